@@ -1,6 +1,6 @@
 module github.com/treeline/treeline
 
-go 1.26
+go 1.26.0
 
 ignore node_modules
 

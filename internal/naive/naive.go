@@ -1,0 +1,122 @@
+// Package naive is the reference that tests compare Treeline with: a list of
+// leaves, hashed from scratch by go-iden3-crypto whenever it is asked.
+package naive
+
+import (
+	"math/big"
+	"math/rand/v2"
+	"slices"
+	"sync"
+
+	"github.com/iden3/go-iden3-crypto/poseidon"
+
+	"github.com/treeline/treeline/tree/field"
+)
+
+// Tree is changed by writing to Leaves. A removed leaf holds Zero.
+type Tree struct {
+	Depth, Arity int
+	Zero         field.Element
+	Leaves       []field.Element
+}
+
+// New returns an empty tree.
+func New(depth, arity int, zero field.Element) *Tree {
+	return &Tree{Depth: depth, Arity: arity, Zero: zero}
+}
+
+// Clone returns a copy that shares nothing with t.
+func (t *Tree) Clone() *Tree {
+	return &Tree{t.Depth, t.Arity, t.Zero, slices.Clone(t.Leaves)}
+}
+
+// Levels returns the nodes from the leaves up, each level padded to whole groups.
+func (t *Tree) Levels() [][]field.Element {
+	var levels [][]field.Element
+	nodes, zero := slices.Clone(t.Leaves), t.Zero
+	for range t.Depth {
+		for len(nodes) == 0 || len(nodes)%t.Arity != 0 {
+			nodes = append(nodes, zero)
+		}
+		levels = append(levels, nodes)
+		var parents []field.Element
+		for children := range slices.Chunk(nodes, t.Arity) {
+			parents = append(parents, Hash(children...))
+		}
+		nodes, zero = parents, Hash(slices.Repeat([]field.Element{zero}, t.Arity)...)
+	}
+	return append(levels, nodes)
+}
+
+// Root returns the root.
+func (t *Tree) Root() field.Element { return t.Levels()[t.Depth][0] }
+
+// Siblings returns the siblings of a filled slot, from the leaf upward.
+func (t *Tree) Siblings(index uint64) []field.Element {
+	var siblings []field.Element
+	at := int(index)
+	for _, nodes := range t.Levels()[:t.Depth] {
+		first := at - at%t.Arity
+		siblings = slices.Concat(siblings, nodes[first:at], nodes[at+1:first+t.Arity])
+		at /= t.Arity
+	}
+	return siblings
+}
+
+// Live returns the indices of the leaves that have not been removed.
+func (t *Tree) Live() []uint64 {
+	var live []uint64
+	for i, leaf := range t.Leaves {
+		if leaf != t.Zero {
+			live = append(live, uint64(i))
+		}
+	}
+	return live
+}
+
+// hashes remembers answers by their inputs, which makes hashing from scratch affordable.
+var hashes sync.Map
+
+// Hash is go-iden3-crypto's Poseidon.
+func Hash(inputs ...field.Element) field.Element {
+	var key []byte
+	for _, input := range inputs {
+		b := input.Bytes()
+		key = append(key, b[:]...)
+	}
+	if hash, ok := hashes.Load(string(key)); ok {
+		return hash.(field.Element)
+	}
+	var numbers []*big.Int
+	for _, input := range inputs {
+		numbers = append(numbers, input.Big())
+	}
+	sum, err := poseidon.Hash(numbers)
+	if err != nil {
+		panic(err)
+	}
+	hash, err := field.FromBig(sum)
+	if err != nil {
+		panic(err)
+	}
+	hashes.Store(string(key), hash)
+	return hash
+}
+
+// RandomLeaf draws uniformly from the field.
+func RandomLeaf(r *rand.Rand) field.Element {
+	for {
+		if leaf, err := field.FromLimbs([4]uint64{r.Uint64(), r.Uint64(), r.Uint64(), r.Uint64() >> 2}); err == nil {
+			return leaf
+		}
+	}
+}
+
+// Sequence returns the leaves first, first+1, ... last.
+func Sequence(first, last uint64) []field.Element {
+	var leaves []field.Element
+	for n := first; n <= last; n++ {
+		leaves = append(leaves, field.FromUint64(n))
+	}
+	return leaves
+}

@@ -1,0 +1,99 @@
+package tree
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/treeline/treeline/tree/field"
+	"github.com/treeline/treeline/tree/poseidon"
+)
+
+// Proof shows that Leaf is at Index under Root.
+type Proof struct {
+	Root  field.Element `json:"root"`
+	Index uint64        `json:"index"`
+	Leaf  field.Element `json:"leaf"`
+	// Siblings has arity-1 nodes a level, left to right, from the leaf upward.
+	Siblings []field.Element `json:"siblings"`
+	// PathIndices has the position of the path's own node on each level; 0 is leftmost.
+	PathIndices []int `json:"pathIndices"`
+}
+
+// Prove returns the proof of a live leaf of r, or else ErrNotFilled or ErrRemoved.
+// It hashes nothing.
+func Prove(r Reader, index uint64) (Proof, error) {
+	leaf, err := Leaf(r, index)
+	if err != nil {
+		return Proof{}, err
+	}
+	depth, arity := r.Shape().Depth(), uint64(r.Shape().Arity())
+	proof := Proof{
+		Index:       index,
+		Leaf:        leaf,
+		Siblings:    make([]field.Element, 0, depth*int(arity-1)),
+		PathIndices: make([]int, depth),
+	}
+	group := make([]field.Element, arity)
+	for level := range depth {
+		own := index % arity
+		if err := r.Nodes(level, index-own, group); err != nil {
+			return Proof{}, err
+		}
+		proof.Siblings = append(append(proof.Siblings, group[:own]...), group[own+1:]...)
+		proof.PathIndices[level] = int(own)
+		index /= arity
+	}
+	if proof.Root, err = Root(r); err != nil {
+		return Proof{}, err
+	}
+	return proof, nil
+}
+
+// Arity returns the arity that the proof's lengths imply, or 0 if they imply none.
+func (p Proof) Arity() int {
+	depth := len(p.PathIndices)
+	if depth == 0 || len(p.Siblings)%depth != 0 {
+		return 0
+	}
+	if arity := len(p.Siblings)/depth + 1; MinArity <= arity && arity <= MaxArity {
+		return arity
+	}
+	return 0
+}
+
+// Verify checks that the path is that of Index and folds Leaf to Root. The caller
+// must still trust Root. A proof alone cannot tell a leaf from an inner node or
+// from an empty slot: Shape.Verify can.
+func (p Proof) Verify() error {
+	arity := p.Arity()
+	if arity == 0 {
+		return fmt.Errorf("%w: %d siblings do not fit %d path indices", ErrInvalidProof, len(p.Siblings), len(p.PathIndices))
+	}
+	current, rest := p.Leaf, p.Index
+	for level, own := range p.PathIndices {
+		if own != int(rest%uint64(arity)) {
+			return fmt.Errorf("%w: path index %d at level %d is not that of index %d", ErrInvalidProof, own, level, p.Index)
+		}
+		siblings := p.Siblings[level*(arity-1):][:arity-1]
+		current = poseidon.Hash(slices.Concat(siblings[:own], []field.Element{current}, siblings[own:])...)
+		rest /= uint64(arity)
+	}
+	if rest != 0 {
+		return fmt.Errorf("%w: index %d lies outside a tree of depth %d", ErrInvalidProof, p.Index, len(p.PathIndices))
+	}
+	if current != p.Root {
+		return fmt.Errorf("%w: the path leads to %s, not to the root", ErrInvalidProof, current)
+	}
+	return nil
+}
+
+// Verify is Proof.Verify, and also requires a live leaf in a tree of this shape.
+func (s *Shape) Verify(p Proof) error {
+	if len(p.PathIndices) != s.Depth() || p.Arity() != s.arity {
+		return fmt.Errorf("%w: it is not for a tree of %s", ErrInvalidProof, s)
+	}
+	if p.Leaf == s.Zero(0) {
+		return fmt.Errorf("%w: %w", ErrInvalidProof, ErrZeroLeaf)
+	}
+	return p.Verify()
+}

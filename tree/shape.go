@@ -1,0 +1,81 @@
+package tree
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/treeline/treeline/tree/field"
+	"github.com/treeline/treeline/tree/poseidon"
+)
+
+// Limits on a tree's parameters.
+const (
+	MinArity    = 2
+	MaxArity    = poseidon.MaxInputs
+	MaxCapacity = 1 << 62 // so that every node index fits 63 bits
+)
+
+// Shape is what never changes about a tree: its depth, arity and zero value.
+type Shape struct {
+	arity     int
+	zeros     []field.Element // by level
+	spans     []uint64        // leaves under one node, by level
+	hashLevel func(parents, children []field.Element, arity int)
+}
+
+// NewShape describes a tree of arity^depth slots, in which an empty slot holds zero.
+func NewShape(depth, arity int, zero field.Element) (*Shape, error) {
+	if arity < MinArity || arity > MaxArity {
+		return nil, fmt.Errorf("arity %d is not between %d and %d", arity, MinArity, MaxArity)
+	}
+	if depth < 1 {
+		return nil, fmt.Errorf("depth %d is below 1", depth)
+	}
+	s := &Shape{arity: arity, zeros: []field.Element{zero}, spans: []uint64{1}, hashLevel: poseidon.HashLevel}
+	for level := range depth {
+		if s.spans[level] > MaxCapacity/uint64(arity) {
+			return nil, fmt.Errorf("depth %d is too large: the most for arity %d is %d", depth, arity, level)
+		}
+		s.spans = append(s.spans, s.spans[level]*uint64(arity))
+		s.zeros = append(s.zeros, poseidon.Hash(slices.Repeat(s.zeros[level:], arity)...))
+	}
+	return s, nil
+}
+
+// Depth returns the level of the root. Leaves are level 0.
+func (s *Shape) Depth() int { return len(s.zeros) - 1 }
+
+// Arity returns the number of children of a node.
+func (s *Shape) Arity() int { return s.arity }
+
+// Zero returns the value of an empty node. Zero(0) is the tree's zero value.
+func (s *Shape) Zero(level int) field.Element { return s.zeros[level] }
+
+// Capacity returns the number of slots.
+func (s *Shape) Capacity() uint64 { return s.spans[s.Depth()] }
+
+// Equal reports whether both describe the same tree.
+func (s *Shape) Equal(other *Shape) bool {
+	return s.arity == other.arity && slices.Equal(s.zeros, other.zeros)
+}
+
+// String lists the parameters.
+func (s *Shape) String() string {
+	return fmt.Sprintf("depth %d, arity %d, zero value %s", s.Depth(), s.arity, s.zeros[0])
+}
+
+// NodeIndex returns a node's place in the array that lists the leaves first,
+// then each level, and the root last:
+//
+//	depth 2, arity 2:   0:a  1:b  2:c  3:d  4:h(a,b)  5:h(c,d)  6:root
+func (s *Shape) NodeIndex(level int, index uint64) uint64 {
+	for below := range level {
+		index += s.spans[s.Depth()-below]
+	}
+	return index
+}
+
+// covering returns how many nodes of a level have one of the first size slots under them.
+func (s *Shape) covering(level int, size uint64) uint64 {
+	return (size + s.spans[level] - 1) / s.spans[level]
+}
