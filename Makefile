@@ -1,0 +1,69 @@
+# Needs Go, Node.js and npm. Every other tool is pinned, and installed into bin/ on first use.
+SHELL := bash
+.SHELLFLAGS := -eu -o pipefail -c
+.DELETE_ON_ERROR:
+
+NODE_MODULES := contracts/node_modules
+NPM_STAMP := $(NODE_MODULES)/.package-lock.json
+
+.PHONY: build test test-contracts test-go lint lint-go lint-contracts fmt generate check-generated tools clean
+
+build:
+	go build -o bin/treeline ./cmd/treeline
+
+test: lint check-generated test-contracts test-go
+
+test-contracts: bin/forge
+	bin/forge test
+
+test-go: bin/anvil
+	go test -race ./...
+
+lint: lint-go lint-contracts
+
+lint-go: bin/golangci-lint
+	bin/golangci-lint run ./...
+
+lint-contracts: bin/forge
+	bin/forge fmt --check
+	bin/forge lint --deny warnings
+	$(NODE_MODULES)/.bin/tsc --project contracts
+
+fmt: bin/forge bin/golangci-lint
+	bin/forge fmt
+	bin/golangci-lint fmt ./...
+
+generate: bin/forge bin/abigen
+	go generate ./...
+
+# Compares every source file before and after, so it covers any generator and ignores uncommitted edits.
+CHECKSUMS := find . \( -name .git -o -name node_modules -o -path ./bin -o -path ./contracts/out \
+	-o -path ./contracts/cache \) -prune -o -type f -exec cksum {} + | sort -k 3
+check-generated: bin/forge bin/abigen
+	@before=$$($(CHECKSUMS)); \
+	go generate ./...; \
+	after=$$($(CHECKSUMS)); \
+	diff <(echo "$$before") <(echo "$$after") || { \
+		echo "These generated files were stale. They are now up to date: commit them." >&2; exit 1; }
+
+tools: bin/forge bin/anvil bin/abigen bin/golangci-lint
+
+$(NPM_STAMP): contracts/package-lock.json
+	cd contracts && npm ci
+
+# The wrappers in node_modules/.bin exit 0 when the tool fails, so link the native binaries.
+bin/forge bin/anvil: bin/%: | $(NPM_STAMP)
+	mkdir -p bin
+	ln -sf ../$(NODE_MODULES)/@foundry-rs/$*-$$(go env GOHOSTOS)-$$(go env GOHOSTARCH)/bin/$* $@
+	chmod +x $@
+
+bin/abigen: tools/go.mod tools/go.sum
+	go build -C tools -o ../$@ github.com/ethereum/go-ethereum/cmd/abigen
+	touch $@
+
+bin/golangci-lint: tools/go.mod tools/go.sum
+	go build -C tools -o ../$@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+	touch $@
+
+clean:
+	rm -rf bin contracts/out contracts/cache $(NODE_MODULES)

@@ -1,0 +1,51 @@
+// Compiles the contracts and writes their Go bindings. `make generate` runs it.
+import { execFileSync } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import poseidon from "poseidon-solidity";
+
+/**
+ * Runs a pinned tool from bin/, and throws if it fails.
+ * @param {string} tool
+ * @param {string[]} args
+ */
+function run(tool, args) {
+  execFileSync(`bin/${tool}`, args, { stdio: "inherit" });
+}
+
+/**
+ * Reads what forge built for a contract.
+ * @param {string} name
+ * @returns {{abi: object[], bytecode: {object: string}}}
+ */
+function artifact(name) {
+  return JSON.parse(readFileSync(`contracts/out/${name}.sol/${name}.json`, "utf8"));
+}
+
+/**
+ * Writes the binding of one contract.
+ * @param {string} type the name of the Go type
+ * @param {object[]} abi
+ * @param {string} bytecode creation code, in hex
+ */
+function bind(type, abi, bytecode) {
+  const input = `contracts/out/${type}`;
+  writeFileSync(`${input}.abi`, JSON.stringify(abi));
+  writeFileSync(`${input}.bin`, bytecode);
+  run("abigen", [
+    "--v2",
+    "--pkg=bindings",
+    `--type=${type}`,
+    `--abi=${input}.abi`,
+    `--bin=${input}.bin`,
+    `--out=bindings/${type.toLowerCase()}.go`,
+  ]);
+}
+
+process.chdir(fileURLToPath(new URL("../..", import.meta.url)));
+run("forge", ["build", "--quiet", "--skip", "test"]);
+
+const registry = artifact("Registry");
+bind("Registry", registry.abi, registry.bytecode.object);
+// The published bytecode costs less gas a hash than the same source compiled with our settings.
+bind("Hasher", artifact("IHasher").abi, poseidon.PoseidonT3.bytecode);

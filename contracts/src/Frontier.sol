@@ -1,0 +1,238 @@
+// SPDX-License-Identifier: MIT
+pragma solidity ^0.8.27;
+
+import {Math} from "@openzeppelin/contracts/utils/math/Math.sol";
+import {FIELD_ORDER, Hashing} from "./Hashing.sol";
+import {IHasher} from "./IHasher.sol";
+
+uint256 constant MAX_DEPTH = 32;
+
+/// @notice A binary Merkle tree that stores only its peaks, and still supports update and remove.
+/// @dev The filled leaves split into complete subtrees, the peaks: one of height `l` for each set bit `l` of `size`.
+/// Nodes go by position and never by value, so equal leaves are safe.
+///
+/// A proof is checked against its peak, not the root. It survives inserts until that peak merges, but any change under
+/// the same peak outdates it.
+library Frontier {
+    using Hashing for IHasher;
+
+    struct Tree {
+        /// The number of changes so far. It shares a slot with `size`.
+        uint64 version;
+        /// The number of slots ever filled.
+        uint64 size;
+        /// `peaks[l]` means nothing while bit `l` of `size` is clear. Clearing it would make the next write dearer.
+        uint256[MAX_DEPTH + 1] peaks;
+    }
+
+    /// @dev What never changes about a tree. It is kept out of storage so that it can come from immutables.
+    struct Shape {
+        IHasher hasher;
+        uint256 depth;
+        /// `zeros[l]` is the root of an empty subtree of height `l`, for `l < depth`.
+        uint256[MAX_DEPTH] zeros;
+    }
+
+    /// @notice The depth is not from 1 to 32.
+    error InvalidDepth(uint256 depth);
+    /// @notice A leaf, a sibling or the zero value is not below the field order.
+    error NotInField(uint256 value);
+    /// @notice The zero value marks an empty slot, so it cannot be a leaf.
+    error ZeroLeaf();
+    /// @notice A batch needs at least one leaf.
+    error NoLeaves();
+    /// @notice The tree has room for only `free` more leaves.
+    error TreeFull(uint256 requested, uint256 free);
+    /// @notice The slot was never filled.
+    error IndexOutOfRange(uint256 index, uint256 size);
+    /// @notice The siblings stop below the peak. A proof that was cut to its peak does so once that peak has merged.
+    error ProofTooShort(uint256 length, uint256 peakHeight);
+    /// @notice The leaf and siblings do not fold to their peak: the proof is outdated or wrong. Fetch a new one.
+    error ProofMismatch(uint256 index, uint256 peakHeight);
+
+    /// @dev Checks a tree's parameters, and computes its zeros.
+    function newShape(IHasher hasher, uint256 depth, uint256 zeroValue) internal view returns (Shape memory shape) {
+        if (depth == 0 || depth > MAX_DEPTH) revert InvalidDepth(depth);
+        if (zeroValue >= FIELD_ORDER) revert NotInField(zeroValue);
+        hasher.check();
+
+        shape.hasher = hasher;
+        shape.depth = depth;
+        shape.zeros[0] = zeroValue;
+        for (uint256 level = 1; level < depth; ++level) {
+            shape.zeros[level] = hasher.parent(shape.zeros[level - 1], shape.zeros[level - 1]);
+        }
+    }
+
+    /// @dev Appends a leaf by carrying, as in binary addition. Writes one peak, whose height it returns.
+    function append(Tree storage self, Shape memory shape, uint256 leaf)
+        internal
+        returns (uint64 index, uint256 height)
+    {
+        _checkLeaf(shape, leaf);
+        index = _grow(self, shape, 1);
+        for (; _hasBit(index, height); ++height) {
+            leaf = shape.hasher.parent(self.peaks[height], leaf);
+        }
+        self.peaks[height] = leaf;
+    }
+
+    /// @dev Appends leaves as one change. The carries run in memory, and only the peaks that remain are stored.
+    /// Returns the first leaf's index and the height of the last leaf's peak.
+    function appendMany(Tree storage self, Shape memory shape, uint256[] memory leaves)
+        internal
+        returns (uint64 startIndex, uint256 height)
+    {
+        if (leaves.length == 0) revert NoLeaves();
+        startIndex = _grow(self, shape, leaves.length);
+
+        uint256[MAX_DEPTH + 1] memory fresh;
+        uint256 freshLevels; // The batch has replaced every peak below this level, and none above.
+        for (uint256 i; i < leaves.length; ++i) {
+            uint256 node = leaves[i];
+            _checkLeaf(shape, node);
+            uint256 index = startIndex + i;
+            for (height = 0; _hasBit(index, height); ++height) {
+                node = shape.hasher.parent(height < freshLevels ? fresh[height] : self.peaks[height], node);
+            }
+            fresh[height] = node;
+            if (height >= freshLevels) freshLevels = height + 1;
+        }
+
+        uint256 size = startIndex + leaves.length;
+        for (uint256 level = height; level < freshLevels; ++level) {
+            if (_hasBit(size, level)) self.peaks[level] = fresh[level];
+        }
+    }
+
+    /// @dev Replaces a leaf with another, and returns the number of siblings that were checked.
+    function update(
+        Tree storage self,
+        Shape memory shape,
+        uint256 index,
+        uint256 oldLeaf,
+        uint256 newLeaf,
+        uint256[] calldata siblings
+    ) internal returns (uint256 height) {
+        _checkLeaf(shape, newLeaf);
+        height = _checkProof(self, shape, index, oldLeaf, siblings);
+        _replacePeak(self, height, _fold(shape, index, newLeaf, siblings[:height]));
+    }
+
+    /// @dev Replaces a leaf with the zero value, and returns the number of siblings that were checked.
+    function remove(Tree storage self, Shape memory shape, uint256 index, uint256 leaf, uint256[] calldata siblings)
+        internal
+        returns (uint256 height)
+    {
+        height = _checkProof(self, shape, index, leaf, siblings);
+        _replacePeak(self, height, _fold(shape, index, shape.zeros[0], siblings[:height]));
+    }
+
+    /// @dev Folds the peaks into the root in `depth - from` hashes. No peak may be lower than `from`, so 0 always works.
+    function root(Tree storage self, Shape memory shape, uint256 from) internal view returns (uint256 node) {
+        uint256 size = self.size;
+        uint256 depth = shape.depth;
+        if (_hasBit(size, depth)) return self.peaks[depth];
+
+        IHasher hasher = shape.hasher;
+        node = shape.zeros[from];
+        for (uint256 level = from; level < depth; ++level) {
+            node =
+                _hasBit(size, level) ? hasher.parent(self.peaks[level], node) : hasher.parent(node, shape.zeros[level]);
+        }
+    }
+
+    /// @dev The peak of each height from 0 to `depth`, with 0 where there is none.
+    function livePeaks(Tree storage self, uint256 depth) internal view returns (uint256[] memory peaks) {
+        uint256 size = self.size;
+        peaks = new uint256[](depth + 1);
+        for (uint256 level; level <= depth; ++level) {
+            if (_hasBit(size, level)) peaks[level] = self.peaks[level];
+        }
+    }
+
+    /// @dev Whether `leaf` is at `index` now. Siblings above its peak are ignored.
+    function contains(Tree storage self, Shape memory shape, uint256 index, uint256 leaf, uint256[] calldata siblings)
+        internal
+        view
+        returns (bool)
+    {
+        uint256 size = self.size;
+        if (index >= size) return false;
+        uint256 height = _peakHeight(index, size);
+        return siblings.length >= height && proves(shape, index, leaf, siblings[:height], self.peaks[height]);
+    }
+
+    /// @dev Whether `leaf` is a valid leaf that folds up all of `siblings` to `top`. The number of siblings must be
+    /// the height of `top`, or an inner node could pass for a leaf.
+    function proves(Shape memory shape, uint256 index, uint256 leaf, uint256[] calldata siblings, uint256 top)
+        internal
+        view
+        returns (bool)
+    {
+        if (leaf >= FIELD_ORDER || leaf == shape.zeros[0]) return false;
+        for (uint256 level; level < siblings.length; ++level) {
+            if (siblings[level] >= FIELD_ORDER) return false;
+        }
+        return _fold(shape, index, leaf, siblings) == top;
+    }
+
+    /// @dev Claims `count` slots as one change, and returns the index of the first.
+    function _grow(Tree storage self, Shape memory shape, uint256 count) private returns (uint64 start) {
+        start = self.size;
+        uint256 free = 2 ** shape.depth - start;
+        if (count > free) revert TreeFull(count, free);
+        // forge-lint: disable-next-line(unsafe-typecast) count is at most 2^32
+        (self.version, self.size) = (self.version + 1, start + uint64(count));
+    }
+
+    function _replacePeak(Tree storage self, uint256 height, uint256 peak) private {
+        self.peaks[height] = peak;
+        ++self.version;
+    }
+
+    /// @dev Like `contains`, but reverts with the cause. Returns the height of the leaf's peak.
+    function _checkProof(
+        Tree storage self,
+        Shape memory shape,
+        uint256 index,
+        uint256 leaf,
+        uint256[] calldata siblings
+    ) private view returns (uint256 height) {
+        uint256 size = self.size;
+        if (index >= size) revert IndexOutOfRange(index, size);
+        _checkLeaf(shape, leaf);
+        height = _peakHeight(index, size);
+        if (siblings.length < height) revert ProofTooShort(siblings.length, height);
+        for (uint256 level; level < height; ++level) {
+            if (siblings[level] >= FIELD_ORDER) revert NotInField(siblings[level]);
+        }
+        if (_fold(shape, index, leaf, siblings[:height]) != self.peaks[height]) revert ProofMismatch(index, height);
+    }
+
+    function _fold(Shape memory shape, uint256 index, uint256 node, uint256[] calldata siblings)
+        private
+        view
+        returns (uint256)
+    {
+        IHasher hasher = shape.hasher;
+        for (uint256 level; level < siblings.length; ++level) {
+            node = _hasBit(index, level) ? hasher.parent(siblings[level], node) : hasher.parent(node, siblings[level]);
+        }
+        return node;
+    }
+
+    function _checkLeaf(Shape memory shape, uint256 leaf) private pure {
+        if (leaf >= FIELD_ORDER) revert NotInField(leaf);
+        if (leaf == shape.zeros[0]) revert ZeroLeaf();
+    }
+
+    /// @dev The height of the peak over leaf `index < size`: the highest bit in which the two differ.
+    function _peakHeight(uint256 index, uint256 size) private pure returns (uint256) {
+        return Math.log2(index ^ size);
+    }
+
+    function _hasBit(uint256 value, uint256 bit) private pure returns (bool) {
+        return (value >> bit) & 1 == 1;
+    }
+}

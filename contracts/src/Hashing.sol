@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: MIT
+pragma solidity ^0.8.27;
+
+import {IHasher} from "./IHasher.sol";
+
+/// @dev The order of the BN254 scalar field. Hashers reduce their inputs by it, so `x` and `x + FIELD_ORDER` would
+/// hash alike: every value from outside must be checked first.
+uint256 constant FIELD_ORDER = 21888242871839275222246405745257275088548364400416034343698204186575808495617;
+
+/// @notice Calls to a hasher contract.
+library Hashing {
+    uint256 private constant HASH_OF_1_AND_2 =
+        7853200120776062878684798364095072458815029376092732009249414926327459813530;
+
+    /// @notice `hasher` has no code, or does not compute Poseidon.
+    error InvalidHasher(address hasher);
+    /// @notice The hasher gave no answer, most likely because it ran out of gas.
+    error HasherFailed(address hasher);
+
+    /// @dev Reverts unless `hasher` gives a known answer. That catches a mistake, not a malicious hasher.
+    function check(IHasher hasher) internal view {
+        (bool ok, bytes memory answer) = address(hasher).staticcall(abi.encodeCall(IHasher.hash, ([uint256(1), 2])));
+        if (!ok || answer.length != 32 || abi.decode(answer, (uint256)) != HASH_OF_1_AND_2) {
+            revert InvalidHasher(address(hasher));
+        }
+    }
+
+    /// @dev The parent of two nodes. Assembly, because a plain call allocates memory for each hash and never frees it.
+    function parent(IHasher hasher, uint256 left, uint256 right) internal view returns (uint256 node) {
+        bytes4 selector = IHasher.hash.selector;
+        bool ok;
+        assembly ("memory-safe") {
+            let input := mload(0x40)
+            mstore(input, selector)
+            mstore(add(input, 0x04), left)
+            mstore(add(input, 0x24), right)
+            ok := staticcall(gas(), hasher, input, 0x44, 0x00, 0x20)
+            ok := and(ok, eq(returndatasize(), 0x20))
+            node := mload(0x00)
+        }
+        if (!ok) revert HasherFailed(address(hasher));
+    }
+}

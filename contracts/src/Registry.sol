@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: MIT
+pragma solidity ^0.8.27;
+
+import {AccessControl} from "@openzeppelin/contracts/access/AccessControl.sol";
+import {Multicall} from "@openzeppelin/contracts/utils/Multicall.sol";
+import {FrontierTree} from "./FrontierTree.sol";
+
+/// @notice A `FrontierTree` behind roles, ready to deploy. The deployer gets both roles and is their admin.
+contract Registry is FrontierTree, AccessControl, Multicall {
+    /// @notice May insert.
+    bytes32 public constant INSERTER_ROLE = keccak256("INSERTER_ROLE");
+    /// @notice May update and remove.
+    bytes32 public constant EDITOR_ROLE = keccak256("EDITOR_ROLE");
+
+    /// @notice Whether anyone may insert, with or without the role.
+    bool public insertsOpen;
+
+    event InsertsOpenSet(bool open);
+
+    modifier onlyInserter() {
+        _checkInserter();
+        _;
+    }
+
+    constructor(uint8 depth, uint256 zeroValue, address hasher, uint16 historySize, uint32 historyTtl)
+        FrontierTree(depth, zeroValue, hasher, historySize, historyTtl)
+    {
+        _grantRole(DEFAULT_ADMIN_ROLE, msg.sender);
+        _grantRole(INSERTER_ROLE, msg.sender);
+        _grantRole(EDITOR_ROLE, msg.sender);
+    }
+
+    /// @notice Opens inserts to everyone, or closes them again. Slots are never reused, so anyone who pays the gas can
+    /// fill an open tree.
+    function setInsertsOpen(bool open) external onlyRole(DEFAULT_ADMIN_ROLE) {
+        insertsOpen = open;
+        emit InsertsOpenSet(open);
+    }
+
+    /// @notice Puts `leaf` in the next free slot.
+    function insert(uint256 leaf) external onlyInserter returns (uint256 index) {
+        return _insert(leaf);
+    }
+
+    /// @notice Puts `leaves` in the next free slots as one change, in about `leaves.length + depth` hashes.
+    function insertMany(uint256[] calldata leaves) external onlyInserter returns (uint256 startIndex) {
+        return _insertMany(leaves);
+    }
+
+    /// @notice Replaces a leaf. Reverts with `ProofMismatch` if its peak has changed since `siblings` were fetched.
+    function update(uint256 index, uint256 oldLeaf, uint256 newLeaf, uint256[] calldata siblings)
+        external
+        onlyRole(EDITOR_ROLE)
+    {
+        _update(index, oldLeaf, newLeaf, siblings);
+    }
+
+    /// @notice Empties a slot for good. Reverts with `ProofMismatch` if its peak has changed since `siblings` were
+    /// fetched.
+    function remove(uint256 index, uint256 leaf, uint256[] calldata siblings) external onlyRole(EDITOR_ROLE) {
+        _remove(index, leaf, siblings);
+    }
+
+    function _checkInserter() private view {
+        if (!hasRole(INSERTER_ROLE, msg.sender) && !insertsOpen) {
+            revert AccessControlUnauthorizedAccount(msg.sender, INSERTER_ROLE);
+        }
+    }
+}
