@@ -1,0 +1,143 @@
+// Package kv is goleveldb made safe to rely on: writes are atomic and synced,
+// values carry a checksum, and a failed write does not wedge the database.
+package kv
+
+import (
+	"errors"
+	"fmt"
+	"sync"
+	"syscall"
+
+	"github.com/syndtr/goleveldb/leveldb"
+	dberrors "github.com/syndtr/goleveldb/leveldb/errors"
+	"github.com/syndtr/goleveldb/leveldb/opt"
+	"github.com/syndtr/goleveldb/leveldb/storage"
+)
+
+// Errors that callers act on.
+var (
+	ErrLocked  = errors.New("the database is in use by another process")
+	ErrDamaged = errors.New("the database is damaged")
+	ErrClosed  = errors.New("the database is not open")
+)
+
+// DB is a database with one writer and any number of readers.
+type DB struct {
+	storage storage.Storage
+
+	// goleveldb must not be closed under a read, so each read holds mu.
+	mu    sync.RWMutex
+	level *leveldb.DB // nil when closed
+}
+
+// Open opens the database in dir, and creates it if need be.
+func Open(dir string) (*DB, error) {
+	files, err := storage.OpenFile(dir, false)
+	if errors.Is(err, syscall.EWOULDBLOCK) {
+		err = ErrLocked
+	}
+	var db *DB
+	if err == nil {
+		db, err = OpenStorage(files)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("open %s: %w", dir, err)
+	}
+	return db, nil
+}
+
+// OpenStorage is Open for any storage, which it takes over.
+func OpenStorage(files storage.Storage) (*DB, error) {
+	db := &DB{storage: files}
+	err := removeUnfinishedCreation(files)
+	if err == nil {
+		db.level, err = leveldb.Open(files, options(false))
+	}
+	if err != nil {
+		_ = files.Close()
+		return nil, classify(err)
+	}
+	return db, nil
+}
+
+func options(readOnly bool) *opt.Options {
+	return &opt.Options{
+		ReadOnly:                     readOnly,
+		Compression:                  opt.NoCompression, // hashes do not compress
+		WriteBuffer:                  16 * opt.MiB,
+		CompactionTableSize:          8 * opt.MiB,
+		DisableSeeksCompaction:       true,
+		DisableLargeBatchTransaction: true, // one write path, whatever the size
+	}
+}
+
+// removeUnfinishedCreation clears up after a crash between the first manifest
+// and the first journal, which goleveldb would report as corruption.
+func removeUnfinishedCreation(files storage.Storage) error {
+	if _, err := files.GetMeta(); err == nil {
+		return nil
+	}
+	data, err := files.List(storage.TypeJournal | storage.TypeTable)
+	if err != nil || len(data) > 0 {
+		return err
+	}
+	manifests, err := files.List(storage.TypeAll)
+	for _, manifest := range manifests {
+		err = errors.Join(err, files.Remove(manifest))
+	}
+	return err
+}
+
+// Write applies a batch, all or nothing, and returns once it is on disk.
+// After an error the batch may yet have landed: call Reopen, and read what is there.
+func (db *DB) Write(batch *Batch) error {
+	return db.use(func(level *leveldb.DB) error {
+		return level.Write(&batch.records, &opt.WriteOptions{Sync: true})
+	})
+}
+
+// Reopen makes the database writable after a failed write, which goleveldb's
+// journal would otherwise repeat for ever. Earlier snapshots stop working.
+// If it fails because the disk is still full, new snapshots can still be read.
+func (db *DB) Reopen() error {
+	db.mu.Lock()
+	defer db.mu.Unlock()
+	if db.level != nil {
+		_ = db.level.Close() // at worst it repeats the failure
+	}
+	var err error
+	if db.level, err = leveldb.Open(db.storage, options(false)); err != nil {
+		db.level, _ = leveldb.Open(db.storage, options(true))
+	}
+	return classify(err)
+}
+
+// Close waits for reads in progress, and releases the folder.
+func (db *DB) Close() error {
+	db.mu.Lock()
+	defer db.mu.Unlock()
+	var err error
+	if db.level != nil {
+		err, db.level = db.level.Close(), nil
+	}
+	return classify(errors.Join(err, db.storage.Close()))
+}
+
+func (db *DB) use(operation func(*leveldb.DB) error) error {
+	db.mu.RLock()
+	defer db.mu.RUnlock()
+	if db.level == nil {
+		return ErrClosed
+	}
+	return classify(operation(db.level))
+}
+
+func classify(err error) error {
+	switch {
+	case dberrors.IsCorrupted(err):
+		return fmt.Errorf("%w: %w", ErrDamaged, err)
+	case errors.Is(err, leveldb.ErrClosed), errors.Is(err, storage.ErrClosed):
+		return ErrClosed
+	}
+	return err
+}
