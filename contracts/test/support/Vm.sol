@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: MIT
+pragma solidity ^0.8.27;
+
+/// @notice The forge cheatcodes that the tests use.
+interface Vm {
+    function assertEq(uint256 got, uint256 want) external pure;
+    function assertEq(bool got, bool want) external pure;
+    function assertEq(address got, address want) external pure;
+    function assertEq(uint256[] calldata got, uint256[] calldata want) external pure;
+    function assertFalse(bool got) external pure;
+    function assertLt(uint256 got, uint256 limit) external pure;
+    function assertTrue(bool got) external pure;
+    function expectCall(address callee, bytes calldata prefix, uint64 count) external;
+    function expectEmit() external;
+    function expectRevert(bytes calldata data) external;
+    function getBlockTimestamp() external view returns (uint256);
+    function mockCall(address callee, bytes calldata prefix, bytes calldata answer) external;
+    function mockCallRevert(address callee, bytes calldata prefix, bytes calldata reason) external;
+    function parseBytes(string calldata text) external pure returns (bytes memory);
+    function prank(address sender) external;
+    function readFile(string calldata path) external view returns (string memory);
+    function split(string calldata text, string calldata separator) external pure returns (string[] memory);
+    function store(address target, bytes32 slot, bytes32 value) external;
+    function warp(uint256 timestamp) external;
+}
+
+Vm constant VM = Vm(address(uint160(uint256(keccak256("hevm cheat code")))));
