@@ -13,8 +13,10 @@ build:
 
 test: lint check-generated test-contracts test-go
 
+# `forge lint` leaves artifacts without bytecode, and `forge test` skips those tests in silence. Hence --force here,
+# and a cache of its own for the linter.
 test-contracts: bin/forge
-	bin/forge test
+	bin/forge test --force
 
 test-go: bin/anvil
 	go test -race ./...
@@ -26,7 +28,7 @@ lint-go: bin/golangci-lint
 
 lint-contracts: bin/forge
 	bin/forge fmt --check
-	bin/forge lint --deny warnings
+	FOUNDRY_OUT=contracts/out/lint FOUNDRY_CACHE_PATH=contracts/cache/lint bin/forge lint --deny warnings
 	$(NODE_MODULES)/.bin/tsc --project contracts
 
 fmt: bin/forge bin/golangci-lint

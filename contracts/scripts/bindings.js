@@ -43,7 +43,8 @@ function bind(type, abi, bytecode) {
 }
 
 process.chdir(fileURLToPath(new URL("../..", import.meta.url)));
-run("forge", ["build", "--quiet", "--skip", "test"]);
+// A cached artifact may come from `forge lint`, and lack its bytecode.
+run("forge", ["build", "--force", "--quiet", "--skip", "test"]);
 
 const registry = artifact("Registry");
 bind("Registry", registry.abi, registry.bytecode.object);
