@@ -1,0 +1,56 @@
+// Package api has the JSON bodies of the indexer's HTTP interface, and its limits.
+// Field elements go out as decimal strings, and come in as decimal or 0x-hex.
+package api
+
+import (
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/treeline/treeline/tree"
+	"github.com/treeline/treeline/tree/field"
+)
+
+// Limits on one request.
+const (
+	// MaxBatch is the most proofs in one reply.
+	MaxBatch = 1000
+	// MaxBodyBytes is the longest request body.
+	MaxBodyBytes = 64 << 10
+)
+
+// Status answers GET /v1/status.
+type Status struct {
+	ChainID   uint64         `json:"chainId"`
+	Contract  common.Address `json:"contract"`
+	Depth     int            `json:"depth"`
+	ZeroValue field.Element  `json:"zeroValue"`
+	// Version, Size and Root are the served state, which the contract had in Block.
+	Version uint64        `json:"version"`
+	Size    uint64        `json:"size"`
+	Root    field.Element `json:"root"`
+	Block   uint64        `json:"block"`
+	// HeadBlock is the followed head, before confirmations.
+	HeadBlock uint64 `json:"headBlock"`
+	// TargetVersion is the contract's version, when last seen.
+	TargetVersion uint64 `json:"targetVersion"`
+	// Ready means that the served state was at the followed block a moment ago.
+	Ready bool `json:"ready"`
+	// Error is why the last attempt to sync failed, if it did.
+	Error string `json:"error,omitempty"`
+}
+
+// Proof is a proof, with the version that it is for and a block in which the contract had it.
+type Proof struct {
+	Version uint64 `json:"version"`
+	Block   uint64 `json:"block"`
+	tree.Proof
+}
+
+// ProofsRequest is the body of POST /v1/proofs.
+type ProofsRequest struct {
+	Indices []uint64 `json:"indices"`
+}
+
+// Proofs answers POST /v1/proofs. All are of one version, in the order asked for.
+type Proofs struct {
+	Proofs []Proof `json:"proofs"`
+}

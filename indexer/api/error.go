@@ -1,0 +1,40 @@
+package api
+
+import "github.com/treeline/treeline/tree"
+
+// Code names the cause of an Error for programs. More may be added.
+type Code string
+
+// The codes, each with its HTTP status.
+const (
+	CodeBadRequest  Code = "bad_request"        // 400
+	CodeNotFilled   Code = "not_filled"         // 404: the slot was never filled
+	CodeUnknownLeaf Code = "unknown_leaf"       // 404: no live leaf has the value
+	CodeNoRoute     Code = "no_route"           // 404
+	CodeBadMethod   Code = "method_not_allowed" // 405
+	CodeRemoved     Code = "removed"            // 410: the leaf was removed
+	CodeTooLarge    Code = "too_large"          // 413: a limit was passed
+	CodeDamaged     Code = "damaged"            // 500: the database is damaged
+	CodeInternal    Code = "internal"           // 500
+	CodeNotReady    Code = "not_ready"          // 503, from /readyz
+	CodeUnavailable Code = "unavailable"        // 503: try again
+)
+
+// Error is what a failed request is answered with, inside an ErrorReply.
+type Error struct {
+	Code    Code   `json:"code"`
+	Message string `json:"message"`
+}
+
+// ErrorReply is the body of every reply that is not 2xx.
+type ErrorReply struct {
+	Error *Error `json:"error"`
+}
+
+// Error returns the message.
+func (e *Error) Error() string { return e.Message }
+
+// Is lets errors.Is match tree.ErrNotFilled and tree.ErrRemoved across HTTP.
+func (e *Error) Is(target error) bool {
+	return e.Code == CodeNotFilled && target == tree.ErrNotFilled || e.Code == CodeRemoved && target == tree.ErrRemoved
+}

@@ -1,0 +1,103 @@
+package indexer
+
+import (
+	"errors"
+	"fmt"
+	"iter"
+
+	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/indexer/internal/follow"
+	"github.com/treeline/treeline/internal/kv"
+	"github.com/treeline/treeline/tree"
+	"github.com/treeline/treeline/tree/field"
+)
+
+// Apply implements follow.Replica.
+func (m *mirror) Apply(batches iter.Seq2[follow.Batch, error]) error {
+	for batch, err := range batches {
+		if err != nil {
+			return err
+		}
+		checked, err := checkBatch(m.tip.tree, m.manifest, batch)
+		if err != nil {
+			return m.tip.noted(err)
+		}
+		if err := m.commit(checked.delta, checked.manifest, checked.stageLog); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// checkedBatch is a batch that has been hashed and agrees with the chain.
+type checkedBatch struct {
+	delta    *tree.Delta
+	manifest manifest
+	records  []record
+}
+
+func (b *checkedBatch) stageLog(batch *kv.Batch) {
+	for _, r := range b.records {
+		r.stage(batch)
+	}
+}
+
+func checkBatch(base tree.Reader, before manifest, batch follow.Batch) (*checkedBatch, error) {
+	draft := tree.NewDraft(base)
+	checked := &checkedBatch{manifest: before, records: make([]record, len(batch.Changes))}
+	for i := range batch.Changes {
+		change := &batch.Changes[i]
+		if err := draftChange(draft, change); err != nil {
+			return nil, err
+		}
+		checked.records[i] = recordOf(change, draft.Size())
+	}
+	delta, root, err := hash(draft)
+	if err != nil {
+		return nil, err
+	}
+	checked.delta = delta
+	checked.manifest.Position, err = before.Position.After(batch, delta.Size(), root)
+	return checked, err
+}
+
+// draftChange returns follow.ErrDiverged for a change that the contract could not have made next.
+func draftChange(draft *tree.Draft, change *chain.Change) error {
+	err := editDraft(draft, change)
+	for _, refusal := range []error{errUnexpected, tree.ErrFull, tree.ErrZeroLeaf, tree.ErrNotFilled, tree.ErrRemoved} {
+		if errors.Is(err, refusal) {
+			return fmt.Errorf("%w: version %d: %w", follow.ErrDiverged, change.Version, err)
+		}
+	}
+	return err
+}
+
+var errUnexpected = errors.New("unexpected change")
+
+func editDraft(draft *tree.Draft, change *chain.Change) error {
+	if change.Kind == chain.Insert {
+		if change.Index != draft.Size() {
+			return fmt.Errorf("%w: an insert at index %d, after %d leaves", errUnexpected, change.Index, draft.Size())
+		}
+		return draft.Append(change.Leaves...)
+	}
+	// The old leaf is what undoes the change, so it has to be right.
+	switch old, err := draft.Leaf(change.Index); {
+	case err != nil:
+		return err
+	case old != change.OldLeaf:
+		return fmt.Errorf("%w: index %d holds %s, not %s", errUnexpected, change.Index, old, change.OldLeaf)
+	case change.Kind == chain.Remove:
+		return draft.Remove(change.Index)
+	}
+	return draft.Update(change.Index, change.NewLeaf)
+}
+
+func recordOf(change *chain.Change, size uint64) record {
+	words := change.Leaves
+	if change.Kind != chain.Insert {
+		words = append([]field.Element{change.OldLeaf, change.NewLeaf}, change.Siblings...)
+	}
+	state := chain.State{Version: change.Version, Size: size, Root: change.Root}
+	return record{State: state, kind: change.Kind, block: change.Block, index: change.Index, words: words}
+}

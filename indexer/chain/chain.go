@@ -1,0 +1,79 @@
+// Package chain has the types in which a tree contract's life is told: its
+// identity, its states, and the changes between them. None depends on the ABI.
+package chain
+
+import (
+	"fmt"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/treeline/treeline/tree"
+	"github.com/treeline/treeline/tree/field"
+)
+
+// MaxDepth is the depth of the deepest tree that a contract can hold.
+const MaxDepth = 32
+
+// Identity says which tree is meant.
+type Identity struct {
+	ChainID   uint64         `json:"chainId"`
+	Contract  common.Address `json:"contract"`
+	Depth     int            `json:"depth"`
+	ZeroValue field.Element  `json:"zeroValue"`
+}
+
+// Shape returns the shape of the tree, which on chain is binary.
+func (id Identity) Shape() (*tree.Shape, error) {
+	if id.Depth > MaxDepth {
+		return nil, fmt.Errorf("depth %d is above %d", id.Depth, MaxDepth)
+	}
+	return tree.NewShape(id.Depth, 2, id.ZeroValue)
+}
+
+// String names the tree for an error message.
+func (id Identity) String() string {
+	return fmt.Sprintf("contract %s on chain %d (depth %d, zero value %s)", id.Contract, id.ChainID, id.Depth, id.ZeroValue)
+}
+
+// Block names a block. Its hash is the endpoint's word, and is never computed.
+type Block struct {
+	Number uint64      `json:"number"`
+	Hash   common.Hash `json:"hash"`
+}
+
+// State is what the contract's state() returns.
+type State struct {
+	// Version is 0 for the empty tree, and grows by 1 with each change.
+	Version uint64 `json:"version"`
+	// Size counts the slots ever filled.
+	Size uint64        `json:"size"`
+	Root field.Element `json:"root"`
+}
+
+// Kind tells the three sorts of change apart.
+type Kind string
+
+// The kinds of change.
+const (
+	Insert Kind = "insert"
+	Update Kind = "update"
+	Remove Kind = "remove"
+)
+
+// Change is one event of the contract.
+type Change struct {
+	// Version is that of the state after the change.
+	Version uint64
+	Kind    Kind
+	Block   Block
+	// Index is the slot that changed, or the first that an Insert filled.
+	Index uint64
+	// Leaves is what an Insert added.
+	Leaves []field.Element
+	// OldLeaf is what an Update or a Remove replaced, and NewLeaf what an Update wrote.
+	OldLeaf, NewLeaf field.Element
+	// Siblings is the path from Index up to its peak, for an Update or a Remove.
+	Siblings []field.Element
+	// Root is the root after the change, or 0 from a contract in lazy mode.
+	Root field.Element
+}

@@ -1,0 +1,75 @@
+package server
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+
+	"github.com/treeline/treeline/indexer"
+	"github.com/treeline/treeline/indexer/api"
+	"github.com/treeline/treeline/tree"
+)
+
+// failures lists every code with its status, and the error that it stands for if one does.
+var failures = []struct {
+	code   api.Code
+	status int
+	cause  error
+}{
+	{api.CodeBadRequest, http.StatusBadRequest, nil},
+	{api.CodeNotFilled, http.StatusNotFound, tree.ErrNotFilled},
+	{api.CodeUnknownLeaf, http.StatusNotFound, indexer.ErrUnknownLeaf},
+	{api.CodeNoRoute, http.StatusNotFound, nil},
+	{api.CodeBadMethod, http.StatusMethodNotAllowed, nil},
+	{api.CodeRemoved, http.StatusGone, tree.ErrRemoved},
+	{api.CodeTooLarge, http.StatusRequestEntityTooLarge, nil},
+	{api.CodeDamaged, http.StatusInternalServerError, indexer.ErrDamaged},
+	{api.CodeNotReady, http.StatusServiceUnavailable, nil},
+	{api.CodeUnavailable, http.StatusServiceUnavailable, indexer.ErrClosed},
+}
+
+func refuse(code api.Code, format string, args ...any) error {
+	return &api.Error{Code: code, Message: fmt.Sprintf(format, args...)}
+}
+
+func (s *Server) fail(w http.ResponseWriter, err error) {
+	refusal := &api.Error{Code: api.CodeInternal, Message: err.Error()}
+	errors.As(err, &refusal)
+	status := http.StatusInternalServerError
+	for _, failure := range failures {
+		if refusal.Code == failure.code || errors.Is(err, failure.cause) {
+			refusal.Code, status = failure.code, failure.status
+			break
+		}
+	}
+	switch {
+	case refusal.Code == api.CodeInternal:
+		s.log.Error("request failed", "error", err)
+		refusal.Message = "the request failed; the indexer's log says why"
+	case status == http.StatusNotFound && refusal.Code != api.CodeNoRoute && !s.indexer.Status().Ready:
+		refusal.Message += " (but the indexer is not in sync)"
+	}
+	body, _ := json.Marshal(api.ErrorReply{Error: refusal}) // two strings always encode
+	send(w, status, body)
+}
+
+func reply(w http.ResponseWriter, value any) error {
+	body, err := json.Marshal(value)
+	if err == nil {
+		send(w, http.StatusOK, body)
+	}
+	return err
+}
+
+var (
+	jsonType = []string{"application/json"}
+	noStore  = []string{"no-store"} // even a past version can change, in a reorg
+)
+
+func send(w http.ResponseWriter, status int, body []byte) {
+	header := w.Header()
+	header["Content-Type"], header["Cache-Control"] = jsonType, noStore
+	w.WriteHeader(status)
+	_, _ = w.Write(append(body, '\n')) // a client that has gone needs no answer
+}

@@ -1,0 +1,111 @@
+// Package server is the indexer's read-only HTTP interface. Package api has its
+// bodies, and package client speaks it.
+package server
+
+import (
+	"cmp"
+	"context"
+	"log/slog"
+	"net"
+	"net/http"
+	"time"
+
+	"github.com/treeline/treeline/indexer"
+	"github.com/treeline/treeline/indexer/api"
+)
+
+const (
+	headerTimeout  = 5 * time.Second
+	readTimeout    = 10 * time.Second
+	writeTimeout   = 30 * time.Second
+	idleTimeout    = 2 * time.Minute
+	shutdownGrace  = 3 * time.Second
+	maxHeaderBytes = 16 << 10
+)
+
+// Config holds a server's options.
+type Config struct {
+	// Logger defaults to slog.Default.
+	Logger *slog.Logger
+}
+
+// Server is an http.Handler for one indexer.
+type Server struct {
+	indexer *indexer.Indexer
+	log     *slog.Logger
+	handler http.Handler
+}
+
+// New returns a server for ix.
+func New(ix *indexer.Indexer, config Config) *Server {
+	s := &Server{indexer: ix, log: cmp.Or(config.Logger, slog.Default())}
+	s.handler = s.router([]route{
+		{http.MethodGet, "/healthz", s.health},
+		{http.MethodGet, "/readyz", s.readiness},
+		{http.MethodGet, "/v1/status", s.status},
+		{http.MethodGet, "/v1/proofs/{index}", s.proofByIndex},
+		{http.MethodGet, "/v1/proofs", s.proofByLeaf},
+		{http.MethodPost, "/v1/proofs", s.proofBatch},
+	})
+	return s
+}
+
+// route is a handler that answers, or returns the error to answer with.
+type route struct {
+	method, path string
+	handle       func(http.ResponseWriter, *http.Request) error
+}
+
+// router also answers unknown paths and methods in JSON, which ServeMux would not.
+func (s *Server) router(routes []route) *http.ServeMux {
+	mux, allowed := http.NewServeMux(), map[string][]string{}
+	for _, route := range routes {
+		allowed[route.path] = append(allowed[route.path], route.method)
+		mux.HandleFunc(route.method+" "+route.path, func(w http.ResponseWriter, r *http.Request) {
+			if err := route.handle(w, r); err != nil {
+				s.fail(w, err)
+			}
+		})
+	}
+	for path, methods := range allowed {
+		mux.HandleFunc(path, func(w http.ResponseWriter, r *http.Request) {
+			w.Header()["Allow"] = methods
+			s.fail(w, refuse(api.CodeBadMethod, "this route does not take %s", r.Method))
+		})
+	}
+	mux.HandleFunc("/", func(w http.ResponseWriter, _ *http.Request) {
+		s.fail(w, refuse(api.CodeNoRoute, "there is no such route"))
+	})
+	return mux
+}
+
+// ServeHTTP implements http.Handler.
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.handler.ServeHTTP(w, r) }
+
+// Serve answers on listener, with timeouts, until ctx ends. It then gives
+// requests in progress a moment to finish, and returns nil.
+func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
+	server := &http.Server{
+		Handler:           s,
+		ReadHeaderTimeout: headerTimeout,
+		ReadTimeout:       readTimeout,
+		WriteTimeout:      writeTimeout,
+		IdleTimeout:       idleTimeout,
+		MaxHeaderBytes:    maxHeaderBytes,
+		ErrorLog:          slog.NewLogLogger(s.log.Handler(), slog.LevelWarn),
+		BaseContext:       func(net.Listener) context.Context { return ctx }, // ends the streams
+	}
+	failed := make(chan error, 1)
+	go func() { failed <- server.Serve(listener) }()
+	select {
+	case err := <-failed:
+		return err
+	case <-ctx.Done():
+	}
+	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownGrace)
+	defer cancel()
+	if server.Shutdown(grace) != nil {
+		return server.Close()
+	}
+	return nil
+}

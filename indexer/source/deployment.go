@@ -1,0 +1,59 @@
+package source
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/common/hexutil"
+)
+
+// deploymentBlock returns the configured block, or searches for the one that
+// created the contract. The contract must exist at block last.
+func (s *Source) deploymentBlock(ctx context.Context, last uint64) (uint64, error) {
+	if s.deployment != nil {
+		return *s.deployment, nil
+	}
+	last, err := s.earliestCode(ctx, last)
+	if err != nil {
+		return 0, err
+	}
+	// With an archive node, the first query finds the log. Otherwise this walks back to it.
+	for {
+		logs, blocks, err := s.windowedLogs(ctx, []common.Hash{createdTopic}, func(width uint64) blockRange {
+			return blockRange{last - min(last, width-1), last}
+		})
+		switch {
+		case errors.Is(err, ErrPruned) && blocks.width() > 1:
+			s.window.refused(blocks.width()) // the deployment may lie just above what is pruned
+			continue
+		case err != nil:
+			return 0, fmt.Errorf("search for the deployment: %w", err)
+		case len(logs) > 0:
+			s.deployment = new(uint64(logs[0].BlockNumber))
+			s.log.Info("found the deployment", "block", *s.deployment)
+			return *s.deployment, nil
+		case blocks.first == 0:
+			return 0, nil // the log was withheld, and the changes may yet be there
+		}
+		last = blocks.first - 1
+	}
+}
+
+// earliestCode bisects for the first block at which the endpoint shows the contract's code.
+func (s *Source) earliestCode(ctx context.Context, last uint64) (uint64, error) {
+	for first := uint64(0); first < last; {
+		middle := first + (last-first)/2
+		var code *hexutil.Bytes
+		switch err := s.call(ctx, &code, "eth_getCode", s.contract, hexutil.Uint64(middle)); {
+		case err != nil && !errors.Is(err, ErrRefused):
+			return 0, fmt.Errorf("search for the deployment: %w", err)
+		case err == nil && code != nil && len(*code) > 0:
+			last = middle
+		default:
+			first = middle + 1
+		}
+	}
+	return last, nil
+}
