@@ -1,0 +1,134 @@
+package simchain
+
+import (
+	"encoding/json"
+	"errors"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"sync"
+)
+
+// Error is a JSON-RPC error. With a Status, it is sent with that HTTP status.
+type Error struct {
+	Code    int    `json:"code"`
+	Message string `json:"message"`
+	Data    any    `json:"data,omitempty"`
+	Status  int    `json:"-"`
+}
+
+func (e *Error) Error() string { return e.Message }
+
+// ErrHang, from Habits.Before, makes a call hang until its caller gives up.
+var ErrHang = errors.New("hang")
+
+// Habits are an endpoint's ways. The zero value is a faultless archive node.
+type Habits struct {
+	ChainID uint64
+	// Before runs ahead of each call, and may change the chain. An *Error is
+	// sent as the reply, and any other error breaks the connection.
+	Before func(method string) error
+	// Lag hides so many blocks at the head.
+	Lag int
+	// MaxRange is the widest log query. Wider ones get RangeError.
+	MaxRange   uint64
+	RangeError *Error
+	// Tamper rewrites the result of eth_getLogs. orphans are the logs that the
+	// query would have matched on abandoned branches.
+	Tamper func(logs, orphans []Log) []Log
+	// StateDepth is how many recent blocks have state, if not all.
+	StateDepth uint64
+	// PrunedBelow is the first block that still has logs.
+	PrunedBelow uint64
+	// Finality is how far the safe and finalized blocks trail. At 0 they are null.
+	Finality   int
+	NoReceipts bool
+	Syncing    bool
+}
+
+// Endpoint is a chain's JSON-RPC, as an http.Handler and as an in-process http.RoundTripper.
+type Endpoint struct {
+	chain *Chain
+
+	mu     sync.Mutex
+	habits Habits
+	calls  map[string]int
+}
+
+// Endpoint returns a new endpoint of the chain.
+func (c *Chain) Endpoint(habits Habits) *Endpoint {
+	return &Endpoint{chain: c, habits: habits, calls: map[string]int{}}
+}
+
+// SetHabits changes the endpoint's ways.
+func (e *Endpoint) SetHabits(habits Habits) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.habits = habits
+}
+
+// TakeCalls returns how often each method was called since it was last asked.
+func (e *Endpoint) TakeCalls() map[string]int {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	calls := e.calls
+	e.calls = map[string]int{}
+	return calls
+}
+
+// ServeHTTP implements http.Handler.
+func (e *Endpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if e.serve(w, r) != nil {
+		panic(http.ErrAbortHandler)
+	}
+}
+
+// RoundTrip implements http.RoundTripper.
+func (e *Endpoint) RoundTrip(r *http.Request) (*http.Response, error) {
+	recorder := httptest.NewRecorder()
+	if err := errors.Join(r.Context().Err(), e.serve(recorder, r)); err != nil {
+		return nil, err
+	}
+	return recorder.Result(), nil
+}
+
+func (e *Endpoint) serve(w http.ResponseWriter, r *http.Request) error {
+	var call struct {
+		ID     json.RawMessage
+		Method string
+		Params []json.RawMessage
+	}
+	body, err := io.ReadAll(r.Body)
+	if err := errors.Join(err, json.Unmarshal(body, &call)); err != nil {
+		return err
+	}
+	e.mu.Lock()
+	habits := e.habits
+	e.calls[call.Method]++
+	e.mu.Unlock()
+
+	reply := map[string]any{"jsonrpc": "2.0", "id": call.ID}
+	if habits.Before != nil {
+		err = habits.Before(call.Method)
+	}
+	if err == nil {
+		reply["result"], err = e.chain.answer(habits, call.Method, call.Params)
+	}
+	if refusal, ok := errors.AsType[*Error](err); ok {
+		delete(reply, "result")
+		reply["error"] = refusal
+		w.WriteHeader(max(refusal.Status, http.StatusOK))
+	} else if errors.Is(err, ErrHang) {
+		<-r.Context().Done()
+		return r.Context().Err()
+	} else if err != nil {
+		return err
+	}
+	return json.NewEncoder(w).Encode(reply)
+}
+
+// Hosts is an http.RoundTripper that picks an endpoint by the host of the URL.
+type Hosts map[string]*Endpoint
+
+// RoundTrip implements http.RoundTripper.
+func (h Hosts) RoundTrip(r *http.Request) (*http.Response, error) { return h[r.URL.Host].RoundTrip(r) }
