@@ -1,0 +1,125 @@
+package registry
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+	"sync"
+
+	"github.com/ethereum/go-ethereum/accounts/abi"
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/crypto"
+	"github.com/ethereum/go-ethereum/rpc"
+
+	"github.com/treeline/treeline/bindings"
+	"github.com/treeline/treeline/tree"
+	"github.com/treeline/treeline/tree/field"
+)
+
+// Reverts match these under errors.Is, or tree.ErrFull, tree.ErrZeroLeaf, tree.ErrNotFilled or field.ErrRange.
+var (
+	ErrMissingRole   = errors.New("missing role")
+	ErrStaleProof    = errors.New("the proof is outdated or wrong")
+	ErrInvalidHasher = errors.New("not a Poseidon hasher")
+)
+
+// RevertError is the contract's refusal of a call.
+type RevertError struct {
+	// Name is the Solidity error's name, such as "TreeFull". It is empty if Data is not one of Registry's errors.
+	Name string
+	// Args are the error's arguments, as go-ethereum's abi package decodes them.
+	Args []any
+	// Data is the raw revert data, which may be empty.
+	Data []byte
+}
+
+// meanings gives each error that a user can cause its kind, and a format for its arguments.
+var meanings = map[string]struct {
+	kind   error
+	detail string
+}{
+	"TreeFull":        {tree.ErrFull, "room for %[2]d more leaves, not %[1]d"},
+	"ZeroLeaf":        {tree.ErrZeroLeaf, "it marks an empty slot"},
+	"IndexOutOfRange": {tree.ErrNotFilled, "index %d, in a tree of size %d"},
+	"NotInField":      {field.ErrRange, "%d"},
+	"ProofMismatch":   {ErrStaleProof, "leaf %d does not lead to its peak of height %d"},
+	"ProofTooShort":   {ErrStaleProof, "%d siblings do not reach a peak of height %d"},
+	"InvalidHasher":   {ErrInvalidHasher, "%s has no code, or its hash(uint256[2]) gives a wrong answer"},
+
+	"AccessControlUnauthorizedAccount": {ErrMissingRole, "account %s does not have %s"},
+}
+
+func (e *RevertError) Error() string {
+	args := make([]any, len(e.Args))
+	for i, arg := range e.Args {
+		args[i] = readable(arg)
+	}
+	if meaning, known := meanings[e.Name]; known {
+		return fmt.Sprintf("%v: %s", meaning.kind, fmt.Sprintf(meaning.detail, args...))
+	}
+	if e.Name != "" {
+		return fmt.Sprintf("the contract reverted with %s%v", e.Name, args)
+	}
+	if reason, err := abi.UnpackRevert(e.Data); err == nil {
+		return fmt.Sprintf("the contract reverted: %q", reason)
+	}
+	if len(e.Data) > 0 {
+		return fmt.Sprintf("the contract reverted with unknown data %#x", e.Data)
+	}
+	return "the contract reverted and gave no reason"
+}
+
+// Unwrap returns the sentinel error of this kind of revert, if it has one.
+func (e *RevertError) Unwrap() error { return meanings[e.Name].kind }
+
+// readable turns a role's hash into its name.
+func readable(arg any) any {
+	role, isWord := arg.([32]byte)
+	if !isWord {
+		return arg
+	}
+	for _, name := range []string{"INSERTER_ROLE", "EDITOR_ROLE"} {
+		if role == crypto.Keccak256Hash([]byte(name)) {
+			return name
+		}
+	}
+	return common.Hash(role)
+}
+
+var hexData = regexp.MustCompile(`0x([0-9a-fA-F]{2})+`)
+
+// asRevert recognises a revert. Nodes differ in its error code, and some wrap its data in text or in an object.
+func asRevert(err error) (*RevertError, bool) {
+	var answer rpc.DataError
+	if !errors.As(err, &answer) {
+		return nil, false
+	}
+	details := fmt.Sprint(answer.ErrorData())
+	if !strings.Contains(strings.ToLower(err.Error()+details), "revert") {
+		return nil, false
+	}
+	if object, ok := answer.ErrorData().(map[string]any); ok && object["data"] != nil {
+		details = fmt.Sprint(object["data"])
+	}
+	return decodeRevert(common.FromHex(hexData.FindString(details))), true
+}
+
+var registryABI = sync.OnceValues(bindings.RegistryMetaData.ParseABI)
+
+func decodeRevert(data []byte) *RevertError {
+	const selectorSize = 4
+	revert := &RevertError{Data: data}
+	contract, err := registryABI()
+	if err != nil || len(data) < selectorSize {
+		return revert
+	}
+	definition, err := contract.ErrorByID([selectorSize]byte(data))
+	if err != nil {
+		return revert
+	}
+	if args, err := definition.Inputs.Unpack(data[selectorSize:]); err == nil {
+		revert.Name, revert.Args = definition.Name, args
+	}
+	return revert
+}

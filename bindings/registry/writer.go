@@ -1,0 +1,118 @@
+package registry
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/big"
+	"sync/atomic"
+
+	"github.com/ethereum/go-ethereum/params"
+
+	"github.com/treeline/treeline/bindings"
+	"github.com/treeline/treeline/tree"
+	"github.com/treeline/treeline/tree/field"
+)
+
+// Writer changes a Registry as one account. Each method returns once its transaction is mined.
+// After a *PendingError the change may yet be made; after any other error it was not.
+type Writer struct {
+	*Registry
+	signer  Signer
+	hashGas atomic.Uint64 // of one call to the hasher; 0 until measured
+}
+
+// Writer returns a Writer that signs with signer.
+func (r *Registry) Writer(signer Signer) *Writer { return &Writer{Registry: r, signer: signer} }
+
+// Insertion says where one transaction put its leaves: Count of them, in order, from StartIndex.
+type Insertion struct {
+	StartIndex uint64 `json:"startIndex"`
+	Count      int    `json:"count"`
+	Receipt
+}
+
+// Insert puts leaf in the next free slot.
+func (w *Writer) Insert(ctx context.Context, leaf field.Element) (Insertion, error) {
+	return w.InsertMany(ctx, []field.Element{leaf})
+}
+
+// InsertMany puts leaves in the next free slots in one transaction. For a list that may not fit in one, use InsertAll.
+func (w *Writer) InsertMany(ctx context.Context, leaves []field.Element) (Insertion, error) {
+	outcome, err := w.write(ctx, packInsert(leaves))
+	if err != nil {
+		return Insertion{}, err
+	}
+	return w.insertion(outcome)
+}
+
+// Update replaces the leaf of a proof. It fails with ErrStaleProof if the leaf's peak has changed since.
+func (w *Writer) Update(ctx context.Context, proof tree.Proof, newLeaf field.Element) (Receipt, error) {
+	return w.edit(ctx, codec.PackUpdate(indexOf(proof), proof.Leaf.Big(), newLeaf.Big(), bigs(proof.Siblings)))
+}
+
+// Remove empties the slot of a proof. It fails with ErrStaleProof if the leaf's peak has changed since.
+func (w *Writer) Remove(ctx context.Context, proof tree.Proof) (Receipt, error) {
+	return w.edit(ctx, codec.PackRemove(indexOf(proof), proof.Leaf.Big(), bigs(proof.Siblings)))
+}
+
+func (w *Writer) edit(ctx context.Context, data []byte) (Receipt, error) {
+	outcome, err := w.write(ctx, data)
+	if err != nil {
+		return Receipt{}, err
+	}
+	return outcome.receipt(), nil
+}
+
+func (w *Writer) write(ctx context.Context, data []byte) (*mined, error) {
+	drift, err := w.drift(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return w.chain.transact(ctx, w.signer, w.message(data), drift)
+}
+
+func (w *Writer) message(data []byte) message {
+	return message{From: w.signer.Address(), To: &w.address, Data: data}
+}
+
+// drift bounds the gas that other people's inserts can add to a call after it was estimated.
+// They can change which slots it reads and writes on every level. In lazy mode they can also turn
+// an insert that hashes nothing into one that carries all the way up.
+func (w *Writer) drift(ctx context.Context) (uint64, error) {
+	const freshSlots = 3 // a peak, and an entry of the history
+	perLevel := 2 * params.ColdSloadCostEIP2929
+	if w.params.HistorySize == 0 {
+		if w.hashGas.Load() == 0 {
+			pair := [2]*big.Int{big.NewInt(1), big.NewInt(2)}
+			call := message{To: &w.params.Hasher, Data: bindings.NewHasher().PackHash(pair)}
+			gas, err := w.chain.estimate(ctx, call, 0)
+			if err != nil {
+				return 0, fmt.Errorf("measure the hasher's gas: %w", err)
+			}
+			w.hashGas.Store(max(gas, params.TxGas) - params.TxGas)
+		}
+		perLevel += w.hashGas.Load()
+	}
+	return uint64(w.params.Depth)*perLevel + freshSlots*params.SstoreSetGasEIP2200, nil
+}
+
+func packInsert(leaves []field.Element) []byte {
+	if len(leaves) == 1 {
+		return codec.PackInsert(leaves[0].Big())
+	}
+	return codec.PackInsertMany(bigs(leaves))
+}
+
+// insertion reads the indices from the event: other inserts may have landed first.
+func (w *Writer) insertion(outcome *mined) (Insertion, error) {
+	for _, log := range outcome.Logs {
+		if log.Address != w.address || len(log.Topics) == 0 {
+			continue
+		}
+		if event, err := codec.UnpackLeavesInsertedEvent(log); err == nil {
+			return Insertion{StartIndex: event.StartIndex, Count: len(event.Leaves), Receipt: outcome.receipt()}, nil
+		}
+	}
+	return Insertion{}, &PendingError{TxHash: outcome.TxHash, Err: errors.New("its receipt has no LeavesInserted event")}
+}
