@@ -1,0 +1,26 @@
+package textfile
+
+import (
+	"io"
+	"strings"
+	"testing"
+)
+
+func TestNewReader(t *testing.T) {
+	for name, test := range map[string]struct{ saved, want string }{
+		"empty":               {"", ""},
+		"one byte":            {"7", "7"},
+		"UTF-8":               {"1\r\n", "1\r\n"},
+		"UTF-8 with a mark":   {"\xef\xbb\xbf1\n", "1\n"},
+		"UTF-16LE":            {"\xff\xfe1\x00\n\x00", "1\n"},
+		"UTF-16BE":            {"\xfe\xff\x001\x00\n", "1\n"},
+		"UTF-16LE, no mark":   {"1\x00\n\x00", "1\n"},
+		"UTF-16BE, no mark":   {"\x001\x00\n", "1\n"},
+		"UTF-16LE, cut short": {"\xff\xfe1\x002", "1\ufffd"},
+	} {
+		got, err := io.ReadAll(NewReader(strings.NewReader(test.saved)))
+		if err != nil || string(got) != test.want {
+			t.Errorf("%s: got %q, %v; want %q", name, got, err, test.want)
+		}
+	}
+}
