@@ -1,0 +1,92 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/urfave/cli/v2"
+
+	"github.com/treeline/treeline/tree/field"
+)
+
+// flagsFirst moves a command's flags before its arguments. urfave/cli stops
+// reading flags at the first argument, and people type them last.
+func flagsFirst(commands []*cli.Command, args []string) []string {
+	at := slices.IndexFunc(commands, func(command *cli.Command) bool { return len(args) > 0 && command.HasName(args[0]) })
+	if at < 0 {
+		return args
+	}
+	command := commands[at]
+	if len(command.Subcommands) > 0 {
+		return append([]string{args[0]}, flagsFirst(command.Subcommands, args[1:])...)
+	}
+	flags, operands := []string{args[0]}, []string{"--"}
+	for i := 1; i < len(args); i++ {
+		switch arg := args[i]; {
+		case arg == "--":
+			return slices.Concat(flags, operands, args[i+1:])
+		case len(arg) < 2 || arg[0] != '-' || unicode.IsDigit(rune(arg[1])): // "-" is stdin, and "-1" a number
+			operands = append(operands, arg)
+		case arg == "-h" || arg == "--help":
+			return []string{args[0], arg} // with an argument, urfave/cli would look for a help topic
+		case !takesValue(command, arg):
+			flags = append(flags, arg)
+		case i+1 == len(args):
+			return append(flags, arg) // the parser reports the missing value
+		default:
+			flags = append(flags, arg, args[i+1])
+			i++
+		}
+	}
+	return append(flags, operands...)
+}
+
+func takesValue(command *cli.Command, arg string) bool {
+	return slices.ContainsFunc(command.Flags, func(flag cli.Flag) bool {
+		_, isBool := flag.(*cli.BoolFlag)
+		return !isBool && slices.Contains(flag.Names(), strings.TrimLeft(arg, "-"))
+	})
+}
+
+func wantArgs(c *cli.Context, count int) error {
+	switch {
+	case c.NArg() > count:
+		return misuse(c, fmt.Sprintf("unexpected argument %q", c.Args().Get(count)))
+	case c.NArg() < count:
+		return misuse(c, c.Command.Name+" needs "+c.Command.ArgsUsage)
+	}
+	return nil
+}
+
+func parseElement(what, text string) (field.Element, error) {
+	element, err := field.Parse(text)
+	if err != nil {
+		return field.Element{}, fmt.Errorf("%s: %w", what, err)
+	}
+	return element, nil
+}
+
+func parseIndex(text string) (uint64, error) {
+	number, err := field.Parse(text)
+	if err != nil || !number.Big().IsUint64() || number.Big().Uint64() > math.MaxUint32 {
+		return 0, fmt.Errorf("index %q is not a whole number from 0 to %d", text, uint64(math.MaxUint32))
+	}
+	return number.Big().Uint64(), nil
+}
+
+// addressOf reads a flag that holds an address, and checks its EIP-55 checksum if it has one.
+func addressOf(c *cli.Context, flag string) (common.Address, error) {
+	text := c.String(flag)
+	if !common.IsHexAddress(text) {
+		return common.Address{}, fmt.Errorf("--%s: malformed address %q: want 0x and 40 hex digits", flag, text)
+	}
+	address, digits := common.HexToAddress(text), text[len(text)-2*common.AddressLength:]
+	if digits != strings.ToLower(digits) && digits != strings.ToUpper(digits) && "0x"+digits != address.Hex() {
+		return common.Address{}, fmt.Errorf("--%s: malformed address %q: its checksum is wrong, so it may hold a typo", flag, text)
+	}
+	return address, nil
+}

@@ -1,0 +1,74 @@
+package main
+
+import (
+	"errors"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/urfave/cli/v2"
+
+	"github.com/treeline/treeline/bindings/registry"
+)
+
+func deployCommand() *cli.Command {
+	defaults := registry.DefaultParams()
+	return &cli.Command{
+		Name:  "deploy",
+		Usage: "deploy a Registry contract",
+		Description: examples("The signer gets every role. The contracts have had no outside audit.",
+			"treeline deploy --rpc https://rpc.example --keystore key.json",
+			"treeline deploy --depth 32 --root-history 0 --json"),
+		Flags: append([]cli.Flag{
+			rpcFlag(),
+			intFlag("depth", defaults.Depth, "give the tree 2^`N` slots; from 1 to 32"),
+			stringFlag("zero", defaults.Zero.String(), "the `VALUE` of an empty slot"),
+			intFlag("root-history", defaults.HistorySize, "remember `N` old roots; with 0, writes skip the root and cost less"),
+			durationFlag("root-ttl", defaults.HistoryTTL, "how long an old root stays known"),
+			stringFlag("hasher", "", "use the Poseidon contract at `ADDRESS` (default: deploy one)"),
+		}, signingFlags()...),
+		Action: deploy,
+	}
+}
+
+func deploy(c *cli.Context) error {
+	params, err := paramsOf(c)
+	if err != nil {
+		return err
+	}
+	chain, err := dial(c)
+	if err != nil {
+		return err
+	}
+	defer chain.Close()
+	signer, err := signerOf(c, chain)
+	if err != nil {
+		return err
+	}
+	deployed, receipt, err := registry.Deploy(c.Context, chain, signer, params)
+	if err != nil {
+		return err
+	}
+	result := struct {
+		Address string `json:"address"`
+		Hasher  string `json:"hasher"`
+		ChainID uint64 `json:"chainId"`
+		Block   uint64 `json:"block"`
+	}{deployed.Address().Hex(), deployed.Params().Hasher.Hex(), chain.ID(), receipt.Block}
+	return report(c, result, "address  %s\nhasher   %s\nchain    %d\nblock    %d",
+		result.Address, result.Hasher, result.ChainID, result.Block)
+}
+
+func paramsOf(c *cli.Context) (params registry.Params, err error) {
+	params = registry.Params{Depth: c.Int("depth"), HistorySize: c.Int("root-history"), HistoryTTL: c.Duration("root-ttl")}
+	if params.Zero, err = parseElement("--zero", c.String("zero")); err != nil {
+		return params, err
+	}
+	if c.String("hasher") != "" {
+		if params.Hasher, err = addressOf(c, "hasher"); err != nil {
+			return params, err
+		}
+		if params.Hasher == (common.Address{}) {
+			return params, errors.New("--hasher: the zero address holds no contract")
+		}
+	}
+	return params, params.Validate()
+}

@@ -1,0 +1,149 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/treeline/treeline/bindings/registry"
+	"github.com/treeline/treeline/indexer"
+	"github.com/treeline/treeline/indexer/client"
+	"github.com/treeline/treeline/indexer/source"
+	"github.com/treeline/treeline/internal/devchain"
+	"github.com/treeline/treeline/internal/devchain/devkey"
+	"github.com/treeline/treeline/tree/field"
+)
+
+const (
+	devPoll       = 50 * time.Millisecond
+	maxDevSamples = 100_000
+)
+
+const devText = `Treeline is running on a chain of its own. Nothing outlives it.
+
+  chain     %s (ID %d)
+  account   %s (anvil's first: its key is public)
+  contract  %s (%d sample leaves)
+  indexer   %s
+
+In another terminal, insert a leaf, fetch its proof, have the contract verify it, and remove it:
+
+  %s
+
+Ctrl-C stops it.`
+
+func devCommand() *cli.Command {
+	return &cli.Command{
+		Name:  "dev",
+		Usage: "run a throwaway chain, contract and indexer",
+		Description: examples("It needs no node and no key, and prints commands to try.",
+			"treeline dev",
+			"treeline dev --leaves 1000 --listen 127.0.0.1:0 --rpc-listen 127.0.0.1:0"),
+		Flags: []cli.Flag{
+			listenFlag(),
+			stringFlag("rpc-listen", defaultRPCListen, "serve JSON-RPC at `HOST:PORT`"),
+			intFlag("leaves", 16, "start with the sample leaves 1 to `N`"),
+		},
+		Action: func(c *cli.Context) error { return unlessStopped(c.Context, dev(c)) },
+	}
+}
+
+func dev(c *cli.Context) error {
+	if samples := c.Int("leaves"); samples < 0 || samples > maxDevSamples {
+		return fmt.Errorf("--leaves must be from 0 to %d, not %d", maxDevSamples, samples)
+	}
+	listener, err := listen(c)
+	if err != nil {
+		return err
+	}
+	defer listener.Close()
+	node, err := devchain.Start(c.String("rpc-listen"))
+	if err != nil {
+		return fmt.Errorf("--rpc-listen: %w", err)
+	}
+	defer node.Close()
+	dir, err := os.MkdirTemp("", "treeline-dev-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(dir)
+
+	var t target
+	if t.chain, err = registry.Dial(c.Context, registry.Config{URL: node.URL()}); err != nil {
+		return err
+	}
+	defer t.chain.Close()
+	if t.registry, err = deploySamples(c.Context, t.chain, c.Int("leaves")); err != nil {
+		return err
+	}
+	if t.indexer, err = client.New(urlOf(listener)); err != nil {
+		return err
+	}
+	logger := loggerOf(c)
+	if !c.Bool("verbose") { // keep the commands on the screen
+		logger = slog.New(slog.NewTextHandler(c.App.ErrWriter, &slog.HandlerOptions{Level: slog.LevelWarn}))
+	}
+	from := source.Config{URLs: []string{node.URL()}, Contract: t.registry.Address(), FromBlock: new(uint64), Logger: logger}
+	mirror := indexer.Config{Dir: dir, Poll: devPoll, Logger: logger}
+	return indexAndServe(c.Context, from, mirror, listener, func(ctx context.Context) error {
+		if err := t.awaitIndexer(ctx); err != nil {
+			return err
+		}
+		return welcome(c, &t, node.URL(), urlOf(listener))
+	})
+}
+
+func devSigner() registry.Signer { return registry.KeySigner(devkey.Key(0)) }
+
+func deploySamples(ctx context.Context, chain *registry.Chain, count int) (*registry.Registry, error) {
+	deployed, _, err := registry.Deploy(ctx, chain, devSigner(), registry.DefaultParams())
+	if err != nil {
+		return nil, err
+	}
+	samples := make([]field.Element, count)
+	for i := range samples {
+		samples[i] = field.FromUint64(uint64(i) + 1)
+	}
+	_, err = deployed.Writer(devSigner()).InsertAll(ctx, samples, nil)
+	return deployed, err
+}
+
+func welcome(c *cli.Context, t *target, rpcURL, indexerURL string) error {
+	result := struct {
+		RPC      string   `json:"rpc"`
+		ChainID  uint64   `json:"chainId"`
+		Account  string   `json:"account"`
+		Contract string   `json:"contract"`
+		Indexer  string   `json:"indexer"`
+		Commands []string `json:"commands"`
+	}{
+		rpcURL, t.chain.ID(), devSigner().Address().Hex(), t.registry.Address().Hex(), indexerURL,
+		devCommands(invocation(), rpcURL, indexerURL, c.Int("leaves")),
+	}
+	return report(c, result, devText, rpcURL, result.ChainID, result.Account, result.Contract, c.Int("leaves"),
+		indexerURL, strings.Join(result.Commands, "\n  "))
+}
+
+// devCommands takes a leaf through its life at index, with only the flags that differ from the defaults.
+func devCommands(program, rpcURL, indexerURL string, index int) []string {
+	var indexerFlag, rpcFlag string
+	if indexerURL != defaultIndexer {
+		indexerFlag = " --indexer " + shellWord(indexerURL)
+	}
+	if rpcURL != defaultRPC {
+		rpcFlag = " --rpc " + shellWord(rpcURL)
+	}
+	both := indexerFlag + rpcFlag
+	return []string{
+		fmt.Sprintf("%s insert 123456789%s", program, both),
+		fmt.Sprintf("%s proof %d%s > proof.json", program, index, indexerFlag),
+		fmt.Sprintf("%s verify proof.json%s", program, both),
+		fmt.Sprintf("%s remove %d%s", program, index, both),
+		fmt.Sprintf("%s status%s", program, indexerFlag),
+	}
+}

@@ -1,0 +1,78 @@
+package main
+
+import (
+	"strings"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/treeline/treeline/bindings/registry"
+)
+
+const (
+	defaultListen    = "127.0.0.1:8080"
+	defaultRPCListen = "127.0.0.1:8545"
+	defaultIndexer   = "http://" + defaultListen
+	defaultRPC       = "http://" + defaultRPCListen
+)
+
+func envOf(flag string) []string {
+	return []string{"TREELINE_" + strings.ToUpper(strings.ReplaceAll(flag, "-", "_"))}
+}
+
+func stringFlag(name, value, usage string) *cli.StringFlag {
+	return &cli.StringFlag{Name: name, Value: value, Usage: usage, EnvVars: envOf(name)}
+}
+
+func boolFlag(name, usage string) *cli.BoolFlag {
+	return &cli.BoolFlag{Name: name, Usage: usage, EnvVars: envOf(name), DisableDefaultText: true}
+}
+
+func intFlag(name string, value int, usage string) *cli.IntFlag {
+	return &cli.IntFlag{Name: name, Value: value, Usage: usage, EnvVars: envOf(name), Base: 10}
+}
+
+func durationFlag(name string, value time.Duration, usage string) *cli.DurationFlag {
+	return &cli.DurationFlag{Name: name, Value: value, Usage: usage, EnvVars: envOf(name)}
+}
+
+func rpcFlag() cli.Flag {
+	return stringFlag("rpc", defaultRPC, "the chain's JSON-RPC endpoint, a `URL`")
+}
+
+func listenFlag() cli.Flag { return stringFlag("listen", defaultListen, "serve proofs at `HOST:PORT`") }
+
+func indexerFlag() cli.Flag {
+	flag := stringFlag("indexer", defaultIndexer, "the indexer's `URL`")
+	flag.Aliases, flag.EnvVars = []string{"url"}, append(flag.EnvVars, envOf("url")...)
+	return flag
+}
+
+func waitFlag() cli.Flag {
+	return durationFlag("wait", 2*time.Second, "how long to wait for an indexer that has not seen a change yet")
+}
+
+// targetFlags name a tree: see openTarget.
+func targetFlags() []cli.Flag {
+	return []cli.Flag{rpcFlag(), stringFlag("contract", "", "the tree's `ADDRESS` (default: the one the indexer follows)"), indexerFlag()}
+}
+
+func signingFlags() []cli.Flag {
+	return []cli.Flag{
+		stringFlag("keystore", "", "sign with the encrypted key in `FILE` (default: the hex key in "+privateKeyEnv+")"),
+		stringFlag("password-file", "", "read the keystore's password from `FILE` (default: "+passwordEnv+", or ask)"),
+		durationFlag("tx-timeout", registry.DefaultReceiptTimeout, "how long to wait for each transaction to be mined"),
+	}
+}
+
+func writeFlags(more ...cli.Flag) []cli.Flag {
+	return append(append(append(more, targetFlags()...), signingFlags()...), waitFlag())
+}
+
+func retryFlag() cli.Flag {
+	return durationFlag("retry-for", registry.DefaultRetryTimeout, "how long to keep retrying while the proof is outdated")
+}
+
+func examples(about string, lines ...string) string {
+	return about + "\n\nExamples:\n  " + strings.Join(lines, "\n  ")
+}

@@ -1,0 +1,117 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/treeline/treeline/bindings/registry"
+	"github.com/treeline/treeline/internal/anvil"
+	"github.com/treeline/treeline/internal/e2e"
+	"github.com/treeline/treeline/internal/naive"
+	"github.com/treeline/treeline/tree/field"
+)
+
+func TestMain(m *testing.M) { e2e.Main(m) }
+
+// stack is an anvil, a tree and its indexer. The environment names them, so no command falls back on a default port.
+type stack struct {
+	t        *testing.T
+	node     *anvil.Node
+	contract *registry.Registry
+	stdin    string
+}
+
+func newStack(t *testing.T, deployFlags string) *stack {
+	s := &stack{t: t, node: anvil.Start(t)}
+	t.Setenv("TREELINE_RPC", s.node.URL)
+	t.Setenv("TREELINE_LISTEN", "127.0.0.1:0")
+	t.Setenv("TREELINE_RPC_LISTEN", "127.0.0.1:0")
+	s.contract = s.node.Open(s.node.URL, s.deploy(deployFlags))
+
+	announcements, stdout := io.Pipe()
+	args := []string{"treeline", "serve", "--json", "--poll=10ms", "--datadir", t.TempDir(), "--contract", s.contract.Address().Hex()}
+	exited := make(chan int)
+	go func() {
+		status := run(t.Context(), args, nil, stdout, t.Output())
+		stdout.Close()
+		exited <- status
+	}()
+	t.Cleanup(func() {
+		if status := <-exited; status != 0 {
+			t.Errorf("serve exited with status %d", status)
+		}
+	})
+	var announced struct{ Indexer string }
+	if err := json.NewDecoder(announcements).Decode(&announced); err != nil {
+		t.Fatal(err)
+	}
+	t.Setenv("TREELINE_INDEXER", announced.Indexer)
+	t.Setenv("TREELINE_WAIT", "30s")
+	return s
+}
+
+func (s *stack) deploy(flags string) common.Address {
+	var deployed struct{ Address common.Address }
+	if err := json.Unmarshal([]byte(s.ok("deploy --json "+flags, "")), &deployed); err != nil {
+		s.t.Fatal(err)
+	}
+	return deployed.Address
+}
+
+func (s *stack) run(ctx context.Context, line string) (stdout, stderr string, status int) {
+	var out, logs bytes.Buffer
+	status = run(ctx, strings.Fields("treeline "+line), strings.NewReader(s.stdin), &out, &logs)
+	return out.String(), logs.String(), status
+}
+
+// ok runs a command that must succeed and print want.
+func (s *stack) ok(line, want string) string {
+	s.t.Helper()
+	stdout, stderr, status := s.run(s.t.Context(), line)
+	if status != 0 || !strings.Contains(stdout, want) {
+		s.t.Errorf("%s: status %d, stdout %q, stderr %q; want %q", line, status, stdout, stderr, want)
+	}
+	return stdout
+}
+
+// fails runs a command that must fail with one line that holds want. It returns stdout.
+func (s *stack) fails(line, want string) string {
+	s.t.Helper()
+	stdout, stderr, status := s.run(s.t.Context(), line)
+	if status != exitFailure || strings.Count(stderr, "\n") != 1 || !strings.Contains(stderr, want) {
+		s.t.Errorf("%s: status %d, stderr %q; want one line with %q", line, status, stderr, want)
+	}
+	return stdout
+}
+
+func (s *stack) wantLeaves(leaves ...uint64) {
+	s.t.Helper()
+	model := naive.New(s.contract.Params().Depth, 2, field.Element{})
+	for _, leaf := range leaves {
+		model.Leaves = append(model.Leaves, field.FromUint64(leaf))
+	}
+	if state, err := s.contract.State(s.t.Context()); err != nil || state.Root != model.Root() || state.Size != uint64(len(leaves)) {
+		s.t.Errorf("the contract has %+v, %v; want the leaves %v", state, err, leaves)
+	}
+}
+
+// racing returns an --rpc flag under which before runs just ahead of each transaction.
+func (s *stack) racing(before func(call int) error) string {
+	return " --rpc " + s.node.Proxy("eth_sendRawTransaction", before)
+}
+
+func (s *stack) file(content string) string {
+	path := filepath.Join(s.t.TempDir(), "input")
+	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+		s.t.Fatal(err)
+	}
+	return path
+}

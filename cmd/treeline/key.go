@@ -1,0 +1,84 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/ethereum/go-ethereum/accounts/keystore"
+	"github.com/ethereum/go-ethereum/crypto"
+	"github.com/urfave/cli/v2"
+	"golang.org/x/term"
+
+	"github.com/treeline/treeline/bindings/registry"
+	"github.com/treeline/treeline/internal/devchain/devkey"
+)
+
+// Secrets have no flags: a command line shows in the process list and the shell's history.
+const (
+	privateKeyEnv = "TREELINE_PRIVATE_KEY"
+	passwordEnv   = "TREELINE_PASSWORD"
+)
+
+func signerOf(c *cli.Context, chain *registry.Chain) (registry.Signer, error) {
+	if path := c.String("keystore"); path != "" {
+		return unlock(c, path)
+	}
+	if text := strings.TrimSpace(os.Getenv(privateKeyEnv)); text != "" {
+		key, err := crypto.HexToECDSA(strings.TrimPrefix(text, "0x"))
+		if err != nil { // its text would quote part of the key
+			return nil, errors.New(privateKeyEnv + " is not a private key: want 64 hex digits")
+		}
+		return registry.KeySigner(key), nil
+	}
+	if devkey.Suits(c.String("rpc"), chain.ID()) {
+		return registry.KeySigner(devkey.Key(0)), nil
+	}
+	return nil, fmt.Errorf("no signing key for chain %d: pass --keystore or set %s", chain.ID(), privateKeyEnv)
+}
+
+func unlock(c *cli.Context, path string) (registry.Signer, error) {
+	encrypted, err := readText(c, path)
+	if err != nil {
+		return nil, fmt.Errorf("--keystore: %w", err)
+	}
+	password, err := passwordOf(c)
+	if err != nil {
+		return nil, err
+	}
+	key, err := keystore.DecryptKey(encrypted, password)
+	if err != nil {
+		return nil, fmt.Errorf("unlock the keystore %s: %w", path, err)
+	}
+	return registry.KeySigner(key.PrivateKey), nil
+}
+
+func passwordOf(c *cli.Context) (string, error) {
+	if path := c.String("password-file"); path != "" {
+		text, err := readText(c, path)
+		if err != nil {
+			return "", fmt.Errorf("--password-file: %w", err)
+		}
+		return strings.TrimRight(string(text), "\r\n"), nil
+	}
+	if password, isSet := os.LookupEnv(passwordEnv); isSet {
+		return password, nil
+	}
+	stdin, isFile := c.App.Reader.(*os.File)
+	if !isFile || !term.IsTerminal(int(stdin.Fd())) {
+		return "", errors.New("the keystore needs a password: pass --password-file or set " + passwordEnv)
+	}
+	return askPassword(c, int(stdin.Fd()))
+}
+
+func askPassword(c *cli.Context, terminal int) (string, error) {
+	echoing, err := term.GetState(terminal)
+	if err != nil {
+		return "", err
+	}
+	fmt.Fprint(c.App.ErrWriter, "Keystore password: ")
+	password, err := interruptible(c.Context, func() ([]byte, error) { return term.ReadPassword(terminal) })
+	fmt.Fprintln(c.App.ErrWriter)
+	return string(password), errors.Join(err, term.Restore(terminal, echoing))
+}

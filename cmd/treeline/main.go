@@ -1,0 +1,83 @@
+// Command treeline deploys, changes, indexes and proves a frontier-only Poseidon Merkle tree.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/urfave/cli/v2"
+)
+
+const (
+	exitFailure     = 1
+	exitInterrupted = 130
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	os.Exit(run(ctx, os.Args, os.Stdin, os.Stdout, os.Stderr))
+}
+
+// run runs one command line, and returns the exit status.
+func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	app := newApp()
+	app.Reader, app.Writer, app.ErrWriter = stdin, stdout, stderr
+	err := app.RunContext(ctx, append([]string{args[0]}, flagsFirst(app.Commands, args[1:])...))
+	if err == nil {
+		return 0
+	}
+	message, status := strings.Join(strings.Fields(err.Error()), " "), exitFailure
+	if ctx.Err() != nil {
+		message, status = strings.ReplaceAll(message, context.Canceled.Error(), "interrupted"), exitInterrupted
+	}
+	fmt.Fprintln(stderr, "treeline:", message)
+	return status
+}
+
+func newApp() *cli.App {
+	app := &cli.App{
+		Name:  "treeline",
+		Usage: "a Poseidon Merkle tree that keeps only its frontier on chain",
+		Description: "Start with `treeline dev`: it runs a chain and an indexer, and prints what to try next.\n" +
+			"Each flag also reads TREELINE_<FLAG>. Numbers are decimal or 0x-hex.",
+		Commands: []*cli.Command{
+			devCommand(), deployCommand(), serveCommand(),
+			insertCommand(), updateCommand(), removeCommand(),
+			proofCommand(), verifyCommand(), statusCommand(),
+		},
+		Action:         unknownCommand,
+		OnUsageError:   usageError,
+		ExitErrHandler: func(*cli.Context, error) {}, // run reports it
+	}
+	for _, command := range app.Commands {
+		command.Flags = append(command.Flags,
+			boolFlag("json", "print the result as JSON, on one line"),
+			boolFlag("verbose", "log details to stderr"))
+		command.OnUsageError = usageError
+		command.HideHelpCommand = true
+		if command.ArgsUsage == "" {
+			command.Before = func(c *cli.Context) error { return wantArgs(c, 0) }
+		}
+	}
+	return app
+}
+
+func unknownCommand(c *cli.Context) error {
+	if !c.Args().Present() {
+		return cli.ShowAppHelp(c)
+	}
+	return fmt.Errorf("unknown command %q (see treeline --help)", c.Args().First())
+}
+
+func usageError(c *cli.Context, err error, _ bool) error {
+	return fmt.Errorf("%w (see %s --help)", err, c.Command.HelpName)
+}
+
+func misuse(c *cli.Context, problem string) error { return usageError(c, errors.New(problem), false) }

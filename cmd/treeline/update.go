@@ -1,0 +1,53 @@
+package main
+
+import (
+	"github.com/urfave/cli/v2"
+
+	"github.com/treeline/treeline/bindings/registry"
+	"github.com/treeline/treeline/tree"
+	"github.com/treeline/treeline/tree/field"
+)
+
+func updateCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "update",
+		Usage:     "give a leaf a new value",
+		ArgsUsage: "INDEX LEAF",
+		Description: examples("It fetches the proof from the indexer, and again if another change outdates it.\n"+
+			"If somebody else changes this very leaf meanwhile, it stops.",
+			"treeline update 3 42"),
+		Flags:  writeFlags(retryFlag()),
+		Action: update,
+	}
+}
+
+func update(c *cli.Context) error {
+	if err := wantArgs(c, 2); err != nil {
+		return err
+	}
+	index, err := parseIndex(c.Args().Get(0))
+	if err != nil {
+		return err
+	}
+	leaf, err := parseElement("the new leaf", c.Args().Get(1))
+	if err != nil {
+		return err
+	}
+	return withWriter(c, true, func(t *target, writer *registry.Writer) error {
+		proof, err := patiently(c, func() (tree.Proof, error) { return t.prove(c.Context, index) })
+		if err != nil {
+			return err
+		}
+		receipt, err := writer.UpdateWithRetry(c.Context, proof, leaf, t.prove)
+		if err != nil {
+			return err
+		}
+		result := struct {
+			Index   uint64        `json:"index"`
+			OldLeaf field.Element `json:"oldLeaf"`
+			NewLeaf field.Element `json:"newLeaf"`
+			registry.Receipt
+		}{index, proof.Leaf, leaf, receipt}
+		return report(c, result, "updated index %d from %s to %s %s", index, proof.Leaf, leaf, describe(receipt))
+	})
+}
