@@ -61,6 +61,19 @@ func (f *fixture) racing(before func(call int) error) *registry.Writer {
 	return f.node.Open(f.node.Proxy("eth_sendRawTransaction", before), f.Address()).Writer(anvil.Signer(0))
 }
 
+func (f *fixture) configured(config registry.Config) *registry.Writer {
+	chain, err := registry.Dial(f.t.Context(), config)
+	if err != nil {
+		f.t.Fatal(err)
+	}
+	f.t.Cleanup(chain.Close)
+	opened, err := registry.Open(f.t.Context(), chain, f.Address())
+	if err != nil {
+		f.t.Fatal(err)
+	}
+	return opened.Writer(anvil.Signer(0))
+}
+
 func once(step func()) func(int) error {
 	return func(call int) error {
 		if call == 1 {

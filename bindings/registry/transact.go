@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/big"
+	"math/rand/v2"
 	"strings"
 	"time"
 
@@ -70,34 +71,36 @@ func (c *Chain) transact(ctx context.Context, signer Signer, call message, drift
 
 // execute sends a call whose gas limit is set, and waits until it has succeeded.
 func (c *Chain) execute(ctx context.Context, signer Signer, call message) (*mined, error) {
-	hash, err := c.send(ctx, signer, call)
+	// Two senders with one key and one leaf would otherwise sign the very same transaction, and both count it as theirs.
+	call.Gas -= rand.N(call.Gas/32 + 1)
+	tx, err := c.send(ctx, signer, call)
 	if err != nil {
 		return nil, err
 	}
-	outcome, err := c.await(ctx, hash)
+	outcome, err := c.await(ctx, tx, call.From)
 	if err != nil {
-		return nil, &PendingError{TxHash: hash, Err: err}
+		return nil, &PendingError{TxHash: tx.Hash(), Err: err}
 	}
 	if uint64(outcome.Status) != types.ReceiptStatusSuccessful {
-		return nil, fmt.Errorf("transaction %s reverted: %w", hash, c.whyReverted(ctx, call, outcome))
+		return nil, fmt.Errorf("transaction %s reverted: %w", tx.Hash(), c.whyReverted(ctx, call, outcome))
 	}
 	return outcome, nil
 }
 
 // send tries again when another sender with the same key took the nonce first.
-func (c *Chain) send(ctx context.Context, signer Signer, call message) (common.Hash, error) {
+func (c *Chain) send(ctx context.Context, signer Signer, call message) (*types.Transaction, error) {
 	pauses := quickThenSlow()
 	for attempt := 1; ; attempt++ {
 		tx, err := c.sign(ctx, signer, call)
 		if err != nil {
-			return common.Hash{}, err
+			return nil, err
 		}
 		err = c.submit(ctx, tx)
 		if attempt == nonceAttempts || !refused(err) || !mentions(err, "nonce too low", "underpriced") {
-			return tx.Hash(), err
+			return tx, err
 		}
 		if err := sleep(ctx, pauses.NextBackOff()); err != nil {
-			return common.Hash{}, err
+			return nil, err
 		}
 	}
 }
@@ -142,7 +145,8 @@ func (c *Chain) submit(ctx context.Context, tx *types.Transaction) error {
 }
 
 // await polls for a receipt, and sits out an endpoint that fails for a while.
-func (c *Chain) await(ctx context.Context, hash common.Hash) (*mined, error) {
+func (c *Chain) await(ctx context.Context, tx *types.Transaction, from common.Address) (*mined, error) {
+	hash, nonceFreeAt := tx.Hash(), time.Now()
 	announce := time.AfterFunc(slowTransaction, func() { c.config.Logger.Info("waiting to be mined", "tx", hash) })
 	defer announce.Stop()
 	errNotMined := fmt.Errorf("not mined within %s", c.config.ReceiptTimeout)
@@ -151,10 +155,17 @@ func (c *Chain) await(ctx context.Context, hash common.Hash) (*mined, error) {
 		if err := c.call(ctx, &outcome, "eth_getTransactionReceipt", hash); err != nil {
 			return nil, err
 		}
-		if outcome == nil || outcome.Block == 0 {
-			return nil, errNotMined
+		if outcome != nil && outcome.Block != 0 {
+			return outcome, nil
 		}
-		return outcome, nil
+		// A balanced endpoint may show the nonce before the receipt, so a used nonce must stay unexplained for a while.
+		var used hexutil.Uint64
+		if c.call(ctx, &used, "eth_getTransactionCount", from, "latest") != nil || uint64(used) <= tx.Nonce() {
+			nonceFreeAt = time.Now()
+		} else if time.Since(nonceFreeAt) > c.config.CallTimeout {
+			return nil, backoff.Permanent(errors.New("its nonce is used and it has no receipt, so it was most likely replaced"))
+		}
+		return nil, errNotMined
 	}, backoff.WithBackOff(quickThenSlow()), backoff.WithMaxElapsedTime(c.config.ReceiptTimeout))
 }
 
