@@ -5,7 +5,13 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
+	"os"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/ethereum/go-ethereum/accounts/keystore"
@@ -84,9 +90,9 @@ func TestInterruptNamesTheTransaction(t *testing.T) {
 	s := newStack(t, "--depth 2")
 	ctx, interrupt := context.WithCancel(t.Context())
 	defer interrupt()
-	url := s.node.Proxy("eth_getTransactionReceipt", func(int) error { interrupt(); return errors.New("not yet") })
+	endpoint := s.node.Proxy("eth_getTransactionReceipt", func(int) error { interrupt(); return errors.New("not yet") })
 	s.node.Call(nil, "evm_setAutomine", false)
-	_, stderr, status := s.run(ctx, "insert 7 --rpc "+url)
+	_, stderr, status := s.run(ctx, "insert 7 --rpc "+endpoint)
 
 	s.node.Call(nil, "evm_mine")
 	var block struct{ Transactions []string }
@@ -117,11 +123,16 @@ func TestChangesUnderCompetition(t *testing.T) {
 
 func TestProofWaitsForAnIndexerThatIsBehind(t *testing.T) {
 	s := newStack(t, "--depth 2")
-	fetched := make(chan string)
-	go func() { fetched <- s.ok("proof 0", `"leaf": "7"`) }()
-	s.ok("insert 7 --wait 0", "")
-	s.stdin = <-fetched
-	s.ok("verify -", "current root")
+	indexer, err := url.Parse(os.Getenv("TREELINE_INDEXER"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	insertOnce := sync.OnceFunc(func() { s.ok("insert 7 --wait 0", "") })
+	proxy := httputil.NewSingleHostReverseProxy(indexer)
+	proxy.ModifyResponse = func(*http.Response) error { insertOnce(); return nil } // after the first "not found"
+	behind := httptest.NewServer(proxy)
+	defer behind.Close()
+	s.ok("proof --leaf 7 --url "+behind.URL, `"index": 0`)
 }
 
 func TestKeystore(t *testing.T) {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"slices"
 	"strings"
 	"time"
 
@@ -25,7 +26,7 @@ func stringFlag(name, value, usage string) *cli.StringFlag {
 }
 
 func boolFlag(name, usage string) *cli.BoolFlag {
-	return &cli.BoolFlag{Name: name, Usage: usage, EnvVars: envOf(name), DisableDefaultText: true}
+	return &cli.BoolFlag{Name: name, Usage: usage, EnvVars: envOf(name)}
 }
 
 func intFlag(name string, value int, usage string) *cli.IntFlag {
@@ -66,13 +67,9 @@ func signingFlags() []cli.Flag {
 }
 
 func writeFlags(more ...cli.Flag) []cli.Flag {
-	return append(append(append(more, targetFlags()...), signingFlags()...), waitFlag())
+	return append(slices.Concat(more, targetFlags(), signingFlags()), waitFlag())
 }
 
 func retryFlag() cli.Flag {
 	return durationFlag("retry-for", registry.DefaultRetryTimeout, "how long to keep retrying while the proof is outdated")
-}
-
-func examples(about string, lines ...string) string {
-	return about + "\n\nExamples:\n  " + strings.Join(lines, "\n  ")
 }

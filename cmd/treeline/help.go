@@ -1,0 +1,41 @@
+package main
+
+import (
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+)
+
+// Importing go-ethereum's node replaces urfave/cli's flag help with geth's, which takes three lines a flag.
+func init() { cli.FlagStringer = flagHelp }
+
+var placeholder = regexp.MustCompile("`(.+?)`")
+
+func flagHelp(flag cli.Flag) string {
+	doc := flag.(cli.DocGenerationFlag)
+	var names []string
+	for _, name := range flag.Names() {
+		names = append(names, strings.Repeat("-", min(len(name), 2))+name)
+	}
+	synopsis, usage := strings.Join(names, ", "), placeholder.ReplaceAllString(doc.GetUsage(), "$1")
+	if !doc.TakesValue() {
+		return synopsis + "\t" + usage
+	}
+	value := "VALUE"
+	if match := placeholder.FindStringSubmatch(doc.GetUsage()); match != nil {
+		value = match[1]
+	} else if _, isDuration := flag.(*cli.DurationFlag); isDuration {
+		value = "DURATION"
+	}
+	if fallback := strings.Trim(doc.GetDefaultText(), `"`); fallback != "" {
+		usage += " (default: " + fallback + ")"
+	}
+	return fmt.Sprintf("%s %s\t%s", synopsis, value, usage)
+}
+
+// examples builds a command's description.
+func examples(about string, lines ...string) string {
+	return about + "\nEach flag also reads TREELINE_<FLAG>.\n\nExamples:\n  " + strings.Join(lines, "\n  ")
+}
