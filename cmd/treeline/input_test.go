@@ -69,9 +69,10 @@ func TestBadInputGetsOneLine(t *testing.T) {
 		serve + " --contract " + nobody:             "no contract",
 		serve + " --contract " + hasher:             "Treeline",
 		serve + " --contract " + nobody + " --rpc " + closed.URL: "refused",
-		"dev --listen " + busy:     "already in use",
-		"dev --rpc-listen " + busy: "already in use",
-		"plant":                    `unknown command "plant"`,
+		serve + " --contract " + nobody + " --follow newest":     "latest, safe or finalized",
+		"dev --listen " + busy:                                   "already in use",
+		"dev --rpc-listen " + busy:                               "already in use",
+		"plant":                                                  `unknown command "plant"`,
 	} {
 		if stdout := s.fails(line, want); stdout != "" {
 			t.Errorf("%s printed %q", line, stdout)

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"time"
+	"slices"
 
 	"github.com/urfave/cli/v2"
 	"golang.org/x/sync/errgroup"
@@ -33,7 +33,9 @@ func serveCommand() *cli.Command {
 				Usage: "the `BLOCK` in which the contract was deployed",
 			},
 			listenFlag(),
-			durationFlag("poll", time.Second, "how often to ask for new blocks"),
+			durationFlag("poll", indexer.DefaultPoll, "how often to ask for new blocks"),
+			stringFlag("follow", string(source.Latest), "the `HEAD` to follow: latest, safe or finalized"),
+			&cli.Uint64Flag{Name: "confirmations", Base: 10, EnvVars: envOf("confirmations"), Usage: "stay `N` blocks behind that head"},
 		},
 		Action: serve,
 	}
@@ -45,15 +47,15 @@ func serve(c *cli.Context) error {
 			return misuse(c, "serve needs --"+flag)
 		}
 	}
-	if c.Duration("poll") <= 0 {
-		return errors.New("--poll must be longer than 0")
+	mirror, err := mirrorOf(c)
+	if err != nil {
+		return err
 	}
 	contract, err := addressOf(c, "contract")
 	if err != nil {
 		return err
 	}
-	logger := loggerOf(c)
-	from := source.Config{URLs: c.StringSlice("rpc"), Contract: contract, Logger: logger}
+	from := source.Config{URLs: c.StringSlice("rpc"), Contract: contract, Logger: mirror.Logger}
 	if c.IsSet("from-block") {
 		from.FromBlock = new(c.Uint64("from-block"))
 	}
@@ -62,11 +64,27 @@ func serve(c *cli.Context) error {
 		return err
 	}
 	defer listener.Close()
-	mirror := indexer.Config{Dir: c.String("datadir"), Poll: c.Duration("poll"), Logger: logger}
 	return indexAndServe(c.Context, from, mirror, listener, func(context.Context) error {
 		url := urlOf(listener)
 		return report(c, map[string]string{"indexer": url}, "serving proofs of %s at %s", contract, url)
 	})
+}
+
+func mirrorOf(c *cli.Context) (indexer.Config, error) {
+	config := indexer.Config{
+		Dir:           c.String("datadir"),
+		Follow:        source.Tag(c.String("follow")),
+		Confirmations: c.Uint64("confirmations"),
+		Poll:          c.Duration("poll"),
+		Logger:        loggerOf(c),
+	}
+	if config.Poll <= 0 {
+		return config, errors.New("--poll must be longer than 0")
+	}
+	if !slices.Contains([]source.Tag{source.Latest, source.Safe, source.Finalized}, config.Follow) {
+		return config, fmt.Errorf("--follow must be latest, safe or finalized, not %q", config.Follow)
+	}
+	return config, nil
 }
 
 func listen(c *cli.Context) (net.Listener, error) {
