@@ -9,7 +9,6 @@ import (
 	"github.com/treeline/treeline/indexer/internal/follow"
 	"github.com/treeline/treeline/internal/kv"
 	"github.com/treeline/treeline/tree"
-	"github.com/treeline/treeline/tree/field"
 )
 
 // Apply implements follow.Replica.
@@ -52,7 +51,7 @@ func checkBatch(base tree.Reader, before manifest, batch follow.Batch) (*checked
 		}
 		checked.records[i] = recordOf(change, draft.Size())
 	}
-	delta, root, err := hash(draft)
+	delta, root, err := hashDraft(draft)
 	if err != nil {
 		return nil, err
 	}
@@ -91,13 +90,4 @@ func editDraft(draft *tree.Draft, change *chain.Change) error {
 		return draft.Remove(change.Index)
 	}
 	return draft.Update(change.Index, change.NewLeaf)
-}
-
-func recordOf(change *chain.Change, size uint64) record {
-	words := change.Leaves
-	if change.Kind != chain.Insert {
-		words = append([]field.Element{change.OldLeaf, change.NewLeaf}, change.Siblings...)
-	}
-	state := chain.State{Version: change.Version, Size: size, Root: change.Root}
-	return record{State: state, kind: change.Kind, block: change.Block, index: change.Index, words: words}
 }

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/internal/kv"
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
@@ -15,7 +16,11 @@ import (
 // the whole database, and compaction would slow down as it grows. So each segment
 // of 65,536 slots has its own 256 buckets, and a lookup reads one bucket a segment.
 // An entry is a slot's offset and a 16-bit tag; the tree has the last word.
-const segmentBits = 16
+const (
+	segmentSlots   = 1 << 16
+	segmentBuckets = 1 << 8
+	maxBuckets     = 1 << chain.MaxDepth / segmentSlots * segmentBuckets
+)
 
 type entry uint32 // offset, then tag: so entries sort by index
 
@@ -26,7 +31,7 @@ func locate(index uint64, leaf field.Element) (bucket uint32, e entry) {
 		mix = (mix ^ limb) * 0x9e3779b97f4a7c15
 		mix ^= mix >> 29
 	}
-	return uint32(index>>segmentBits)<<8 | uint32(mix>>56), entry(index)<<16 | entry(uint16(mix>>40))
+	return uint32(index/segmentSlots)*segmentBuckets + uint32(mix>>56), entry(index)<<16 | entry(uint16(mix>>40))
 }
 
 func readBucket(snapshot *kv.Snapshot, bucket uint32) ([]entry, error) {
@@ -50,7 +55,7 @@ func (v *View) IndexOf(leaf field.Element) (uint64, error) {
 			found = min(found, index)
 		}
 	}
-	for first := uint64(0); first < found; first += 1 << segmentBits {
+	for first := uint64(0); first < found; first += segmentSlots {
 		bucket, want := locate(first, leaf)
 		entries, err := readBucket(v.snapshot, bucket)
 		if err != nil {

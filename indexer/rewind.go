@@ -29,6 +29,7 @@ func (m *mirror) Rewind(keep func(follow.Mark) (bool, error)) error {
 		for _, mark := range dropped {
 			batch.Delete(versionKey(changePrefix, mark.Version))
 			batch.Delete(versionKey(wordsPrefix, mark.Version))
+			batch.Put(orphanKey(mark), appendMark(nil, to))
 		}
 	})
 }

@@ -18,7 +18,7 @@ import (
 //
 //	"M"                        -> manifest, as JSON
 //	"T", "t" ...               -> the tree (see package levelstore)
-//	"c" version(8)             -> kind(1) block(8) hash(32) index(8) size(8) root(32) word{0,2}
+//	"c" version(8)             -> kind(1) block(8) hash(32) index(8) size(8) words(4) root(32) word{0,2}
 //	"w" version(8)             -> word...             the change's words after the second
 //	"l" segment(2) bucket(1)   -> (offset(2) tag(2))...   see lookup.go
 //	"o" version(8) hash(32)    -> version(8) block(8) hash(32)   a change that was rolled back, and to where
@@ -43,6 +43,15 @@ func versionKey(prefix byte, version uint64) []byte {
 
 func bucketKey(bucket uint32) []byte {
 	return []byte{lookupPrefix, byte(bucket >> 16), byte(bucket >> 8), byte(bucket)}
+}
+
+func orphanKey(mark follow.Mark) []byte {
+	return append(versionKey(orphanPrefix, mark.Version), mark.Block.Hash[:]...)
+}
+
+func appendMark(value []byte, mark follow.Mark) []byte {
+	value, _ = binary.Append(value, binary.BigEndian, mark) // a mark has a fixed size
+	return value
 }
 
 // manifest says what the database holds, and how far it has come.
@@ -84,7 +93,7 @@ func readManifest(snapshot *kv.Snapshot) (m manifest, err error) {
 var kindCodes = []chain.Kind{"", chain.Insert, chain.Update, chain.Remove}
 
 const (
-	recordHeaderSize = 1 + 8 + 32 + 8 + 8 + field.Size
+	recordHeaderSize = 1 + 8 + 32 + 8 + 8 + 4 + field.Size
 	// With two words in the record, most changes take one key and can be undone from it.
 	inlineWords = 2
 )
@@ -96,6 +105,7 @@ type record struct {
 	block       chain.Block
 	index       uint64
 	words       []field.Element
+	wordsApart  int // how many more there are, once read back
 }
 
 func (r record) mark() follow.Mark { return follow.Mark{Version: r.Version, Block: r.block} }
@@ -106,6 +116,7 @@ func (r record) stage(batch *kv.Batch) {
 	value = append(value, byte(slices.Index(kindCodes, r.kind)))
 	value = append(binary.BigEndian.AppendUint64(value, r.block.Number), r.block.Hash[:]...)
 	value = binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(value, r.index), r.Size)
+	value = binary.BigEndian.AppendUint32(value, uint32(len(r.words)))
 	value = appendWords(appendWords(value, r.Root), r.words[:inline]...)
 	batch.Put(versionKey(changePrefix, r.Version), value)
 	if rest := r.words[inline:]; len(rest) > 0 {
@@ -120,11 +131,12 @@ func decodeRecord(version uint64, value []byte) (record, error) {
 	r := record{kind: kindCodes[value[0]], index: binary.BigEndian.Uint64(value[41:])}
 	r.Version, r.Size = version, binary.BigEndian.Uint64(value[49:])
 	r.block = chain.Block{Number: binary.BigEndian.Uint64(value[1:]), Hash: [32]byte(value[9:])}
-	words, err := decodeWords(value[57:])
+	words, err := decodeWords(value[61:])
 	if err != nil || (r.kind == chain.Update || r.kind == chain.Remove) && len(words) != 1+inlineWords {
 		return record{}, missingChange(version)
 	}
 	r.Root, r.words = words[0], words[1:]
+	r.wordsApart = int(binary.BigEndian.Uint32(value[57:])) - len(r.words)
 	return r, nil
 }
 

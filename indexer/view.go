@@ -45,40 +45,6 @@ func (v *View) noted(err error) error {
 	return err
 }
 
-// record reads one entry of the change log, from the base version on.
-func (v *View) record(version uint64) (record, error) {
-	if version == 0 {
-		shape := v.tree.Shape()
-		return record{State: chain.State{Root: shape.Zero(shape.Depth())}}, nil
-	}
-	value, err := v.snapshot.Get(versionKey(changePrefix, version))
-	if err != nil {
-		return record{}, err
-	}
-	return decodeRecord(version, value)
-}
-
-// records visits the change log from version first to last, which must be above 0.
-// visit must not read the database.
-func (v *View) records(first, last uint64, visit func(record)) error {
-	if first > last {
-		return nil
-	}
-	next := first
-	err := v.snapshot.Scan(versionKey(changePrefix, first), versionKey(changePrefix, last+1), func(_, value []byte) error {
-		r, err := decodeRecord(next, value)
-		if err == nil {
-			visit(r)
-			next++
-		}
-		return err
-	})
-	if err == nil && next != last+1 {
-		err = fmt.Errorf("%w: the change log has a hole between versions %d and %d", ErrDamaged, first, last)
-	}
-	return err
-}
-
 // undo returns an earlier state as an overlay on this one: the slots filled since
 // are cut off, and the leaves replaced since are written back.
 func (v *View) undo(version uint64) (*View, *tree.Delta, error) {
@@ -104,7 +70,7 @@ func (v *View) undo(version uint64) (*View, *tree.Delta, error) {
 			return nil, nil, damaged(err, "the change log")
 		}
 	}
-	delta, root, err := hash(draft)
+	delta, root, err := hashDraft(draft)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -122,7 +88,7 @@ func (v *View) undo(version uint64) (*View, *tree.Delta, error) {
 	return &past, delta, nil
 }
 
-func hash(draft *tree.Draft) (*tree.Delta, field.Element, error) {
+func hashDraft(draft *tree.Draft) (*tree.Delta, field.Element, error) {
 	delta, err := draft.Hash()
 	if err != nil {
 		return nil, field.Element{}, err

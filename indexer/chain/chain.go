@@ -50,6 +50,11 @@ type State struct {
 	Root field.Element `json:"root"`
 }
 
+// String describes the state for a message.
+func (s State) String() string {
+	return fmt.Sprintf("version %d, size %d, root %s", s.Version, s.Size, s.Root)
+}
+
 // Kind tells the three sorts of change apart.
 type Kind string
 

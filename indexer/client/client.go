@@ -65,12 +65,12 @@ type request struct {
 func fetch[T any](ctx context.Context, c *Client, r request) (reply T, err error) {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
-	body, err := c.open(ctx, r)
+	response, err := c.open(ctx, r)
 	if err != nil {
 		return reply, err
 	}
-	defer func() { _ = body.Close() }()
-	data, err := io.ReadAll(http.MaxBytesReader(nil, body, maxReplyBytes))
+	defer func() { _ = response.Body.Close() }()
+	data, err := io.ReadAll(http.MaxBytesReader(nil, response.Body, maxReplyBytes))
 	if err == nil {
 		err = json.Unmarshal(data, &reply)
 	}
@@ -80,8 +80,8 @@ func fetch[T any](ctx context.Context, c *Client, r request) (reply T, err error
 	return reply, nil
 }
 
-// open returns the body of a successful reply.
-func (c *Client) open(ctx context.Context, r request) (io.ReadCloser, error) {
+// open returns a successful reply, with its body unread.
+func (c *Client) open(ctx context.Context, r request) (*http.Response, error) {
 	target := c.base.JoinPath(r.path)
 	query := target.Query()
 	maps.Copy(query, r.query)
@@ -108,7 +108,7 @@ func (c *Client) open(ctx context.Context, r request) (io.ReadCloser, error) {
 		return nil, fmt.Errorf("cannot reach the indexer at %s: %w", c.host(), errors.Unwrap(err))
 	}
 	if response.StatusCode == http.StatusOK {
-		return response.Body, nil
+		return response, nil
 	}
 	defer func() { _ = response.Body.Close() }()
 	var refusal api.ErrorReply

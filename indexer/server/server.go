@@ -34,11 +34,13 @@ type Server struct {
 	indexer *indexer.Indexer
 	log     *slog.Logger
 	handler http.Handler
+	exports quota
 }
 
 // New returns a server for ix.
 func New(ix *indexer.Indexer, config Config) *Server {
 	s := &Server{indexer: ix, log: cmp.Or(config.Logger, slog.Default())}
+	s.exports = newQuota("snapshot downloads", maxExports)
 	s.handler = s.router([]route{
 		{http.MethodGet, "/healthz", s.health},
 		{http.MethodGet, "/readyz", s.readiness},
@@ -46,6 +48,7 @@ func New(ix *indexer.Indexer, config Config) *Server {
 		{http.MethodGet, "/v1/proofs/{index}", s.proofByIndex},
 		{http.MethodGet, "/v1/proofs", s.proofByLeaf},
 		{http.MethodPost, "/v1/proofs", s.proofBatch},
+		{http.MethodGet, "/v1/snapshot", s.snapshot},
 	})
 	return s
 }

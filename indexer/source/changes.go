@@ -47,6 +47,9 @@ func (s *Source) Changes(ctx context.Context, query Query) iter.Seq2[[]chain.Cha
 			if changes, err = scan.step(ctx); len(changes) > 0 && !yield(changes, nil) {
 				return
 			}
+			if errors.Is(err, ErrPruned) && scan.pruned == nil {
+				err = scan.skipPruned(ctx, err)
+			}
 		}
 		if err != nil {
 			yield(nil, err)
@@ -61,6 +64,7 @@ type scan struct {
 	gap      bool // the next version should have shown up by now
 	lookback uint64
 	rescans  int
+	pruned   error // set once AfterBlock has been moved past pruned history
 }
 
 func (s *scan) start(ctx context.Context) (err error) {
@@ -104,7 +108,7 @@ func (s *scan) goBack(ctx context.Context) (changes []chain.Change, err error) {
 	s.StartBlock = min(s.StartBlock, s.UntilBlock)
 	s.StartBlock -= min(s.StartBlock, s.lookback)
 	s.lookback = min(16*s.lookback, s.UntilBlock)
-	if s.After == 0 {
+	if s.After == 0 && s.pruned == nil {
 		if s.rescans == 1 {
 			s.deployment = nil // it was given too late, or the chain was reset
 		}
@@ -115,18 +119,44 @@ func (s *scan) goBack(ctx context.Context) (changes []chain.Change, err error) {
 	if s.StartBlock > s.AfterBlock {
 		return nil, nil
 	}
-	s.StartBlock = s.AfterBlock
 	if s.rescans++; s.rescans > maxRescans {
-		return nil, fmt.Errorf("%w: blocks %d to %d should hold version %d, but the endpoint does not return it",
-			ErrMissingLogs, s.AfterBlock, s.UntilBlock, s.After+1)
+		return nil, cmp.Or(s.pruned, fmt.Errorf("%w: blocks %d to %d should hold version %d, but the endpoint does not return it",
+			ErrMissingLogs, s.AfterBlock, s.UntilBlock, s.After+1))
 	}
-	if s.rescans == maxRescans {
-		// Perhaps this one block has more logs than the endpoint returns. Not all have receipts.
-		if logs, err := s.receiptLogs(ctx, changeTopics, s.AfterBlock); err == nil {
-			return s.accept(ctx, logs)
+	return s.rereadLastBlock(ctx)
+}
+
+// rereadLastBlock reads the block of the last change on its own. In a wider
+// query, its known logs could be all that fits a reply that is cut short.
+func (s *scan) rereadLastBlock(ctx context.Context) ([]chain.Change, error) {
+	block := s.AfterBlock
+	logs, err := s.logs(ctx, changeTopics, blockRange{block, block})
+	if s.rescans == maxRescans || errors.Is(err, ErrRefused) {
+		if all, receiptsErr := s.receiptLogs(ctx, changeTopics, block); receiptsErr == nil { // not all have receipts
+			logs, err = all, nil
 		}
 	}
-	return nil, nil
+	if s.StartBlock = block; err != nil {
+		return nil, err
+	}
+	changes, err := s.accept(ctx, logs)
+	s.StartBlock = block + 1
+	return changes, err
+}
+
+// skipPruned moves on to the first block that still has logs, since the wanted
+// ones may all be there. If they are not, cause is what the scan ends with.
+func (s *scan) skipPruned(ctx context.Context, cause error) (err error) {
+	s.pruned = cause
+	s.AfterBlock, err = bisect(s.StartBlock+1, s.UntilBlock, func(block uint64) (bool, error) {
+		_, err := s.logs(ctx, changeTopics, blockRange{block, block})
+		if errors.Is(err, ErrRefused) {
+			return !errors.Is(err, ErrPruned), nil
+		}
+		return true, err
+	})
+	s.StartBlock = s.AfterBlock
+	return err
 }
 
 // accept returns the changes that continue the sequence, and notes a gap after them.

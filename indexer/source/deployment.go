@@ -17,7 +17,7 @@ func (s *Source) deploymentBlock(ctx context.Context, last uint64) (uint64, erro
 	}
 	last, err := s.earliestCode(ctx, last)
 	if err != nil {
-		return 0, err
+		return 0, fmt.Errorf("search for the deployment: %w", err)
 	}
 	// With an archive node, the first query finds the log. Otherwise this walks back to it.
 	for {
@@ -41,15 +41,26 @@ func (s *Source) deploymentBlock(ctx context.Context, last uint64) (uint64, erro
 	}
 }
 
-// earliestCode bisects for the first block at which the endpoint shows the contract's code.
+// earliestCode returns the first block at which the endpoint shows the contract's code.
 func (s *Source) earliestCode(ctx context.Context, last uint64) (uint64, error) {
-	for first := uint64(0); first < last; {
-		middle := first + (last-first)/2
+	return bisect(0, last, func(block uint64) (bool, error) {
 		var code *hexutil.Bytes
-		switch err := s.call(ctx, &code, "eth_getCode", s.contract, hexutil.Uint64(middle)); {
-		case err != nil && !errors.Is(err, ErrRefused):
-			return 0, fmt.Errorf("search for the deployment: %w", err)
-		case err == nil && code != nil && len(*code) > 0:
+		err := s.call(ctx, &code, "eth_getCode", s.contract, hexutil.Uint64(block))
+		if errors.Is(err, ErrRefused) {
+			return false, nil // its state is pruned
+		}
+		return code != nil && len(*code) > 0, err
+	})
+}
+
+// bisect returns the first block from first on for which holds is true, or else last.
+func bisect(first, last uint64, holds func(block uint64) (bool, error)) (uint64, error) {
+	for first < last {
+		middle := first + (last-first)/2
+		switch held, err := holds(middle); {
+		case err != nil:
+			return 0, err
+		case held:
 			last = middle
 		default:
 			first = middle + 1

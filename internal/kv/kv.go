@@ -21,9 +21,13 @@ var (
 	ErrClosed  = errors.New("the database is not open")
 )
 
+// writeBuffer bounds the journal that a restart has to replay.
+const writeBuffer = 16 * opt.MiB
+
 // DB is a database with one writer and any number of readers.
 type DB struct {
-	storage storage.Storage
+	storage     storage.Storage
+	writeBuffer int
 
 	// goleveldb must not be closed under a read, so each read holds mu.
 	mu    sync.RWMutex
@@ -38,7 +42,7 @@ func Open(dir string) (*DB, error) {
 	}
 	var db *DB
 	if err == nil {
-		db, err = OpenStorage(files)
+		db, err = OpenStorage(files, writeBuffer)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("open %s: %w", dir, err)
@@ -47,11 +51,11 @@ func Open(dir string) (*DB, error) {
 }
 
 // OpenStorage is Open for any storage, which it takes over.
-func OpenStorage(files storage.Storage) (*DB, error) {
-	db := &DB{storage: files}
+func OpenStorage(files storage.Storage, writeBuffer int) (*DB, error) {
+	db := &DB{storage: files, writeBuffer: writeBuffer}
 	err := removeUnfinishedCreation(files)
 	if err == nil {
-		db.level, err = leveldb.Open(files, options(false))
+		db.level, err = leveldb.Open(files, db.options(false))
 	}
 	if err != nil {
 		_ = files.Close()
@@ -60,11 +64,11 @@ func OpenStorage(files storage.Storage) (*DB, error) {
 	return db, nil
 }
 
-func options(readOnly bool) *opt.Options {
+func (db *DB) options(readOnly bool) *opt.Options {
 	return &opt.Options{
 		ReadOnly:                     readOnly,
 		Compression:                  opt.NoCompression, // hashes do not compress
-		WriteBuffer:                  16 * opt.MiB,
+		WriteBuffer:                  db.writeBuffer,
 		CompactionTableSize:          8 * opt.MiB,
 		DisableSeeksCompaction:       true,
 		DisableLargeBatchTransaction: true, // one write path, whatever the size
@@ -106,8 +110,8 @@ func (db *DB) Reopen() error {
 		_ = db.level.Close() // at worst it repeats the failure
 	}
 	var err error
-	if db.level, err = leveldb.Open(db.storage, options(false)); err != nil {
-		db.level, _ = leveldb.Open(db.storage, options(true))
+	if db.level, err = leveldb.Open(db.storage, db.options(false)); err != nil {
+		db.level, _ = leveldb.Open(db.storage, db.options(true))
 	}
 	return classify(err)
 }

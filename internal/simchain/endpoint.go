@@ -19,7 +19,7 @@ type Error struct {
 
 func (e *Error) Error() string { return e.Message }
 
-// ErrHang, from Habits.Before, makes a call hang until its caller gives up.
+// ErrHang makes a call hang until its caller gives up, if Habits.Before returns it.
 var ErrHang = errors.New("hang")
 
 // Habits are an endpoint's ways. The zero value is a faultless archive node.

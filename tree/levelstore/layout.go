@@ -8,7 +8,7 @@ import (
 	"github.com/treeline/treeline/tree/field"
 )
 
-// DefaultCacheSize, in bytes, holds every tile of a binary tree of a million leaves.
+// DefaultCacheSize is in bytes, and holds every tile of a binary tree of a million leaves.
 const DefaultCacheSize = 80 << 20
 
 const (

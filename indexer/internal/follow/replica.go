@@ -71,7 +71,7 @@ func (p Position) After(batch Batch, size uint64, root field.Element) (Position,
 	}
 	if want := batch.Want; want != nil {
 		if *want != p.State {
-			return Position{}, fmt.Errorf("%w: they give %+v, but its state at block %d is %+v", ErrDiverged, p.State, batch.Block.Number, *want)
+			return Position{}, fmt.Errorf("%w: they give %s, but in block %d it has %s", ErrDiverged, p.State, batch.Block.Number, *want)
 		}
 		p.Verified, p.Cursor, p.NextBlock = p.Version, batch.Block, batch.Block.Number+1
 	}

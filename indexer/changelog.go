@@ -1,0 +1,83 @@
+package indexer
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/tree/field"
+)
+
+func recordOf(change *chain.Change, size uint64) record {
+	words := change.Leaves
+	if change.Kind != chain.Insert {
+		words = append([]field.Element{change.OldLeaf, change.NewLeaf}, change.Siblings...)
+	}
+	state := chain.State{Version: change.Version, Size: size, Root: change.Root}
+	return record{State: state, kind: change.Kind, block: change.Block, index: change.Index, words: words}
+}
+
+// record reads one entry of the change log, from the base version on.
+func (v *View) record(version uint64) (record, error) {
+	if version == 0 {
+		shape := v.tree.Shape()
+		return record{State: chain.State{Root: shape.Zero(shape.Depth())}}, nil
+	}
+	value, err := v.snapshot.Get(versionKey(changePrefix, version))
+	if err != nil {
+		return record{}, err
+	}
+	return decodeRecord(version, value)
+}
+
+// records visits the change log from version first to last, which must be above 0.
+// visit must not read the database.
+func (v *View) records(first, last uint64, visit func(record)) error {
+	if first > last {
+		return nil
+	}
+	next := first
+	err := v.snapshot.Scan(versionKey(changePrefix, first), versionKey(changePrefix, last+1), func(_, value []byte) error {
+		r, err := decodeRecord(next, value)
+		if err == nil {
+			visit(r)
+			next++
+		}
+		return err
+	})
+	if err == nil && next != last+1 {
+		err = fmt.Errorf("%w: the change log has a hole between versions %d and %d", ErrDamaged, first, last)
+	}
+	return err
+}
+
+// loggedChange is a change, with the size of the tree after it.
+type loggedChange struct {
+	chain.Change
+	size uint64
+}
+
+// change is the reverse of recordOf, for a version above the base.
+func (v *View) change(version uint64) (loggedChange, error) {
+	r, err := v.record(version)
+	if err != nil {
+		return loggedChange{}, err
+	}
+	var value []byte
+	if r.wordsApart > 0 {
+		if value, err = v.snapshot.Get(versionKey(wordsPrefix, version)); err != nil {
+			return loggedChange{}, err
+		}
+	}
+	rest, err := decodeWords(value)
+	if err != nil || len(rest) != r.wordsApart {
+		return loggedChange{}, missingChange(version)
+	}
+	change := chain.Change{Version: version, Kind: r.kind, Block: r.block, Index: r.index, Root: r.Root}
+	if r.kind == chain.Update || r.kind == chain.Remove {
+		change.OldLeaf, change.NewLeaf, change.Siblings = r.words[0], r.words[1], rest
+	} else {
+		change.Leaves = slices.Concat(r.words, rest)
+	}
+	return loggedChange{change, r.Size}, nil
+}

@@ -1,0 +1,174 @@
+package indexer
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash"
+	"io"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/indexer/internal/follow"
+	"github.com/treeline/treeline/tree/field"
+)
+
+// A snapshot, format 1, is a stream of big-endian numbers and 32-byte words:
+//
+//	"TREELINE" format(2)
+//	snapshotHeader
+//	SHA-256 of the above, so that a damaged header is not taken for another tree's
+//	size words: every filled slot, with the zero value for a removed leaf
+//	SHA-256 of all the above
+const (
+	snapshotMagic  = "TREELINE"
+	snapshotFormat = 1
+)
+
+// ErrBadSnapshot means that a file is not a whole, unaltered snapshot.
+var ErrBadSnapshot = errors.New("bad snapshot")
+
+type snapshotPreamble struct {
+	Magic  [len(snapshotMagic)]byte
+	Format uint16
+}
+
+type snapshotHeader struct {
+	ChainID        uint64
+	Contract       common.Address
+	Depth          uint8
+	ZeroValue      [field.Size]byte
+	Version, Size  uint64
+	Root           [field.Size]byte
+	Anchor, Cursor chain.Block // of the last change; in which the contract had this state
+}
+
+// SnapshotSize returns the number of bytes that WriteSnapshot writes.
+func (v *View) SnapshotSize() int64 {
+	return int64(binary.Size(snapshotPreamble{})+binary.Size(snapshotHeader{})+2*sha256.Size) + int64(v.state.Size)*field.Size
+}
+
+// WriteSnapshot streams this state to w, for Import to start a replica from.
+func (v *View) WriteSnapshot(w io.Writer) error {
+	last, err := v.record(v.state.Version)
+	if err != nil {
+		return v.noted(err)
+	}
+	id, digest := v.mirror.identity, sha256.New()
+	w = io.MultiWriter(w, digest)
+	start := struct {
+		snapshotPreamble
+		snapshotHeader
+	}{
+		snapshotPreamble{[8]byte([]byte(snapshotMagic)), snapshotFormat},
+		snapshotHeader{
+			id.ChainID, id.Contract, uint8(id.Depth), id.ZeroValue.Bytes(),
+			v.state.Version, v.state.Size, v.state.Root.Bytes(), last.block, v.block,
+		},
+	}
+	if err := binary.Write(w, binary.BigEndian, start); err != nil {
+		return err
+	}
+	if _, err := w.Write(digest.Sum(nil)); err != nil {
+		return err
+	}
+	var words []byte
+	err = slotChunks(v.tree, func(_ uint64, slots []field.Element) error {
+		words = appendWords(words[:0], slots...)
+		_, err := w.Write(words)
+		return err
+	})
+	if err == nil {
+		_, err = w.Write(digest.Sum(nil))
+	}
+	return v.noted(err)
+}
+
+// snapshotReader parses a snapshot: first manifest, then slots until it returns none.
+type snapshotReader struct {
+	r         io.Reader
+	digest    hash.Hash
+	remaining uint64
+}
+
+func newSnapshotReader(r io.Reader) *snapshotReader {
+	digest := sha256.New()
+	return &snapshotReader{r: io.TeeReader(r, digest), digest: digest}
+}
+
+func (s *snapshotReader) read(into any) error {
+	err := binary.Read(s.r, binary.BigEndian, into)
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		return fmt.Errorf("%w: it is cut short", ErrBadSnapshot)
+	}
+	return err
+}
+
+func (s *snapshotReader) checksum() error {
+	want, got := s.digest.Sum(nil), make([]byte, sha256.Size)
+	err := s.read(got)
+	if err == nil && !bytes.Equal(got, want) {
+		err = fmt.Errorf("%w: its checksum is wrong, so it was altered", ErrBadSnapshot)
+	}
+	return err
+}
+
+// manifest returns that of the database which the snapshot describes.
+func (s *snapshotReader) manifest() (manifest, error) {
+	var preamble snapshotPreamble
+	switch err := s.read(&preamble); {
+	case err != nil:
+		return manifest{}, err
+	case string(preamble.Magic[:]) != snapshotMagic:
+		return manifest{}, fmt.Errorf("%w: it does not start as one does (was it compressed, or saved as text?)", ErrBadSnapshot)
+	case preamble.Format != snapshotFormat:
+		return manifest{}, fmt.Errorf("%w: it has format %d, and this release reads format %d", ErrBadSnapshot, preamble.Format, snapshotFormat)
+	}
+	var h snapshotHeader
+	if err := s.read(&h); err != nil {
+		return manifest{}, err
+	}
+	if err := s.checksum(); err != nil {
+		return manifest{}, err
+	}
+	zero, zeroErr := field.FromBytes(h.ZeroValue)
+	root, rootErr := field.FromBytes(h.Root)
+	identity := chain.Identity{ChainID: h.ChainID, Contract: h.Contract, Depth: int(h.Depth), ZeroValue: zero}
+	shape, shapeErr := identity.Shape()
+	if errors.Join(zeroErr, rootErr, shapeErr) != nil || h.Size > shape.Capacity() ||
+		(h.Version == 0) != (h.Size == 0) || h.Anchor.Number > h.Cursor.Number {
+		return manifest{}, fmt.Errorf("%w: its header describes no possible tree", ErrBadSnapshot)
+	}
+	s.remaining = h.Size
+	return manifest{Format: formatVersion, Identity: identity, Base: h.Version, Position: follow.Position{
+		State:  chain.State{Version: h.Version, Size: h.Size, Root: root},
+		Anchor: h.Anchor, Cursor: h.Cursor, NextBlock: h.Cursor.Number, Verified: h.Version,
+	}}, nil
+}
+
+// slots returns the next slots. When none are left, it checks how the snapshot ends.
+func (s *snapshotReader) slots() ([]field.Element, error) {
+	if s.remaining == 0 {
+		if err := s.checksum(); err != nil {
+			return nil, err
+		}
+		if n, _ := io.ReadFull(s.r, make([]byte, 1)); n > 0 {
+			return nil, fmt.Errorf("%w: something follows its end", ErrBadSnapshot)
+		}
+		return nil, nil
+	}
+	count := min(s.remaining, segmentSlots)
+	words := make([]byte, count*field.Size)
+	if err := s.read(words); err != nil {
+		return nil, err
+	}
+	s.remaining -= count
+	slots, err := decodeWords(words)
+	if err != nil {
+		return nil, fmt.Errorf("%w: it was altered: %w", ErrBadSnapshot, err)
+	}
+	return slots, nil
+}

@@ -1,0 +1,161 @@
+// Package simdisk is a goleveldb storage in memory that can fill up or lose power, for tests.
+package simdisk
+
+import (
+	"bytes"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"sync"
+	"syscall"
+
+	"github.com/syndtr/goleveldb/leveldb/storage"
+)
+
+// Fault is how writes fail.
+type Fault int
+
+// The faults.
+const (
+	None Fault = iota
+	// Full stores half of each write, and fails it.
+	Full
+	// SyncFails stores each write, but fails to confirm it.
+	SyncFails
+)
+
+// Disk is a storage.Storage.
+type Disk struct {
+	mu    sync.Mutex
+	files map[storage.FileDesc]*file
+	meta  storage.FileDesc
+	fault Fault
+}
+
+type file struct {
+	disk   *Disk
+	data   []byte
+	synced int
+}
+
+// New returns an empty disk.
+func New() *Disk { return &Disk{files: map[storage.FileDesc]*file{}} }
+
+func (d *Disk) locked(do func()) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	do()
+}
+
+// SetFault makes writes fail from now on, or with None succeed again.
+func (d *Disk) SetFault(fault Fault) { d.locked(func() { d.fault = fault }) }
+
+// PowerCut returns the disk as a sudden end would leave it: each file has what
+// was synced, and any part of the rest.
+func (d *Disk) PowerCut(seed uint64) *Disk {
+	after := New()
+	d.locked(func() {
+		after.meta = d.meta
+		for fd, f := range d.files {
+			kept := f.synced + rand.New(rand.NewPCG(seed, uint64(fd.Num))).IntN(len(f.data)-f.synced+1)
+			after.files[fd] = &file{after, slices.Clone(f.data[:kept]), kept}
+		}
+	})
+	return after
+}
+
+type unlocker struct{}
+
+func (unlocker) Unlock() {}
+
+// Lock implements storage.Storage.
+func (d *Disk) Lock() (storage.Locker, error) { return unlocker{}, nil }
+
+// Log implements storage.Storage.
+func (d *Disk) Log(string) {}
+
+// Close implements storage.Storage. The disk can be opened again.
+func (d *Disk) Close() error { return nil }
+
+// SetMeta implements storage.Storage.
+func (d *Disk) SetMeta(fd storage.FileDesc) error {
+	d.locked(func() { d.meta = fd })
+	return nil
+}
+
+// GetMeta implements storage.Storage.
+func (d *Disk) GetMeta() (fd storage.FileDesc, err error) {
+	if d.locked(func() { fd = d.meta }); fd.Zero() {
+		err = os.ErrNotExist
+	}
+	return fd, err
+}
+
+// List implements storage.Storage.
+func (d *Disk) List(types storage.FileType) (fds []storage.FileDesc, _ error) {
+	d.locked(func() {
+		for fd := range d.files {
+			if fd.Type&types != 0 {
+				fds = append(fds, fd)
+			}
+		}
+	})
+	return fds, nil
+}
+
+type reader struct{ *bytes.Reader }
+
+func (reader) Close() error { return nil }
+
+// Open implements storage.Storage.
+func (d *Disk) Open(fd storage.FileDesc) (r storage.Reader, err error) {
+	err = os.ErrNotExist
+	d.locked(func() {
+		if f := d.files[fd]; f != nil {
+			r, err = reader{bytes.NewReader(f.data)}, nil
+		}
+	})
+	return r, err
+}
+
+// Create implements storage.Storage.
+func (d *Disk) Create(fd storage.FileDesc) (storage.Writer, error) {
+	f := &file{disk: d}
+	d.locked(func() { d.files[fd] = f })
+	return f, nil
+}
+
+// Remove implements storage.Storage.
+func (d *Disk) Remove(fd storage.FileDesc) error {
+	d.locked(func() { delete(d.files, fd) })
+	return nil
+}
+
+// Rename implements storage.Storage.
+func (d *Disk) Rename(from, to storage.FileDesc) error {
+	d.locked(func() { d.files[to] = d.files[from] })
+	return d.Remove(from)
+}
+
+func (f *file) Write(data []byte) (n int, err error) {
+	f.disk.locked(func() {
+		if n = len(data); f.disk.fault == Full {
+			n, err = n/2, syscall.ENOSPC
+		}
+		f.data = append(f.data, data[:n]...)
+	})
+	return n, err
+}
+
+func (f *file) Sync() (err error) {
+	f.disk.locked(func() {
+		if f.disk.fault == SyncFails {
+			err = syscall.EIO
+		} else {
+			f.synced = len(f.data)
+		}
+	})
+	return err
+}
+
+func (f *file) Close() error { return nil }
