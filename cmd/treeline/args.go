@@ -62,6 +62,15 @@ func wantArgs(c *cli.Context, count int) error {
 	return nil
 }
 
+func needFlags(c *cli.Context, flags ...string) error {
+	for _, flag := range flags {
+		if !c.IsSet(flag) || c.String(flag) == "" {
+			return misuse(c, c.Command.Name+" needs --"+flag)
+		}
+	}
+	return nil
+}
+
 func parseElement(what, text string) (field.Element, error) {
 	element, err := field.Parse(text)
 	if err != nil {

@@ -90,7 +90,7 @@ func dev(c *cli.Context) error {
 	}
 	from := source.Config{URLs: []string{node.URL()}, Contract: t.registry.Address(), FromBlock: new(uint64), Logger: logger}
 	mirror := indexer.Config{Dir: dir, Poll: devPoll, Logger: logger}
-	return indexAndServe(c.Context, from, mirror, listener, func(ctx context.Context) error {
+	return indexAndServe(c.Context, from, mirror, listener, func(ctx context.Context, _ *indexer.Indexer) error {
 		if err := t.awaitIndexer(ctx); err != nil {
 			return err
 		}

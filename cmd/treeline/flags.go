@@ -33,6 +33,10 @@ func intFlag(name string, value int, usage string) *cli.IntFlag {
 	return &cli.IntFlag{Name: name, Value: value, Usage: usage, EnvVars: envOf(name), Base: 10}
 }
 
+func uintFlag(name, defaultText, usage string) *cli.Uint64Flag {
+	return &cli.Uint64Flag{Name: name, DefaultText: defaultText, Usage: usage, EnvVars: envOf(name), Base: 10}
+}
+
 func durationFlag(name string, value time.Duration, usage string) *cli.DurationFlag {
 	return &cli.DurationFlag{Name: name, Value: value, Usage: usage, EnvVars: envOf(name)}
 }

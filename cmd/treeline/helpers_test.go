@@ -26,18 +26,19 @@ type stack struct {
 	t        *testing.T
 	node     *anvil.Node
 	contract *registry.Registry
+	dir      string
 	stdin    string
 }
 
 func newStack(t *testing.T, deployFlags string) *stack {
-	s := &stack{t: t, node: anvil.Start(t)}
+	s := &stack{t: t, node: anvil.Start(t), dir: t.TempDir()}
 	t.Setenv("TREELINE_RPC", s.node.URL)
 	t.Setenv("TREELINE_LISTEN", "127.0.0.1:0")
 	t.Setenv("TREELINE_RPC_LISTEN", "127.0.0.1:0")
 	s.contract = s.node.Open(s.node.URL, s.deploy(deployFlags))
 
 	announcements, stdout := io.Pipe()
-	args := []string{"treeline", "serve", "--json", "--poll=10ms", "--datadir", t.TempDir(), "--contract", s.contract.Address().Hex()}
+	args := []string{"treeline", "serve", "--json", "--poll=10ms", "--datadir", s.dir, "--contract", s.contract.Address().Hex()}
 	exited := make(chan int)
 	go func() {
 		status := run(t.Context(), args, nil, stdout, t.Output())

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/urfave/cli/v2"
+
 	"github.com/ethereum/go-ethereum/common/hexutil"
 	"github.com/ethereum/go-ethereum/crypto"
 	"github.com/urfave/cli/v2"
@@ -98,11 +100,24 @@ func TestEveryFlagReadsTheEnvironment(t *testing.T) {
 	}
 }
 
+// commandLines lists the commands that do something, as they are typed.
+func commandLines(commands []*cli.Command) (lines []string) {
+	for _, command := range commands {
+		for _, sub := range commandLines(command.Subcommands) {
+			lines = append(lines, command.Name+" "+sub)
+		}
+		if len(command.Subcommands) == 0 {
+			lines = append(lines, command.Name)
+		}
+	}
+	return lines
+}
+
 func TestHelpHasExamplesAndNoSecrets(t *testing.T) {
 	t.Setenv("TREELINE_RPC", "https://rpc.example/secret")
 	s := &stack{t: t}
-	for _, command := range newApp().Commands {
-		if help := s.ok(command.Name+" 1 --help", "Examples:"); strings.Contains(help, "secret") {
+	for _, command := range commandLines(newApp().Commands) {
+		if help := s.ok(command+" 1 --help", "Examples:"); strings.Contains(help, "secret") {
 			t.Errorf("the help of %s shows the URL: %s", command.Name, help)
 		}
 	}

@@ -30,19 +30,48 @@ func loggerOf(c *cli.Context) *slog.Logger {
 	return slog.New(slog.NewTextHandler(c.App.ErrWriter, &slog.HandlerOptions{Level: level}))
 }
 
+// openInput opens a file, or stdin for "-". The size is 0 if it is not known.
+// Ctrl-C ends a read, even one that waits for a pipe or a terminal.
+func openInput(c *cli.Context, path string) (_ io.ReadCloser, size int64, err error) {
+	if path == "-" {
+		return piped(c.Context, func(w io.Writer) error {
+			_, err := io.Copy(w, c.App.Reader)
+			return err
+		}), 0, nil
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, 0, err
+	}
+	if info, err := file.Stat(); err == nil {
+		size = info.Size()
+	}
+	return piped(c.Context, func(w io.Writer) error {
+		defer file.Close()
+		_, err := io.Copy(w, file)
+		return err
+	}), size, nil
+}
+
+// piped returns what write writes, and then its error, or that of ctx as soon as ctx ends.
+func piped(ctx context.Context, write func(io.Writer) error) io.ReadCloser {
+	reader, writer := io.Pipe()
+	stop := context.AfterFunc(ctx, func() { writer.CloseWithError(ctx.Err()) })
+	go func() {
+		defer stop()
+		writer.CloseWithError(write(writer))
+	}()
+	return reader
+}
+
 // readText returns a file, or stdin for "-", as UTF-8.
 func readText(c *cli.Context, path string) ([]byte, error) {
-	return interruptible(c.Context, func() ([]byte, error) {
-		if path == "-" {
-			return io.ReadAll(textfile.NewReader(c.App.Reader))
-		}
-		file, err := os.Open(path)
-		if err != nil {
-			return nil, err
-		}
-		defer file.Close()
-		return io.ReadAll(textfile.NewReader(file))
-	})
+	input, _, err := openInput(c, path)
+	if err != nil {
+		return nil, err
+	}
+	defer input.Close()
+	return io.ReadAll(textfile.NewReader(input))
 }
 
 // interruptible lets Ctrl-C end a read that takes no context.

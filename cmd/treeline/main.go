@@ -51,29 +51,42 @@ func newApp() *cli.App {
 			devCommand(), deployCommand(), serveCommand(),
 			insertCommand(), updateCommand(), removeCommand(),
 			proofCommand(), verifyCommand(), statusCommand(),
+			snapshotCommand(), checkCommand(),
 		},
 		Action:         unknownCommand,
 		OnUsageError:   usageError,
 		ExitErrHandler: func(*cli.Context, error) {}, // run reports it
 	}
-	for _, command := range app.Commands {
+	addCommonBehaviour(app.Commands)
+	return app
+}
+
+func addCommonBehaviour(commands []*cli.Command) {
+	for _, command := range commands {
+		command.OnUsageError = usageError
+		command.HideHelpCommand = true
+		if len(command.Subcommands) > 0 {
+			command.Action = unknownCommand
+			addCommonBehaviour(command.Subcommands)
+			continue
+		}
 		command.Flags = append(command.Flags,
 			boolFlag("json", "print the result as JSON, on one line"),
 			boolFlag("verbose", "log details to stderr"))
-		command.OnUsageError = usageError
-		command.HideHelpCommand = true
 		if command.ArgsUsage == "" {
 			command.Before = func(c *cli.Context) error { return wantArgs(c, 0) }
 		}
 	}
-	return app
 }
 
 func unknownCommand(c *cli.Context) error {
 	if !c.Args().Present() {
-		return cli.ShowAppHelp(c)
+		if c.Command.Name == c.App.Name {
+			return cli.ShowAppHelp(c)
+		}
+		return cli.ShowSubcommandHelp(c)
 	}
-	return fmt.Errorf("unknown command %q (see treeline --help)", c.Args().First())
+	return fmt.Errorf("unknown command %q (see %s --help)", c.Args().First(), c.Command.HelpName)
 }
 
 func usageError(c *cli.Context, err error, _ bool) error {

@@ -5,7 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"slices"
+	"os"
+	"path/filepath"
 
 	"github.com/urfave/cli/v2"
 	"golang.org/x/sync/errgroup"
@@ -15,76 +16,51 @@ import (
 	"github.com/treeline/treeline/indexer/source"
 )
 
+// urlFile, in the folder of a running indexer, holds its address.
+const urlFile = "URL"
+
 func serveCommand() *cli.Command {
 	return &cli.Command{
 		Name:  "serve",
 		Usage: "mirror a tree, and serve its proofs over HTTP",
 		Description: examples("It catches up, follows the chain, and resumes from --datadir after a restart.",
 			"treeline serve --rpc https://rpc.example --contract 0x... --datadir ./tree"),
-		Flags: []cli.Flag{
-			&cli.StringSliceFlag{
-				Name: "rpc", Value: cli.NewStringSlice(defaultRPC), EnvVars: envOf("rpc"),
-				Usage: "a JSON-RPC endpoint's `URL`; repeat it for fallbacks",
-			},
-			stringFlag("contract", "", "the tree's `ADDRESS` (required)"),
-			stringFlag("datadir", "", "keep the mirror in `DIR` (required)"),
-			&cli.Uint64Flag{
-				Name: "from-block", Base: 10, EnvVars: envOf("from-block"), DefaultText: "search for it",
-				Usage: "the `BLOCK` in which the contract was deployed",
-			},
-			listenFlag(),
-			durationFlag("poll", indexer.DefaultPoll, "how often to ask for new blocks"),
-			stringFlag("follow", string(source.Latest), "the `HEAD` to follow: latest, safe or finalized"),
-			&cli.Uint64Flag{Name: "confirmations", Base: 10, EnvVars: envOf("confirmations"), Usage: "stay `N` blocks behind that head"},
-		},
+		Flags:  append(followFlags(), stringFlag("datadir", "", "keep the mirror in `DIR` (required)"), listenFlag()),
 		Action: serve,
 	}
 }
 
 func serve(c *cli.Context) error {
-	for _, flag := range []string{"contract", "datadir"} {
-		if c.String(flag) == "" {
-			return misuse(c, "serve needs --"+flag)
-		}
+	if err := needFlags(c, "contract", "datadir"); err != nil {
+		return err
 	}
-	mirror, err := mirrorOf(c)
+	from, how, err := followingOf(c)
 	if err != nil {
 		return err
 	}
-	contract, err := addressOf(c, "contract")
-	if err != nil {
-		return err
-	}
-	from := source.Config{URLs: c.StringSlice("rpc"), Contract: contract, Logger: mirror.Logger}
-	if c.IsSet("from-block") {
-		from.FromBlock = new(c.Uint64("from-block"))
+	mirror := indexer.Config{
+		Dir: c.String("datadir"), Follow: how.tag, Confirmations: how.confirmations, Poll: how.poll, Logger: from.Logger,
 	}
 	listener, err := listen(c)
 	if err != nil {
 		return err
 	}
 	defer listener.Close()
-	return indexAndServe(c.Context, from, mirror, listener, func(context.Context) error {
+	return indexAndServe(c.Context, from, mirror, listener, func(ctx context.Context, ix *indexer.Indexer) error {
 		url := urlOf(listener)
-		return report(c, map[string]string{"indexer": url}, "serving proofs of %s at %s", contract, url)
+		if err := report(c, map[string]string{"indexer": url}, "serving proofs of %s at %s", from.Contract, url); err != nil {
+			return err
+		}
+		// A hint for `snapshot export`, which cannot open a folder that is in use. Serving does not depend on it.
+		hint := filepath.Join(mirror.Dir, urlFile)
+		_ = os.WriteFile(hint, []byte(url), 0o644)
+		defer os.Remove(hint)
+		showCatchUp(ctx, c, func() (uint64, uint64) {
+			status := ix.Status()
+			return status.IndexedVersion, status.TargetVersion
+		})
+		return nil
 	})
-}
-
-func mirrorOf(c *cli.Context) (indexer.Config, error) {
-	config := indexer.Config{
-		Dir:           c.String("datadir"),
-		Follow:        source.Tag(c.String("follow")),
-		Confirmations: c.Uint64("confirmations"),
-		Poll:          c.Duration("poll"),
-		Logger:        loggerOf(c),
-	}
-	if config.Poll <= 0 {
-		return config, errors.New("--poll must be longer than 0")
-	}
-	if !slices.Contains([]source.Tag{source.Latest, source.Safe, source.Finalized}, config.Follow) {
-		return config, fmt.Errorf("--follow must be latest, safe or finalized, not %q", config.Follow)
-	}
-	return config, nil
 }
 
 func listen(c *cli.Context) (net.Listener, error) {
@@ -97,9 +73,9 @@ func listen(c *cli.Context) (net.Listener, error) {
 
 func urlOf(listener net.Listener) string { return "http://" + listener.Addr().String() }
 
-// indexAndServe runs an indexer, its server and announce, until ctx ends or one of them fails.
+// indexAndServe runs an indexer, its server and beside, until ctx ends or one of them fails.
 func indexAndServe(ctx context.Context, from source.Config, mirror indexer.Config, listener net.Listener,
-	announce func(context.Context) error,
+	beside func(context.Context, *indexer.Indexer) error,
 ) error {
 	changes, err := source.New(from)
 	if err != nil {
@@ -113,7 +89,7 @@ func indexAndServe(ctx context.Context, from source.Config, mirror indexer.Confi
 	group, running := errgroup.WithContext(ctx)
 	group.Go(func() error { return ix.Run(running) })
 	group.Go(func() error { return server.New(ix, server.Config{Logger: mirror.Logger}).Serve(running, listener) })
-	group.Go(func() error { return unlessStopped(running, announce(running)) })
+	group.Go(func() error { return unlessStopped(running, beside(running, ix)) })
 	return errors.Join(group.Wait(), ix.Close())
 }
 

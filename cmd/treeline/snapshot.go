@@ -1,0 +1,133 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/natefinch/atomic"
+	"github.com/urfave/cli/v2"
+
+	"github.com/treeline/treeline/indexer"
+	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/indexer/client"
+	"github.com/treeline/treeline/indexer/source"
+	"github.com/treeline/treeline/internal/progress"
+)
+
+func snapshotCommand() *cli.Command {
+	return &cli.Command{
+		Name:  "snapshot",
+		Usage: "start a replica from another's leaves, without replaying logs",
+		Subcommands: []*cli.Command{{
+			Name:      "export",
+			Usage:     "write a snapshot of a database, or of a running indexer",
+			ArgsUsage: "FILE",
+			Description: examples("FILE appears only once it is whole; - is stdout. --datadir also works while its indexer runs.",
+				"treeline snapshot export tree.snapshot --datadir ./tree",
+				"treeline snapshot export tree.snapshot --indexer https://indexer.example"),
+			Flags:  []cli.Flag{stringFlag("datadir", "", "export the database in `DIR` (default: ask --indexer)"), indexerFlag()},
+			Action: exportSnapshot,
+		}, {
+			Name:      "import",
+			Usage:     "make a new database from a snapshot",
+			ArgsUsage: "FILE",
+			Description: examples("It rebuilds the tree and checks its root against the chain; - is stdin. If it fails, it leaves nothing.",
+				"treeline snapshot import tree.snapshot --datadir ./replica --rpc https://rpc.example --contract 0x..."),
+			Flags:  append(savedTreeFlags(defaultRPC), stringFlag("datadir", "", "a new or empty `DIR` (required)")),
+			Action: importSnapshot,
+		}},
+	}
+}
+
+func exportSnapshot(c *cli.Context) error {
+	if err := wantArgs(c, 1); err != nil {
+		return err
+	}
+	path := c.Args().First()
+	if path == "-" && progress.IsTerminal(c.App.Writer) {
+		return errors.New("a snapshot is binary: name a file, or redirect stdout")
+	}
+	snapshot, size, err := openSnapshot(c)
+	if err != nil {
+		return err
+	}
+	defer snapshot.Close()
+	meter := progress.New(c.App.ErrWriter, "exporting")
+	defer meter.Done()
+	if info, err := os.Stat(path); path == "-" || err == nil && !info.Mode().IsRegular() {
+		return stream(c, path, meter.Reader(snapshot, size))
+	}
+	if err := atomic.WriteFile(path, meter.Reader(snapshot, size)); err != nil {
+		return fmt.Errorf("export to %s: %w", path, err)
+	}
+	meter.Done()
+	return report(c, map[string]any{"file": path, "bytes": size}, "wrote %d bytes to %s", size, path)
+}
+
+// stream writes to stdout, a pipe or a device, none of which may be replaced by a rename.
+func stream(c *cli.Context, path string, data io.Reader) error {
+	output := c.App.Writer
+	if path != "-" {
+		file, err := os.OpenFile(path, os.O_WRONLY, 0)
+		if err != nil {
+			return err
+		}
+		defer file.Close()
+		output = file
+	}
+	_, err := io.Copy(output, data)
+	return err
+}
+
+func openSnapshot(c *cli.Context) (_ io.ReadCloser, size int64, err error) {
+	url := c.String("indexer")
+	if dir := c.String("datadir"); dir != "" {
+		database, err := indexer.OpenDatabase(dir)
+		if err == nil {
+			return piped(c.Context, func(w io.Writer) error {
+				defer database.Close()
+				return database.View().WriteSnapshot(w)
+			}), database.View().SnapshotSize(), nil
+		}
+		served, hintErr := os.ReadFile(filepath.Join(dir, urlFile))
+		if !errors.Is(err, indexer.ErrLocked) || hintErr != nil {
+			return nil, 0, err
+		}
+		url = string(served)
+	}
+	running, err := client.New(url)
+	if err != nil {
+		return nil, 0, err
+	}
+	return running.Snapshot(c.Context)
+}
+
+func importSnapshot(c *cli.Context) error {
+	if err := cmp.Or(wantArgs(c, 1), needFlags(c, "datadir")); err != nil {
+		return err
+	}
+	snapshot, size, err := openInput(c, c.Args().First())
+	if err != nil {
+		return err
+	}
+	defer snapshot.Close()
+	var identity chain.Identity
+	meter := progress.New(c.App.ErrWriter, "importing")
+	state, err := indexer.Import(c.Context, c.String("datadir"), meter.Reader(snapshot, size),
+		func(saved chain.Identity) (*source.Source, error) {
+			identity = saved
+			return connectTo(c, saved)
+		})
+	if meter.Done(); err != nil {
+		return err
+	}
+	result := struct {
+		chain.Identity
+		chain.State
+	}{identity, state}
+	return report(c, result, "imported %s of %s", state, identity)
+}
