@@ -11,7 +11,6 @@ import (
 
 	"github.com/ethereum/go-ethereum/common/hexutil"
 	"github.com/ethereum/go-ethereum/crypto"
-	"github.com/urfave/cli/v2"
 
 	"github.com/treeline/treeline/internal/anvil"
 	"github.com/treeline/treeline/tree/field"
@@ -118,7 +117,7 @@ func TestHelpHasExamplesAndNoSecrets(t *testing.T) {
 	s := &stack{t: t}
 	for _, command := range commandLines(newApp().Commands) {
 		if help := s.ok(command+" 1 --help", "Examples:"); strings.Contains(help, "secret") {
-			t.Errorf("the help of %s shows the URL: %s", command.Name, help)
+			t.Errorf("the help of %s shows the URL: %s", command, help)
 		}
 	}
 }
