@@ -78,7 +78,8 @@ func (db *DB) options(readOnly bool) *opt.Options {
 // removeUnfinishedCreation clears up after a crash between the first manifest
 // and the first journal, which goleveldb would report as corruption.
 func removeUnfinishedCreation(files storage.Storage) error {
-	if _, err := files.GetMeta(); err == nil {
+	_, pointerErr := files.GetMeta()
+	if pointerErr == nil {
 		return nil
 	}
 	data, err := files.List(storage.TypeJournal | storage.TypeTable)
@@ -88,6 +89,9 @@ func removeUnfinishedCreation(files storage.Storage) error {
 	manifests, err := files.List(storage.TypeAll)
 	for _, manifest := range manifests {
 		err = errors.Join(err, files.Remove(manifest))
+	}
+	if dberrors.IsCorrupted(pointerErr) { // the pointer to the manifest is torn, and can only be overwritten
+		err = errors.Join(err, files.SetMeta(storage.FileDesc{Type: storage.TypeManifest}))
 	}
 	return err
 }
