@@ -139,7 +139,10 @@ func (m *mirror) Position() (follow.Position, error) {
 		}
 		m.writeFailed = false
 	}
-	return m.manifest.Position, nil
+	at := m.manifest.Position
+	base, err := m.tip.record(m.manifest.Base)
+	at.SnapshotBlock = base.block.Number
+	return at, m.tip.noted(err)
 }
 
 func (m *mirror) view() *View {

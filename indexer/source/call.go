@@ -42,6 +42,22 @@ func (s *Source) call(ctx context.Context, result any, method string, args ...an
 	return err
 }
 
+// Quotas are refilled each second or each minute.
+const quotaPause, quotaPatience = time.Second, 70 * time.Second
+
+// patientCall is call for one step of many. It waits out a rate limit, since
+// starting over would spend each new quota on the same first steps.
+func (s *Source) patientCall(ctx context.Context, result any, method string, args ...any) error {
+	_, err := backoff.Retry(ctx, func() (struct{}, error) {
+		err := s.call(ctx, result, method, args...)
+		if err != nil && !errors.Is(err, errRateLimited) {
+			err = backoff.Permanent(err)
+		}
+		return struct{}{}, err
+	}, backoff.WithBackOff(backoff.NewConstantBackOff(quotaPause)), backoff.WithMaxElapsedTime(quotaPatience))
+	return err
+}
+
 var (
 	// Code -32005 stands for rate limits and range limits alike, so the words decide.
 	rateLimitWords = regexp.MustCompile(`(?i)\brate\b|ratelimit|too many requests|per second|throttl`)

@@ -15,7 +15,7 @@ func (s *Source) deploymentBlock(ctx context.Context, last uint64) (uint64, erro
 	if s.deployment != nil {
 		return *s.deployment, nil
 	}
-	last, err := s.earliestCode(ctx, last)
+	last, err := s.searchStart(ctx, last)
 	if err != nil {
 		return 0, fmt.Errorf("search for the deployment: %w", err)
 	}
@@ -29,6 +29,9 @@ func (s *Source) deploymentBlock(ctx context.Context, last uint64) (uint64, erro
 			s.window.refused(blocks.width()) // the deployment may lie just above what is pruned
 			continue
 		case err != nil:
+			if !errors.Is(err, ErrPruned) {
+				s.searchFrom = &last
+			}
 			return 0, fmt.Errorf("search for the deployment: %w", err)
 		case len(logs) > 0:
 			s.deployment = new(uint64(logs[0].BlockNumber))
@@ -41,11 +44,20 @@ func (s *Source) deploymentBlock(ctx context.Context, last uint64) (uint64, erro
 	}
 }
 
+// searchStart returns the block to walk back from: where the last search failed, if one did.
+func (s *Source) searchStart(ctx context.Context, last uint64) (uint64, error) {
+	if from := s.searchFrom; from != nil {
+		s.searchFrom = nil
+		return min(*from, last), nil
+	}
+	return s.earliestCode(ctx, last)
+}
+
 // earliestCode returns the first block at which the endpoint shows the contract's code.
 func (s *Source) earliestCode(ctx context.Context, last uint64) (uint64, error) {
 	return bisect(0, last, func(block uint64) (bool, error) {
 		var code *hexutil.Bytes
-		err := s.call(ctx, &code, "eth_getCode", s.contract, hexutil.Uint64(block))
+		err := s.patientCall(ctx, &code, "eth_getCode", s.contract, hexutil.Uint64(block))
 		if errors.Is(err, ErrRefused) {
 			return false, nil // its state is pruned
 		}

@@ -52,7 +52,7 @@ func replySize(logs []rawLog) (size int) {
 
 func (s *Source) logs(ctx context.Context, topics []common.Hash, blocks blockRange) ([]rawLog, error) {
 	var logs []rawLog
-	err := s.call(ctx, &logs, "eth_getLogs", map[string]any{
+	err := s.patientCall(ctx, &logs, "eth_getLogs", map[string]any{
 		"address":   s.contract,
 		"topics":    [][]common.Hash{topics},
 		"fromBlock": hexutil.Uint64(blocks.first),

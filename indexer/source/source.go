@@ -68,6 +68,7 @@ type Source struct {
 	scanning   sync.Mutex // guards the rest
 	window     window
 	deployment *uint64
+	searchFrom *uint64
 	resume     bookmark
 }
 

@@ -26,6 +26,7 @@ func (f *Follower) leaveOrphanedBranch(ctx context.Context, at Position, g goal)
 	// Confirmations cost a call of their own. While the state stands still, the
 	// check waits for a round that has a call to spare.
 	if f.config.Confirmations > 0 && at.State == g.state && at.Anchor.Number <= g.Number && !unmoved {
+		f.roundsBehind = 0
 		return at, nil
 	}
 	if !f.anchorUnchecked && !f.diverged {
@@ -93,6 +94,9 @@ func (f *Follower) onChain(ctx context.Context, mark Mark, g goal) (bool, error)
 // awaitLaggingEndpoint returns an error as long as a goal below the replica may
 // be the endpoint's fault, so that good changes are not thrown away for it.
 func (f *Follower) awaitLaggingEndpoint(ctx context.Context, at Position, g goal) error {
+	if at.SnapshotBlock > g.Number { // below it lies only the empty tree, and the logs may be gone
+		return fmt.Errorf("the followed block is %d, but the imported snapshot is of block %d: waiting for the chain to reach it", g.Number, at.SnapshotBlock)
+	}
 	if f.roundsBehind++; f.roundsBehind > patience && !f.source.Syncing(ctx) {
 		return nil
 	}

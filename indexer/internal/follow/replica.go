@@ -42,6 +42,8 @@ type Position struct {
 	// Verified is the latest version whose root was checked against the chain.
 	// It lags only in lazy mode, while catching up. Nothing later may be served.
 	Verified uint64 `json:"verified"`
+	// SnapshotBlock is the anchor of the imported state that the replica began with, if any.
+	SnapshotBlock uint64 `json:"-"`
 }
 
 // Mark returns the position's mark.

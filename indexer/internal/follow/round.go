@@ -45,6 +45,12 @@ func (f *Follower) round(ctx context.Context) error {
 	if at, err = f.leaveOrphanedBranch(ctx, at, goal); err != nil {
 		return err
 	}
+	// An empty replica has no block that would show that a URL now leads to another chain.
+	if at.Version == 0 && goal.state.Version > 0 {
+		if err := f.checkIdentity(ctx); err != nil {
+			return err
+		}
+	}
 	switch {
 	case at.Version < goal.state.Version:
 		err = f.replica.Apply(f.batches(ctx, at, goal))

@@ -1,0 +1,106 @@
+package indexer
+
+import (
+	"bytes"
+	"net/http"
+	"testing"
+	"time"
+
+	"github.com/treeline/treeline/indexer/source"
+	"github.com/treeline/treeline/internal/kv"
+	"github.com/treeline/treeline/internal/must"
+	"github.com/treeline/treeline/internal/simchain"
+	"github.com/treeline/treeline/internal/simdisk"
+)
+
+func TestCatchUpNeedsMoreCallsThanTheQuota(t *testing.T) {
+	inBothModes(t, func(r *rig) {
+		r.busy(1, 1)
+		r.start()
+		r.converge()
+		for range 10 {
+			r.busy(1, 1)
+			r.Mine(30)
+		}
+		var refilled time.Time
+		left := 0
+		r.endpoint.SetHabits(simchain.Habits{MaxRange: 5, Before: func(string) error {
+			if time.Since(refilled) >= 10*time.Second {
+				refilled, left = time.Now(), 30
+			}
+			if left--; left < 0 {
+				return &simchain.Error{Code: 429, Message: "slow down"}
+			}
+			return nil
+		}})
+		r.converge()
+	})
+}
+
+func TestSearchForTheDeploymentGoesOnAfterAFailure(t *testing.T) {
+	withRig(t, simchain.Deployed(6, false), func(r *rig) {
+		r.busy(2, 1)
+		r.Mine(1000)
+		r.endpoint.SetHabits(simchain.Habits{StateDepth: 2, MaxRange: 20, RangeError: &simchain.Error{Status: http.StatusGatewayTimeout}})
+		r.start()
+		r.converge()
+	})
+}
+
+func TestEmptyMirrorDoesNotFollowItsURLToAnotherChain(t *testing.T) {
+	inBothModes(t, func(r *rig) {
+		r.start()
+		r.converge()
+		empty := r.Latest()
+		r.endpoint.SetHabits(simchain.Habits{ChainID: 5})
+		r.insert(n(1))
+		r.stall("chain 5", empty)
+	})
+}
+
+func TestSnapshotIsKeptWhileTheFollowedBlockIsBelowIt(t *testing.T) {
+	inBothModes(t, func(r *rig) {
+		r.busy(8, 1)
+		r.start()
+		r.converge()
+		imported := r.Latest()
+		var snapshot bytes.Buffer
+		must.Do(r.View().WriteSnapshot(&snapshot))
+		r.stop()
+
+		r.disk = simdisk.New()
+		db, reader := must.Get(kv.OpenStorage(r.disk, 16<<10)), newSnapshotReader(&snapshot)
+		must.Get(restore(r.Context(), db, reader, must.Get(reader.manifest())))
+		must.Do(db.Close())
+
+		r.endpoint.SetHabits(simchain.Habits{Lag: 2, PrunedBelow: 4})
+		r.start()
+		r.stall("snapshot is of block", imported)
+
+		r.endpoint.SetHabits(simchain.Habits{Finality: 3, PrunedBelow: 4})
+		r.config.Follow = source.Finalized
+		r.start()
+		r.stall("snapshot is of block", imported)
+		r.busy(5, 1)
+		r.converge()
+	})
+}
+
+func TestSeparateLagsDoNotAddUpToARollback(t *testing.T) {
+	withRig(t, simchain.Deployed(6, false), func(r *rig) {
+		r.config.Confirmations = 1
+		r.busy(3, 1)
+		r.Mine(1)
+		must.Do(r.open())
+		must.Do(r.follower.Round(r.Context()))
+		for lag := 2; lag < 12; lag++ {
+			r.Mine(1)
+			r.endpoint.SetHabits(simchain.Habits{Lag: lag})
+			if r.follower.Round(r.Context()) == nil {
+				r.Fatalf("a single round that lagged by %d blocks was believed", lag)
+			}
+			r.endpoint.SetHabits(simchain.Habits{})
+			must.Do(r.follower.Round(r.Context()))
+		}
+	})
+}
