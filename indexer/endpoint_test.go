@@ -80,14 +80,16 @@ func TestRangeShrinksAndGrowsBack(t *testing.T) {
 	})
 }
 
-func TestPersistentFaultsStopProgressLoudly(t *testing.T) {
-	falsify := func(logs, _ []simchain.Log) []simchain.Log {
-		for i := range logs {
-			logs[i].Data = slices.Clone(logs[i].Data)
-			logs[i].Data[len(logs[i].Data)-1]++
-		}
-		return logs
+// falsify changes the last word of each log: for an insert, that is a leaf.
+func falsify(logs, _ []simchain.Log) []simchain.Log {
+	for i := range logs {
+		logs[i].Data = slices.Clone(logs[i].Data)
+		logs[i].Data[len(logs[i].Data)-1]++
 	}
+	return logs
+}
+
+func TestPersistentFaultsStopProgressLoudly(t *testing.T) {
 	for cause, habits := range map[string]simchain.Habits{
 		"connection refused":        away,
 		"logs are missing":          {Tamper: simchain.Tampers["empty"], NoReceipts: true},

@@ -82,6 +82,9 @@ func (s *simulation) behave() {
 func (s *simulation) misbehave(final uint64) {
 	for _, endpoint := range s.endpoints {
 		habits := simchain.RandomHabits(s.random)
+		if s.random.IntN(4) == 0 {
+			habits.Tamper = falsify
+		}
 		habits.Before = func(string) error { return s.step(final) }
 		endpoint.SetHabits(habits)
 	}
