@@ -6,7 +6,7 @@ SHELL := bash
 NODE_MODULES := contracts/node_modules
 NPM_STAMP := $(NODE_MODULES)/.package-lock.json
 
-.PHONY: build test test-contracts test-go lint lint-go lint-contracts fmt generate check-generated tools clean
+.PHONY: build test test-contracts test-go fuzz lint lint-go lint-contracts fmt generate check-generated tools clean
 
 build:
 	go build -o bin/treeline ./cmd/treeline
@@ -19,7 +19,12 @@ test-contracts: bin/forge
 	bin/forge test --force
 
 test-go: bin/anvil
-	go test -race ./...
+	go test -race -parallel 8 -timeout 20m ./...
+
+FUZZTIME ?= 20s
+fuzz:
+	git grep -o '^func Fuzz[A-Za-z0-9]*' -- '*_test.go' | while IFS=': ' read -r file _ target; do \
+		go test "./$$(dirname "$$file")" -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME); done
 
 lint: lint-go lint-contracts
 
