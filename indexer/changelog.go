@@ -30,9 +30,14 @@ func (v *View) record(version uint64) (record, error) {
 	return decodeRecord(version, value)
 }
 
-// records visits the change log from version first to last, which must be above 0.
+// records visits the change log from version first to last.
 // visit must not read the database.
 func (v *View) records(first, last uint64, visit func(record)) error {
+	if first == 0 {
+		empty, _ := v.record(0) // it is not stored
+		visit(empty)
+		first++
+	}
 	if first > last {
 		return nil
 	}

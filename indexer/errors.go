@@ -21,6 +21,10 @@ var (
 	ErrNoDatabase = errors.New("there is no database")
 	// ErrUnknownLeaf means that no live leaf has the value.
 	ErrUnknownLeaf = errors.New("no live leaf has this value")
+	// ErrUnknownState means that a version or a root is not in the history at hand.
+	ErrUnknownState = errors.New("unknown state")
+	// ErrAhead means that a mark may well be canonical, but the view has not reached it.
+	ErrAhead = errors.New("the indexer has not come that far")
 )
 
 // damaged marks err, if there is one, as damage to what.

@@ -31,11 +31,13 @@ type rig struct {
 	disk     *simdisk.Disk
 	config   Config
 	stop     func()
+	// pastStride thins out the past versions whose every proof is checked.
+	pastStride uint64
 }
 
 func withRig(t *testing.T, chain *simchain.Chain, test func(*rig)) {
 	synctest.Test(t, func(t *testing.T) {
-		r := &rig{T: t, Chain: chain, endpoint: chain.Endpoint(simchain.Habits{}), disk: simdisk.New(), stop: func() {}}
+		r := &rig{T: t, Chain: chain, endpoint: chain.Endpoint(simchain.Habits{}), disk: simdisk.New(), stop: func() {}, pastStride: 16}
 		r.config = Config{Logger: simchain.Quiet, CacheSize: 64 << 10}
 		r.connect = func() *source.Source { return simchain.Source(r.endpoint) }
 		defer func() {
@@ -110,6 +112,19 @@ func (r *rig) reach(want *simchain.Version) {
 	}
 	if err := r.View().check(r.Context(), nil); err != nil {
 		r.Fatal(err)
+	}
+	// Every past version must be that of the chain's own branch.
+	for ; want != nil && want.Version >= r.View().Base(); want = want.Previous {
+		past, err := r.View().At(want.Version)
+		if err == nil && past.State() != want.State {
+			r.Fatalf("the past has %s, not %s", past.State(), want.State)
+		}
+		if err == nil && want.Version%r.pastStride == 0 {
+			err = honest(r.Chain, past)
+		}
+		if err != nil {
+			r.Fatal(err)
+		}
 	}
 }
 

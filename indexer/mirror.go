@@ -90,6 +90,7 @@ func (m *mirror) load(renew bool) error {
 		return fmt.Errorf("%w: the tree is not that of version %d", ErrDamaged, at.Version)
 	}
 	tip := &View{mirror: m, snapshot: snapshot, base: stored.Base, tree: nodes, state: at.State, block: at.Cursor}
+	tip.stale = make(chan struct{})
 	served := m.served
 	if at.Verified == at.Version {
 		served = tip
@@ -97,6 +98,9 @@ func (m *mirror) load(renew bool) error {
 		if served, _, err = tip.undo(at.Verified); err != nil {
 			return err
 		}
+	}
+	if m.served != nil && m.served != served {
+		close(m.served.stale)
 	}
 	m.manifest, m.tip, m.served = stored, tip, served
 	m.indexed.Store(at.Version)

@@ -54,6 +54,11 @@ func appendMark(value []byte, mark follow.Mark) []byte {
 	return value
 }
 
+func decodeMark(value []byte) (mark follow.Mark, err error) {
+	_, err = binary.Decode(value, binary.BigEndian, &mark)
+	return mark, damaged(err, "a rollback's record")
+}
+
 // manifest says what the database holds, and how far it has come.
 type manifest struct {
 	Format   int             `json:"format"`

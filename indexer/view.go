@@ -2,7 +2,6 @@ package indexer
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/internal/kv"
@@ -17,6 +16,7 @@ type View struct {
 	mirror   *mirror
 	snapshot *kv.Snapshot
 	base     uint64 // the version that the change log starts from
+	stale    chan struct{}
 
 	tree  tree.Reader
 	state chain.State
@@ -37,55 +37,37 @@ func (v *View) Proof(index uint64) (tree.Proof, error) {
 	return proof, v.noted(err)
 }
 
+// Leaves returns up to limit slots from index from on. A removed leaf reads as the zero value.
+func (v *View) Leaves(from uint64, limit int) ([]field.Element, error) {
+	leaves := make([]field.Element, min(v.state.Size-min(from, v.state.Size), uint64(max(limit, 0))))
+	if len(leaves) == 0 {
+		return leaves, nil
+	}
+	return leaves, v.noted(v.tree.Nodes(0, from, leaves))
+}
+
+// Peaks returns what the contract's frontier() does: the peak of each height, or 0 where there is none.
+func (v *View) Peaks() ([]field.Element, error) {
+	peaks := make([]field.Element, v.tree.Shape().Depth()+1)
+	for level := range peaks {
+		if complete := v.state.Size >> level; complete%2 == 1 {
+			if err := v.tree.Nodes(level, complete-1, peaks[level:level+1]); err != nil {
+				return nil, v.noted(err)
+			}
+		}
+	}
+	return peaks, nil
+}
+
+// Stale returns a channel that is closed once the indexer has a newer view.
+func (v *View) Stale() <-chan struct{} { return v.stale }
+
 // noted lets the indexer's status show damage that a reader came across.
 func (v *View) noted(err error) error {
 	if errors.Is(err, ErrDamaged) {
 		v.mirror.noteDamage(err)
 	}
 	return err
-}
-
-// undo returns an earlier state as an overlay on this one: the slots filled since
-// are cut off, and the leaves replaced since are written back.
-func (v *View) undo(version uint64) (*View, *tree.Delta, error) {
-	target, err := v.record(version)
-	if err != nil {
-		return nil, nil, err
-	}
-	restored := map[uint64]field.Element{}
-	if version > 0 {
-		err = v.records(version+1, v.state.Version, func(r record) {
-			if _, seen := restored[r.index]; r.kind != chain.Insert && r.index < target.Size && !seen {
-				restored[r.index] = r.words[0]
-			}
-		})
-	}
-	if err != nil {
-		return nil, nil, err
-	}
-	draft := tree.NewDraft(v.tree)
-	draft.Truncate(target.Size)
-	for index, leaf := range restored {
-		if err := draft.Restore(index, leaf); err != nil {
-			return nil, nil, damaged(err, "the change log")
-		}
-	}
-	delta, root, err := hashDraft(draft)
-	if err != nil {
-		return nil, nil, err
-	}
-	if root != target.Root && !target.Root.IsZero() {
-		return nil, nil, fmt.Errorf("%w: undoing the change log does not give the root of version %d", ErrDamaged, version)
-	}
-	for index, leaf := range v.restored {
-		if _, earlier := restored[index]; !earlier {
-			restored[index] = leaf
-		}
-	}
-	past := *v
-	past.tree, past.block, past.restored = delta, target.block, restored
-	past.state = chain.State{Version: version, Size: target.Size, Root: root}
-	return &past, delta, nil
 }
 
 func hashDraft(draft *tree.Draft) (*tree.Delta, field.Element, error) {

@@ -16,14 +16,20 @@ func proofCommand() *cli.Command {
 		ArgsUsage: "INDEX",
 		Description: examples("The proof is checked against its own root, and printed as JSON.",
 			"treeline proof 3 > proof.json",
+			"treeline proof 3 --root 0x1f...",
 			"treeline proof --leaf 42 --indexer https://indexer.example"),
-		Flags:  []cli.Flag{stringFlag("leaf", "", "prove the lowest index that holds `VALUE`"), indexerFlag(), waitFlag()},
+		Flags: []cli.Flag{
+			stringFlag("leaf", "", "prove the lowest index that holds `VALUE`"),
+			uintFlag("version", "the latest", "prove against the past version `N`"),
+			stringFlag("root", "", "prove against the latest version that had `ROOT`"),
+			indexerFlag(), waitFlag(),
+		},
 		Action: printProof,
 	}
 }
 
 func printProof(c *cli.Context) error {
-	indexer, err := client.New(c.String("indexer"))
+	indexer, err := indexerAtState(c)
 	if err != nil {
 		return err
 	}
@@ -40,6 +46,22 @@ func printProof(c *cli.Context) error {
 		return err
 	}
 	return report(c, proof, "%s", indented)
+}
+
+func indexerAtState(c *cli.Context) (*client.Client, error) {
+	indexer, err := client.New(c.String("indexer"))
+	switch byRoot := c.String("root") != ""; {
+	case err != nil:
+		return nil, err
+	case byRoot && c.IsSet("version"):
+		return nil, misuse(c, "give --version or --root, not both")
+	case byRoot:
+		root, err := parseElement("--root", c.String("root"))
+		return indexer.AtRoot(root), err
+	case c.IsSet("version"):
+		return indexer.AtVersion(c.Uint64("version")), nil
+	}
+	return indexer, nil
 }
 
 func proofQuery(c *cli.Context, indexer *client.Client) (func() (api.Proof, error), error) {

@@ -149,5 +149,5 @@ func patiently[T any](c *cli.Context, ask func() (T, error)) (T, error) {
 
 func mayBeLag(err error) bool {
 	refusal, ok := errors.AsType[*api.Error](err)
-	return ok && slices.Contains([]api.Code{api.CodeNotFilled, api.CodeUnknownLeaf, api.CodeUnavailable}, refusal.Code)
+	return ok && slices.Contains([]api.Code{api.CodeNotFilled, api.CodeUnknownLeaf, api.CodeUnknownState, api.CodeUnavailable}, refusal.Code)
 }

@@ -13,6 +13,8 @@ import (
 const (
 	// MaxBatch is the most proofs in one reply.
 	MaxBatch = 1000
+	// DefaultPage and MaxPage count the entries in one page of a feed.
+	DefaultPage, MaxPage = 100, 10_000
 	// MaxBodyBytes is the longest request body.
 	MaxBodyBytes = 64 << 10
 )

@@ -7,17 +7,18 @@ type Code string
 
 // The codes, each with its HTTP status.
 const (
-	CodeBadRequest  Code = "bad_request"        // 400
-	CodeNotFilled   Code = "not_filled"         // 404: the slot was never filled
-	CodeUnknownLeaf Code = "unknown_leaf"       // 404: no live leaf has the value
-	CodeNoRoute     Code = "no_route"           // 404
-	CodeBadMethod   Code = "method_not_allowed" // 405
-	CodeRemoved     Code = "removed"            // 410: the leaf was removed
-	CodeTooLarge    Code = "too_large"          // 413: a limit was passed
-	CodeDamaged     Code = "damaged"            // 500: the database is damaged
-	CodeInternal    Code = "internal"           // 500
-	CodeNotReady    Code = "not_ready"          // 503, from /readyz
-	CodeUnavailable Code = "unavailable"        // 503: try again
+	CodeBadRequest   Code = "bad_request"        // 400
+	CodeNotFilled    Code = "not_filled"         // 404: the slot was never filled
+	CodeUnknownLeaf  Code = "unknown_leaf"       // 404: no live leaf has the value
+	CodeUnknownState Code = "unknown_state"      // 404: the version or root is unknown, orphaned or out of reach
+	CodeNoRoute      Code = "no_route"           // 404
+	CodeBadMethod    Code = "method_not_allowed" // 405
+	CodeRemoved      Code = "removed"            // 410: the leaf was removed
+	CodeTooLarge     Code = "too_large"          // 413: a limit was passed
+	CodeDamaged      Code = "damaged"            // 500: the database is damaged
+	CodeInternal     Code = "internal"           // 500
+	CodeNotReady     Code = "not_ready"          // 503, from /readyz
+	CodeUnavailable  Code = "unavailable"        // 503: try again
 )
 
 // Error is what a failed request is answered with, inside an ErrorReply.

@@ -55,6 +55,13 @@ func (s State) String() string {
 	return fmt.Sprintf("version %d, size %d, root %s", s.Version, s.Size, s.Root)
 }
 
+// Mark is a version on one branch of the chain, told by the block of its change.
+// Version 0 has no block.
+type Mark struct {
+	Version uint64 `json:"version"`
+	Block   Block  `json:"block"`
+}
+
 // Kind tells the three sorts of change apart.
 type Kind string
 

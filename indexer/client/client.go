@@ -27,8 +27,9 @@ const (
 
 // Client is safe for concurrent use.
 type Client struct {
-	base *url.URL
-	http *http.Client
+	base  *url.URL
+	http  *http.Client
+	state url.Values // names a past state, if set
 }
 
 // Option changes a default of New.

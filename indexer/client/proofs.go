@@ -3,6 +3,7 @@ package client
 import (
 	"context"
 	"fmt"
+	"maps"
 	"net/url"
 
 	"github.com/treeline/treeline/indexer/api"
@@ -10,24 +11,41 @@ import (
 	"github.com/treeline/treeline/tree/field"
 )
 
+// AtVersion returns a client whose proofs, leaves and frontier are those of a past version.
+func (c *Client) AtVersion(version uint64) *Client { return c.at("version", fmt.Sprint(version)) }
+
+// AtRoot is AtVersion for the latest version that has root.
+func (c *Client) AtRoot(root field.Element) *Client { return c.at("root", root.String()) }
+
+func (c *Client) at(parameter, value string) *Client {
+	past := *c
+	past.state = url.Values{parameter: {value}}
+	return &past
+}
+
+// ofState returns a request for the client's state.
+func (c *Client) ofState(path string, query url.Values) request {
+	maps.Copy(query, c.state)
+	return request{path: path, query: query}
+}
+
 // Proof returns the proof of the leaf at index. If there is none, the error
 // matches tree.ErrNotFilled or tree.ErrRemoved.
 func (c *Client) Proof(ctx context.Context, index uint64) (api.Proof, error) {
-	proof, err := fetch[api.Proof](ctx, c, request{path: fmt.Sprint("v1/proofs/", index)})
-	if err == nil {
-		err = verify(proof, proof.Index == index)
-	}
-	if err != nil {
-		return api.Proof{}, err
-	}
-	return proof, nil
+	r := c.ofState(fmt.Sprint("v1/proofs/", index), url.Values{})
+	return c.proof(ctx, r, func(proof api.Proof) bool { return proof.Index == index })
 }
 
 // ProofByLeaf returns the proof of the lowest live index that holds leaf.
 func (c *Client) ProofByLeaf(ctx context.Context, leaf field.Element) (api.Proof, error) {
-	proof, err := fetch[api.Proof](ctx, c, request{path: "v1/proofs", query: url.Values{"leaf": {leaf.String()}}})
+	r := c.ofState("v1/proofs", url.Values{"leaf": {leaf.String()}})
+	return c.proof(ctx, r, func(proof api.Proof) bool { return proof.Leaf == leaf })
+}
+
+func (c *Client) proof(ctx context.Context, r request, asAsked func(api.Proof) bool) (api.Proof, error) {
+	proof, err := fetch[api.Proof](ctx, c, r)
 	if err == nil {
-		err = verify(proof, proof.Leaf == leaf)
+		err = c.verify(proof, asAsked(proof))
 	}
 	if err != nil {
 		return api.Proof{}, err
@@ -37,8 +55,9 @@ func (c *Client) ProofByLeaf(ctx context.Context, leaf field.Element) (api.Proof
 
 // Proofs returns the proofs of up to api.MaxBatch indices, all of one version.
 func (c *Client) Proofs(ctx context.Context, indices []uint64) ([]api.Proof, error) {
-	body := api.ProofsRequest{Indices: append([]uint64{}, indices...)}
-	reply, err := fetch[api.Proofs](ctx, c, request{path: "v1/proofs", body: body})
+	r := c.ofState("v1/proofs", url.Values{})
+	r.body = api.ProofsRequest{Indices: append([]uint64{}, indices...)}
+	reply, err := fetch[api.Proofs](ctx, c, r)
 	if err != nil {
 		return nil, err
 	}
@@ -47,15 +66,17 @@ func (c *Client) Proofs(ctx context.Context, indices []uint64) ([]api.Proof, err
 	}
 	for i, proof := range reply.Proofs {
 		sameState := proof.Version == reply.Proofs[0].Version && proof.Root == reply.Proofs[0].Root
-		if err := verify(proof, sameState && proof.Index == indices[i]); err != nil {
+		if err := c.verify(proof, sameState && proof.Index == indices[i]); err != nil {
 			return nil, err
 		}
 	}
 	return reply.Proofs, nil
 }
 
-func verify(proof api.Proof, asAsked bool) error {
-	if !asAsked || proof.Arity() != 2 {
+func (c *Client) verify(proof api.Proof, asAsked bool) error {
+	otherVersion := c.state.Has("version") && c.state.Get("version") != fmt.Sprint(proof.Version)
+	otherRoot := c.state.Has("root") && c.state.Get("root") != proof.Root.String()
+	if !asAsked || otherVersion || otherRoot || proof.Arity() != 2 {
 		return fmt.Errorf("%w: the indexer sent another than was asked for", tree.ErrInvalidProof)
 	}
 	return proof.Verify()

@@ -2,24 +2,66 @@ package server
 
 import (
 	"net/http"
+	"net/url"
 
 	"github.com/treeline/treeline/indexer"
 	"github.com/treeline/treeline/indexer/api"
 )
 
-func (s *Server) proofByIndex(w http.ResponseWriter, r *http.Request) error {
-	if _, err := parseQuery(r); err != nil {
-		return err
+// A past state costs hashing, so only a few are computed at a time.
+const maxPastStates = 4
+
+// viewFor returns the state that the version or root parameter names, or else the latest.
+func (s *Server) viewFor(r *http.Request, query url.Values) (*indexer.View, error) {
+	byVersion, byRoot := query.Has("version"), query.Has("root")
+	switch {
+	case !byVersion && !byRoot:
+		return s.indexer.View(), nil
+	case byVersion && byRoot:
+		return nil, refuse(api.CodeBadRequest, "give version or root, not both")
 	}
+	if err := s.pastStates.await(r.Context()); err != nil {
+		return nil, err
+	}
+	defer s.pastStates.release()
+	if byVersion {
+		version, err := parseNumber("version", query.Get("version"))
+		if err != nil {
+			return nil, err
+		}
+		return s.indexer.View().At(version)
+	}
+	root, err := parseElement("root", query.Get("root"))
+	if err != nil {
+		return nil, err
+	}
+	return s.indexer.View().AtRoot(root)
+}
+
+// stateQuery reads the query of a route that can answer for a past state.
+func (s *Server) stateQuery(r *http.Request, others ...string) (*indexer.View, url.Values, error) {
+	query, err := parseQuery(r, append(others, "version", "root")...)
+	if err != nil {
+		return nil, nil, err
+	}
+	view, err := s.viewFor(r, query)
+	return view, query, err
+}
+
+func (s *Server) proofByIndex(w http.ResponseWriter, r *http.Request) error {
 	index, err := parseNumber("index", r.PathValue("index"))
 	if err != nil {
 		return err
 	}
-	return replyProof(w, s.indexer.View(), index)
+	view, _, err := s.stateQuery(r)
+	if err != nil {
+		return err
+	}
+	return replyProof(w, view, index)
 }
 
 func (s *Server) proofByLeaf(w http.ResponseWriter, r *http.Request) error {
-	query, err := parseQuery(r, "leaf")
+	view, query, err := s.stateQuery(r, "leaf")
 	if err != nil {
 		return err
 	}
@@ -27,7 +69,6 @@ func (s *Server) proofByLeaf(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	view := s.indexer.View()
 	index, err := view.IndexOf(leaf)
 	if err != nil {
 		return err
@@ -36,14 +77,15 @@ func (s *Server) proofByLeaf(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (s *Server) proofBatch(w http.ResponseWriter, r *http.Request) error {
-	if _, err := parseQuery(r); err != nil {
-		return err
-	}
 	indices, err := parseIndices(w, r)
 	if err != nil {
 		return err
 	}
-	view, proofs := s.indexer.View(), make([]api.Proof, len(indices))
+	view, _, err := s.stateQuery(r)
+	if err != nil {
+		return err
+	}
+	proofs := make([]api.Proof, len(indices))
 	for i, index := range indices {
 		if proofs[i], err = prove(view, index); err != nil {
 			return err

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"context"
 	"net/http"
 	"time"
 
@@ -21,8 +22,24 @@ func (q quota) take() error {
 	case q.slots <- struct{}{}:
 		return nil
 	default:
-		return refuse(api.CodeUnavailable, "%d %s are in progress already: try again", cap(q.slots), q.what)
+		return q.exhausted()
 	}
+}
+
+// await is take for short work: it queues for a while first.
+func (q quota) await(ctx context.Context) error {
+	const longestWait = 5 * time.Second
+	select {
+	case q.slots <- struct{}{}:
+		return nil
+	case <-ctx.Done():
+	case <-time.After(longestWait):
+	}
+	return q.exhausted()
+}
+
+func (q quota) exhausted() error {
+	return refuse(api.CodeUnavailable, "%d %s are in progress already: try again", cap(q.slots), q.what)
 }
 
 func (q quota) release() { <-q.slots }

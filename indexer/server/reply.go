@@ -20,6 +20,7 @@ var failures = []struct {
 	{api.CodeBadRequest, http.StatusBadRequest, nil},
 	{api.CodeNotFilled, http.StatusNotFound, tree.ErrNotFilled},
 	{api.CodeUnknownLeaf, http.StatusNotFound, indexer.ErrUnknownLeaf},
+	{api.CodeUnknownState, http.StatusNotFound, indexer.ErrUnknownState},
 	{api.CodeNoRoute, http.StatusNotFound, nil},
 	{api.CodeBadMethod, http.StatusMethodNotAllowed, nil},
 	{api.CodeRemoved, http.StatusGone, tree.ErrRemoved},
@@ -34,6 +35,11 @@ func refuse(code api.Code, format string, args ...any) error {
 }
 
 func (s *Server) fail(w http.ResponseWriter, err error) {
+	status, body := s.explain(err)
+	_ = sendJSON(w, status, body) // two strings always encode
+}
+
+func (s *Server) explain(err error) (int, api.ErrorReply) {
 	refusal := &api.Error{Code: api.CodeInternal, Message: err.Error()}
 	errors.As(err, &refusal)
 	status := http.StatusInternalServerError
@@ -50,14 +56,15 @@ func (s *Server) fail(w http.ResponseWriter, err error) {
 	case status == http.StatusNotFound && refusal.Code != api.CodeNoRoute && !s.indexer.Status().Ready:
 		refusal.Message += " (but the indexer is not in sync)"
 	}
-	body, _ := json.Marshal(api.ErrorReply{Error: refusal}) // two strings always encode
-	send(w, status, body)
+	return status, api.ErrorReply{Error: refusal}
 }
 
-func reply(w http.ResponseWriter, value any) error {
+func reply(w http.ResponseWriter, value any) error { return sendJSON(w, http.StatusOK, value) }
+
+func sendJSON(w http.ResponseWriter, status int, value any) error {
 	body, err := json.Marshal(value)
 	if err == nil {
-		send(w, http.StatusOK, body)
+		send(w, status, body)
 	}
 	return err
 }

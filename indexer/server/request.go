@@ -43,6 +43,21 @@ func parseNumber(name, text string) (uint64, error) {
 	return n, nil
 }
 
+// parsePage reads from and limit, which defaults to api.DefaultPage.
+func parsePage(query url.Values, defaultFrom uint64) (from uint64, limit int, err error) {
+	from, count := defaultFrom, uint64(api.DefaultPage)
+	if query.Has("from") {
+		from, err = parseNumber("from", query.Get("from"))
+	}
+	if err == nil && query.Has("limit") {
+		count, err = parseNumber("limit", query.Get("limit"))
+	}
+	if err == nil && (count == 0 || count > api.MaxPage) {
+		err = refuse(api.CodeBadRequest, "limit must be from 1 to %d", api.MaxPage)
+	}
+	return from, int(count), err
+}
+
 func parseElement(name, text string) (field.Element, error) {
 	element, err := field.Parse(text)
 	if err != nil {

@@ -34,13 +34,16 @@ type Server struct {
 	indexer *indexer.Indexer
 	log     *slog.Logger
 	handler http.Handler
-	exports quota
+
+	exports, streams, pastStates quota
 }
 
 // New returns a server for ix.
 func New(ix *indexer.Indexer, config Config) *Server {
 	s := &Server{indexer: ix, log: cmp.Or(config.Logger, slog.Default())}
 	s.exports = newQuota("snapshot downloads", maxExports)
+	s.streams = newQuota("streams", maxStreams)
+	s.pastStates = newQuota("requests for a past state", maxPastStates)
 	s.handler = s.router([]route{
 		{http.MethodGet, "/healthz", s.health},
 		{http.MethodGet, "/readyz", s.readiness},
@@ -48,6 +51,11 @@ func New(ix *indexer.Indexer, config Config) *Server {
 		{http.MethodGet, "/v1/proofs/{index}", s.proofByIndex},
 		{http.MethodGet, "/v1/proofs", s.proofByLeaf},
 		{http.MethodPost, "/v1/proofs", s.proofBatch},
+		{http.MethodGet, "/v1/leaves", s.leaves},
+		{http.MethodGet, "/v1/roots", s.roots},
+		{http.MethodGet, "/v1/changes", s.changes},
+		{http.MethodGet, "/v1/frontier", s.frontier},
+		{http.MethodGet, "/v1/stream", s.stream},
 		{http.MethodGet, "/v1/snapshot", s.snapshot},
 	})
 	return s

@@ -53,10 +53,13 @@ func TestWireShapes(t *testing.T) {
 	siblings := must.Get(json.Marshal(want.Tree.Siblings(2)))
 	proof := fmt.Sprintf(`{"version":3,"block":2,"root":"%s","index":2,"leaf":"1","siblings":%s,"pathIndices":[0,1,0]}`, want.Root, siblings)
 	for request, body := range map[string]string{
-		"GET /v1/proofs/2":                   proof,
-		"GET /v1/proofs?leaf=0x01":           proof, // the lowest live index
-		`POST /v1/proofs {"indices":[2, 2]}`: `{"proofs":[` + proof + `,` + proof + `]}`,
-		`POST /v1/proofs {"indices":[]}`:     `{"proofs":[]}`,
+		"GET /v1/proofs/2":                          proof,
+		"GET /v1/proofs?leaf=0x01":                  proof, // the lowest live index
+		`POST /v1/proofs {"indices":[2, 2]}`:        `{"proofs":[` + proof + `,` + proof + `]}`,
+		`POST /v1/proofs {"indices":[]}`:            `{"proofs":[]}`,
+		"GET /v1/changes?from=18446744073709551615": `{"changes":[],"next":null}`,
+		"GET /v1/roots?from=4":                      `{"roots":[],"next":null}`,
+		"GET /v1/leaves?from=2&limit=2":             fmt.Sprintf(`{"version":3,"size":5,"root":"%s","block":2,"from":2,"leaves":["1","0"],"next":4}`, want.Root),
 		"GET /v1/status": fmt.Sprintf(`{"chainId":777,"contract":"0x00000000000000000000000000000000000c0de5","depth":3,"zeroValue":"0",`+
 			`"version":3,"size":5,"root":"%s","block":2,"headBlock":2,"targetVersion":3,"ready":true}`, want.Root),
 	} {
@@ -90,6 +93,16 @@ func TestRefusals(t *testing.T) {
 		{`POST /v1/proofs {}`, 400, api.CodeBadRequest},
 		{`POST /v1/proofs {"indices":[` + strings.Repeat("1,", api.MaxBatch) + `1]}`, 413, api.CodeTooLarge},
 		{`POST /v1/proofs ` + strings.Repeat(" ", api.MaxBodyBytes+1), 413, api.CodeTooLarge},
+		{"GET /v1/proofs/1?version=4", 404, api.CodeUnknownState},
+		{"GET /v1/proofs/1?root=5", 404, api.CodeUnknownState},
+		{"GET /v1/proofs/1?version=0", 404, api.CodeNotFilled},
+		{"GET /v1/proofs/1?version=", 400, api.CodeBadRequest},
+		{"GET /v1/proofs/1?version=1&root=5", 400, api.CodeBadRequest},
+		{"GET /v1/leaves?limit=0", 400, api.CodeBadRequest},
+		{"GET /v1/roots?limit=10001", 400, api.CodeBadRequest},
+		{"GET /v1/changes?from=x", 400, api.CodeBadRequest},
+		{"GET /v1/stream?from=5", 404, api.CodeUnknownState},
+		{"GET /v1/stream?after=1-2-3", 400, api.CodeBadRequest},
 		{"DELETE /v1/proofs/1", 405, api.CodeBadMethod},
 		{"GET /v2/status", 404, api.CodeNoRoute},
 	} {

@@ -25,10 +25,7 @@ type Replica interface {
 
 // Mark is a version, with a block that proves it canonical: the block of its
 // change, or a later one. Version 0 needs none.
-type Mark struct {
-	Version uint64      `json:"version"`
-	Block   chain.Block `json:"block"`
-}
+type Mark = chain.Mark
 
 // Position is how far a replica has come.
 type Position struct {
@@ -47,7 +44,7 @@ type Position struct {
 }
 
 // Mark returns the position's mark.
-func (p Position) Mark() Mark { return Mark{p.Version, p.Anchor} }
+func (p Position) Mark() Mark { return Mark{Version: p.Version, Block: p.Anchor} }
 
 // Batch is consecutive changes that are committed together. It may have none.
 type Batch struct {

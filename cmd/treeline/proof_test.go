@@ -1,0 +1,22 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/treeline/treeline/internal/must"
+)
+
+func TestProofAtAPastState(t *testing.T) {
+	s := newStack(t, "--depth 5")
+	s.ok("insert 11 12 13", "")
+	root := must.Get(s.contract.State(t.Context())).Root.String()
+	s.ok("insert 14", "")
+	s.ok("remove 1", "")
+	for _, line := range []string{"proof 1 --version 1", "proof --leaf 12 --root " + root} {
+		s.stdin = s.ok(line, root)
+		s.ok("verify - --allow-outdated", "known recent root")
+	}
+	s.fails("proof 1 --wait 0s --version 9", "version 9 is not among versions 0 to 3")
+	s.fails("proof 1 --wait 0s --root 5", "none of versions 0 to 3 has root 5")
+	s.fails("proof 1 --root 5 --version 1", "not both")
+}

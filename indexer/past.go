@@ -1,0 +1,96 @@
+package indexer
+
+import (
+	"fmt"
+
+	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/tree"
+	"github.com/treeline/treeline/tree/field"
+)
+
+// Reach is how many versions back At and AtRoot go: four times the contract's
+// largest history. It bounds their work to Reach records, and Reach paths of hashes.
+const Reach = 4096
+
+func (v *View) oldest() uint64 { return max(v.base, v.state.Version-min(v.state.Version, Reach)) }
+
+// At returns the state of this or an earlier version, or ErrUnknownState.
+func (v *View) At(version uint64) (*View, error) {
+	if version == v.state.Version {
+		return v, nil
+	}
+	if version > v.state.Version || version < v.oldest() {
+		return nil, fmt.Errorf("%w: version %d is not among versions %d to %d", ErrUnknownState, version, v.oldest(), v.state.Version)
+	}
+	past, _, err := v.undo(version)
+	return past, v.noted(err)
+}
+
+// AtRoot returns the latest state that has root, or ErrUnknownState. In lazy mode
+// events carry no root, so only the view's own is known.
+func (v *View) AtRoot(root field.Element) (*View, error) {
+	if root == v.state.Root {
+		return v, nil
+	}
+	var version uint64
+	var found, lazy bool
+	err := v.records(v.oldest(), v.state.Version, func(r record) {
+		if r.Root.IsZero() {
+			lazy = true
+		} else if r.Root == root {
+			version, found = r.Version, true
+		}
+	})
+	switch {
+	case err != nil:
+		return nil, v.noted(err)
+	case lazy:
+		return nil, fmt.Errorf("%w: the contract is in lazy mode, so past states go by version and not by root", ErrUnknownState)
+	case !found:
+		return nil, fmt.Errorf("%w: none of versions %d to %d has root %s", ErrUnknownState, v.oldest(), v.state.Version, root)
+	}
+	return v.At(version)
+}
+
+// undo returns an earlier state as an overlay on this one: the slots filled since
+// are cut off, and the leaves replaced since are written back.
+func (v *View) undo(version uint64) (*View, *tree.Delta, error) {
+	target, err := v.record(version)
+	if err != nil {
+		return nil, nil, err
+	}
+	restored := map[uint64]field.Element{}
+	if version > 0 {
+		err = v.records(version+1, v.state.Version, func(r record) {
+			if _, seen := restored[r.index]; r.kind != chain.Insert && r.index < target.Size && !seen {
+				restored[r.index] = r.words[0]
+			}
+		})
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	draft := tree.NewDraft(v.tree)
+	draft.Truncate(target.Size)
+	for index, leaf := range restored {
+		if err := draft.Restore(index, leaf); err != nil {
+			return nil, nil, damaged(err, "the change log")
+		}
+	}
+	delta, root, err := hashDraft(draft)
+	if err != nil {
+		return nil, nil, err
+	}
+	if root != target.Root && !target.Root.IsZero() {
+		return nil, nil, fmt.Errorf("%w: undoing the change log does not give the root of version %d", ErrDamaged, version)
+	}
+	for index, leaf := range v.restored {
+		if _, earlier := restored[index]; !earlier {
+			restored[index] = leaf
+		}
+	}
+	past := *v
+	past.tree, past.block, past.restored = delta, target.block, restored
+	past.state = chain.State{Version: version, Size: target.Size, Root: root}
+	return &past, delta, nil
+}

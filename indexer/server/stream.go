@@ -1,0 +1,139 @@
+package server
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/treeline/treeline/indexer"
+	"github.com/treeline/treeline/indexer/api"
+	"github.com/treeline/treeline/indexer/chain"
+)
+
+const (
+	maxStreams = 1000
+	heartbeat  = 15 * time.Second
+)
+
+// stream has no queue. Each client reads the change log at its own pace, so a
+// slow one costs no memory and the sync loop never waits for it.
+func (s *Server) stream(w http.ResponseWriter, r *http.Request) error {
+	view := s.indexer.View()
+	feed, err := openFeed(r, view)
+	if err == nil {
+		_, err = feed.advance(view) // what can be refused is refused with a status
+	}
+	if err == nil {
+		err = s.streams.take()
+	}
+	if err != nil {
+		return err
+	}
+	defer s.streams.release()
+	header := w.Header()
+	header["Cache-Control"] = noStore
+	header.Set("Content-Type", "text/event-stream")
+	header.Set("X-Accel-Buffering", "no") // or nginx holds events back
+
+	ticker := time.NewTicker(heartbeat)
+	defer ticker.Stop()
+	for more := true; r.Method != http.MethodHead && feed.flush(w) == nil && err == nil; {
+		if !more {
+			select {
+			case <-view.Stale():
+			case <-ticker.C:
+				feed.pending = append(feed.pending, ": still here\n\n"...)
+			case <-r.Context().Done():
+				return nil
+			}
+		}
+		view = s.indexer.View()
+		if more, err = feed.advance(view); err != nil {
+			_, failure := s.explain(err)
+			feed.add(api.EventFailure, failure)
+		}
+	}
+	return nil
+}
+
+// feed is one client's place in the history, and the events that it has yet to be sent.
+type feed struct {
+	mark    chain.Mark
+	pending []byte
+}
+
+// openFeed resumes after an event's ID, or starts at a version, or else at the present.
+func openFeed(r *http.Request, view *indexer.View) (*feed, error) {
+	query, err := parseQuery(r, "from", "after")
+	if err != nil {
+		return nil, err
+	}
+	// A browser reconnects to the same URL, so the header outranks the query.
+	if id := cmp.Or(r.Header.Get("Last-Event-ID"), query.Get("after")); id != "" {
+		mark, err := parseEventID(id)
+		return &feed{mark: mark}, err
+	}
+	from, _, err := parsePage(query, view.State().Version+1)
+	if err != nil {
+		return nil, err
+	}
+	states, err := view.States(max(from, 1)-1, 1)
+	if err == nil && len(states) == 0 {
+		err = fmt.Errorf("%w: a stream can start at version %d at the latest", indexer.ErrUnknownState, view.State().Version+1)
+	}
+	if err != nil {
+		return nil, err
+	}
+	f := &feed{mark: chain.Mark{Version: states[0].Version, Block: states[0].Block}}
+	f.add(api.EventStart, api.Position{Version: f.mark.Version})
+	return f, nil
+}
+
+// advance adds one page of events, and reports whether there are more in this view.
+func (f *feed) advance(view *indexer.View) (more bool, err error) {
+	fork, err := view.Rejoin(f.mark)
+	if errors.Is(err, indexer.ErrAhead) { // the client came from a faster replica
+		return false, nil
+	}
+	if err != nil {
+		return false, err
+	}
+	if fork.Version != f.mark.Version {
+		f.mark = fork
+		f.add(api.EventRollback, api.Position{Version: fork.Version})
+	}
+	changes, err := view.Changes(f.mark.Version, api.DefaultPage)
+	for _, change := range changes {
+		f.mark = chain.Mark{Version: change.Version, Block: change.Block}
+		f.add(api.EventChange, changeOf(change))
+	}
+	return f.mark.Version < view.State().Version, err
+}
+
+func (f *feed) add(event api.EventType, data any) {
+	body, _ := json.Marshal(data) // the api's types always encode
+	f.pending = fmt.Appendf(f.pending, "id: %d-%d-%s\nevent: %s\ndata: %s\n\n", f.mark.Version, f.mark.Block.Number, f.mark.Block.Hash, event, body)
+}
+
+func (f *feed) flush(w http.ResponseWriter) error {
+	_, err := pacedWriter{w}.Write(f.pending)
+	f.pending = nil
+	return cmp.Or(err, http.NewResponseController(w).Flush())
+}
+
+// An event's ID names its branch as well as its version, so any replica can resume from it.
+func parseEventID(id string) (mark chain.Mark, err error) {
+	version, rest, _ := strings.Cut(id, "-")
+	number, hash, _ := strings.Cut(rest, "-")
+	var versionErr, numberErr error
+	mark.Version, versionErr = parseNumber("version", version)
+	mark.Block.Number, numberErr = parseNumber("block", number)
+	if cmp.Or(versionErr, numberErr, mark.Block.Hash.UnmarshalText([]byte(hash))) != nil {
+		return mark, refuse(api.CodeBadRequest, "%.120q is not the ID of an event", id)
+	}
+	return mark, nil
+}
