@@ -1,0 +1,79 @@
+package frontier
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/treeline/treeline/internal/must"
+	"github.com/treeline/treeline/internal/naive"
+	"github.com/treeline/treeline/internal/sample"
+	"github.com/treeline/treeline/tree/field"
+)
+
+func bodyOf(data []byte) []byte { return data[:len(data)-sha256.Size] }
+
+func sealed(body []byte) []byte {
+	sum := sha256.Sum256(body)
+	return slices.Concat(body, sum[:])
+}
+
+func sampleBytes() []byte {
+	f := tracking(4, 2, 12)
+	must.Do(f.Append(naive.Sequence(1, 11)...))
+	return must.Get(f.MarshalBinary())
+}
+
+func TestFormat1StillOpens(t *testing.T) {
+	dir := sample.Copy(t, "testdata/format1", func(dir string) {
+		must.Do(os.WriteFile(filepath.Join(dir, "frontier"), sampleBytes(), 0o644))
+	})
+	var f Frontier
+	if err := f.UnmarshalBinary(must.Get(os.ReadFile(filepath.Join(dir, "frontier")))); err != nil {
+		t.Fatal(err)
+	}
+	must.Do(f.Append(n(12), n(13)))
+	model := &naive.Tree{Depth: 4, Arity: 2, Zero: zero, Leaves: naive.Sequence(1, 13)}
+	for _, index := range []uint64{2, 12} {
+		if proof, err := f.Proof(index); err != nil || proof.Root != model.Root() || !slices.Equal(proof.Siblings, model.Siblings(index)) {
+			t.Errorf("index %d: %v, %v", index, proof, err)
+		}
+	}
+}
+
+// The worst case has a peak of every height, and its leaf under the highest.
+func TestOneLeafAtDepth32TakesUnder3KB(t *testing.T) {
+	peaks, siblings := append(naive.Sequence(1, 32), field.Element{}), naive.Sequence(1, 31)
+	peaks[31] = ancestors(0, n(1), siblings)[31]
+	f := must.Get(FromPeaks(tracking(32).Shape(), 1<<32-1, peaks))
+	f.keep(witness{0, n(1), siblings})
+	data := must.Get(f.MarshalBinary())
+	if err := new(Frontier).UnmarshalBinary(data); err != nil || len(data) != 2148 {
+		t.Errorf("%d bytes, %v", len(data), err)
+	}
+}
+
+// The checksum is made to fit, so that the fuzzer gets past it.
+func FuzzUnmarshalBinary(f *testing.F) {
+	body := bodyOf(sampleBytes())
+	for end := len(body); end > 0; end -= 8 {
+		f.Add(body[:end])
+	}
+	f.Fuzz(func(t *testing.T, body []byte) {
+		var decoded Frontier
+		if decoded.UnmarshalBinary(sealed(body)) != nil {
+			return
+		}
+		if !bytes.Equal(must.Get(decoded.MarshalBinary()), sealed(body)) {
+			t.Error("it is written back differently")
+		}
+		for _, w := range decoded.witnesses {
+			if proof, err := decoded.Proof(w.index); err == nil && proof.Verify() != nil {
+				t.Errorf("the proof of index %d is invalid", w.index)
+			}
+		}
+	})
+}
