@@ -1,0 +1,131 @@
+package peer
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"testing/synctest"
+
+	"github.com/treeline/treeline/indexer/api"
+	"github.com/treeline/treeline/internal/must"
+	"github.com/treeline/treeline/internal/naive"
+	"github.com/treeline/treeline/internal/simchain"
+	"github.com/treeline/treeline/tree"
+	"github.com/treeline/treeline/tree/field"
+)
+
+var n = field.FromUint64
+
+// rig runs the real peer on a scripted chain, a round at a time.
+type rig struct {
+	*testing.T
+	*simchain.Chain
+	peer      *Peer
+	endpoint  *simchain.Endpoint
+	transport http.RoundTripper
+	config    Config
+	events    []Event
+}
+
+func withRig(t *testing.T, lazy bool, index uint64, test func(*rig)) {
+	synctest.Test(t, func(t *testing.T) {
+		r := &rig{T: t, Chain: simchain.Deployed(7, lazy)}
+		r.endpoint = r.Endpoint(simchain.Habits{})
+		r.transport = r.endpoint
+		r.config = Config{StateFile: filepath.Join(t.TempDir(), "state"), Index: index, Logger: simchain.Quiet}
+		test(r)
+	})
+}
+
+func inBothModes(t *testing.T, index uint64, test func(*rig)) {
+	t.Run("eager", func(t *testing.T) { withRig(t, false, index, test) })
+	t.Run("lazy", func(t *testing.T) { withRig(t, true, index, test) })
+}
+
+func (r *rig) open() (err error) {
+	src := simchain.Source(r.transport)
+	r.Cleanup(src.Close)
+	if r.peer, err = Open(r.Context(), src, r.config); err == nil {
+		r.peer.replica.emit = r.record
+	}
+	return err
+}
+
+// record requires that a proof is right for a state that the chain had.
+func (r *rig) record(event Event) {
+	r.events = append(r.events, event)
+	if proof := event.Proof; proof != nil {
+		had := r.Had(r.peer.replica.state.Position.State)
+		if had == nil || proof.Version != had.Version || proof.Root != had.Root ||
+			proof.Leaf != had.Tree.Leaves[r.config.Index] || !slices.Equal(proof.Siblings, had.Tree.Siblings(r.config.Index)) {
+			r.Errorf("a wrong proof: %+v", *proof)
+		}
+	}
+}
+
+func (r *rig) round() error { return r.peer.follower.Round(context.Background()) }
+
+// settle runs rounds until one succeeds.
+func (r *rig) settle() {
+	r.Helper()
+	for attempt := 0; ; attempt++ {
+		if err := r.round(); err == nil {
+			break
+		} else if attempt == 20 {
+			r.Fatal(err)
+		}
+	}
+	if got, want := r.peer.replica.state.Position.State, r.Behind(int(r.config.Confirmations)).State; got != want {
+		r.Fatalf("the peer has %s, want %s", got, want)
+	}
+}
+
+// expect mines a block, and requires these events.
+func (r *rig) expect(want ...Kind) {
+	r.Helper()
+	r.events = nil
+	r.Mine(1)
+	r.settle()
+	var got []Kind
+	for _, event := range r.events {
+		got = append(got, event.Kind)
+	}
+	if !slices.Equal(got, want) {
+		r.Fatalf("the events are %v, want %v", got, want)
+	}
+}
+
+func (r *rig) requireError(err error, want string) {
+	r.Helper()
+	if !strings.Contains(fmt.Sprint(err), want) {
+		r.Errorf("got %v, want an error with %q", err, want)
+	}
+}
+
+func (r *rig) fill(first, last uint64) {
+	r.Insert(naive.Sequence(first, last)...)
+	r.Mine(1)
+}
+
+// proof is the model's, at the head.
+func (r *rig) proof() *api.Proof {
+	at, index := r.Latest(), r.config.Index
+	proof := tree.Proof{Root: at.Root, Index: index, Leaf: at.Tree.Leaves[index], Siblings: at.Tree.Siblings(index)}
+	for level := range at.Tree.Depth {
+		proof.PathIndices = append(proof.PathIndices, int(index>>level&1))
+	}
+	return &api.Proof{Version: at.Version, Block: r.Height(), Proof: proof}
+}
+
+// withoutDisk runs during while the state file cannot be written.
+func (r *rig) withoutDisk(during func()) {
+	dir := filepath.Dir(r.config.StateFile)
+	must.Do(os.Rename(dir, dir+".away"))
+	during()
+	must.Do(os.Rename(dir+".away", dir))
+}

@@ -1,0 +1,112 @@
+// Package peer is the light peer: it follows a tree contract with no database,
+// and keeps the proof of one leaf. Once it has started, no request that it makes
+// depends on which leaf that is.
+package peer
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"log/slog"
+	"time"
+
+	"github.com/treeline/treeline/indexer/api"
+	"github.com/treeline/treeline/indexer/internal/follow"
+	"github.com/treeline/treeline/indexer/source"
+)
+
+// Config says which leaf to track, and how.
+type Config struct {
+	// StateFile is created if it does not exist, and else resumed from.
+	StateFile string
+	// Index is the slot to track. It need not be filled yet.
+	Index uint64
+
+	// FromFrontier starts a new state file at the contract's present frontier,
+	// instead of replaying every log. Index must not be filled yet.
+	FromFrontier bool
+	// FromProof starts a new state file from a proof of Index, which is checked against the chain.
+	FromProof *api.Proof
+
+	// Follow is the head to follow, by default source.Latest.
+	Follow source.Tag
+	// Confirmations is how many blocks to stay behind that head.
+	Confirmations uint64
+	// Poll is how often to ask for new blocks, by default each second.
+	Poll time.Duration
+	// Logger defaults to slog.Default.
+	Logger *slog.Logger
+}
+
+func (c Config) following() follow.Config {
+	return follow.Config{Tag: cmp.Or(c.Follow, source.Latest), Confirmations: c.Confirmations, Poll: c.Poll, Logger: c.Logger}
+}
+
+// Peer keeps one proof up to date.
+type Peer struct {
+	replica  *replica
+	follower *follow.Follower
+}
+
+// Open resumes from the state file, or creates it. A file that is damaged, or is
+// for another tree or index, is an error and is left alone.
+func Open(ctx context.Context, src *source.Source, config Config) (*Peer, error) {
+	switch proof := config.FromProof; {
+	case config.StateFile == "":
+		return nil, errors.New("no state file is given")
+	case proof != nil && config.FromFrontier:
+		return nil, errors.New("start either from the frontier or from a proof, not from both")
+	case proof != nil && proof.Index != config.Index:
+		return nil, fmt.Errorf("the proof is of index %d, not %d", proof.Index, config.Index)
+	}
+	at, err := resume(ctx, src, config)
+	if errors.Is(err, fs.ErrNotExist) {
+		if at, err = start(ctx, src, config); err == nil {
+			err = at.write(config.StateFile)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	r := newReplica(config.StateFile, at)
+	return &Peer{r, follow.New(src, at.Identity, r, config.following())}, nil
+}
+
+func resume(ctx context.Context, src *source.Source, config Config) (state, error) {
+	saved, err := readState(config.StateFile)
+	if err == nil && saved.Index != config.Index {
+		err = fmt.Errorf("it is for index %d, not %d", saved.Index, config.Index)
+	}
+	if err == nil {
+		err = follow.Resume(ctx, src, saved.Identity, config.following())
+	}
+	if err != nil {
+		return state{}, fmt.Errorf("the state file %s: %w", config.StateFile, err)
+	}
+	return saved, nil
+}
+
+// Run follows the chain, and calls handle with each event, on the caller's goroutine.
+// It returns nil when ctx ends, or else the first error of handle. No other fault
+// ends it: the log reports the fault, and it tries again. Call it once.
+func (p *Peer) Run(ctx context.Context, handle func(Event) error) (err error) {
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	p.replica.emit = func(event Event) {
+		if err == nil {
+			if err = handle(event); err != nil {
+				stop()
+			}
+		}
+	}
+	p.follower.Run(ctx)
+	return err
+}
+
+// Progress returns the version in the state file, and the contract's when it was
+// last seen. It may be called from any goroutine.
+func (p *Peer) Progress() (reached, target uint64) {
+	return p.replica.reached.Load(), p.follower.Health().Goal.Version
+}

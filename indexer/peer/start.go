@@ -1,0 +1,141 @@
+package peer
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/treeline/treeline/indexer/internal/follow"
+	"github.com/treeline/treeline/indexer/source"
+	"github.com/treeline/treeline/tree/frontier"
+)
+
+// start returns the first state of a new peer.
+func start(ctx context.Context, src *source.Source, config Config) (s state, err error) {
+	s.Index = config.Index
+	if s.Identity, err = src.Identify(ctx); err != nil {
+		return s, err
+	}
+	if err := follow.Check(ctx, src, config.following()); err != nil {
+		return s, err
+	}
+	first, err := s.emptyTree()
+	if err != nil {
+		return s, err
+	}
+	starter := starter{src, config, first.Frontier}
+	switch {
+	case config.FromFrontier:
+		first, err = starter.fromFrontier(ctx)
+	case config.FromProof != nil:
+		first, err = starter.fromProof(ctx)
+	}
+	if err != nil {
+		return s, err
+	}
+	s.Position.Verified = first.Mark.Version
+	return s.endingWith([]checkpoint{first}), nil
+}
+
+// starter skips the replay.
+type starter struct {
+	source *source.Source
+	config Config
+	empty  *frontier.Frontier
+}
+
+func (s starter) fromFrontier(ctx context.Context) (checkpoint, error) {
+	present, err := s.readFollowed(ctx)
+	if err != nil {
+		return present, err
+	}
+	if err := present.Frontier.Track(s.config.Index); err != nil {
+		return present, fmt.Errorf("it is too late to start from the frontier (start from a proof, or replay the logs): %w", err)
+	}
+	return present, nil
+}
+
+func (s starter) fromProof(ctx context.Context) (checkpoint, error) {
+	proof := s.config.FromProof
+	if err := s.empty.Shape().Verify(proof.Proof); err != nil {
+		return checkpoint{}, err
+	}
+	at, err := s.readFollowed(ctx)
+	if err != nil {
+		return at, err
+	}
+	switch followed := at.Mark.Block.Number; {
+	case at.Frontier.TrackProof(proof.Proof) == nil:
+	case proof.Block > followed:
+		return at, fmt.Errorf("the proof is of block %d, but the followed block is only %d: try again later", proof.Block, followed)
+	default:
+		if at, err = s.readAtProof(ctx); err != nil {
+			return at, fmt.Errorf("the proof does not fit the tree in block %d (fetch a fresh proof, or replay the logs), and %w", followed, err)
+		}
+	}
+	at.LeafChange = at.Mark // or earlier, which cannot be known
+	return at, nil
+}
+
+func (s starter) readAtProof(ctx context.Context) (checkpoint, error) {
+	proof := s.config.FromProof
+	if proof.Block == 0 {
+		return checkpoint{}, errors.New("it names no block of its own")
+	}
+	at, err := s.read(ctx, proof.Block)
+	if err != nil {
+		return at, fmt.Errorf("its own block cannot be read: %w", err)
+	}
+	if err := at.Frontier.TrackProof(proof.Proof); err != nil {
+		return at, fmt.Errorf("neither in its own block %d: %w", proof.Block, err)
+	}
+	return at, nil
+}
+
+func (s starter) readFollowed(ctx context.Context) (checkpoint, error) {
+	head, err := s.source.Head(ctx, s.config.following().Tag)
+	if err != nil {
+		return checkpoint{}, err
+	}
+	return s.read(ctx, head.Number-min(head.Number, s.config.Confirmations))
+}
+
+// read returns the contract's frontier at the end of a block, tracking nothing.
+func (s starter) read(ctx context.Context, block uint64) (checkpoint, error) {
+	before, err := s.source.Header(ctx, block)
+	if err != nil {
+		return checkpoint{}, err
+	}
+	want, err := s.source.State(ctx, block)
+	if err != nil {
+		return checkpoint{}, err
+	}
+	peaks, err := s.source.Peaks(ctx, block)
+	if err != nil {
+		return checkpoint{}, err
+	}
+	switch after, err := s.source.Header(ctx, block); {
+	case err != nil:
+		return checkpoint{}, err
+	case after != before:
+		return checkpoint{}, fmt.Errorf("block %d was replaced while it was read: try again", block)
+	}
+	f, err := frontier.FromPeaks(s.empty.Shape(), want.Size, peaks)
+	if err != nil || f.Root() != want.Root {
+		return checkpoint{}, fmt.Errorf("in block %d, frontier() does not agree with state(), which has %s", block, want)
+	}
+	return checkpoint{Mark: follow.Mark{Version: want.Version, Block: before.Block}, Frontier: f}, nil
+}
+
+// emptyTree returns where a replay begins.
+func (s state) emptyTree() (checkpoint, error) {
+	shape, err := s.Identity.Shape()
+	if err != nil {
+		return checkpoint{}, err
+	}
+	f, err := frontier.New(shape)
+	if err != nil {
+		return checkpoint{}, err
+	}
+	return checkpoint{Frontier: f}, f.Track(s.Index)
+}

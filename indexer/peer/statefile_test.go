@@ -1,0 +1,76 @@
+package peer
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/treeline/treeline/internal/must"
+	"github.com/treeline/treeline/internal/sample"
+	"github.com/treeline/treeline/internal/simchain"
+)
+
+func TestFormat1StillResumes(t *testing.T) {
+	withRig(t, false, 2, func(r *rig) {
+		r.fill(1, 5)
+		dir := sample.Copy(r, "testdata/state1", func(dir string) {
+			r.config.StateFile = filepath.Join(dir, "leaf.state")
+			must.Do(r.open())
+			r.settle()
+		})
+		r.config.StateFile = filepath.Join(dir, "leaf.state")
+		must.Do(r.open())
+		r.fill(6, 9)
+		r.expect(Proved) // a replay would say Inserted too
+	})
+}
+
+func TestAnUnfitStateFileIsLeftAlone(t *testing.T) {
+	withRig(t, false, 2, func(r *rig) {
+		must.Do(r.open())
+		good := must.Get(os.ReadFile(r.config.StateFile))
+		refuses := func(content []byte, want string) {
+			r.Helper()
+			must.Do(os.WriteFile(r.config.StateFile, content, 0o600))
+			r.requireError(r.open(), want)
+			if !bytes.Equal(must.Get(os.ReadFile(r.config.StateFile)), content) {
+				r.Errorf("%s: the file was overwritten", want)
+			}
+		}
+		refuses(nil, "not a light peer's state")
+		refuses([]byte(`{"index":2}`), "not a light peer's state")
+		refuses([]byte(magic), "damaged")
+		refuses(good[:len(good)/2], "damaged")
+		refuses(bytes.Replace(good, []byte(`"index":2`), []byte(`"index":3`), 1), "damaged")
+		refuses(slices.Replace(slices.Clone(good), len(magic), len(magic)+1, 2), "has format 2")
+		r.config.Index = 3
+		refuses(good, "for index 2, not 3")
+		r.config.Index = 2
+		r.endpoint.SetHabits(simchain.Habits{ChainID: 5})
+		refuses(good, "for chain 777")
+		r.transport = simchain.Deployed(8, false).Endpoint(simchain.Habits{})
+		refuses(good, "depth 8")
+	})
+}
+
+// The checksum is made to fit, so that the fuzzer gets past it.
+func FuzzDecodeState(f *testing.F) {
+	data := must.Get(os.ReadFile("testdata/state1/leaf.state"))
+	f.Add(data[len(magic)+1 : len(data)-sha256.Size])
+	f.Add([]byte(`{"identity":{"depth":2},"checkpoints":[]}`))
+	f.Fuzz(func(t *testing.T, body []byte) {
+		s, err := decodeState(seal(body))
+		if err != nil {
+			return
+		}
+		if proof, err := s.tip().Frontier.Proof(s.Index); err == nil && (proof.Verify() != nil || proof.Root != s.Position.Root) {
+			t.Errorf("it yields a wrong proof: %v", proof)
+		}
+		if again, err := decodeState(must.Get(s.encode())); err != nil || again.Position != s.Position {
+			t.Errorf("it is read back as %v, %v", again.Position, err)
+		}
+	})
+}
