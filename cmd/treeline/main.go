@@ -50,7 +50,7 @@ func newApp() *cli.App {
 		Commands: []*cli.Command{
 			devCommand(), deployCommand(), serveCommand(),
 			insertCommand(), updateCommand(), removeCommand(),
-			proofCommand(), verifyCommand(), statusCommand(),
+			proofCommand(), watchCommand(), verifyCommand(), statusCommand(),
 			snapshotCommand(), checkCommand(),
 		},
 		Action:         unknownCommand,

@@ -8,6 +8,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/treeline/treeline/bindings/registry"
+	"github.com/treeline/treeline/indexer/api"
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 )
@@ -47,7 +48,7 @@ func verify(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	verdict, err := judge(c, proof)
+	verdict, err := judge(c, proof.Proof)
 	if err != nil && !errors.Is(err, tree.ErrInvalidProof) {
 		return err
 	}
@@ -82,7 +83,7 @@ func judge(c *cli.Context, proof tree.Proof) (registry.Verdict, error) {
 	return t.registry.Judge(c.Context, proof)
 }
 
-func readProof(c *cli.Context, path string) (proof tree.Proof, err error) {
+func readProof(c *cli.Context, path string) (proof api.Proof, err error) {
 	text, err := readText(c, path)
 	if err != nil {
 		return proof, err
