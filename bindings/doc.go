@@ -1,9 +1,10 @@
 // Package bindings holds the ABI and bytecode of the Treeline contracts, so that Go programs need no Solidity tools.
 //
 // [Registry] is the tree. Its events and views are those of any contract that inherits FrontierTree. [Hasher] is the
-// Poseidon contract that a tree calls: the published PoseidonT3 bytecode of poseidon-solidity (MIT licence).
+// Poseidon contract that a tree calls.
 //
 // The code is the output of abigen --v2. Run "make generate" after a change to the contracts.
 package bindings
 
+//go:generate go run ../internal/gen/evmhasher ../contracts/src/Poseidon.sol
 //go:generate node ../contracts/scripts/bindings.js

@@ -2,7 +2,6 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import poseidon from "poseidon-solidity";
 
 /**
  * Runs a pinned tool from bin/, and throws if it fails.
@@ -46,7 +45,7 @@ process.chdir(fileURLToPath(new URL("../..", import.meta.url)));
 // A cached artifact may come from `forge lint`, and lack its bytecode.
 run("forge", ["build", "--force", "--quiet", "--skip", "test"]);
 
-const registry = artifact("Registry");
-bind("Registry", registry.abi, registry.bytecode.object);
-// The published bytecode costs less gas a hash than the same source compiled with our settings.
-bind("Hasher", artifact("IHasher").abi, poseidon.PoseidonT3.bytecode);
+for (const [type, contract] of Object.entries({ Registry: "Registry", Hasher: "Poseidon" })) {
+  const { abi, bytecode } = artifact(contract);
+  bind(type, abi, bytecode.object);
+}
