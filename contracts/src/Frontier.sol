@@ -29,8 +29,7 @@ library Frontier {
     struct Shape {
         IHasher hasher;
         uint256 depth;
-        /// `zeros[l]` is the root of an empty subtree of height `l`, for `l < depth`.
-        uint256[MAX_DEPTH] zeros;
+        uint256 zeroValue;
     }
 
     /// @notice The depth is not from 1 to 32.
@@ -50,17 +49,16 @@ library Frontier {
     /// @notice The leaf and siblings do not fold to their peak: the proof is outdated or wrong. Fetch a new one.
     error ProofMismatch(uint256 index, uint256 peakHeight);
 
-    /// @dev Checks a tree's parameters, and computes its zeros.
-    function newShape(IHasher hasher, uint256 depth, uint256 zeroValue) internal view returns (Shape memory shape) {
-        if (depth == 0 || depth > MAX_DEPTH) revert InvalidDepth(depth);
-        if (zeroValue >= FIELD_ORDER) revert NotInField(zeroValue);
-        hasher.check();
+    /// @dev Checks a tree's parameters, and returns the root of an empty subtree of each height below `depth`.
+    /// Only `root` needs these zeros, so they are no part of the shape.
+    function checkedZeros(Shape memory shape) internal view returns (uint256[MAX_DEPTH] memory zeros) {
+        if (shape.depth == 0 || shape.depth > MAX_DEPTH) revert InvalidDepth(shape.depth);
+        if (shape.zeroValue >= FIELD_ORDER) revert NotInField(shape.zeroValue);
+        shape.hasher.check();
 
-        shape.hasher = hasher;
-        shape.depth = depth;
-        shape.zeros[0] = zeroValue;
-        for (uint256 level = 1; level < depth; ++level) {
-            shape.zeros[level] = hasher.parent(shape.zeros[level - 1], shape.zeros[level - 1]);
+        zeros[0] = shape.zeroValue;
+        for (uint256 level = 1; level < shape.depth; ++level) {
+            zeros[level] = shape.hasher.parent(zeros[level - 1], zeros[level - 1]);
         }
     }
 
@@ -71,8 +69,10 @@ library Frontier {
     {
         _checkLeaf(shape, leaf);
         index = _grow(self, shape, 1);
-        for (; _hasBit(index, height); ++height) {
-            leaf = shape.hasher.parent(self.peaks[height], leaf);
+        unchecked {
+            for (; _hasBit(index, height); ++height) {
+                leaf = shape.hasher.parent(self.peaks[height], leaf);
+            }
         }
         self.peaks[height] = leaf;
     }
@@ -88,15 +88,18 @@ library Frontier {
 
         uint256[MAX_DEPTH + 1] memory fresh;
         uint256 freshLevels; // The batch has replaced every peak below this level, and none above.
-        for (uint256 i; i < leaves.length; ++i) {
-            uint256 node = leaves[i];
-            _checkLeaf(shape, node);
-            uint256 index = startIndex + i;
-            for (height = 0; _hasBit(index, height); ++height) {
-                node = shape.hasher.parent(height < freshLevels ? fresh[height] : self.peaks[height], node);
+        // Indices stay below 2^32, and heights below 33.
+        unchecked {
+            for (uint256 i; i < leaves.length; ++i) {
+                uint256 node = leaves[i];
+                _checkLeaf(shape, node);
+                uint256 index = startIndex + i;
+                for (height = 0; _hasBit(index, height); ++height) {
+                    node = shape.hasher.parent(height < freshLevels ? fresh[height] : self.peaks[height], node);
+                }
+                fresh[height] = node;
+                if (height >= freshLevels) freshLevels = height + 1;
             }
-            fresh[height] = node;
-            if (height >= freshLevels) freshLevels = height + 1;
         }
 
         uint256 size = startIndex + leaves.length;
@@ -125,20 +128,23 @@ library Frontier {
         returns (uint256 height)
     {
         height = _checkProof(self, shape, index, leaf, siblings);
-        _replacePeak(self, height, _fold(shape, index, shape.zeros[0], siblings[:height]));
+        _replacePeak(self, height, _fold(shape, index, shape.zeroValue, siblings[:height]));
     }
 
     /// @dev Folds the peaks into the root in `depth - from` hashes. No peak may be lower than `from`, so 0 always works.
-    function root(Tree storage self, Shape memory shape, uint256 from) internal view returns (uint256 node) {
+    function root(Tree storage self, Shape memory shape, uint256[MAX_DEPTH] memory zeros, uint256 from)
+        internal
+        view
+        returns (uint256 node)
+    {
         uint256 size = self.size;
         uint256 depth = shape.depth;
         if (_hasBit(size, depth)) return self.peaks[depth];
 
         IHasher hasher = shape.hasher;
-        node = shape.zeros[from];
+        node = zeros[from];
         for (uint256 level = from; level < depth; ++level) {
-            node =
-                _hasBit(size, level) ? hasher.parent(self.peaks[level], node) : hasher.parent(node, shape.zeros[level]);
+            node = _hasBit(size, level) ? hasher.parent(self.peaks[level], node) : hasher.parent(node, zeros[level]);
         }
     }
 
@@ -170,7 +176,7 @@ library Frontier {
         view
         returns (bool)
     {
-        if (leaf >= FIELD_ORDER || leaf == shape.zeros[0]) return false;
+        if (leaf >= FIELD_ORDER || leaf == shape.zeroValue) return false;
         for (uint256 level; level < siblings.length; ++level) {
             if (siblings[level] >= FIELD_ORDER) return false;
         }
@@ -179,11 +185,16 @@ library Frontier {
 
     /// @dev Claims `count` slots as one change, and returns the index of the first.
     function _grow(Tree storage self, Shape memory shape, uint256 count) private returns (uint64 start) {
+        uint64 version = self.version;
         start = self.size;
-        uint256 free = 2 ** shape.depth - start;
-        if (count > free) revert TreeFull(count, free);
-        // forge-lint: disable-next-line(unsafe-typecast) count is at most 2^32
-        (self.version, self.size) = (self.version + 1, start + uint64(count));
+        // The size never passes 2^32, and no chain can pay for 2^64 changes.
+        unchecked {
+            // forge-lint: disable-next-line(incorrect-shift) 2^depth, for less gas than `**`
+            uint256 free = (1 << shape.depth) - start;
+            if (count > free) revert TreeFull(count, free);
+            // forge-lint: disable-next-line(unsafe-typecast) count is at most 2^32
+            (self.version, self.size) = (version + 1, start + uint64(count));
+        }
     }
 
     function _replacePeak(Tree storage self, uint256 height, uint256 peak) private {
@@ -224,7 +235,7 @@ library Frontier {
 
     function _checkLeaf(Shape memory shape, uint256 leaf) private pure {
         if (leaf >= FIELD_ORDER) revert NotInField(leaf);
-        if (leaf == shape.zeros[0]) revert ZeroLeaf();
+        if (leaf == shape.zeroValue) revert ZeroLeaf();
     }
 
     /// @dev The height of the peak over leaf `index < size`: the highest bit in which the two differ.
@@ -233,6 +244,6 @@ library Frontier {
     }
 
     function _hasBit(uint256 value, uint256 bit) private pure returns (bool) {
-        return (value >> bit) & 1 == 1;
+        return (value >> bit) & 1 != 0;
     }
 }

@@ -53,7 +53,7 @@ abstract contract FrontierTree is ImmutableShape {
     }
 
     function zeroValue() public view returns (uint256) {
-        return _shape().zeros[0];
+        return _shape().zeroValue;
     }
 
     function hasher() public view returns (address) {
@@ -138,12 +138,12 @@ abstract contract FrontierTree is ImmutableShape {
     /// its carry stopped. Other changes start at 0, so that inserts after their gas estimate add no hashes to the fold.
     function _recordRoot(Frontier.Shape memory shape, uint256 from) private returns (uint256 newRoot) {
         if (_isLazy()) return 0;
-        newRoot = _tree.root(shape, from);
+        newRoot = _tree.root(shape, _zeros(), from);
         _history.record(HISTORY_SIZE, _tree.version, newRoot);
     }
 
     function _currentRoot() private view returns (uint256) {
-        return _isLazy() ? _tree.root(_shape(), 0) : _history.rootAt(HISTORY_SIZE, _tree.version);
+        return _isLazy() ? _tree.root(_shape(), _zeros(), 0) : _history.rootAt(HISTORY_SIZE, _tree.version);
     }
 
     function _isLazy() private view returns (bool) {

@@ -34,8 +34,8 @@ library Hashing {
             mstore(input, selector)
             mstore(add(input, 0x04), left)
             mstore(add(input, 0x24), right)
-            ok := staticcall(gas(), hasher, input, 0x44, 0x00, 0x20)
-            ok := and(ok, eq(returndatasize(), 0x20))
+            // Arguments run from right to left, so the call comes first.
+            ok := and(eq(returndatasize(), 0x20), staticcall(gas(), hasher, input, 0x44, 0x00, 0x20))
             node := mload(0x00)
         }
         if (!ok) revert HasherFailed(address(hasher));

@@ -4,7 +4,7 @@ pragma solidity ^0.8.27;
 import {Frontier} from "./Frontier.sol";
 import {IHasher} from "./IHasher.sol";
 
-/// @notice Keeps a tree's shape in the contract's code, where a zero costs a few gas to read instead of 2,100.
+/// @notice Keeps a tree's shape and zeros in the contract's code, where a zero costs a few gas to read instead of 2,100.
 /// @dev Solidity has no immutable arrays, hence one variable a level.
 abstract contract ImmutableShape {
     IHasher internal immutable HASHER;
@@ -43,7 +43,8 @@ abstract contract ImmutableShape {
     uint256 private immutable Z31;
 
     constructor(IHasher hasher, uint8 depth, uint256 zeroValue) {
-        uint256[32] memory z = Frontier.newShape(hasher, depth, zeroValue).zeros;
+        uint256[32] memory z =
+            Frontier.checkedZeros(Frontier.Shape({hasher: hasher, depth: depth, zeroValue: zeroValue}));
         HASHER = hasher;
         DEPTH = depth;
         (Z0, Z1, Z2, Z3) = (z[0], z[1], z[2], z[3]);
@@ -57,9 +58,10 @@ abstract contract ImmutableShape {
     }
 
     function _shape() internal view returns (Frontier.Shape memory shape) {
-        shape.hasher = HASHER;
-        shape.depth = DEPTH;
-        uint256[32] memory z = shape.zeros;
+        (shape.hasher, shape.depth, shape.zeroValue) = (HASHER, DEPTH, Z0);
+    }
+
+    function _zeros() internal view returns (uint256[32] memory z) {
         (z[0], z[1], z[2], z[3]) = (Z0, Z1, Z2, Z3);
         (z[4], z[5], z[6], z[7]) = (Z4, Z5, Z6, Z7);
         (z[8], z[9], z[10], z[11]) = (Z8, Z9, Z10, Z11);

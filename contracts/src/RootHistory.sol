@@ -39,6 +39,8 @@ library RootHistory {
     }
 
     function _position(uint256 size, uint256 version) private pure returns (uint256) {
-        return version % (size + 1);
+        unchecked {
+            return version % (size + 1);
+        }
     }
 }
