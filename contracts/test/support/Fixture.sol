@@ -3,28 +3,22 @@ pragma solidity ^0.8.27;
 
 import {IHasher} from "../../src/IHasher.sol";
 import {Registry} from "../../src/Registry.sol";
+import {deployTreelineHasher} from "./Hashers.sol";
 import {NaiveTree} from "./NaiveTree.sol";
 import {VM} from "./Vm.sol";
 
 /// @notice A registry and a naive tree that go through the same changes, both on real Poseidon.
+/// @dev They share the hasher, which `HasherTest` compares with an independent one.
 abstract contract Fixture {
     uint256 internal constant P = 0x30644e72e131a029b85045b68181585d2833e84879b9709143e1f593f0000001;
     uint16 internal constant LAZY = 0;
     uint16 internal constant HISTORY = 4;
     uint32 internal constant TTL = 1 hours;
 
-    IHasher internal poseidon = deployPoseidon();
+    IHasher internal poseidon = deployTreelineHasher();
     Registry internal registry;
     NaiveTree internal naive;
     uint64 internal changes;
-
-    function deployPoseidon() private returns (IHasher hasher) {
-        string memory module = VM.readFile("contracts/node_modules/poseidon-solidity/deploy/PoseidonT3.js");
-        bytes memory code = VM.parseBytes(VM.split(VM.split(module, "bytecode:")[1], "'")[1]);
-        assembly ("memory-safe") {
-            hasher := create(0, add(code, 0x20), mload(code))
-        }
-    }
 
     function deploy(uint8 depth) internal {
         deploy(depth, 0, HISTORY);

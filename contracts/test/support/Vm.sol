@@ -14,6 +14,7 @@ interface Vm {
     function expectEmit() external;
     function expectRevert(bytes calldata data) external;
     function getBlockTimestamp() external view returns (uint256);
+    function getCode(string calldata artifact) external view returns (bytes memory);
     function mockCall(address callee, bytes calldata prefix, bytes calldata answer) external;
     function mockCallRevert(address callee, bytes calldata prefix, bytes calldata reason) external;
     function parseBytes(string calldata text) external pure returns (bytes memory);
