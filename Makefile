@@ -6,7 +6,7 @@ SHELL := bash
 NODE_MODULES := contracts/node_modules
 NPM_STAMP := $(NODE_MODULES)/.package-lock.json
 
-.PHONY: build test test-contracts test-go fuzz lint lint-go lint-contracts fmt generate check-generated tools clean
+.PHONY: build test test-contracts test-go gas fuzz lint lint-go lint-contracts fmt generate check-generated tools clean
 
 build:
 	go build -o bin/treeline ./cmd/treeline
@@ -18,8 +18,12 @@ test: lint check-generated test-contracts test-go
 test-contracts: bin/forge
 	bin/forge test --force
 
-test-go: bin/anvil
+test-go: bin/anvil bin/forge
 	go test -race -parallel 8 -timeout 20m ./...
+
+# Prints the gas table, and writes it into docs/gas.md.
+gas: bin/anvil bin/forge
+	go test ./internal/gas -count 1 -v -update
 
 FUZZTIME ?= 20s
 fuzz:
