@@ -27,7 +27,6 @@ func (n *Node) Send(to *common.Address, data []byte) Receipt {
 	n.Call(&hash, "eth_sendTransaction", map[string]any{
 		"from": Signer(0).Address(), "to": to, "data": hexutil.Bytes(data), "gas": hexutil.Uint64(params.MaxTxGas),
 	})
-	// anvil's eth_sendTransactionSync sometimes misses the block, and times out.
 	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(time.Millisecond) {
 		var receipt *Receipt
 		if n.Call(&receipt, "eth_getTransactionReceipt", hash); receipt != nil {

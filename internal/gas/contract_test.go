@@ -9,9 +9,12 @@ import (
 	"regexp"
 	"testing"
 
+	"github.com/ethereum/go-ethereum"
 	"github.com/ethereum/go-ethereum/accounts/abi"
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
+	"github.com/ethereum/go-ethereum/ethclient"
+	"github.com/ethereum/go-ethereum/params"
 
 	"github.com/treeline/treeline/internal/anvil"
 	"github.com/treeline/treeline/internal/must"
@@ -62,12 +65,14 @@ func (c *contract) viewGas(want *big.Int, method string, args ...any) int {
 	return c.gas(method, args...)
 }
 
-// fits reports whether a transaction succeeds, and undoes it.
+// fits dry-runs a transaction with all the gas that one may have. Snapshots would not do: anvil can lose a transaction
+// that follows evm_revert.
 func (c *contract) fits(method string, args ...any) bool {
-	var snapshot string
-	c.node.Call(&snapshot, "evm_snapshot")
-	defer c.node.Call(nil, "evm_revert", snapshot)
-	return c.node.Send(&c.address, c.pack(method, args...)).Status == 1
+	client := must.Get(ethclient.DialContext(c.t.Context(), c.node.URL))
+	defer client.Close()
+	call := ethereum.CallMsg{From: anvil.Signer(0).Address(), To: &c.address, Gas: params.MaxTxGas, Data: c.pack(method, args...)}
+	_, err := client.CallContract(c.t.Context(), call, nil)
+	return err == nil
 }
 
 func (c *contract) store(slot int, value *big.Int) {

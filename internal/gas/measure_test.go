@@ -101,10 +101,15 @@ func (b *bench) proof(index uint64) (leaf *big.Int, siblings []*big.Int, path []
 	return b.model.Leaves[index].Big(), bigs(b.model.Siblings(index)), path
 }
 
-// largestBatch searches for the most leaves that one transaction really inserts.
+// largestBatch searches for the most leaves that one transaction inserts, and confirms it with real ones.
 func (b *bench) largestBatch(tree *contract) int {
 	leaves := bigs(b.draw(2048))
-	return sort.Search(len(leaves), func(count int) bool { return !tree.fits("insertMany", leaves[:count+1]) })
+	largest := sort.Search(len(leaves), func(count int) bool { return !tree.fits("insertMany", leaves[:count+1]) })
+	if tree.node.Send(&tree.address, tree.pack("insertMany", leaves[:largest+1])).Status == 1 {
+		b.t.Fatalf("more than %d leaves fit", largest)
+	}
+	tree.gas("insertMany", leaves[:largest])
+	return largest
 }
 
 // worstRemoval fakes a tree that lacks only its last leaf, so that every level has a peak to read, and removes a leaf
