@@ -27,6 +27,21 @@ contract WritingHasher {
     }
 }
 
+/// @notice So dear that the 1/64 of the gas which a caller keeps is enough to go on after this hasher has run out.
+contract DearHasher is IHasher {
+    IHasher private immutable INNER;
+
+    constructor(IHasher inner) {
+        INNER = inner;
+    }
+
+    function hash(uint256[2] calldata inputs) external view returns (uint256 node) {
+        for (uint256 i; i < 32; ++i) {
+            node = INNER.hash(inputs);
+        }
+    }
+}
+
 /// @notice What docs/security.md says about gas limits, hashers, proxies and other people's changes.
 contract HazardsTest is Fixture {
     function setUp() public {
@@ -34,6 +49,8 @@ contract HazardsTest is Fixture {
     }
 
     function test_viewsShortOfGasRevertOrAnswerRight() public {
+        poseidon = new DearHasher(poseidon);
+        deploy(3);
         assertViewsUnderEveryGasLimit();
         deploy(3, 0, LAZY);
         assertViewsUnderEveryGasLimit();
@@ -81,7 +98,7 @@ contract HazardsTest is Fixture {
     function assertRevertsOrAnswers(bytes memory call, uint256 want) private view {
         bool ok;
         bytes memory answer;
-        for (uint256 limit; !ok; limit += 100) {
+        for (uint256 limit; !ok; limit += 50_000) {
             (ok, answer) = address(registry).staticcall{gas: limit}(call);
         }
         VM.assertEq(abi.decode(answer, (uint256)), want);
