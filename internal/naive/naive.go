@@ -103,10 +103,16 @@ func Hash(inputs ...field.Element) field.Element {
 	return hash
 }
 
+var topLimb = new(big.Int).Rsh(field.Modulus(), 192).Uint64()
+
 // RandomLeaf draws uniformly from the field.
 func RandomLeaf(r *rand.Rand) field.Element {
 	for {
-		if leaf, err := field.FromLimbs([4]uint64{r.Uint64(), r.Uint64(), r.Uint64(), r.Uint64() >> 2}); err == nil {
+		limbs := [4]uint64{r.Uint64(), r.Uint64(), r.Uint64(), r.Uint64() >> 2}
+		if limbs[3] > topLimb { // spares FromLimbs the wording of an error
+			continue
+		}
+		if leaf, err := field.FromLimbs(limbs); err == nil {
 			return leaf
 		}
 	}
