@@ -1,9 +1,12 @@
 package indexer
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"iter"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/follow"
@@ -11,19 +14,23 @@ import (
 	"github.com/treeline/treeline/tree"
 )
 
-// Apply implements follow.Replica.
-func (m *mirror) Apply(batches iter.Seq2[follow.Batch, error]) error {
+// Apply implements follow.Replica. It hashes each batch while the one before is written.
+func (m *mirror) Apply(batches iter.Seq2[follow.Batch, error]) (err error) {
+	var writer errgroup.Group
+	defer func() { err = cmp.Or(writer.Wait(), m.noted(err)) }()
+	base, before := m.tip.tree, m.manifest
 	for batch, err := range batches {
 		if err != nil {
 			return err
 		}
-		checked, err := checkBatch(m.tip.tree, m.manifest, batch)
-		if err != nil {
-			return m.tip.noted(err)
-		}
-		if err := m.commit(checked.delta, checked.manifest, checked.stageLog); err != nil {
+		checked, err := checkBatch(base, before, batch)
+		if err := cmp.Or(err, writer.Wait()); err != nil {
 			return err
 		}
+		// The batch before is on disk now, so its delta need not be kept.
+		delta := checked.delta.Over(m.tip.tree)
+		writer.Go(func() error { return m.commit(delta, checked.manifest, checked.stageLog) })
+		base, before = delta, checked.manifest
 	}
 	return nil
 }

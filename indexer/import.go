@@ -5,13 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
-	"syscall"
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/kv"
+	"github.com/treeline/treeline/internal/staging"
 	"github.com/treeline/treeline/tree"
 )
 
@@ -22,10 +20,6 @@ import (
 //
 // connect is called once the snapshot has said which tree it is of.
 func Import(ctx context.Context, dir string, snapshot io.Reader, connect func(chain.Identity) (*source.Source, error)) (chain.State, error) {
-	dir, err := importTarget(dir)
-	if err != nil {
-		return chain.State{}, err
-	}
 	reader := newSnapshotReader(snapshot)
 	want, err := reader.manifest()
 	if err != nil {
@@ -38,57 +32,23 @@ func Import(ctx context.Context, dir string, snapshot io.Reader, connect func(ch
 	if err := sameTree(ctx, src, want.Identity); err != nil {
 		return chain.State{}, fmt.Errorf("the snapshot: %w", err)
 	}
-
-	staging := dir + ".importing"
-	db, err := openStaging(staging)
+	err = staging.Build(dir, func(scratch string) error {
+		db, err := kv.Open(scratch)
+		if err != nil {
+			return err
+		}
+		view, err := restore(ctx, db, reader, want)
+		if err == nil {
+			if err = view.compare(ctx, src); err != nil {
+				err = fmt.Errorf("the snapshot: %w", err)
+			}
+		}
+		return errors.Join(err, db.Close())
+	})
 	if err != nil {
 		return chain.State{}, err
 	}
-	view, err := restore(ctx, db, reader, want)
-	if err == nil {
-		if err = view.compare(ctx, src); err != nil {
-			err = fmt.Errorf("the snapshot: %w", err)
-		}
-	}
-	if err = errors.Join(err, db.Close()); err != nil {
-		return chain.State{}, errors.Join(err, os.RemoveAll(staging))
-	}
-	// Unlike os.Rename, this replaces an empty folder.
-	if err := syscall.Rename(staging, dir); err != nil {
-		return chain.State{}, fmt.Errorf("the database is ready in %s, but cannot be renamed to %s: %w", staging, dir, err)
-	}
 	return want.Position.State, nil
-}
-
-// importTarget returns the real path of dir, if it is free.
-func importTarget(dir string) (string, error) {
-	switch entries, err := os.ReadDir(dir); {
-	case errors.Is(err, os.ErrNotExist) && dir != "":
-		return filepath.Abs(dir)
-	case err != nil:
-		return "", err
-	case len(entries) > 0:
-		return "", fmt.Errorf("%s is not empty: import into a new folder", dir)
-	}
-	dir, err := filepath.Abs(dir)
-	if err != nil {
-		return "", err
-	}
-	return filepath.EvalSymlinks(dir)
-}
-
-// openStaging discards what an import that was killed has left, but not one that still runs.
-func openStaging(dir string) (*kv.DB, error) {
-	switch left, err := kv.Open(dir); {
-	case err == nil:
-		_ = left.Close() // it is about to be removed
-	case !errors.Is(err, ErrDamaged):
-		return nil, err
-	}
-	if err := os.RemoveAll(dir); err != nil {
-		return nil, err
-	}
-	return kv.Open(dir)
 }
 
 // restore fills an empty database with the snapshot's slots, and returns the result.

@@ -2,6 +2,7 @@ package indexer
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"log/slog"
 	"sync"
@@ -112,10 +113,10 @@ func (m *mirror) load(renew bool) error {
 func (m *mirror) commit(delta *tree.Delta, next manifest, stageLog func(*kv.Batch)) error {
 	m.batch.Reset()
 	if err := m.layout.Stage(&m.batch, delta); err != nil {
-		return m.tip.noted(err)
+		return m.noted(err)
 	}
 	if err := stageLookup(&m.batch, m.tip.snapshot, m.tip.tree, delta); err != nil {
-		return m.tip.noted(err)
+		return m.noted(err)
 	}
 	stageLog(&m.batch)
 	next.stage(&m.batch)
@@ -146,7 +147,7 @@ func (m *mirror) Position() (follow.Position, error) {
 	at := m.manifest.Position
 	base, err := m.tip.record(m.manifest.Base)
 	at.SnapshotBlock = base.block.Number
-	return at, m.tip.noted(err)
+	return at, m.noted(err)
 }
 
 func (m *mirror) view() *View {
@@ -155,8 +156,10 @@ func (m *mirror) view() *View {
 	return m.served
 }
 
-func (m *mirror) noteDamage(err error) {
-	if m.damage.CompareAndSwap(nil, &err) {
+// noted returns err, and lets the status show it if it is damage.
+func (m *mirror) noted(err error) error {
+	if errors.Is(err, ErrDamaged) && m.damage.CompareAndSwap(nil, new(err)) {
 		m.log.Error("replace the database with a snapshot, or sync a new one", "error", err)
 	}
+	return err
 }

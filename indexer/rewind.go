@@ -9,18 +9,18 @@ import (
 func (m *mirror) Rewind(keep func(follow.Mark) (bool, error)) error {
 	to, err := m.lastKept(keep)
 	if err != nil {
-		return m.tip.noted(err)
+		return m.noted(err)
 	}
 	past, delta, err := m.tip.undo(to.Version)
 	if err != nil {
-		return m.tip.noted(err)
+		return m.noted(err)
 	}
 	var dropped []follow.Mark
 	err = m.tip.records(max(to.Version+1, m.manifest.Base), m.tip.state.Version, func(r record) {
 		dropped = append(dropped, r.mark())
 	})
 	if err != nil {
-		return m.tip.noted(err)
+		return m.noted(err)
 	}
 	next := m.manifest
 	next.Position = next.Position.Rewound(to, past.state.Size, past.state.Root)

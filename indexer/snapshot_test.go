@@ -144,7 +144,7 @@ func TestForgedSnapshots(t *testing.T) {
 func TestImportTargets(t *testing.T) {
 	c := smallChain(false)
 	snapshot, dir := snapshotOf(t, c), t.TempDir()
-	syncInto(t, dir+".importing", honestSource(c)) // as a killed import leaves it
+	syncInto(t, dir+".partial", honestSource(c)) // as a killed import leaves it
 	run := func() error {
 		_, err := Import(t.Context(), dir+"/", bytes.NewReader(snapshot), func(chain.Identity) (*source.Source, error) { return honestSource(c), nil })
 		return err

@@ -1,8 +1,6 @@
 package indexer
 
 import (
-	"errors"
-
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/internal/kv"
 	"github.com/treeline/treeline/tree"
@@ -62,13 +60,7 @@ func (v *View) Peaks() ([]field.Element, error) {
 // Stale returns a channel that is closed once the indexer has a newer view.
 func (v *View) Stale() <-chan struct{} { return v.stale }
 
-// noted lets the indexer's status show damage that a reader came across.
-func (v *View) noted(err error) error {
-	if errors.Is(err, ErrDamaged) {
-		v.mirror.noteDamage(err)
-	}
-	return err
-}
+func (v *View) noted(err error) error { return v.mirror.noted(err) }
 
 func hashDraft(draft *tree.Draft) (*tree.Delta, field.Element, error) {
 	delta, err := draft.Hash()

@@ -56,6 +56,10 @@ func (d *Delta) Nodes(level int, first uint64, dst []field.Element) error {
 	return nil
 }
 
+// Over returns the same changes over another reader of the base's state. That
+// lets a chain of deltas drop its links as they are committed.
+func (d *Delta) Over(base Reader) *Delta { return &Delta{base, d.kept, d.size, d.levels} }
+
 // Writes yields the runs to write, in order: a later one may overwrite an
 // earlier one. A node that equals its level's zero is to be deleted.
 func (d *Delta) Writes() iter.Seq[Run] {

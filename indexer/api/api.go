@@ -13,8 +13,10 @@ import (
 const (
 	// MaxBatch is the most proofs in one reply.
 	MaxBatch = 1000
-	// DefaultPage and MaxPage count the entries in one page of a feed.
-	DefaultPage, MaxPage = 100, 10_000
+	// MaxPage is the most entries in one page of a feed.
+	MaxPage = 10_000
+	// DefaultPage is how many a page has if no limit is given.
+	DefaultPage = 100
 	// MaxBodyBytes is the longest request body.
 	MaxBodyBytes = 64 << 10
 )

@@ -91,7 +91,8 @@ func (s *Server) proofBatch(w http.ResponseWriter, r *http.Request) error {
 			return err
 		}
 	}
-	return reply(w, api.Proofs{Proofs: proofs})
+	send(w, http.StatusOK, append(appendList([]byte(`{"proofs":`), proofs, appendProof), '}'))
+	return nil
 }
 
 func replyProof(w http.ResponseWriter, view *indexer.View, index uint64) error {
@@ -99,7 +100,10 @@ func replyProof(w http.ResponseWriter, view *indexer.View, index uint64) error {
 	if err != nil {
 		return err
 	}
-	return reply(w, proof)
+	buffer := proofBuffers.Get().(*[proofBytes]byte)
+	defer proofBuffers.Put(buffer)
+	send(w, http.StatusOK, appendProof(buffer[:0], proof))
+	return nil
 }
 
 func prove(view *indexer.View, index uint64) (api.Proof, error) {

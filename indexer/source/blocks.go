@@ -42,8 +42,9 @@ func (s *Source) Header(ctx context.Context, number uint64) (Header, error) {
 
 func (s *Source) header(ctx context.Context, block, name string) (Header, error) {
 	var reply *struct {
-		Number           *hexutil.Uint64
-		Hash, ParentHash common.Hash
+		Number     *hexutil.Uint64 `json:"number"`
+		Hash       common.Hash     `json:"hash"`
+		ParentHash common.Hash     `json:"parentHash"`
 	}
 	if err := s.call(ctx, &reply, "eth_getBlockByNumber", block, false); err != nil {
 		return Header{}, err

@@ -2,7 +2,6 @@ package source
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
@@ -11,7 +10,6 @@ import (
 	"time"
 
 	"github.com/cenkalti/backoff/v5"
-	"github.com/ethereum/go-ethereum/rpc"
 )
 
 var errRateLimited = errors.New("rate limited")
@@ -66,61 +64,24 @@ var (
 
 const prunedHistoryCode = 4444
 
-// classify marks an error of go-ethereum's client as a refusal or as no answer.
+// classify marks a connection's error as a refusal or as no answer.
 func classify(err error) error {
 	if err == nil {
 		return nil
 	}
-	var tooLarge *http.MaxBytesError
-	reply := replyOf(err)
-	switch text := explain(err); {
+	_, tooLarge := errors.AsType[*http.MaxBytesError](err)
+	reply := &errorReply{}
+	errors.As(err, &reply)
+	switch {
 	case reply.status == http.StatusTooManyRequests, reply.Code == 429, reply.Code == -32012, rateLimitWords.MatchString(reply.Message):
-		return fmt.Errorf("%w: %w: %s", ErrUnreachable, errRateLimited, text)
-	case reply.Code == prunedHistoryCode, prunedWords.MatchString(text):
-		return fmt.Errorf("%w: %w: %s", ErrRefused, ErrPruned, text)
-	case reply.Code != 0, reply.Message != "", reply.status == http.StatusBadRequest,
-		reply.status == http.StatusRequestEntityTooLarge, errors.As(err, &tooLarge):
-		return fmt.Errorf("%w: %s", ErrRefused, text)
+		return fmt.Errorf("%w: %w: %w", ErrUnreachable, errRateLimited, err)
+	case reply.Code == prunedHistoryCode, prunedWords.MatchString(err.Error()):
+		return fmt.Errorf("%w: %w: %w", ErrRefused, ErrPruned, err)
+	case reply.Code != 0, reply.Message != "", tooLarge,
+		reply.status == http.StatusBadRequest, reply.status == http.StatusRequestEntityTooLarge:
+		return fmt.Errorf("%w: %w", ErrRefused, err)
 	}
 	return fmt.Errorf("%w: %w", ErrUnreachable, err)
-}
-
-// errorReply is a JSON-RPC error, with the HTTP status if that was not 2xx.
-type errorReply struct {
-	Code    int
-	Message string
-	Data    any
-	status  int
-}
-
-func replyOf(err error) (reply errorReply) {
-	var httpError rpc.HTTPError
-	if errors.As(err, &httpError) {
-		var body struct{ Error errorReply }
-		_ = json.Unmarshal(httpError.Body, &body) // a proxy's error page is not JSON
-		body.Error.status = httpError.StatusCode
-		return body.Error
-	}
-	var rpcError rpc.Error
-	if errors.As(err, &rpcError) {
-		reply.Code, reply.Message = rpcError.ErrorCode(), rpcError.Error()
-	}
-	var dataError rpc.DataError
-	if errors.As(err, &dataError) {
-		reply.Data = dataError.ErrorData()
-	}
-	return reply
-}
-
-// explain includes the error's data, where some endpoints put the reason.
-func explain(err error) string {
-	switch reply := replyOf(err); {
-	case reply.Data != nil:
-		return fmt.Sprintf("%s (code %d): %v", reply.Message, reply.Code, reply.Data)
-	case reply.Code != 0:
-		return fmt.Sprintf("%s (code %d)", reply.Message, reply.Code)
-	}
-	return err.Error()
 }
 
 // shorten makes one line of an error that may quote a whole web page.

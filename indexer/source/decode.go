@@ -31,12 +31,12 @@ func topic(event string) common.Hash {
 
 // rawLog has only the fields that are used, so that no chain's extras can upset decoding.
 type rawLog struct {
-	Address     common.Address
-	Topics      []common.Hash
-	Data        hexutil.Bytes
-	BlockNumber hexutil.Uint64
-	BlockHash   common.Hash
-	Removed     bool
+	Address     common.Address `json:"address"`
+	Topics      []common.Hash  `json:"topics"`
+	Data        hexutil.Bytes  `json:"data"`
+	BlockNumber hexutil.Uint64 `json:"blockNumber"`
+	BlockHash   common.Hash    `json:"blockHash"`
+	Removed     bool           `json:"removed"`
 }
 
 // decodeChange reads a log that has one of changeTopics. It does without the

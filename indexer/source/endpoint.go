@@ -12,33 +12,30 @@ import (
 	"time"
 
 	"github.com/ethereum/go-ethereum/common/hexutil"
-	"github.com/ethereum/go-ethereum/rpc"
 
 	"github.com/treeline/treeline/internal/redact"
 )
 
-// maxReplyBytes bounds the memory of one reply. The logs of a full block fit several times.
-const maxReplyBytes = 48 << 20
-
 // endpoint is one URL, with a connection whose chain ID has been checked.
 type endpoint struct {
 	url       string
+	websocket bool
 	timeout   time.Duration
 	transport http.RoundTripper
 
 	mu     sync.Mutex
-	client *rpc.Client // nil until connected
+	client connection // nil until connected
 }
 
 func newEndpoint(raw string, timeout time.Duration, transport http.RoundTripper) (*endpoint, error) {
-	// go-ethereum would take anything else for the path of a socket.
-	if u, err := url.Parse(raw); err != nil || u.Host == "" || !slices.Contains([]string{"http", "https", "ws", "wss"}, u.Scheme) {
+	u, err := url.Parse(raw)
+	if err != nil || u.Host == "" || !slices.Contains([]string{"http", "https", "ws", "wss"}, u.Scheme) {
 		return nil, errors.New("the URL must start with http://, https://, ws:// or wss:// and name a host")
 	}
 	if transport == nil {
 		transport = http.DefaultTransport
 	}
-	return &endpoint{url: raw, timeout: timeout, transport: transport}, nil
+	return &endpoint{url: raw, websocket: u.Scheme[0] == 'w', timeout: timeout, transport: transport}, nil
 }
 
 func (e *endpoint) String() string { return redact.URL(e.url) }
@@ -49,7 +46,7 @@ func (e *endpoint) call(ctx context.Context, chainID *atomic.Uint64, result any,
 	defer cancel()
 	client, err := e.connect(ctx, chainID)
 	if err == nil {
-		err = classify(client.CallContext(ctx, result, method, args...))
+		err = classify(client.call(ctx, result, method, args...))
 	}
 	if err == nil {
 		return nil
@@ -61,21 +58,22 @@ func (e *endpoint) call(ctx context.Context, chainID *atomic.Uint64, result any,
 	return shorten(redact.Error(fmt.Errorf("%s at %s: %w", method, e, err), e.url))
 }
 
-func (e *endpoint) connect(ctx context.Context, chainID *atomic.Uint64) (*rpc.Client, error) {
+func (e *endpoint) connect(ctx context.Context, chainID *atomic.Uint64) (connection, error) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	if e.client != nil {
 		return e.client, nil
 	}
-	client, err := rpc.DialOptions(ctx, e.url,
-		rpc.WithHTTPClient(&http.Client{Transport: limitedTransport{e.transport}}),
-		rpc.WithWebsocketMessageSizeLimit(maxReplyBytes))
-	if err != nil {
-		return nil, fmt.Errorf("%w: %w", ErrUnreachable, err)
+	var client connection = &httpConnection{e.url, http.Client{Transport: e.transport}}
+	if e.websocket {
+		var err error
+		if client, err = dialWebsocket(ctx, e.url); err != nil {
+			return nil, fmt.Errorf("%w: %w", ErrUnreachable, err)
+		}
 	}
 	var served hexutil.Uint64
-	if err := classify(client.CallContext(ctx, &served, "eth_chainId")); err != nil {
-		client.Close()
+	if err := classify(client.call(ctx, &served, "eth_chainId")); err != nil {
+		client.close()
 		if errors.Is(err, ErrRefused) { // not a refusal of the caller's request, which was never sent
 			err = fmt.Errorf("%w: %s", ErrUnreachable, err.Error())
 		}
@@ -83,7 +81,7 @@ func (e *endpoint) connect(ctx context.Context, chainID *atomic.Uint64) (*rpc.Cl
 	}
 	chainID.CompareAndSwap(0, uint64(served))
 	if want := chainID.Load(); uint64(served) != want {
-		client.Close()
+		client.close()
 		return nil, fmt.Errorf("%w: it has chain ID %d, not %d", ErrWrongChain, served, want)
 	}
 	e.client = client
@@ -94,18 +92,7 @@ func (e *endpoint) disconnect() {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	if e.client != nil {
-		e.client.Close()
+		e.client.close()
 		e.client = nil
 	}
-}
-
-// limitedTransport cuts off replies, which go-ethereum reads whole whatever their size.
-type limitedTransport struct{ next http.RoundTripper }
-
-func (t limitedTransport) RoundTrip(request *http.Request) (*http.Response, error) {
-	response, err := t.next.RoundTrip(request)
-	if err == nil {
-		response.Body = http.MaxBytesReader(nil, response.Body, maxReplyBytes)
-	}
-	return response, err
 }

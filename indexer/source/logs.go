@@ -67,7 +67,9 @@ func (s *Source) logs(ctx context.Context, topics []common.Hash, blocks blockRan
 // receiptLogs reads one block by another road, for when it alone has more logs
 // than eth_getLogs will return.
 func (s *Source) receiptLogs(ctx context.Context, topics []common.Hash, block uint64) ([]rawLog, error) {
-	var receipts []struct{ Logs []rawLog }
+	var receipts []struct {
+		Logs []rawLog `json:"logs"`
+	}
 	if err := s.call(ctx, &receipts, "eth_getBlockReceipts", hexutil.Uint64(block)); err != nil {
 		return nil, err
 	}

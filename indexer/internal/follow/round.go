@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"time"
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/source"
+	"github.com/treeline/treeline/internal/prefetch"
 )
 
 // goal is the followed block, and the contract's state.
@@ -53,7 +55,9 @@ func (f *Follower) round(ctx context.Context) error {
 	}
 	switch {
 	case at.Version < goal.state.Version:
-		err = f.replica.Apply(f.batches(ctx, at, goal))
+		err = f.replica.Apply(prefetch.Ahead(ctx, func(ctx context.Context) iter.Seq2[Batch, error] {
+			return f.batches(ctx, at, goal)
+		}))
 	case at.State != goal.state || at.Cursor != goal.Block || at.Verified != at.Version:
 		err = f.replica.Apply(func(yield func(Batch, error) bool) {
 			yield(Batch{Want: &goal.state, Block: goal.Block}, nil)

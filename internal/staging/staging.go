@@ -1,0 +1,68 @@
+// Package staging makes a database appear in its folder whole, or not at all.
+package staging
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"syscall"
+
+	"github.com/treeline/treeline/internal/kv"
+)
+
+// Build has fill make a database in a folder next to dir, and then renames that to
+// dir, which must be absent or empty. If fill fails, nothing is left.
+func Build(dir string, fill func(scratch string) error) error {
+	dir, err := freeTarget(dir)
+	if err != nil {
+		return err
+	}
+	scratch := dir + ".partial"
+	if err := discardLeftovers(scratch); err != nil {
+		return err
+	}
+	if err := fill(scratch); err != nil {
+		return errors.Join(err, os.RemoveAll(scratch))
+	}
+	// Unlike os.Rename, this replaces an empty folder.
+	if err := syscall.Rename(scratch, dir); err != nil {
+		return fmt.Errorf("the database is ready in %s, but cannot be renamed to %s: %w", scratch, dir, err)
+	}
+	return nil
+}
+
+// freeTarget returns the real path of dir, if it is free.
+func freeTarget(dir string) (string, error) {
+	switch entries, err := os.ReadDir(dir); {
+	case errors.Is(err, os.ErrNotExist) && dir != "":
+		return filepath.Abs(dir)
+	case err != nil:
+		return "", err
+	case len(entries) > 0:
+		return "", fmt.Errorf("%s is not empty: name a new folder", dir)
+	}
+	dir, err := filepath.Abs(dir)
+	if err != nil {
+		return "", err
+	}
+	return filepath.EvalSymlinks(dir)
+}
+
+// discardLeftovers removes what a build that was killed has left, but not one
+// that still runs, nor a folder that is no database.
+func discardLeftovers(scratch string) error {
+	if entries, _ := os.ReadDir(scratch); len(entries) == 0 {
+		return nil
+	}
+	if _, err := os.Stat(filepath.Join(scratch, "LOCK")); err != nil {
+		return fmt.Errorf("%s is in the way: move it", scratch)
+	}
+	switch left, err := kv.Open(scratch); {
+	case err == nil:
+		_ = left.Close() // it is about to be removed
+	case !errors.Is(err, kv.ErrDamaged):
+		return err
+	}
+	return os.RemoveAll(scratch)
+}
