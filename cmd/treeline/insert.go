@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -26,11 +25,20 @@ func insertCommand() *cli.Command {
 }
 
 func insert(c *cli.Context) error {
-	leaves, err := leavesOf(c)
+	path := c.String("file")
+	if (path != "") == c.Args().Present() {
+		return misuse(c, "insert needs either LEAF... or --file")
+	}
+	leaves, err := parseLeaves(c.Args().Slice())
 	if err != nil {
 		return err
 	}
-	return withWriter(c, false, func(_ *target, writer *registry.Writer) error {
+	return withWriter(c, false, func(t *target, writer *registry.Writer) error {
+		if path != "" {
+			if leaves, err = readLeaves(c, path, t.registry.Params().Zero); err != nil {
+				return err
+			}
+		}
 		var printErr error
 		_, err := writer.InsertAll(c.Context, leaves, func(done registry.Insertion) {
 			what := fmt.Sprintf("1 leaf at index %d", done.StartIndex)
@@ -47,43 +55,13 @@ func describe(receipt registry.Receipt) string {
 	return fmt.Sprintf("(block %d, %d gas, transaction %s)", receipt.Block, receipt.GasUsed, receipt.TxHash)
 }
 
-func leavesOf(c *cli.Context) ([]field.Element, error) {
-	path := c.String("file")
-	if (path != "") == c.Args().Present() {
-		return nil, misuse(c, "insert needs either LEAF... or --file")
-	}
-	if path != "" {
-		return readLeaves(c, path)
-	}
-	leaves := make([]field.Element, c.NArg())
-	for i, text := range c.Args().Slice() {
+func parseLeaves(args []string) ([]field.Element, error) {
+	leaves := make([]field.Element, len(args))
+	for i, text := range args {
 		var err error
 		if leaves[i], err = parseElement(fmt.Sprintf("leaf %d", i+1), text); err != nil {
 			return nil, err
 		}
-	}
-	return leaves, nil
-}
-
-// readLeaves reads one value a line, and skips blank lines.
-func readLeaves(c *cli.Context, path string) ([]field.Element, error) {
-	text, err := readText(c, path)
-	if err != nil {
-		return nil, err
-	}
-	var leaves []field.Element
-	for i, line := range strings.Split(string(text), "\n") {
-		if line = strings.TrimSpace(line); line == "" {
-			continue
-		}
-		leaf, err := field.Parse(line)
-		if err != nil {
-			return nil, fmt.Errorf("%s, line %d: %w", path, i+1, err)
-		}
-		leaves = append(leaves, leaf)
-	}
-	if len(leaves) == 0 {
-		return nil, fmt.Errorf("%s holds no leaves", path)
 	}
 	return leaves, nil
 }

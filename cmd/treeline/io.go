@@ -22,6 +22,15 @@ func report(c *cli.Context, value any, format string, args ...any) error {
 	return err
 }
 
+// reportJSON prints a result that is JSON either way: without --json, it is indented.
+func reportJSON(c *cli.Context, value any) error {
+	indented, err := json.MarshalIndent(value, "", "  ")
+	if err != nil {
+		return err
+	}
+	return report(c, value, "%s", indented)
+}
+
 func loggerOf(c *cli.Context) *slog.Logger {
 	level := slog.LevelInfo
 	if c.Bool("verbose") {
@@ -32,9 +41,9 @@ func loggerOf(c *cli.Context) *slog.Logger {
 
 // openInput opens a file, or stdin for "-". The size is 0 if it is not known.
 // Ctrl-C ends a read, even one that waits for a pipe or a terminal.
-func openInput(c *cli.Context, path string) (_ io.ReadCloser, size int64, err error) {
+func openInput(ctx context.Context, c *cli.Context, path string) (_ io.ReadCloser, size int64, err error) {
 	if path == "-" {
-		return piped(c.Context, func(w io.Writer) error {
+		return piped(ctx, func(w io.Writer) error {
 			_, err := io.Copy(w, c.App.Reader)
 			return err
 		}), 0, nil
@@ -46,11 +55,18 @@ func openInput(c *cli.Context, path string) (_ io.ReadCloser, size int64, err er
 	if info, err := file.Stat(); err == nil {
 		size = info.Size()
 	}
-	return piped(c.Context, func(w io.Writer) error {
+	return piped(ctx, func(w io.Writer) error {
 		defer file.Close()
 		_, err := io.Copy(w, file)
 		return err
 	}), size, nil
+}
+
+func inputName(path string) string {
+	if path == "-" {
+		return "stdin"
+	}
+	return path
 }
 
 // piped returns what write writes, and then its error, or that of ctx as soon as ctx ends.
@@ -66,7 +82,7 @@ func piped(ctx context.Context, write func(io.Writer) error) io.ReadCloser {
 
 // readText returns a file, or stdin for "-", as UTF-8.
 func readText(c *cli.Context, path string) ([]byte, error) {
-	input, _, err := openInput(c, path)
+	input, _, err := openInput(c.Context, c, path)
 	if err != nil {
 		return nil, err
 	}

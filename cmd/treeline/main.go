@@ -51,7 +51,7 @@ func newApp() *cli.App {
 			devCommand(), deployCommand(), serveCommand(),
 			insertCommand(), updateCommand(), removeCommand(),
 			proofCommand(), watchCommand(), verifyCommand(), statusCommand(),
-			snapshotCommand(), checkCommand(),
+			buildCommand(), snapshotCommand(), checkCommand(),
 		},
 		Action:         unknownCommand,
 		OnUsageError:   usageError,

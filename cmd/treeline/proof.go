@@ -1,8 +1,6 @@
 package main
 
 import (
-	"encoding/json"
-
 	"github.com/urfave/cli/v2"
 
 	"github.com/treeline/treeline/indexer/api"
@@ -41,11 +39,7 @@ func printProof(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	indented, err := json.MarshalIndent(proof, "", "  ")
-	if err != nil {
-		return err
-	}
-	return report(c, proof, "%s", indented)
+	return reportJSON(c, proof)
 }
 
 func indexerAtState(c *cli.Context) (*client.Client, error) {

@@ -110,7 +110,7 @@ func importSnapshot(c *cli.Context) error {
 	if err := cmp.Or(wantArgs(c, 1), needFlags(c, "datadir")); err != nil {
 		return err
 	}
-	snapshot, size, err := openInput(c, c.Args().First())
+	snapshot, size, err := openInput(c.Context, c, c.Args().First())
 	if err != nil {
 		return err
 	}

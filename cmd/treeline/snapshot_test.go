@@ -39,7 +39,7 @@ func TestReplicaFromSnapshot(t *testing.T) {
 	s.fails("snapshot export no/such/folder", "no such file")
 	s.fails("snapshot bogus", "unknown command")
 	s.fails("check --datadir cut", "there is no database")
-	for _, name := range []string{"cut", "cut.importing", "other", "none"} {
+	for _, name := range []string{"cut", "cut.partial", "other", "none"} {
 		if _, err := os.Stat(name); err == nil {
 			t.Errorf("%s was left behind", name)
 		}

@@ -88,9 +88,7 @@ func readProof(c *cli.Context, path string) (proof api.Proof, err error) {
 	if err != nil {
 		return proof, err
 	}
-	if path == "-" {
-		path = "stdin"
-	}
+	path = inputName(path)
 	if err := json.Unmarshal(text, &proof); err != nil {
 		return proof, fmt.Errorf("%s is not a proof: %w", path, err)
 	}

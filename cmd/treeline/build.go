@@ -1,0 +1,104 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/treeline/treeline/internal/prefetch"
+	"github.com/treeline/treeline/internal/staging"
+	"github.com/treeline/treeline/tree"
+	"github.com/treeline/treeline/tree/field"
+	"github.com/treeline/treeline/tree/levelstore"
+	"github.com/treeline/treeline/tree/memstore"
+)
+
+func buildCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "build",
+		Usage:     "build a tree offline from a list of leaves, and print its root",
+		ArgsUsage: "FILE",
+		Description: examples("FILE is read as a stream; - is stdin. With --datadir, memory stays flat and the tree is kept.",
+			"treeline build leaves.txt",
+			"treeline build leaves.txt --depth 10 --arity 5 --proof 3 > proof.json",
+			"treeline build leaves.txt --depth 30 --datadir ./tree"),
+		Flags: []cli.Flag{
+			intFlag("depth", 20, "the tree has `N` levels above the leaves"),
+			intFlag("arity", 2, "each node has `N` children, from 2 to 16"),
+			stringFlag("zero", "0", "the `VALUE` of an empty slot"),
+			stringFlag("datadir", "", "build in LevelDB in a new `DIR` (default: in memory)"),
+			uintFlag("proof", "none", "print the proof of the leaf at `INDEX`, as JSON"),
+		},
+		Action: build,
+	}
+}
+
+// built is printed as a proof with a size, or without the proof as just root and size.
+type built struct {
+	*tree.Proof
+	Root field.Element `json:"root"`
+	Size uint64        `json:"size"`
+}
+
+func build(c *cli.Context) error {
+	if err := wantArgs(c, 1); err != nil {
+		return err
+	}
+	zero, err := parseElement("--zero", c.String("zero"))
+	if err != nil {
+		return err
+	}
+	shape, err := tree.NewShape(c.Int("depth"), c.Int("arity"), zero)
+	if err != nil {
+		return err
+	}
+	var result built
+	if dir := c.String("datadir"); dir == "" {
+		result, err = fill(c, memstore.New(shape))
+	} else {
+		err = staging.Build(dir, func(scratch string) error {
+			store, err := levelstore.Open(scratch, shape)
+			if err != nil {
+				return err
+			}
+			result, err = fill(c, store)
+			return errors.Join(err, store.Close())
+		})
+	}
+	if err != nil {
+		return err
+	}
+	if result.Proof == nil {
+		return report(c, result, "root %s\nsize %d", result.Root, result.Size)
+	}
+	return reportJSON(c, result)
+}
+
+func fill(c *cli.Context, store tree.Store) (result built, err error) {
+	t := tree.New(store)
+	for chunk, err := range prefetch.Ahead(c.Context, func(ctx context.Context) iter.Seq2[[]field.Element, error] {
+		return leafChunks(ctx, c, c.Args().First(), "building", store.Shape().Zero(0))
+	}) {
+		if err != nil {
+			return result, err
+		}
+		if _, err := t.Append(chunk...); errors.Is(err, tree.ErrFull) {
+			return result, fmt.Errorf("%w: the file has more than the %d leaves that fit (raise --depth)", tree.ErrFull, t.Shape().Capacity())
+		} else if err != nil {
+			return result, err
+		}
+	}
+	if c.IsSet("proof") {
+		proof, err := t.Proof(c.Uint64("proof"))
+		if err != nil {
+			return result, fmt.Errorf("--proof: %w", err)
+		}
+		result.Proof = &proof
+	}
+	result.Size = t.Size()
+	result.Root, err = t.Root()
+	return result, err
+}
