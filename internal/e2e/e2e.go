@@ -95,6 +95,9 @@ func Start(t testing.TB, announcement any, args ...string) *Process {
 	return p
 }
 
+// PID returns the process's ID.
+func (p *Process) PID() int { return p.command.Process.Pid }
+
 // Stop sends a signal and waits. It returns nil if the process then exits with status 0.
 func (p *Process) Stop(signal os.Signal) error {
 	if err := p.command.Process.Signal(signal); err != nil {

@@ -1,22 +1,14 @@
-// Package replay is a JSON-RPC endpoint with a long history of inserts, for
-// benchmarks. It makes its logs from a seed as they are asked for, so it needs
-// no memory for them. Its contract is in lazy mode and is deployed in block 0.
+// Package replay is a JSON-RPC endpoint with a long history, for benchmarks. It
+// makes its logs from a seed as they are asked for, so the leaves need no memory.
+// Its contract is deployed in block 0.
 package replay
 
 import (
-	"bufio"
-	"encoding/binary"
-	"encoding/json"
-	"fmt"
-	"io"
-	"math/big"
+	"math/bits"
 	"math/rand/v2"
-	"net/http"
 
 	"github.com/ethereum/go-ethereum/common"
-	"github.com/ethereum/go-ethereum/common/hexutil"
 
-	"github.com/treeline/treeline/bindings"
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/internal/must"
 	"github.com/treeline/treeline/internal/naive"
@@ -28,130 +20,90 @@ import (
 // Contract is the address of the tree.
 var Contract = common.HexToAddress("0x0000000000000000000000000000000000005eed")
 
-var registryABI = must.Get(bindings.RegistryMetaData.ParseABI())
-
 // Config describes a history.
 type Config struct {
-	Seed                                   uint64
-	Depth                                  int
+	Seed  uint64
+	Depth int
+	// Events counts the inserts.
 	Events, LeavesPerEvent, EventsPerBlock uint64
+	// RemoveEvery, if not 0, follows so many inserts with the removal of a random leaf.
+	RemoveEvery uint64
+	// Eager puts a root in each event. Without it, the contract is in lazy mode.
+	Eager bool
 }
 
 // Chain is an http.Handler. It has state only at its head.
 type Chain struct {
-	config Config
-	head   uint64
-	state  chain.State
+	config   Config
+	state    chain.State
+	roots    []field.Element // by version, if eager
+	removals []removal
 }
 
-// New hashes the whole history once, to learn its root.
+type removal struct {
+	index    uint64
+	siblings []field.Element
+}
+
+// New hashes the whole history once, to learn its roots.
 func New(config Config) *Chain {
-	c := &Chain{config: config, head: (config.Events + config.EventsPerBlock - 1) / config.EventsPerBlock}
+	c := &Chain{config: config}
 	f := must.Get(frontier.New(must.Get(tree.NewShape(config.Depth, 2, field.Element{}))))
-	size, leaves := config.Events*config.LeavesPerEvent, make([]field.Element, 0, 1<<12)
-	for index := range size {
-		if leaves = append(leaves, c.Leaf(index)); len(leaves) == cap(leaves) || index == size-1 {
-			must.Do(f.Append(leaves...))
-			leaves = leaves[:0]
+	c.planRemovals(f)
+	versions := config.Events + uint64(len(c.removals))
+	var pending []field.Element
+	for version := uint64(1); version <= versions; version++ {
+		first, removed := c.event(version)
+		if removed == nil {
+			for i := range config.LeavesPerEvent {
+				pending = append(pending, c.Leaf(first+i))
+			}
+		}
+		if config.Eager || removed != nil || len(pending) >= 1<<12 || version == versions {
+			must.Do(f.Append(pending...))
+			pending = pending[:0]
+		}
+		if removed != nil {
+			removed.siblings = must.Get(f.Proof(removed.index)).Siblings[:bits.Len64(removed.index^f.Size())-1]
+			must.Do(f.Remove(removed.index, c.Leaf(removed.index), removed.siblings))
+		}
+		if config.Eager {
+			c.roots = append(c.roots, f.Root())
 		}
 	}
-	c.state = chain.State{Version: config.Events, Size: size, Root: f.Root()}
+	c.state = chain.State{Version: versions, Size: f.Size(), Root: f.Root()}
 	return c
 }
 
-// Leaf returns the leaf at an index.
+// planRemovals picks leaves that are there by the time of their removal, and has f keep their proofs.
+func (c *Chain) planRemovals(f *frontier.Frontier) {
+	random, taken := rand.New(rand.NewPCG(c.config.Seed, 0)), map[uint64]bool{}
+	for every, inserts := c.config.RemoveEvery, c.config.RemoveEvery; every > 0 && inserts <= c.config.Events; {
+		if index := random.Uint64N(inserts * c.config.LeavesPerEvent); !taken[index] {
+			taken[index], inserts = true, inserts+every
+			c.removals = append(c.removals, removal{index: index})
+			must.Do(f.Track(index))
+		}
+	}
+}
+
+// event returns the removal that made a version, or else the first index that its insert filled.
+func (c *Chain) event(version uint64) (first uint64, removed *removal) {
+	var removals uint64
+	if period := c.config.RemoveEvery + 1; period > 1 {
+		if removals = version / period; version%period == 0 {
+			return 0, &c.removals[removals-1]
+		}
+	}
+	return (version - removals - 1) * c.config.LeavesPerEvent, nil
+}
+
+// Leaf returns the leaf that was inserted at an index.
 func (c *Chain) Leaf(index uint64) field.Element {
-	return naive.RandomLeaf(rand.New(rand.NewPCG(c.config.Seed, index)))
+	var source rand.PCG
+	source.Seed(c.config.Seed, index)
+	return naive.RandomLeaf(rand.New(&source))
 }
 
 // State returns the contract's state at the head.
 func (c *Chain) State() chain.State { return c.state }
-
-type params struct {
-	Data               hexutil.Bytes
-	FromBlock, ToBlock hexutil.Uint64
-	Topics             [][]common.Hash
-}
-
-// ServeHTTP implements http.Handler.
-func (c *Chain) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	var call struct {
-		ID     json.RawMessage
-		Method string
-		Params []json.RawMessage
-	}
-	must.Do(json.NewDecoder(r.Body).Decode(&call))
-	out := bufio.NewWriterSize(w, 64<<10)
-	defer out.Flush()
-	fmt.Fprintf(out, `{"jsonrpc":"2.0","id":%s,"result":`, call.ID)
-	switch call.Method {
-	case "eth_chainId":
-		fmt.Fprint(out, `"0x309"`)
-	case "eth_getCode":
-		fmt.Fprint(out, `"0xfe"`)
-	case "eth_getBlockByNumber":
-		c.writeHeader(out, decode[string](call.Params[0]))
-	case "eth_call":
-		fmt.Fprintf(out, `"0x%x"`, c.view(decode[params](call.Params[0]).Data))
-	case "eth_getLogs":
-		c.writeLogs(out, decode[params](call.Params[0]))
-	default:
-		fmt.Fprint(out, "null")
-	}
-	fmt.Fprint(out, "}")
-}
-
-func decode[T any](raw json.RawMessage) (value T) {
-	must.Do(json.Unmarshal(raw, &value))
-	return value
-}
-
-// A block's hash is its number plus 1.
-func (c *Chain) writeHeader(out io.Writer, tag string) {
-	number, err := hexutil.DecodeUint64(tag)
-	if err != nil {
-		number = c.head
-	}
-	fmt.Fprintf(out, `{"number":"%#x","hash":"0x%064x","parentHash":"0x%064x"}`, number, number+1, number)
-}
-
-func (c *Chain) view(input []byte) []byte {
-	method := must.Get(registryABI.MethodById(input))
-	return must.Get(method.Outputs.Pack(map[string][]any{
-		"depth":     {uint8(c.config.Depth)},
-		"zeroValue": {new(big.Int)},
-		"state":     {c.state.Version, c.state.Size, c.state.Root.Big()},
-	}[method.Name]...))
-}
-
-func (c *Chain) writeLogs(out io.Writer, filter params) {
-	const log = `%s{"address":"0x%x","topics":["0x%x"],"data":"0x%x","blockNumber":"%#x","blockHash":"0x%064x"}`
-	if created := registryABI.Events["TreeCreated"]; filter.Topics[0][0] == created.ID {
-		data := must.Get(created.Inputs.Pack(uint8(c.config.Depth), new(big.Int)))
-		fmt.Fprintf(out, log+"]", "[", Contract[:], created.ID[:], data, 0, 1)
-		return
-	}
-	fmt.Fprint(out, "[")
-	topic, perBlock, separator := registryABI.Events["LeavesInserted"].ID, c.config.EventsPerBlock, ""
-	for event := (max(uint64(filter.FromBlock), 1) - 1) * perBlock; event < min(uint64(filter.ToBlock)*perBlock, c.config.Events); event++ {
-		block := event/perBlock + 1
-		fmt.Fprintf(out, log, separator, Contract[:], topic[:], c.eventData(event), block, block+1)
-		separator = ","
-	}
-	fmt.Fprint(out, "]")
-}
-
-// eventData is encoded by hand, since the ABI encoder would be most of what a benchmark measures.
-func (c *Chain) eventData(event uint64) []byte {
-	const leavesOffset, noRoot = 4 * field.Size, 0
-	count := c.config.LeavesPerEvent
-	data := make([]byte, 0, (5+count)*field.Size)
-	for _, number := range []uint64{event + 1, event * count, leavesOffset, noRoot, count} {
-		data = binary.BigEndian.AppendUint64(append(data, make([]byte, field.Size-8)...), number)
-	}
-	for i := range count {
-		word := c.Leaf(event*count + i).Bytes()
-		data = append(data, word[:]...)
-	}
-	return data
-}

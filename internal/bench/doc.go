@@ -1,0 +1,2 @@
+// Package bench measures Treeline's speed beside its peers. `make bench` runs it.
+package bench
