@@ -6,7 +6,7 @@ SHELL := bash
 NODE_MODULES := contracts/node_modules
 NPM_STAMP := $(NODE_MODULES)/.package-lock.json
 
-.PHONY: build test test-contracts test-go gas fuzz lint lint-go lint-contracts fmt generate check-generated tools clean
+.PHONY: build test test-contracts test-go bench gas fuzz lint lint-go lint-contracts fmt generate check-generated tools clean
 
 build:
 	go build -o bin/treeline ./cmd/treeline
@@ -20,6 +20,14 @@ test-contracts: bin/forge
 
 test-go: bin/anvil bin/forge
 	go test -race -parallel 8 -timeout 20m ./...
+	go test -tags purego ./tree/poseidon
+	GOARCH=arm64 go vet ./tree/...
+
+# Takes about 8 minutes on an idle machine. BENCH picks parts by name; each SHRINK halves the trees.
+BENCH ?= .
+SHRINK ?= 0
+bench: bin/anvil
+	go test ./internal/bench -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 1h -shrink $(SHRINK)
 
 # Prints the gas table, and writes it into docs/gas.md.
 gas: bin/anvil bin/forge
@@ -34,6 +42,7 @@ lint: lint-go lint-contracts
 
 lint-go: bin/golangci-lint
 	bin/golangci-lint run ./...
+	cd tools && ../bin/golangci-lint run ./...
 
 lint-contracts: bin/forge
 	bin/forge fmt --check

@@ -91,8 +91,12 @@ func BenchmarkHTTP(b *testing.B) {
 	baseline := startConstantBody(b, probe.getProof(leaves/2))
 
 	cold := requestRate(ix.URL, leaves)
-	theirs := median(func() float64 { return requestRate(baseline, leaves) })
-	ours := median(func() float64 { return requestRate(ix.URL, leaves) })
+	var ours, theirs float64
+	const turns = 3 // so that both meet the same noise
+	for range turns {
+		theirs += requestRate(baseline, leaves) / turns
+		ours += requestRate(ix.URL, leaves) / turns
+	}
 	compare("random proofs from "+grouped(leaves)+" leaves over HTTP", "requests", ours, "net/http, constant body", theirs)
 	compare("the same in the first 3 s, as the cache fills", "requests", cold, "net/http, constant body", theirs)
 	note("peak memory after catching up and serving those", "%s", peakMemory(ix.PID()))
