@@ -67,6 +67,7 @@ func hashOnAllCores(parents, children []field.Element, arity int) {
 			}
 			end := min(first+share, len(parents))
 			hashOnOneCore(parents[first:end], children[first*arity:end*arity], arity)
+			runtime.Gosched() // lets a waiting request in
 		}
 	}
 	var helpers sync.WaitGroup
