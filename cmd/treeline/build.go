@@ -14,6 +14,7 @@ import (
 	"github.com/treeline/treeline/tree/field"
 	"github.com/treeline/treeline/tree/levelstore"
 	"github.com/treeline/treeline/tree/memstore"
+	"github.com/treeline/treeline/tree/proofjson"
 )
 
 func buildCommand() *cli.Command {
@@ -31,6 +32,7 @@ func buildCommand() *cli.Command {
 			stringFlag("zero", "0", "the `VALUE` of an empty slot"),
 			stringFlag("datadir", "", "build in LevelDB in a new `DIR` (default: in memory)"),
 			uintFlag("proof", "none", "print the proof of the leaf at `INDEX`, as JSON"),
+			formatFlag(),
 		},
 		Action: build,
 	}
@@ -55,6 +57,10 @@ func build(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
+	format, err := proofjson.ParseFormat(c.String("format"))
+	if err != nil {
+		return err
+	}
 	var result built
 	if dir := c.String("datadir"); dir == "" {
 		result, err = fill(c, memstore.New(shape))
@@ -73,6 +79,9 @@ func build(c *cli.Context) error {
 	}
 	if result.Proof == nil {
 		return report(c, result, "root %s\nsize %d", result.Root, result.Size)
+	}
+	if format != proofjson.Treeline {
+		return reportJSON(c, format.Value(*result.Proof))
 	}
 	return reportJSON(c, result)
 }

@@ -29,7 +29,7 @@ const devText = `Treeline is running on a chain of its own. Nothing outlives it.
   chain     %s (ID %d)
   account   %s (anvil's first: its key is public)
   contract  %s (%d sample leaves)
-  indexer   %s
+  indexer   %s (open it in a browser for the explorer)
 
 In another terminal, insert a leaf, fetch its proof, have the contract verify it, and remove it:
 
@@ -45,7 +45,7 @@ func devCommand() *cli.Command {
 			"treeline dev",
 			"treeline dev --leaves 1000 --listen 127.0.0.1:0 --rpc-listen 127.0.0.1:0"),
 		Flags: []cli.Flag{
-			listenFlag(),
+			listenFlag(), corsFlag("*"),
 			stringFlag("rpc-listen", defaultRPCListen, "serve JSON-RPC at `HOST:PORT`"),
 			intFlag("leaves", 16, "start with the sample leaves 1 to `N`"),
 		},
@@ -90,7 +90,7 @@ func dev(c *cli.Context) error {
 	}
 	from := source.Config{URLs: []string{node.URL()}, Contract: t.registry.Address(), FromBlock: new(uint64), Logger: logger}
 	mirror := indexer.Config{Dir: dir, Poll: devPoll, Logger: logger}
-	return indexAndServe(c.Context, from, mirror, listener, func(ctx context.Context, _ *indexer.Indexer) error {
+	return indexAndServe(c, from, mirror, listener, func(ctx context.Context, _ *indexer.Indexer) error {
 		if err := t.awaitIndexer(ctx); err != nil {
 			return err
 		}

@@ -8,6 +8,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/treeline/treeline/bindings/registry"
+	"github.com/treeline/treeline/tree/proofjson"
 )
 
 const (
@@ -37,6 +38,10 @@ func uintFlag(name, defaultText, usage string) *cli.Uint64Flag {
 	return &cli.Uint64Flag{Name: name, DefaultText: defaultText, Usage: usage, EnvVars: envOf(name), Base: 10}
 }
 
+func listFlag(name, usage string, defaults ...string) *cli.StringSliceFlag {
+	return &cli.StringSliceFlag{Name: name, Value: cli.NewStringSlice(defaults...), Usage: usage, EnvVars: envOf(name)}
+}
+
 func durationFlag(name string, value time.Duration, usage string) *cli.DurationFlag {
 	return &cli.DurationFlag{Name: name, Value: value, Usage: usage, EnvVars: envOf(name)}
 }
@@ -51,6 +56,14 @@ func indexerFlag() cli.Flag {
 	flag := stringFlag("indexer", defaultIndexer, "the indexer's `URL`")
 	flag.Aliases, flag.EnvVars = []string{"url"}, append(flag.EnvVars, envOf("url")...)
 	return flag
+}
+
+func formatFlag() cli.Flag {
+	return stringFlag("format", string(proofjson.Treeline), "the proof's `SHAPE`: treeline, zk-kit or circom")
+}
+
+func corsFlag(defaults ...string) cli.Flag {
+	return listFlag("cors", "let pages from `ORIGIN` call the API, such as https://app.example or *; may be repeated", defaults...)
 }
 
 func waitFlag() cli.Flag {

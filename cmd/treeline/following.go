@@ -18,10 +18,7 @@ import (
 // endpointFlags are read by sourceOf.
 func endpointFlags(defaults ...string) []cli.Flag {
 	return []cli.Flag{
-		&cli.StringSliceFlag{
-			Name: "rpc", Value: cli.NewStringSlice(defaults...), EnvVars: envOf("rpc"),
-			Usage: "a JSON-RPC endpoint's `URL`, http or ws; repeat it for fallbacks",
-		},
+		listFlag("rpc", "a JSON-RPC endpoint's `URL`, http or ws; repeat it for fallbacks", defaults...),
 		durationFlag("rpc-timeout", source.DefaultTimeout, "how long to wait for one RPC call"),
 	}
 }

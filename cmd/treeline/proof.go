@@ -5,6 +5,7 @@ import (
 
 	"github.com/treeline/treeline/indexer/api"
 	"github.com/treeline/treeline/indexer/client"
+	"github.com/treeline/treeline/tree/proofjson"
 )
 
 func proofCommand() *cli.Command {
@@ -14,19 +15,24 @@ func proofCommand() *cli.Command {
 		ArgsUsage: "INDEX",
 		Description: examples("The proof is checked against its own root, and printed as JSON.",
 			"treeline proof 3 > proof.json",
+			"treeline proof 3 --format circom > input.json",
 			"treeline proof 3 --root 0x1f...",
 			"treeline proof --leaf 42 --indexer https://indexer.example"),
 		Flags: []cli.Flag{
 			stringFlag("leaf", "", "prove the lowest index that holds `VALUE`"),
 			uintFlag("version", "the latest", "prove against the past version `N`"),
 			stringFlag("root", "", "prove against the latest version that had `ROOT`"),
-			indexerFlag(), waitFlag(),
+			formatFlag(), indexerFlag(), waitFlag(),
 		},
 		Action: printProof,
 	}
 }
 
 func printProof(c *cli.Context) error {
+	format, err := proofjson.ParseFormat(c.String("format"))
+	if err != nil {
+		return err
+	}
 	indexer, err := indexerAtState(c)
 	if err != nil {
 		return err
@@ -38,6 +44,9 @@ func printProof(c *cli.Context) error {
 	proof, err := patiently(c, fetch)
 	if err != nil {
 		return err
+	}
+	if format != proofjson.Treeline {
+		return reportJSON(c, format.Value(proof.Proof))
 	}
 	return reportJSON(c, proof)
 }

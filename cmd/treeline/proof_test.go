@@ -20,3 +20,16 @@ func TestProofAtAPastState(t *testing.T) {
 	s.fails("proof 1 --wait 0s --root 5", "none of versions 0 to 3 has root 5")
 	s.fails("proof 1 --root 5 --version 1", "not both")
 }
+
+func TestVerifyReadsEveryFormat(t *testing.T) {
+	s := newStack(t, "--depth 5")
+	s.ok("insert 11 12 13", "")
+	for format, field := range map[string]string{"treeline": `"index"`, "zk-kit": `"leafIndex"`, "circom": `"pathElements"`} {
+		s.stdin = s.ok("proof 2 --format "+format, field)
+		s.ok("verify -", "leaf 13 at index 2: the contract accepts it")
+		s.stdin = s.ok("build "+s.file("1\n2\n3\n4\n5\n6\n7")+" --arity 5 --depth 3 --proof 6 --format "+format, field)
+		s.ok("verify - --offline", "leaf 7 at index 6")
+	}
+	s.fails("proof 2 --format noir", "choose treeline, zk-kit or circom")
+	s.fails("serve --cors app.example --datadir "+t.TempDir()+" --contract "+s.contract.Address().Hex(), "is not an origin")
+}

@@ -7,6 +7,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 	"golang.org/x/sync/errgroup"
@@ -25,7 +26,7 @@ func serveCommand() *cli.Command {
 		Usage: "mirror a tree, and serve its proofs over HTTP",
 		Description: examples("It catches up, follows the chain, and resumes from --datadir after a restart.",
 			"treeline serve --rpc https://rpc.example --contract 0x... --datadir ./tree"),
-		Flags:  append(followFlags(), stringFlag("datadir", "", "keep the mirror in `DIR` (required)"), listenFlag()),
+		Flags:  append(followFlags(), stringFlag("datadir", "", "keep the mirror in `DIR` (required)"), listenFlag(), corsFlag()),
 		Action: serve,
 	}
 }
@@ -46,7 +47,7 @@ func serve(c *cli.Context) error {
 		return err
 	}
 	defer listener.Close()
-	return indexAndServe(c.Context, from, mirror, listener, func(ctx context.Context, ix *indexer.Indexer) error {
+	return indexAndServe(c, from, mirror, listener, func(ctx context.Context, ix *indexer.Indexer) error {
 		url := urlOf(listener)
 		if err := report(c, map[string]string{"indexer": url}, "serving proofs of %s at %s", from.Contract, url); err != nil {
 			return err
@@ -71,12 +72,29 @@ func listen(c *cli.Context) (net.Listener, error) {
 	return listener, nil
 }
 
+// originsOf refuses what no browser would send as its origin, since that would fail in silence.
+func originsOf(c *cli.Context) (origins []string, err error) {
+	for _, origin := range c.StringSlice("cors") {
+		origin = strings.TrimSuffix(origin, "/")
+		if _, host, _ := strings.Cut(origin, "://"); origin != "*" && origin != "" && (host == "" || strings.Contains(host, "/")) {
+			return nil, fmt.Errorf("--cors: %q is not an origin, such as https://app.example or *", origin)
+		}
+		origins = append(origins, origin)
+	}
+	return origins, nil
+}
+
 func urlOf(listener net.Listener) string { return "http://" + listener.Addr().String() }
 
-// indexAndServe runs an indexer, its server and beside, until ctx ends or one of them fails.
-func indexAndServe(ctx context.Context, from source.Config, mirror indexer.Config, listener net.Listener,
+// indexAndServe runs an indexer, its server and beside, until the command is stopped or one of them fails.
+func indexAndServe(c *cli.Context, from source.Config, mirror indexer.Config, listener net.Listener,
 	beside func(context.Context, *indexer.Indexer) error,
 ) error {
+	origins, err := originsOf(c)
+	if err != nil {
+		return err
+	}
+	ctx, web := c.Context, server.Config{CORSOrigins: origins, Logger: mirror.Logger}
 	changes, err := source.New(from)
 	if err != nil {
 		return err
@@ -88,7 +106,7 @@ func indexAndServe(ctx context.Context, from source.Config, mirror indexer.Confi
 	}
 	group, running := errgroup.WithContext(ctx)
 	group.Go(func() error { return ix.Run(running) })
-	group.Go(func() error { return server.New(ix, server.Config{Logger: mirror.Logger}).Serve(running, listener) })
+	group.Go(func() error { return server.New(ix, web).Serve(running, listener) })
 	group.Go(func() error { return unlessStopped(running, beside(running, ix)) })
 	return errors.Join(group.Wait(), ix.Close())
 }

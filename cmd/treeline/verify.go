@@ -11,6 +11,7 @@ import (
 	"github.com/treeline/treeline/indexer/api"
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
+	"github.com/treeline/treeline/tree/proofjson"
 )
 
 // unchecked is the verdict of --offline.
@@ -29,7 +30,7 @@ func verifyCommand() *cli.Command {
 		Name:      "verify",
 		Usage:     "check a proof, and have the contract check it",
 		ArgsUsage: "PROOF.json",
-		Description: examples("The exit status is 0 if the contract confirms that the leaf is in the tree, under the current or a recent root.\n"+
+		Description: examples("It reads every format of `treeline proof`.\nThe exit status is 0 if the contract confirms that the leaf is in the tree, under the current or a recent root.\n"+
 			"The verdict is current, recent, outdated (a recent root, but the leaf's peak has changed) or invalid.",
 			"treeline verify proof.json",
 			"treeline proof 3 | treeline verify -"),
@@ -88,12 +89,12 @@ func readProof(c *cli.Context, path string) (proof api.Proof, err error) {
 	if err != nil {
 		return proof, err
 	}
-	path = inputName(path)
-	if err := json.Unmarshal(text, &proof); err != nil {
-		return proof, fmt.Errorf("%s is not a proof: %w", path, err)
+	if proof.Proof, err = proofjson.Decode(text); err != nil {
+		return proof, fmt.Errorf("%s is not a proof: %w", inputName(path), err)
 	}
-	if len(proof.Siblings) == 0 {
-		return proof, fmt.Errorf("%s is not a proof: it has no siblings", path)
-	}
+	// Only Treeline's own format says when the proof was made, and that is only a hint.
+	var made struct{ Version, Block uint64 }
+	_ = json.Unmarshal(text, &made)
+	proof.Version, proof.Block = made.Version, made.Block
 	return proof, nil
 }

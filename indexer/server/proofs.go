@@ -1,51 +1,31 @@
 package server
 
 import (
+	"encoding/json"
 	"net/http"
 	"net/url"
 
 	"github.com/treeline/treeline/indexer"
 	"github.com/treeline/treeline/indexer/api"
+	"github.com/treeline/treeline/tree/proofjson"
 )
 
-// A past state costs hashing, so only a few are computed at a time.
-const maxPastStates = 4
-
-// viewFor returns the state that the version or root parameter names, or else the latest.
-func (s *Server) viewFor(r *http.Request, query url.Values) (*indexer.View, error) {
-	byVersion, byRoot := query.Has("version"), query.Has("root")
-	switch {
-	case !byVersion && !byRoot:
-		return s.indexer.View(), nil
-	case byVersion && byRoot:
-		return nil, refuse(api.CodeBadRequest, "give version or root, not both")
-	}
-	if err := s.pastStates.await(r.Context()); err != nil {
-		return nil, err
-	}
-	defer s.pastStates.release()
-	if byVersion {
-		version, err := parseNumber("version", query.Get("version"))
-		if err != nil {
-			return nil, err
-		}
-		return s.indexer.View().At(version)
-	}
-	root, err := parseElement("root", query.Get("root"))
-	if err != nil {
-		return nil, err
-	}
-	return s.indexer.View().AtRoot(root)
+// prover answers for one state, in one format.
+type prover struct {
+	view   *indexer.View
+	format proofjson.Format
 }
 
-// stateQuery reads the query of a route that can answer for a past state.
-func (s *Server) stateQuery(r *http.Request, others ...string) (*indexer.View, url.Values, error) {
-	query, err := parseQuery(r, append(others, "version", "root")...)
+func (s *Server) proverFor(r *http.Request, others ...string) (prover, url.Values, error) {
+	view, query, err := s.stateQuery(r, append(others, "format")...)
 	if err != nil {
-		return nil, nil, err
+		return prover{}, nil, err
 	}
-	view, err := s.viewFor(r, query)
-	return view, query, err
+	format, err := proofjson.ParseFormat(query.Get("format"))
+	if err != nil {
+		return prover{}, nil, refuse(api.CodeBadRequest, "%v", err)
+	}
+	return prover{view, format}, query, nil
 }
 
 func (s *Server) proofByIndex(w http.ResponseWriter, r *http.Request) error {
@@ -53,15 +33,15 @@ func (s *Server) proofByIndex(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	view, _, err := s.stateQuery(r)
+	p, _, err := s.proverFor(r)
 	if err != nil {
 		return err
 	}
-	return replyProof(w, view, index)
+	return p.reply(w, index)
 }
 
 func (s *Server) proofByLeaf(w http.ResponseWriter, r *http.Request) error {
-	view, query, err := s.stateQuery(r, "leaf")
+	p, query, err := s.proverFor(r, "leaf")
 	if err != nil {
 		return err
 	}
@@ -69,11 +49,11 @@ func (s *Server) proofByLeaf(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	index, err := view.IndexOf(leaf)
+	index, err := p.view.IndexOf(leaf)
 	if err != nil {
 		return err
 	}
-	return replyProof(w, view, index)
+	return p.reply(w, index)
 }
 
 func (s *Server) proofBatch(w http.ResponseWriter, r *http.Request) error {
@@ -81,32 +61,40 @@ func (s *Server) proofBatch(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	view, _, err := s.stateQuery(r)
+	p, _, err := s.proverFor(r)
 	if err != nil {
 		return err
 	}
 	proofs := make([]api.Proof, len(indices))
 	for i, index := range indices {
-		if proofs[i], err = prove(view, index); err != nil {
+		if proofs[i], err = p.prove(index); err != nil {
 			return err
 		}
 	}
-	send(w, http.StatusOK, append(appendList([]byte(`{"proofs":`), proofs, appendProof), '}'))
+	send(w, http.StatusOK, append(appendList([]byte(`{"proofs":`), proofs, p.encode), '}'))
 	return nil
 }
 
-func replyProof(w http.ResponseWriter, view *indexer.View, index uint64) error {
-	proof, err := prove(view, index)
+func (p prover) reply(w http.ResponseWriter, index uint64) error {
+	proof, err := p.prove(index)
 	if err != nil {
 		return err
 	}
 	buffer := proofBuffers.Get().(*[proofBytes]byte)
 	defer proofBuffers.Put(buffer)
-	send(w, http.StatusOK, appendProof(buffer[:0], proof))
+	send(w, http.StatusOK, p.encode(buffer[:0], proof))
 	return nil
 }
 
-func prove(view *indexer.View, index uint64) (api.Proof, error) {
-	proof, err := view.Proof(index)
-	return api.Proof{Version: view.State().Version, Block: view.Block().Number, Proof: proof}, err
+func (p prover) prove(index uint64) (api.Proof, error) {
+	proof, err := p.view.Proof(index)
+	return api.Proof{Version: p.view.State().Version, Block: p.view.Block().Number, Proof: proof}, err
+}
+
+func (p prover) encode(b []byte, proof api.Proof) []byte {
+	if p.format == proofjson.Treeline {
+		return appendProof(b, proof)
+	}
+	text, _ := json.Marshal(p.format.Value(proof.Proof)) // a proof always encodes
+	return append(b, text...)
 }

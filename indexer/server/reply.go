@@ -34,9 +34,10 @@ func refuse(code api.Code, format string, args ...any) error {
 	return &api.Error{Code: code, Message: fmt.Sprintf(format, args...)}
 }
 
-func (s *Server) fail(w http.ResponseWriter, err error) {
+func (s *Server) fail(w http.ResponseWriter, err error) api.Code {
 	status, body := s.explain(err)
 	_ = sendJSON(w, status, body) // two strings always encode
+	return body.Error.Code
 }
 
 func (s *Server) explain(err error) (int, api.ErrorReply) {

@@ -10,6 +10,8 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/rs/cors"
+
 	"github.com/treeline/treeline/indexer"
 	"github.com/treeline/treeline/indexer/api"
 )
@@ -25,6 +27,9 @@ const (
 
 // Config holds a server's options.
 type Config struct {
+	// CORSOrigins lists the origins whose pages may call the API, such as
+	// "https://app.example", "https://*.example" or "*". By default none may.
+	CORSOrigins []string
 	// Logger defaults to slog.Default.
 	Logger *slog.Logger
 }
@@ -34,17 +39,30 @@ type Server struct {
 	indexer *indexer.Indexer
 	log     *slog.Logger
 	handler http.Handler
+	metrics metrics
 
 	exports, streams, pastStates quota
 }
 
 // New returns a server for ix.
 func New(ix *indexer.Indexer, config Config) *Server {
-	s := &Server{indexer: ix, log: cmp.Or(config.Logger, slog.Default())}
+	s := &Server{indexer: ix, log: cmp.Or(config.Logger, slog.Default()), metrics: newMetrics(ix)}
 	s.exports = newQuota("snapshot downloads", maxExports)
 	s.streams = newQuota("streams", maxStreams)
 	s.pastStates = newQuota("requests for a past state", maxPastStates)
-	s.handler = s.router([]route{
+	s.handler = s.router(s.routes())
+	if len(config.CORSOrigins) > 0 {
+		s.handler = cors.New(cors.Options{
+			AllowedOrigins: config.CORSOrigins,
+			AllowedHeaders: []string{"Content-Type", "Last-Event-ID", "Cache-Control"},
+			MaxAge:         int(time.Hour.Seconds()),
+		}).Handler(s.handler)
+	}
+	return s
+}
+
+func (s *Server) routes() []route {
+	return []route{
 		{http.MethodGet, "/healthz", s.health},
 		{http.MethodGet, "/readyz", s.readiness},
 		{http.MethodGet, "/v1/status", s.status},
@@ -57,8 +75,9 @@ func New(ix *indexer.Indexer, config Config) *Server {
 		{http.MethodGet, "/v1/frontier", s.frontier},
 		{http.MethodGet, "/v1/stream", s.stream},
 		{http.MethodGet, "/v1/snapshot", s.snapshot},
-	})
-	return s
+		{http.MethodGet, "/metrics", s.metrics.serve},
+		{http.MethodGet, "/openapi.json", serveOpenAPI},
+	}
 }
 
 // route is a handler that answers, or returns the error to answer with.
@@ -72,11 +91,7 @@ func (s *Server) router(routes []route) *http.ServeMux {
 	mux, allowed := http.NewServeMux(), map[string][]string{}
 	for _, route := range routes {
 		allowed[route.path] = append(allowed[route.path], route.method)
-		mux.HandleFunc(route.method+" "+route.path, func(w http.ResponseWriter, r *http.Request) {
-			if err := route.handle(w, r); err != nil {
-				s.fail(w, err)
-			}
-		})
+		mux.HandleFunc(route.method+" "+route.path, s.timed(route))
 	}
 	for path, methods := range allowed {
 		mux.HandleFunc(path, func(w http.ResponseWriter, r *http.Request) {
@@ -88,6 +103,18 @@ func (s *Server) router(routes []route) *http.ServeMux {
 		s.fail(w, refuse(api.CodeNoRoute, "there is no such route"))
 	})
 	return mux
+}
+
+func (s *Server) timed(route route) http.HandlerFunc {
+	name := route.method + " " + route.path
+	succeeded := s.metrics.requests.WithLabelValues(name, "ok")
+	return func(w http.ResponseWriter, r *http.Request) {
+		start, outcome := time.Now(), succeeded
+		if err := route.handle(w, r); err != nil {
+			outcome = s.metrics.requests.WithLabelValues(name, string(s.fail(w, err)))
+		}
+		outcome.Observe(time.Since(start).Seconds())
+	}
 }
 
 // ServeHTTP implements http.Handler.

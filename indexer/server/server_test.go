@@ -30,11 +30,15 @@ func fiveSlots(t testing.TB) *indexertest.Stack {
 	return indexertest.Start(t, chain, server.Config{})
 }
 
-// ask takes a request such as "GET /healthz" or "POST /v1/proofs {}".
-func ask(s *indexertest.Stack, request string) *httptest.ResponseRecorder {
-	parts := strings.SplitN(request+" ", " ", 3)
+// requestOf takes a line such as "GET /healthz" or "POST /v1/proofs {}".
+func requestOf(line string) *http.Request {
+	parts := strings.SplitN(line+" ", " ", 3)
+	return httptest.NewRequest(parts[0], parts[1], strings.NewReader(parts[2]))
+}
+
+func ask(s *indexertest.Stack, line string) *httptest.ResponseRecorder {
 	recorder := httptest.NewRecorder()
-	s.Server.ServeHTTP(recorder, httptest.NewRequest(parts[0], parts[1], strings.NewReader(parts[2])))
+	s.Server.ServeHTTP(recorder, requestOf(line))
 	return recorder
 }
 
@@ -103,6 +107,7 @@ func TestRefusals(t *testing.T) {
 		{"GET /v1/changes?from=x", 400, api.CodeBadRequest},
 		{"GET /v1/stream?from=5", 404, api.CodeUnknownState},
 		{"GET /v1/stream?after=1-2-3", 400, api.CodeBadRequest},
+		{"GET /v1/proofs/1?format=noir", 400, api.CodeBadRequest},
 		{"DELETE /v1/proofs/1", 405, api.CodeBadMethod},
 		{"GET /v2/status", 404, api.CodeNoRoute},
 	} {

@@ -1,0 +1,85 @@
+package server_test
+
+import (
+	"bytes"
+	"context"
+	"net/http/httptest"
+	"strings"
+	"testing"
+
+	"github.com/getkin/kin-openapi/openapi3"
+	"github.com/getkin/kin-openapi/openapi3filter"
+	"github.com/getkin/kin-openapi/routers/legacy"
+
+	"github.com/treeline/treeline/indexer/server"
+	"github.com/treeline/treeline/internal/indexertest"
+	"github.com/treeline/treeline/internal/must"
+	"github.com/treeline/treeline/internal/simchain"
+)
+
+// forbidExtraFields makes a field that the document lacks an error, which for clients it must not be.
+func forbidExtraFields(ref *openapi3.SchemaRef) {
+	if ref == nil {
+		return
+	}
+	for _, property := range ref.Value.Properties {
+		ref.Value.AdditionalProperties.Has = new(false)
+		forbidExtraFields(property)
+	}
+	forbidExtraFields(ref.Value.Items)
+}
+
+func TestRepliesMatchTheOpenAPIDocument(t *testing.T) {
+	openapi3filter.RegisterBodyDecoder("text/event-stream", openapi3filter.PlainBodyDecoder)
+	for _, lazy := range []bool{false, true} {
+		chain := simchain.Deployed(3, lazy)
+		chain.Insert(n(1), n(2), n(3))
+		chain.Replace(0, n(0))
+		chain.Replace(2, n(4))
+		s := indexertest.Start(t, chain, server.Config{})
+		document := must.Get(openapi3.NewLoader().LoadFromData(ask(s, "GET /openapi.json").Body.Bytes()))
+		router := must.Get(legacy.NewRouter(document)) // which validates it
+		for _, schema := range document.Components.Schemas {
+			forbidExtraFields(schema)
+		}
+
+		succeeded := map[string]bool{"GET /{$}": true} // the explorer is no part of the API
+		for _, line := range []string{
+			"GET /v1/status", "GET /healthz", "GET /readyz", "GET /metrics", "GET /openapi.json", "GET /v1/snapshot",
+			"GET /v1/proofs/1", "GET /v1/proofs/1?format=zk-kit&version=1", "GET /v1/proofs?leaf=0x2&format=circom",
+			"GET /v1/proofs/0", "GET /v1/proofs/7", "GET /v1/proofs/1?root=5", "GET /v1/proofs/1?root=5&version=1",
+			`POST /v1/proofs {"indices":[1,2]}`, `POST /v1/proofs?format=circom {"indices":[1]}`, `POST /v1/proofs {"indices":[0]}`,
+			"GET /v1/frontier?version=1", "GET /v1/leaves?limit=2", "GET /v1/leaves?from=9", "GET /v1/roots",
+			"GET /v1/changes", "GET /v1/changes?from=2&limit=1", "GET /v1/stream?from=1", "GET /v1/stream?from=9",
+		} {
+			ctx, cancel := context.WithCancel(t.Context())
+			if strings.Contains(line, "stream") {
+				cancel() // so that it ends after what it has
+			}
+			request, reply := requestOf(line).WithContext(ctx), httptest.NewRecorder()
+			request.Header.Set("Content-Type", "application/json")
+			route, pathParams, err := router.FindRoute(request)
+			must.Do(err)
+			input := &openapi3filter.RequestValidationInput{
+				Request: request, PathParams: pathParams, Route: route, Options: &openapi3filter.Options{SkipSettingDefaults: true},
+			}
+			must.Do(openapi3filter.ValidateRequest(t.Context(), input))
+			s.Server.ServeHTTP(reply, request)
+			cancel()
+
+			answer := &openapi3filter.ResponseValidationInput{RequestValidationInput: input, Status: reply.Code, Header: reply.Header()}
+			err = openapi3filter.ValidateResponse(t.Context(), answer.SetBodyBytes(reply.Body.Bytes()))
+			if err != nil || route.Operation.Responses.Status(reply.Code) == nil {
+				t.Errorf("%s: %d %.200s: %v", line, reply.Code, bytes.TrimSpace(reply.Body.Bytes()), err)
+			}
+			if reply.Code == 200 {
+				succeeded[route.Method+" "+route.Path] = true
+			}
+		}
+		for _, route := range s.Server.Routes() {
+			if !succeeded[route] {
+				t.Errorf("%s is not documented, or not tried here", route)
+			}
+		}
+	}
+}

@@ -1,0 +1,81 @@
+package proofjson
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/treeline/treeline/tree"
+	"github.com/treeline/treeline/tree/field"
+)
+
+// Decode reads a proof in any format, and does not verify it. Any number may be a
+// bare one or a string, decimal or hex. Without an index, the path gives it.
+func Decode(data []byte) (tree.Proof, error) {
+	var file struct {
+		Root, Leaf             *field.Element
+		Index, LeafIndex       *small
+		Siblings, PathElements []level
+		PathIndices            []small
+	}
+	if err := json.Unmarshal(data, &file); err != nil {
+		if mistyped, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+			err = fmt.Errorf("%s cannot be a JSON %s", cmp.Or(mistyped.Field, "a proof"), mistyped.Value)
+		}
+		return tree.Proof{}, err
+	}
+	switch {
+	case len(file.Siblings) == 0 && len(file.PathElements) == 0:
+		return tree.Proof{}, errors.New("it has no siblings or pathElements")
+	case file.Siblings != nil && file.PathElements != nil, file.Index != nil && file.LeafIndex != nil:
+		return tree.Proof{}, errors.New("it mixes the fields of two formats")
+	case file.Root == nil || file.Leaf == nil || len(file.PathIndices) == 0:
+		return tree.Proof{}, errors.New("it lacks root, leaf or pathIndices")
+	}
+	proof := tree.Proof{Root: *file.Root, Leaf: *file.Leaf}
+	levels := slices.Concat(file.Siblings, file.PathElements)
+	for i, siblings := range levels {
+		if proof.Siblings = append(proof.Siblings, siblings...); len(siblings) != len(levels[0]) {
+			return tree.Proof{}, fmt.Errorf("level %d has %d siblings, but level 0 has %d", i, len(siblings), len(levels[0]))
+		}
+	}
+	for _, own := range file.PathIndices {
+		proof.PathIndices = append(proof.PathIndices, int(min(own, math.MaxInt32)))
+	}
+	if index := cmp.Or(file.Index, file.LeafIndex); index != nil {
+		proof.Index = uint64(*index)
+		return proof, nil
+	}
+	for _, own := range slices.Backward(proof.PathIndices) {
+		proof.Index = proof.Index*uint64(proof.Arity()) + uint64(own)
+	}
+	return proof, nil
+}
+
+// level is a list of siblings, or one alone.
+type level []field.Element
+
+func (l *level) UnmarshalJSON(data []byte) error {
+	if data[0] == '[' {
+		return json.Unmarshal(data, (*[]field.Element)(l))
+	}
+	*l = make(level, 1)
+	return (*l)[0].UnmarshalJSON(data)
+}
+
+// small is an index, written in any of the ways of a field element.
+type small uint64
+
+func (s *small) UnmarshalJSON(data []byte) error {
+	var element field.Element
+	if err := element.UnmarshalJSON(data); err != nil {
+		return err
+	}
+	if *s = small(element.Limbs()[0]); element != field.FromUint64(uint64(*s)) {
+		return fmt.Errorf("%s is too large for an index", element)
+	}
+	return nil
+}

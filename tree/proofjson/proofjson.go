@@ -1,0 +1,65 @@
+// Package proofjson writes a proof in the JSON shapes that other tools take, and reads them all.
+package proofjson
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/treeline/treeline/tree"
+	"github.com/treeline/treeline/tree/field"
+)
+
+// Format names a shape. In each, field elements are decimal strings.
+type Format string
+
+// The formats.
+const (
+	// Treeline is {root, index, leaf, siblings, pathIndices}, as tree.Proof encodes.
+	Treeline Format = "treeline"
+	// ZKKit is @zk-kit/imt's {root, leaf, leafIndex, siblings, pathIndices}, with one list of siblings a level.
+	ZKKit Format = "zk-kit"
+	// Circom is {root, leaf, pathElements, pathIndices}, and nothing that a circuit would refuse as
+	// an unknown signal. Above arity 2, pathElements has one list a level.
+	Circom Format = "circom"
+)
+
+// ParseFormat returns the format of a name. The empty name is Treeline.
+func ParseFormat(name string) (Format, error) {
+	switch format := Format(name); format {
+	case "":
+		return Treeline, nil
+	case Treeline, ZKKit, Circom:
+		return format, nil
+	}
+	return "", fmt.Errorf("unknown format %.40q: choose %s, %s or %s", name, Treeline, ZKKit, Circom)
+}
+
+// Value returns the proof in this format, for encoding/json to marshal.
+func (f Format) Value(proof tree.Proof) any {
+	levels := slices.Collect(slices.Chunk(proof.Siblings, max(proof.Arity()-1, 1)))
+	switch f {
+	case ZKKit:
+		return zkKitProof{proof.Root, proof.Leaf, proof.Index, levels, proof.PathIndices}
+	case Circom:
+		if proof.Arity() == 2 {
+			return circomProof{proof.Root, proof.Leaf, proof.Siblings, proof.PathIndices}
+		}
+		return circomProof{proof.Root, proof.Leaf, levels, proof.PathIndices}
+	}
+	return proof
+}
+
+type zkKitProof struct {
+	Root        field.Element     `json:"root"`
+	Leaf        field.Element     `json:"leaf"`
+	LeafIndex   uint64            `json:"leafIndex"`
+	Siblings    [][]field.Element `json:"siblings"`
+	PathIndices []int             `json:"pathIndices"`
+}
+
+type circomProof struct {
+	Root         field.Element `json:"root"`
+	Leaf         field.Element `json:"leaf"`
+	PathElements any           `json:"pathElements"`
+	PathIndices  []int         `json:"pathIndices"`
+}

@@ -1,0 +1,75 @@
+package proofjson_test
+
+import (
+	"encoding/json"
+	"fmt"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/treeline/treeline/internal/must"
+	"github.com/treeline/treeline/internal/naive"
+	"github.com/treeline/treeline/tree"
+	"github.com/treeline/treeline/tree/field"
+	"github.com/treeline/treeline/tree/memstore"
+	"github.com/treeline/treeline/tree/proofjson"
+)
+
+func Example() {
+	proof, _ := proofjson.Decode([]byte(`{"root": "9", "leaf": 5, "pathElements": ["0x10", 7], "pathIndices": ["0", "1"]}`))
+	text, _ := json.Marshal(proofjson.ZKKit.Value(proof))
+	fmt.Println(string(text))
+	// Output: {"root":"9","leaf":"5","leafIndex":2,"siblings":[["16"],["7"]],"pathIndices":[0,1]}
+}
+
+var formats = []proofjson.Format{proofjson.Treeline, proofjson.ZKKit, proofjson.Circom}
+
+func proofOfSeventh(arity int) tree.Proof {
+	members := tree.New(memstore.New(must.Get(tree.NewShape(3, arity, field.Element{}))))
+	must.Get(members.Append(naive.Sequence(1, 7)...))
+	return must.Get(members.Proof(6))
+}
+
+func requireRoundTrips(t *testing.T, want tree.Proof) {
+	for _, format := range formats {
+		text := must.Get(json.Marshal(format.Value(want)))
+		if got, err := proofjson.Decode(text); err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("%s is read as %+v, %v", text, got, err)
+		}
+	}
+}
+
+func TestRoundTrips(t *testing.T) {
+	requireRoundTrips(t, proofOfSeventh(2))
+	requireRoundTrips(t, proofOfSeventh(5))
+}
+
+func TestDecodeNamesTheCause(t *testing.T) {
+	const rest = `"root":1,"leaf":1,"pathIndices":[0,0]}`
+	for text, cause := range map[string]string{
+		`[]`:                              "a proof cannot be a JSON array",
+		`{` + rest:                        "no siblings",
+		`{"siblings":[1,2]}`:              "lacks root",
+		`{"siblings":3,` + rest:           "cannot be a JSON number",
+		`{"siblings":[[1],[2,3]],` + rest: "level 1 has 2",
+		`{"siblings":[1,null],` + rest:    `"null" is not`,
+		`{"siblings":[1,7.85e75],` + rest: "whole number",
+		`{"siblings":[1,2],"pathElements":[1,2],` + rest:         "mixes",
+		`{"siblings":[1,2],"index":18446744073709551616,` + rest: "too large",
+	} {
+		if _, err := proofjson.Decode([]byte(text)); err == nil || !strings.Contains(err.Error(), cause) {
+			t.Errorf("%s: %v, want %q", text, err, cause)
+		}
+	}
+}
+
+func FuzzDecode(f *testing.F) {
+	for _, format := range formats {
+		f.Add(must.Get(json.Marshal(format.Value(proofOfSeventh(3)))))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		if proof, err := proofjson.Decode(data); err == nil && proof.Verify() == nil {
+			requireRoundTrips(t, proof)
+		}
+	})
+}
