@@ -15,10 +15,13 @@ import (
 	"github.com/treeline/treeline/indexer"
 	"github.com/treeline/treeline/indexer/server"
 	"github.com/treeline/treeline/indexer/source"
+	"github.com/treeline/treeline/tree/levelstore"
 )
 
 // urlFile, in the folder of a running indexer, holds its address.
 const urlFile = "URL"
+
+const maxCacheMiB = 64 << 10
 
 func serveCommand() *cli.Command {
 	return &cli.Command{
@@ -26,7 +29,8 @@ func serveCommand() *cli.Command {
 		Usage: "mirror a tree, and serve its proofs over HTTP",
 		Description: examples("It catches up, follows the chain, and resumes from --datadir after a restart.",
 			"treeline serve --rpc https://rpc.example --contract 0x... --datadir ./tree"),
-		Flags:  append(followFlags(), stringFlag("datadir", "", "keep the mirror in `DIR` (required)"), listenFlag(), corsFlag()),
+		Flags: append(followFlags(), stringFlag("datadir", "", "keep the mirror in `DIR` (required)"), listenFlag(), corsFlag(),
+			intFlag("cache", levelstore.DefaultCacheSize>>20, "keep up to `MiB` of the tree in memory")),
 		Action: serve,
 	}
 }
@@ -39,8 +43,12 @@ func serve(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
+	if cache := c.Int("cache"); cache < 1 || cache > maxCacheMiB {
+		return fmt.Errorf("--cache must be from 1 to %d MiB, not %d", maxCacheMiB, cache)
+	}
 	mirror := indexer.Config{
 		Dir: c.String("datadir"), Follow: how.tag, Confirmations: how.confirmations, Poll: how.poll, Logger: from.Logger,
+		CacheSize: c.Int("cache") << 20,
 	}
 	listener, err := listen(c)
 	if err != nil {
