@@ -21,7 +21,7 @@ func (d *Database) Compare(ctx context.Context, src *source.Source) error {
 }
 
 func sameTree(ctx context.Context, src *source.Source, want chain.Identity) error {
-	identity, err := src.Identify(ctx)
+	identity, err := src.Connect(ctx, want.ChainID)
 	if err == nil && identity != want {
 		err = fmt.Errorf("it is for %s, but the endpoint shows %s", want, identity)
 	}

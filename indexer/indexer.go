@@ -82,7 +82,7 @@ func open(ctx context.Context, db *kv.DB, src *source.Source, config Config) (*I
 func bind(ctx context.Context, db *kv.DB, src *source.Source, config Config) error {
 	stored, err := storedIdentity(db)
 	if errors.Is(err, ErrNoDatabase) {
-		identity, err := src.Identify(ctx)
+		identity, err := src.Connect(ctx, 0)
 		if err == nil {
 			err = follow.Check(ctx, src, config.following())
 		}

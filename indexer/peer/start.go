@@ -13,7 +13,7 @@ import (
 // start returns the first state of a new peer.
 func start(ctx context.Context, src *source.Source, config Config) (s state, err error) {
 	s.Index = config.Index
-	if s.Identity, err = src.Identify(ctx); err != nil {
+	if s.Identity, err = src.Connect(ctx, 0); err != nil {
 		return s, err
 	}
 	if err := follow.Check(ctx, src, config.following()); err != nil {

@@ -96,13 +96,6 @@ func New(config Config) (*Source, error) {
 // Contract returns the address that the source reads.
 func (s *Source) Contract() common.Address { return s.contract }
 
-// RequireChain makes the source refuse endpoints of any other chain. Without it,
-// the first endpoint that answers decides. Call it before anything else.
-func (s *Source) RequireChain(chainID uint64) {
-	s.chainID.Store(chainID)
-	s.Close()
-}
-
 // Failover moves on to the next endpoint, for a caller that distrusts this one's answers.
 func (s *Source) Failover() {
 	if len(s.endpoints) > 1 {

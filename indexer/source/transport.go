@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"net/url"
 	"sync"
 
 	"github.com/ethereum/go-ethereum/rpc"
@@ -114,8 +115,19 @@ func decodeReply(status int, body []byte, result any) error {
 
 type websocketConnection struct{ client *rpc.Client }
 
-func dialWebsocket(ctx context.Context, url string) (connection, error) {
-	client, err := rpc.DialOptions(ctx, url, rpc.WithWebsocketMessageSizeLimit(maxReplyBytes))
+func dialWebsocket(ctx context.Context, raw string) (connection, error) {
+	target, err := url.Parse(raw)
+	if err != nil {
+		return nil, err
+	}
+	// go-ethereum would send the password with its percent signs still in it.
+	login := http.Request{Header: http.Header{}}
+	if user := target.User; user != nil {
+		password, _ := user.Password()
+		login.SetBasicAuth(user.Username(), password)
+		target.User = nil
+	}
+	client, err := rpc.DialOptions(ctx, target.String(), rpc.WithHeaders(login.Header), rpc.WithWebsocketMessageSizeLimit(maxReplyBytes))
 	return websocketConnection{client}, err
 }
 

@@ -3,6 +3,8 @@ package source
 import (
 	"encoding/json"
 	"errors"
+	"net/http"
+	"net/http/httptest"
 	"reflect"
 	"testing"
 )
@@ -28,6 +30,22 @@ func TestRepliesAreClassified(t *testing.T) {
 		var logs []rawLog
 		if got := classify(decodeReply(c.status, []byte(c.body), &logs)); !errors.Is(got, c.want) {
 			t.Errorf("%d %s: %v, want %v", c.status, c.body, got, c.want)
+		}
+	}
+}
+
+func TestPasswordsAreSentUnescaped(t *testing.T) {
+	for _, scheme := range []string{"http", "ws"} {
+		passwords := make(chan string, 9)
+		server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			_, password, _ := r.BasicAuth()
+			passwords <- password
+			w.WriteHeader(http.StatusUnauthorized)
+		}))
+		src, _ := New(Config{URLs: []string{scheme + "://me:p%40ss@" + server.Listener.Addr().String()}})
+		_, err := src.Head(t.Context(), Latest)
+		if server.Close(); <-passwords != "p@ss" || !errors.Is(err, ErrUnreachable) {
+			t.Errorf("%s: %v", scheme, err)
 		}
 	}
 }

@@ -15,9 +15,12 @@ import (
 // Every FrontierTree has the views and events that this binding is used for.
 var contractABI = bindings.NewRegistry()
 
-// Identify asks which tree the contract holds. It first checks the chain ID of
-// every endpoint that answers, and returns ErrWrongChain if one differs.
-func (s *Source) Identify(ctx context.Context) (chain.Identity, error) {
+// Connect makes the source refuse endpoints of any other chain than chainID, and
+// returns the contract's Identity. With 0, the first endpoint that answers decides.
+// It returns ErrWrongChain if any endpoint that answers now is of another chain.
+func (s *Source) Connect(ctx context.Context, chainID uint64) (chain.Identity, error) {
+	s.chainID.Store(chainID)
+	s.Close() // they were checked against another ID
 	if err := s.checkEndpoints(ctx); err != nil {
 		return chain.Identity{}, err
 	}
@@ -44,7 +47,7 @@ func (s *Source) checkEndpoints(ctx context.Context) error {
 	return nil
 }
 
-// Identity is Identify for the active endpoint alone.
+// Identity asks the active endpoint which tree the contract holds.
 func (s *Source) Identity(ctx context.Context) (chain.Identity, error) {
 	var served hexutil.Uint64
 	if err := s.call(ctx, &served, "eth_chainId"); err != nil {

@@ -40,8 +40,7 @@ func Resume(ctx context.Context, src *source.Source, saved chain.Identity, confi
 	}
 	ctx, cancel := context.WithTimeout(ctx, resumeTimeout)
 	defer cancel()
-	src.RequireChain(saved.ChainID)
-	switch identity, err := src.Identify(ctx); {
+	switch identity, err := src.Connect(ctx, saved.ChainID); {
 	case errors.Is(err, source.ErrWrongChain):
 		return fmt.Errorf("it is for chain %d: %w", saved.ChainID, err)
 	case err == nil && identity != saved:
