@@ -48,6 +48,7 @@ lint-contracts: bin/forge
 	bin/forge fmt --check
 	FOUNDRY_OUT=contracts/out/lint FOUNDRY_CACHE_PATH=contracts/cache/lint bin/forge lint --deny warnings
 	$(NODE_MODULES)/.bin/tsc --project contracts
+	$(NODE_MODULES)/.bin/tsc --project indexer/server/explorer
 
 fmt: bin/forge bin/golangci-lint
 	bin/forge fmt

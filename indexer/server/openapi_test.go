@@ -43,7 +43,7 @@ func TestRepliesMatchTheOpenAPIDocument(t *testing.T) {
 			forbidExtraFields(schema)
 		}
 
-		succeeded := map[string]bool{"GET /{$}": true} // the explorer is no part of the API
+		succeeded := map[string]bool{"GET /{$}": true, "GET /explorer/{file}": true} // the explorer is no part of the API
 		for _, line := range []string{
 			"GET /v1/status", "GET /healthz", "GET /readyz", "GET /metrics", "GET /openapi.json", "GET /v1/snapshot",
 			"GET /v1/proofs/1", "GET /v1/proofs/1?format=zk-kit&version=1", "GET /v1/proofs?leaf=0x2&format=circom",

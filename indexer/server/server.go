@@ -77,6 +77,8 @@ func (s *Server) routes() []route {
 		{http.MethodGet, "/v1/snapshot", s.snapshot},
 		{http.MethodGet, "/metrics", s.metrics.serve},
 		{http.MethodGet, "/openapi.json", serveOpenAPI},
+		{http.MethodGet, "/{$}", serveExplorer},
+		{http.MethodGet, "/explorer/{file}", serveExplorer},
 	}
 }
 

@@ -1,0 +1,75 @@
+// The list of recent changes, fed by the stream.
+
+import { get } from "./api.js";
+import { byId, html } from "./dom.js";
+import { linkTo } from "./query.js";
+import { grouped, range, shortened } from "./words.js";
+
+const ROWS = 8;
+const VERBS = { insert: "Inserted", update: "Updated", remove: "Removed" };
+
+const list = byId("changes");
+
+/** @type {EventSource | undefined} */
+let stream;
+
+/**
+ * Opens the stream a few changes before a version, unless it is open.
+ * @param {number} version
+ * @param {() => void} onEvent
+ */
+export async function followChanges(version, onEvent) {
+  if (stream) return;
+  // A replica has no changes from before its snapshot.
+  const [oldest] = (await get("roots", { limit: "1" })).roots;
+  stream = new EventSource(`v1/stream?from=${Math.max(oldest.version, version - ROWS) + 1}`);
+  for (const [type, handle] of Object.entries({ start: clear, change: addChange, rollback: addRollback })) {
+    stream.addEventListener(type, (event) => {
+      handle(JSON.parse(event.data));
+      byId("no-changes").hidden = list.childElementCount > 0;
+      onEvent();
+    });
+  }
+  // Resuming would replay all that was missed, and only the last few are wanted.
+  stream.addEventListener("error", stopChanges);
+}
+
+export function stopChanges() {
+  stream?.close();
+  stream = undefined;
+}
+
+function clear() {
+  list.replaceChildren();
+}
+
+/** @param {import("./api.js").Change} change */
+function addChange({ version, kind, block, index, leaves = [], oldLeaf, newLeaf }) {
+  const link = html("a", { href: linkTo("index", index) }, range(index, leaves.length || 1));
+  const value = shortened(newLeaf ?? oldLeaf ?? leaves[0]);
+  add(html("li", { "data-version": version },
+    html("span", {}, `${VERBS[kind]} `, link),
+    html("span", { class: "quiet" }, `version ${grouped(version)}`),
+    html("span", { class: "value" }, leaves.length > 1 ? `${grouped(leaves.length)} leaves` : value),
+    html("span", { class: "quiet" }, `block ${grouped(block)}`)));
+}
+
+/** @param {{version: number}} position */
+function addRollback({ version }) {
+  for (const row of list.querySelectorAll("li")) {
+    if (Number(row.dataset.version) > version) {
+      delete row.dataset.version;
+      row.children[0].replaceWith(html("del", {}, row.children[0].textContent ?? ""));
+      row.children[1].textContent = "undone";
+    }
+  }
+  const news = `Reorg: rolled back to version ${grouped(version)}`;
+  add(html("li", { class: "rollback" }, news));
+  byId("rollback").textContent = news;
+}
+
+/** @param {HTMLElement} row */
+function add(row) {
+  list.prepend(row);
+  list.children[ROWS]?.remove();
+}

@@ -1,0 +1,34 @@
+// Offers a proof to copy, in the chosen format.
+
+import { byId, say } from "./dom.js";
+
+const box = /** @type {HTMLTextAreaElement} */ (byId("json"));
+const button = byId("copy");
+
+/** @type {Record<string, object>} */
+let formats = {};
+
+const chosenFormat = () => /** @type {HTMLInputElement} */ (byId("formats").querySelector(":checked")).value;
+
+/** @param {Record<string, object>} proofByFormat */
+export function offer(proofByFormat) {
+  formats = proofByFormat;
+  box.value = JSON.stringify(formats[chosenFormat()], null, 2);
+  say("copied", "");
+}
+
+async function copy() {
+  try {
+    await navigator.clipboard.writeText(box.value);
+  } catch {
+    // A page on plain http has no navigator.clipboard.
+    box.focus();
+    box.select();
+    if (!document.execCommand("copy")) return say("copied", "Selected: copy it with your keyboard or menu");
+    button.focus();
+  }
+  say("copied", `Copied as ${chosenFormat()}`);
+}
+
+byId("formats").addEventListener("change", () => offer(formats));
+button.addEventListener("click", copy);
