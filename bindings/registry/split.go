@@ -1,6 +1,7 @@
 package registry
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/ethereum/go-ethereum/common/hexutil"
+	"github.com/ethereum/go-ethereum/core/types"
 
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
@@ -31,13 +33,7 @@ type InsertError struct {
 }
 
 // Inserted is how many leaves, from the start of the list, are known to be in the tree.
-func (e *InsertError) Inserted() int {
-	count := 0
-	for _, insertion := range e.Done {
-		count += insertion.Count
-	}
-	return count
-}
+func (e *InsertError) Inserted() int { return Checkpoint{Done: e.Done}.Inserted() }
 
 func (e *InsertError) Error() string {
 	var runs []string
@@ -80,28 +76,53 @@ func indexRuns(insertions []Insertion) string {
 // It first checks that the whole list can go in. It calls onMined, if not nil, after each
 // transaction. Once any leaf may have gone in, a failure is an *InsertError.
 func (w *Writer) InsertAll(ctx context.Context, leaves []field.Element, onMined func(Insertion)) ([]Insertion, error) {
-	if err := w.checkInsertable(ctx, leaves); err != nil {
-		return nil, err
+	return w.InsertFrom(ctx, leaves, Checkpoint{}, nil, onMined)
+}
+
+// InsertFrom is InsertAll for work that must survive a crash. It skips the leaves that went in according to from,
+// which is empty or comes from Settle. It calls save, if not nil, before each broadcast and after each outcome:
+// save must return only once the checkpoint is durable. The result includes from.Done.
+func (w *Writer) InsertFrom(ctx context.Context, leaves []field.Element, from Checkpoint,
+	save func(Checkpoint) error, onMined func(Insertion),
+) ([]Insertion, error) {
+	if from.Pending != nil || from.Inserted() > len(leaves) {
+		return nil, errors.New("the checkpoint has not been settled for these leaves")
 	}
-	var done []Insertion
-	for rest, guess := leaves, firstGuess; len(rest) > 0; rest = rest[guess:] {
+	rest := leaves[from.Inserted():]
+	if err := w.checkInsertable(ctx, rest); err != nil {
+		return from.Done, err
+	}
+	job := insertJob{Writer: w, done: slices.Clone(from.Done), save: save}
+	for guess := firstGuess; len(rest) > 0; rest = rest[guess:] {
 		var insertion Insertion
 		var err error
-		if insertion, guess, err = w.insertNext(ctx, rest, guess); err != nil {
-			failure := &InsertError{Done: done, Total: len(leaves), Err: err}
-			if _, pending := errors.AsType[*PendingError](err); pending {
-				failure.Unknown = guess
-			} else if len(done) == 0 {
-				return nil, err
-			}
-			return done, failure
+		insertion, guess, err = job.insertNext(ctx, rest, guess)
+		if _, pending := errors.AsType[*PendingError](err); pending {
+			return job.done, &InsertError{Done: job.done, Unknown: guess, Total: len(leaves), Err: err}
 		}
-		done = append(done, insertion)
-		if onMined != nil {
-			onMined(insertion)
+		if err == nil {
+			job.done = append(job.done, insertion)
+			if onMined != nil {
+				onMined(insertion)
+			}
+		}
+		if save != nil {
+			err = cmp.Or(err, save(Checkpoint{Done: job.done}))
+		}
+		if err != nil && len(job.done) == 0 {
+			return nil, err
+		} else if err != nil {
+			return job.done, &InsertError{Done: job.done, Total: len(leaves), Err: err}
 		}
 	}
-	return done, nil
+	return job.done, nil
+}
+
+// insertJob is one call of InsertFrom.
+type insertJob struct {
+	*Writer
+	done []Insertion
+	save func(Checkpoint) error
 }
 
 func (w *Writer) checkInsertable(ctx context.Context, leaves []field.Element) error {
@@ -119,16 +140,25 @@ func (w *Writer) checkInsertable(ctx context.Context, leaves []field.Element) er
 }
 
 // insertNext sends as many of the first leaves as fit one transaction, and returns how many that was.
-func (w *Writer) insertNext(ctx context.Context, leaves []field.Element, guess int) (Insertion, int, error) {
-	call, count, err := w.fit(ctx, leaves[:min(len(leaves), maxBatch)], guess)
+func (j *insertJob) insertNext(ctx context.Context, leaves []field.Element, guess int) (Insertion, int, error) {
+	call, count, err := j.fit(ctx, leaves[:min(len(leaves), maxBatch)], guess)
 	if err != nil {
 		return Insertion{}, 0, err
 	}
-	outcome, err := w.chain.execute(ctx, w.signer, call)
+	outcome, err := j.chain.execute(ctx, j.signer, call, func(tx *types.Transaction) error {
+		if j.save == nil {
+			return nil
+		}
+		pending, err := j.chain.broadcastOf(ctx, tx, count)
+		if err != nil {
+			return err
+		}
+		return j.save(Checkpoint{Done: j.done, Pending: pending})
+	})
 	if err != nil {
 		return Insertion{}, count, err
 	}
-	insertion, err := w.insertion(outcome)
+	insertion, err := j.insertion(outcome)
 	return insertion, count, err
 }
 

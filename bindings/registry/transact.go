@@ -20,6 +20,8 @@ const (
 	slowTransaction = 3 * time.Second
 )
 
+var errReplaced = errors.New("its nonce is used and it has no receipt, so it was most likely replaced")
+
 // Receipt names a transaction that was mined and succeeded.
 type Receipt struct {
 	TxHash  common.Hash `json:"txHash"`
@@ -66,14 +68,15 @@ func (c *Chain) transact(ctx context.Context, signer Signer, call message, drift
 		return nil, err
 	}
 	call.Gas = hexutil.Uint64(min(withHeadroom(estimate, drift), head.gasCap()))
-	return c.execute(ctx, signer, call)
+	return c.execute(ctx, signer, call, nil)
 }
 
 // execute sends a call whose gas limit is set, and waits until it has succeeded.
-func (c *Chain) execute(ctx context.Context, signer Signer, call message) (*mined, error) {
+// If record is not nil, it sees each signed transaction before that leaves the process, and may hold it back.
+func (c *Chain) execute(ctx context.Context, signer Signer, call message, record func(*types.Transaction) error) (*mined, error) {
 	// Two senders with one key and one leaf would otherwise sign the very same transaction, and both count it as theirs.
 	call.Gas -= rand.N(call.Gas/32 + 1)
-	tx, err := c.send(ctx, signer, call)
+	tx, err := c.send(ctx, signer, call, record)
 	if err != nil {
 		return nil, err
 	}
@@ -88,10 +91,13 @@ func (c *Chain) execute(ctx context.Context, signer Signer, call message) (*mine
 }
 
 // send tries again when another sender with the same key took the nonce first.
-func (c *Chain) send(ctx context.Context, signer Signer, call message) (*types.Transaction, error) {
+func (c *Chain) send(ctx context.Context, signer Signer, call message, record func(*types.Transaction) error) (*types.Transaction, error) {
 	pauses := quickThenSlow()
 	for attempt := 1; ; attempt++ {
 		tx, err := c.sign(ctx, signer, call)
+		if err == nil && record != nil {
+			err = record(tx)
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -151,19 +157,15 @@ func (c *Chain) await(ctx context.Context, tx *types.Transaction, from common.Ad
 	defer announce.Stop()
 	errNotMined := fmt.Errorf("not mined within %s", c.config.ReceiptTimeout)
 	return backoff.Retry(ctx, func() (*mined, error) {
-		var outcome *mined
-		if err := c.call(ctx, &outcome, "eth_getTransactionReceipt", hash); err != nil {
-			return nil, err
-		}
-		if outcome != nil && outcome.Block != 0 {
-			return outcome, nil
+		if outcome, err := c.receiptOf(ctx, hash); err != nil || outcome != nil {
+			return outcome, err
 		}
 		// A balanced endpoint may show the nonce before the receipt, so a used nonce must stay unexplained for a while.
 		var used hexutil.Uint64
 		if c.call(ctx, &used, "eth_getTransactionCount", from, "latest") != nil || uint64(used) <= tx.Nonce() {
 			nonceFreeAt = time.Now()
 		} else if time.Since(nonceFreeAt) > c.config.CallTimeout {
-			return nil, backoff.Permanent(errors.New("its nonce is used and it has no receipt, so it was most likely replaced"))
+			return nil, backoff.Permanent(errReplaced)
 		}
 		return nil, errNotMined
 	}, backoff.WithBackOff(quickThenSlow()), backoff.WithMaxElapsedTime(c.config.ReceiptTimeout))
