@@ -71,6 +71,9 @@ func (m *Meter) estimate(done, total uint64) string {
 
 func (m *Meter) draw(done, total uint64) {
 	const steps = 1000 // so that the total may change
+	screen.Lock()
+	defer screen.Unlock()
+	screen.meter = m
 	if m.bar == nil {
 		m.bar = progressbar.NewOptions(steps+1, progressbar.OptionSetWriter(m.output), progressbar.OptionSetWidth(30),
 			progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionShowDescriptionAtLineEnd(),
@@ -82,8 +85,11 @@ func (m *Meter) draw(done, total uint64) {
 
 // Done clears the bar. The meter can then follow other work.
 func (m *Meter) Done() {
+	screen.Lock()
+	defer screen.Unlock()
 	if m.bar != nil {
-		_ = m.bar.Clear()
+		fmt.Fprint(m.output, eraseLine)
+		screen.meter = nil
 	}
 	m.bar, m.started = nil, time.Time{}
 }

@@ -1,6 +1,7 @@
 package progress
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -36,6 +37,19 @@ func TestBar(t *testing.T) {
 
 func TestShortWorkIsSilent(t *testing.T) {
 	if got := show(t, false, 2) + show(t, true, 1); got != "" {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestLinesAppearAboveTheBar(t *testing.T) {
+	var output strings.Builder
+	meter := New(&output, "work")
+	meter.draw(1, 2)
+	output.Reset()
+	fmt.Fprintln(Above(&output), "news")
+	meter.Done()
+	fmt.Fprintln(Above(&output), "end")
+	if got := output.String(); !strings.HasPrefix(got, eraseLine+"news\n") || !strings.Contains(got, "work") || !strings.HasSuffix(got, eraseLine+"end\n") {
 		t.Errorf("got %q", got)
 	}
 }
