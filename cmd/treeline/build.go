@@ -22,8 +22,9 @@ func buildCommand() *cli.Command {
 		Name:      "build",
 		Usage:     "build a tree offline from a list of leaves, and print its root",
 		ArgsUsage: "FILE",
-		Description: examples("FILE is read as a stream; - is stdin. With --datadir, memory stays flat and the tree is kept.",
+		Description: examples("FILE has one value a line, or is CSV or a JSON array; - is stdin.\nWith --datadir, memory stays flat and the tree is kept.",
 			"treeline build leaves.txt",
+			"treeline build members.csv --column commitment",
 			"treeline build leaves.txt --depth 10 --arity 5 --proof 3 > proof.json",
 			"treeline build leaves.txt --depth 30 --datadir ./tree"),
 		Flags: []cli.Flag{
@@ -32,7 +33,7 @@ func buildCommand() *cli.Command {
 			stringFlag("zero", "0", "the `VALUE` of an empty slot"),
 			stringFlag("datadir", "", "build in LevelDB in a new `DIR` (default: in memory)"),
 			uintFlag("proof", "none", "print the proof of the leaf at `INDEX`, as JSON"),
-			formatFlag(),
+			formatFlag(), columnFlag(),
 		},
 		Action: build,
 	}

@@ -61,3 +61,10 @@ func TestBuildRefuses(t *testing.T) {
 		s.fails(line, cause)
 	}
 }
+
+func TestBuildTakesTheChosenColumn(t *testing.T) {
+	s := &stack{t: t, stdin: "1\n2\n3\n"}
+	table := s.file("amount;member\n9;1\n8;2\n7;3")
+	s.fails("build "+table, "line 1: the column of the leaves is ambiguous")
+	s.ok("build "+table+" --column member", s.ok("build -", "size 3"))
+}

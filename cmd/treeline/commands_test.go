@@ -147,6 +147,9 @@ func TestKeystore(t *testing.T) {
 	s.fails(insert, "needs a password")
 	s.fails(insert+" --password-file "+s.file("wrong"), "could not decrypt")
 	s.fails(insert+" --password-file "+s.file("open sesame\r\n"), unlocked)
+	s.fails(insert+" --password-file "+s.file("open sesame \n \n"), unlocked)
+	s.fails(insert+" --password-file "+s.file("s\xe9same"), "save it as UTF-8")
 	t.Setenv(passwordEnv, "open sesame")
+	s.fails("insert 1 --keystore "+s.file(strings.Replace(string(encrypted), `"n":2`, `"n":null`, 1)), "malformed")
 	s.fails(insert, unlocked)
 }

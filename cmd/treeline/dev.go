@@ -16,6 +16,7 @@ import (
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/devchain"
 	"github.com/treeline/treeline/internal/devchain/devkey"
+	"github.com/treeline/treeline/internal/progress"
 	"github.com/treeline/treeline/tree/field"
 )
 
@@ -86,7 +87,7 @@ func dev(c *cli.Context) error {
 	}
 	logger := loggerOf(c)
 	if !c.Bool("verbose") { // keep the commands on the screen
-		logger = slog.New(slog.NewTextHandler(c.App.ErrWriter, &slog.HandlerOptions{Level: slog.LevelWarn}))
+		logger = slog.New(slog.NewTextHandler(progress.Above(c.App.ErrWriter), &slog.HandlerOptions{Level: slog.LevelWarn}))
 	}
 	from := source.Config{URLs: []string{node.URL()}, Contract: t.registry.Address(), FromBlock: new(uint64), Logger: logger}
 	mirror := indexer.Config{Dir: dir, Poll: devPoll, Logger: logger}

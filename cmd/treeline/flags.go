@@ -62,6 +62,10 @@ func formatFlag() cli.Flag {
 	return stringFlag("format", string(proofjson.Treeline), "the proof's `SHAPE`: treeline, zk-kit or circom")
 }
 
+func columnFlag() cli.Flag {
+	return stringFlag("column", "", "in a table, the leaves are in the column with this `NAME|NUMBER` (default: the obvious one)")
+}
+
 func corsFlag(defaults ...string) cli.Flag {
 	return listFlag("cors", "let pages from `ORIGIN` call the API, such as https://app.example or *; may be repeated", defaults...)
 }

@@ -11,6 +11,21 @@ import (
 // Importing go-ethereum's node replaces urfave/cli's flag help with geth's, which takes three lines a flag.
 func init() { cli.FlagStringer = flagHelp }
 
+// appHelp stands in for the library's template, which go-ethereum paints yellow on a terminal.
+const appHelp = `NAME:
+   {{.Name}} - {{.Usage}}
+
+USAGE:
+   {{.Name}} COMMAND [arguments] [options]
+
+DESCRIPTION:
+   {{template "descriptionTemplate" .}}
+
+COMMANDS:{{template "visibleCommandCategoryTemplate" .}}
+
+OPTIONS:{{template "visibleFlagTemplate" .}}
+`
+
 var placeholder = regexp.MustCompile("`(.+?)`")
 
 func flagHelp(flag cli.Flag) string {

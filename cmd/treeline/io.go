@@ -10,15 +10,16 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/treeline/treeline/internal/progress"
 	"github.com/treeline/treeline/internal/textfile"
 )
 
 // report prints one result on stdout: value with --json, and else the text.
 func report(c *cli.Context, value any, format string, args ...any) error {
 	if c.Bool("json") {
-		return json.NewEncoder(c.App.Writer).Encode(value)
+		return json.NewEncoder(progress.Above(c.App.Writer)).Encode(value)
 	}
-	_, err := fmt.Fprintf(c.App.Writer, format+"\n", args...)
+	_, err := fmt.Fprintf(progress.Above(c.App.Writer), format+"\n", args...)
 	return err
 }
 
@@ -31,12 +32,17 @@ func reportJSON(c *cli.Context, value any) error {
 	return report(c, value, "%s", indented)
 }
 
+// note tells the user something on stderr.
+func note(c *cli.Context, format string, args ...any) {
+	fmt.Fprintf(progress.Above(c.App.ErrWriter), format+"\n", args...)
+}
+
 func loggerOf(c *cli.Context) *slog.Logger {
 	level := slog.LevelInfo
 	if c.Bool("verbose") {
 		level = slog.LevelDebug
 	}
-	return slog.New(slog.NewTextHandler(c.App.ErrWriter, &slog.HandlerOptions{Level: level}))
+	return slog.New(slog.NewTextHandler(progress.Above(c.App.ErrWriter), &slog.HandlerOptions{Level: level}))
 }
 
 // openInput opens a file, or stdin for "-". The size is 0 if it is not known.

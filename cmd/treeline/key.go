@@ -1,10 +1,12 @@
 package main
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"os"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/ethereum/go-ethereum/accounts/keystore"
 	"github.com/ethereum/go-ethereum/crypto"
@@ -47,11 +49,25 @@ func unlock(c *cli.Context, path string) (registry.Signer, error) {
 	if err != nil {
 		return nil, err
 	}
-	key, err := keystore.DecryptKey(encrypted, password)
+	key, err := decrypt(encrypted, password)
+	// Spaces may be part of a password, or an editor's leavings.
+	if trimmed := strings.TrimSpace(password); errors.Is(err, keystore.ErrDecrypt) && trimmed != password {
+		key, err = decrypt(encrypted, trimmed)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("unlock the keystore %s: %w", path, err)
 	}
 	return registry.KeySigner(key.PrivateKey), nil
+}
+
+// decrypt guards against go-ethereum, which panics on a parameter of the wrong type.
+func decrypt(encrypted []byte, password string) (_ *keystore.Key, err error) {
+	defer func() {
+		if recover() != nil {
+			err = errors.New("its encryption parameters are malformed")
+		}
+	}()
+	return keystore.DecryptKey(encrypted, password)
 }
 
 func passwordOf(c *cli.Context) (string, error) {
@@ -59,6 +75,9 @@ func passwordOf(c *cli.Context) (string, error) {
 		text, err := readText(c, path)
 		if err != nil {
 			return "", fmt.Errorf("--password-file: %w", err)
+		}
+		if bytes.ContainsRune(text, utf8.RuneError) {
+			return "", fmt.Errorf("--password-file: %s is not UTF-8 or UTF-16: save it as UTF-8", path)
 		}
 		return strings.TrimRight(string(text), "\r\n"), nil
 	}

@@ -38,7 +38,8 @@ func leafChunks(ctx context.Context, c *cli.Context, path, work string, zero fie
 		meter := progress.New(c.App.ErrWriter, work)
 		defer meter.Done()
 		var chunk []field.Element
-		for leaf, err := range leaffile.Read(meter.Reader(input, size)) {
+		options := leaffile.Options{Column: c.String("column"), Explain: func(how string) { note(c, "%s: %s", inputName(path), how) }}
+		for leaf, err := range leaffile.Read(meter.Reader(input, size), options) {
 			if err == nil && leaf.Value == zero {
 				err = fmt.Errorf("line %d: %w", leaf.Line, tree.ErrZeroLeaf)
 			}

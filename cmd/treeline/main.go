@@ -29,6 +29,13 @@ func main() {
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	app := newApp()
 	app.Reader, app.Writer, app.ErrWriter = stdin, stdout, stderr
+	if len(args) > 1 && args[1] == completeWord {
+		root := &cli.Command{Subcommands: app.Commands, Flags: []cli.Flag{cli.VersionFlag}}
+		for _, word := range candidates(root, args[2:]) {
+			fmt.Fprintln(stdout, word)
+		}
+		return 0
+	}
 	err := app.RunContext(ctx, append([]string{args[0]}, flagsFirst(app.Commands, args[1:])...))
 	if err == nil {
 		return 0
@@ -45,17 +52,19 @@ func newApp() *cli.App {
 	app := &cli.App{
 		Name:  "treeline",
 		Usage: "a Poseidon Merkle tree that keeps only its frontier on chain",
-		Description: "Start with `treeline dev`: it runs a chain and an indexer, and prints what to try next.\n" +
-			"Each flag also reads TREELINE_<FLAG>. Numbers are decimal or 0x-hex.",
+		Description: examples("Start with `treeline dev`: it runs a chain and an indexer, and prints what to try next.\nNumbers are decimal or 0x-hex.",
+			"treeline dev", "treeline insert 42", "treeline proof --leaf 42 | treeline verify -", "treeline insert --help"),
 		Commands: []*cli.Command{
 			devCommand(), deployCommand(), serveCommand(),
 			insertCommand(), updateCommand(), removeCommand(),
 			proofCommand(), watchCommand(), verifyCommand(), statusCommand(),
-			buildCommand(), snapshotCommand(), checkCommand(),
+			buildCommand(), snapshotCommand(), checkCommand(), completionCommand(),
 		},
-		Action:         unknownCommand,
-		OnUsageError:   usageError,
-		ExitErrHandler: func(*cli.Context, error) {}, // run reports it
+		Version:               release(),
+		CustomAppHelpTemplate: appHelp,
+		Action:                unknownCommand,
+		OnUsageError:          usageError,
+		ExitErrHandler:        func(*cli.Context, error) {}, // run reports it
 	}
 	addCommonBehaviour(app.Commands)
 	return app

@@ -6,6 +6,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/treeline/treeline/bindings/registry"
+	"github.com/treeline/treeline/internal/progress"
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 )
@@ -31,12 +32,18 @@ func remove(c *cli.Context) error {
 	}
 	return withWriter(c, true, func(t *target, writer *registry.Writer) error {
 		proofs := make([]tree.Proof, len(indices))
+		fetching, removing := progress.New(c.App.ErrWriter, "fetching proofs"), progress.New(c.App.ErrWriter, "removing")
+		defer fetching.Done()
+		defer removing.Done()
 		for i, index := range indices {
+			fetching.Set(uint64(i), uint64(len(indices)))
 			if proofs[i], err = patiently(c, func() (tree.Proof, error) { return t.prove(c.Context, index) }); err != nil {
 				return err
 			}
 		}
+		fetching.Done()
 		for i, proof := range proofs {
+			removing.Set(uint64(i), uint64(len(proofs)))
 			receipt, err := writer.RemoveWithRetry(c.Context, proof, t.prove)
 			if err != nil && len(indices) > 1 {
 				return fmt.Errorf("index %d: %w (removed: %v; not tried: %v)", proof.Index, err, indices[:i], indices[i+1:])

@@ -22,6 +22,9 @@ func snapshotCommand() *cli.Command {
 	return &cli.Command{
 		Name:  "snapshot",
 		Usage: "start a replica from another's leaves, without replaying logs",
+		Description: examples("A snapshot holds a tree's leaves at one block.",
+			"treeline snapshot export tree.snapshot --indexer https://indexer.example",
+			"treeline snapshot import tree.snapshot --datadir ./replica --rpc https://rpc.example"),
 		Subcommands: []*cli.Command{{
 			Name:      "export",
 			Usage:     "write a snapshot of a database, or of a running indexer",

@@ -24,6 +24,7 @@ type target struct {
 	chain    *registry.Chain
 	registry *registry.Registry
 	indexer  *client.Client // nil if the command does without one
+	sender   common.Address // set by withWriter
 }
 
 // openTarget takes the contract from the indexer unless it is named, and
@@ -101,6 +102,7 @@ func withWriter(c *cli.Context, needsProofs bool, change func(*target, *registry
 	if err != nil {
 		return err
 	}
+	t.sender = signer.Address()
 	if err := change(t, t.registry.Writer(signer)); err != nil {
 		return err
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/treeline/treeline/indexer/peer"
 	"github.com/treeline/treeline/indexer/source"
+	"github.com/treeline/treeline/internal/progress"
 )
 
 func watchCommand() *cli.Command {
@@ -50,7 +51,7 @@ func watch(c *cli.Context) error {
 	meter.Go(func() { showCatchUp(ctx, c, p.Progress) })
 	return p.Run(ctx, func(event peer.Event) error {
 		if event.Kind == peer.Proved {
-			return json.NewEncoder(c.App.Writer).Encode(event.Proof)
+			return json.NewEncoder(progress.Above(c.App.Writer)).Encode(event.Proof)
 		}
 		logLeafEvent(config.Logger.With("index", config.Index), event)
 		return nil

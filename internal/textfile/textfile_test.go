@@ -24,3 +24,11 @@ func TestNewReader(t *testing.T) {
 		}
 	}
 }
+
+func TestUnixLines(t *testing.T) {
+	const repeats = 5000 // so that line ends fall on the edges of buffers
+	got, err := io.ReadAll(UnixLines(strings.NewReader(strings.Repeat("1\r\n2\r\r\n34\n\r", repeats))))
+	if err != nil || string(got) != strings.Repeat("1\n2\n\n34\n\n", repeats) {
+		t.Errorf("got %.40q, %v", got, err)
+	}
+}

@@ -1,0 +1,6 @@
+_treeline() {
+	local -a found
+	found=(${(f)"$(${~words[1]} __complete "${(@)words[2,CURRENT]}" 2>/dev/null)"})
+	if (( $#found )); then compadd -a found; else _files; fi
+}
+compdef _treeline treeline

@@ -1,0 +1,130 @@
+package main
+
+import (
+	"errors"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/common/hexutil"
+
+	"github.com/treeline/treeline/bindings/registry"
+	"github.com/treeline/treeline/internal/e2e"
+	"github.com/treeline/treeline/internal/must"
+	"github.com/treeline/treeline/internal/naive"
+	"github.com/treeline/treeline/internal/sample"
+)
+
+// says runs a command that must succeed, and note want on stderr.
+func (s *stack) says(line, want string) {
+	s.t.Helper()
+	if _, stderr, status := s.run(s.t.Context(), line); status != 0 || !strings.Contains(stderr, want) {
+		s.t.Errorf("%s: status %d, stderr %q; want %q", line, status, stderr, want)
+	}
+}
+
+// signalled runs the real binary, and signals it at its first call of method, which then fails.
+func (s *stack) signalled(line, method string, signal syscall.Signal) {
+	s.t.Helper()
+	started := make(chan *os.Process, 1)
+	endpoint := s.node.Proxy(method, func(call int) error {
+		if call == 1 {
+			_ = (<-started).Signal(signal)
+		}
+		return errors.New("outage")
+	})
+	command := exec.Command(e2e.Binary(s.t), strings.Fields(line+" --rpc "+endpoint)...)
+	must.Do(command.Start())
+	started <- command.Process
+	if command.Wait() == nil {
+		s.t.Fatalf("%s ran to its end", line)
+	}
+}
+
+func TestAKilledInsertResumes(t *testing.T) {
+	s := newStack(t, "--depth 9")
+	s.node.Call(nil, "evm_setBlockGasLimit", hexutil.Uint64(1_000_000))
+	s.node.Call(nil, "evm_mine")
+	const count = 200 // all equal, so that the tree's contents cannot tell what went in
+	insert := "insert --file " + s.file(strings.Repeat("7\n", count))
+
+	s.signalled(insert, "eth_sendRawTransaction", syscall.SIGKILL) // recorded, and never sent
+	s.wantLeaves()
+	s.signalled(insert, "eth_estimateGas", syscall.SIGKILL) // settled, and killed before the next
+	s.signalled(insert, "eth_blockNumber", syscall.SIGINT)  // signed, and not recorded
+	first := must.Get(s.contract.State(t.Context())).Size
+	s.ok("insert 9 7", "")
+
+	s.node.Call(nil, "evm_setAutomine", false)
+	if _, stderr, _ := s.run(t.Context(), insert+" --tx-timeout 50ms"); !strings.Contains(stderr, "run the same command again") {
+		t.Errorf("left pending, it said %q", stderr)
+	}
+	mineOnResend := s.racing(func(call int) error {
+		if call == 1 {
+			s.node.Call(nil, "evm_setAutomine", true)
+			s.node.Call(nil, "evm_mine")
+		}
+		return nil
+	})
+	s.says(insert+" --again"+mineOnResend, "resuming")
+	s.says(insert, "all 200 leaves are in the tree already")
+	s.wantLeaves(slices.Insert(slices.Repeat([]uint64{7}, count), int(first), 9, 7)...)
+}
+
+func TestAKillBetweenBroadcastAndReceipt(t *testing.T) {
+	s := newStack(t, "--depth 3")
+	insert := "insert --file " + s.file("7\n7")
+	s.signalled(insert, "eth_getTransactionReceipt", syscall.SIGKILL)
+	s.ok("insert 7 7", "")
+	s.ok(insert, "2 leaves at indices 0-1")
+	s.wantLeaves(7, 7, 7, 7)
+}
+
+func TestTheJournalGuardsAgainstInsertingTwice(t *testing.T) {
+	s := newStack(t, "--depth 3")
+	path := s.file("1\n2")
+	insert := "insert --wait 0 --file " + path
+	var empty string
+	s.node.Call(&empty, "evm_snapshot")
+	s.ok(insert, "indices 0-1")
+	s.node.Call(nil, "evm_revert", empty)
+	s.fails(insert, "if the chain was reset, pass --again")
+	s.ok(insert+" --again", "indices 0-1")
+
+	must.Do(os.WriteFile(path, []byte(`["0x1", 2]`), 0o600))
+	s.says(insert, "in the tree already")
+	s.ok(insert+" --again", "indices 2-3")
+	must.Do(os.WriteFile(path, []byte("1\n2\n3"), 0o600))
+	s.fails(insert, "the list has changed")
+	s.fails(insert+" --again --journal "+path, "is no journal")
+	s.fails(insert+" --journal "+s.file(`{"treelineJournal":2}`), "upgrade treeline")
+	held := must.Get(openJournal(path+".journal", job{}))
+	s.fails(insert, "another insert")
+	held.close()
+
+	s.stdin = "5"
+	fromStdin := "insert --wait 0 --file - --journal " + filepath.Join(t.TempDir(), "journal")
+	s.ok(fromStdin, "index 4")
+	s.says(fromStdin, "in the tree already")
+	s.wantLeaves(1, 2, 1, 2, 5)
+}
+
+func TestJournalSample(t *testing.T) {
+	want := journalFile{1, job{5, common.Address{1}, common.Address{2}, digestOf(naive.Sequence(1, 3))}, registry.Checkpoint{
+		Done:    []registry.Insertion{{StartIndex: 4, Count: 2, Receipt: registry.Receipt{TxHash: common.Hash{3}, Block: 6, GasUsed: 7}}},
+		Pending: &registry.Broadcast{Count: 1, TxHash: common.Hash{4}, Head: 8, Raw: []byte{2, 9}},
+	}}
+	const name = "leaves.txt.journal"
+	dir := sample.Copy(t, "testdata/journal1", func(dir string) {
+		must.Do((&journal{path: filepath.Join(dir, name), job: want.job}).save(want.Checkpoint))
+	})
+	if got, err := (&journal{path: filepath.Join(dir, name)}).load(); err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}

@@ -1,0 +1,132 @@
+package leaffile
+
+import (
+	"bytes"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+)
+
+// sampleRows is how many rows are looked at to find the header and the column.
+const sampleRows = 100
+
+// row is a line of a table that is not blank. A plain list is a table with one column.
+type row struct {
+	cells []string
+	line  int
+}
+
+func (r row) at(column int) string {
+	if column >= len(r.cells) {
+		return ""
+	}
+	return r.cells[column]
+}
+
+// filled is the row's width without the empty cells at its end.
+func (r row) filled() int {
+	width := len(r.cells)
+	for width > 0 && r.cells[width-1] == "" {
+		width--
+	}
+	return width
+}
+
+func readTable(input io.Reader, head []byte, options Options, emit func(cell) error) error {
+	rows := newRows(input, delimiterOf(head))
+	sample, err := rows.take(sampleRows)
+	if err != nil || len(sample) == 0 {
+		return err
+	}
+	table, data, err := layoutOf(sample, options.Column)
+	if err != nil {
+		return err
+	}
+	if note := table.describe(); note != "" && options.Explain != nil {
+		options.Explain(note)
+	}
+	for {
+		var next row
+		if len(data) > 0 {
+			next, data = data[0], data[1:]
+		} else if next, err = rows.next(); errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		leaf := cell{text: next.at(table.column), line: next.line}
+		if err := table.check(next); err != nil {
+			return leaf.refuse(err)
+		}
+		if err := emit(leaf); err != nil {
+			return err
+		}
+	}
+}
+
+// delimiterOf picks what splits the most rows evenly. The comma loses a tie, as it may be a decimal mark.
+func delimiterOf(head []byte) rune {
+	best, bestCount := ',', 0
+	for _, delimiter := range "\t;|," {
+		sample, _ := newRows(bytes.NewReader(head), delimiter).take(sampleRows) // a wrong delimiter scores until it fails
+		counts, usual := map[int]int{}, 0
+		for _, r := range sample {
+			width := len(r.cells)
+			if counts[width]++; counts[width] >= counts[usual] {
+				usual = width
+			}
+		}
+		if usual > 1 && counts[usual] > bestCount {
+			best, bestCount = delimiter, counts[usual]
+		}
+	}
+	return best
+}
+
+type rows struct{ csv *csv.Reader }
+
+// newRows is strict about quotes: one that is never closed would swallow the rows below.
+func newRows(input io.Reader, delimiter rune) rows {
+	reader := csv.NewReader(input)
+	reader.Comma, reader.FieldsPerRecord, reader.ReuseRecord = delimiter, -1, true
+	reader.TrimLeadingSpace = delimiter != '\t'
+	return rows{reader}
+}
+
+// next returns a row that is valid until the next call.
+func (r rows) next() (row, error) {
+	for {
+		cells, err := r.csv.Read()
+		if err != nil {
+			if malformed, ok := errors.AsType[*csv.ParseError](err); ok {
+				err = fmt.Errorf("line %d: %w", malformed.StartLine, malformed.Err)
+			}
+			return row{}, err
+		}
+		blank := true
+		for i := range cells {
+			cells[i] = clean(cells[i])
+			blank = blank && strings.TrimLeft(cells[i], ";") == ""
+		}
+		if !blank {
+			line, _ := r.csv.FieldPos(0)
+			return row{cells, line}, nil
+		}
+	}
+}
+
+func (r rows) take(count int) (taken []row, err error) {
+	for len(taken) < count {
+		next, err := r.next()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return taken, err
+		}
+		taken = append(taken, row{slices.Clone(next.cells), next.line})
+	}
+	return taken, nil
+}
