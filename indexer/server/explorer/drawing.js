@@ -164,6 +164,6 @@ function drawLeafTarget(layout, leaf) {
   const spacing = layout.peaks[0].width / layout.peaks[0].count;
   const target = dot("target", centre, Math.min(12, spacing / 2));
   target.addEventListener("click", () => (location.hash = linkTo("index", leaf)));
-  const numbered = leaf % (spacing < 19 ? 4 : 1) === 0;
+  const numbered = leaf % (spacing < 26 ? 4 : 1) === 0;
   return numbered ? [target, label("", centre.x, centre.y + 22, `${leaf}`)] : [target];
 }

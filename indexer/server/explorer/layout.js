@@ -9,6 +9,7 @@
 const MARGIN = { left: 34, right: 14, top: 26, bottom: 42 };
 const SKIPPED_HEIGHT = 46;
 const FREE_SLOT_WIDTH = 30;
+const EMPTY_OFFSET = 14;
 const LEAF_WIDTH = { least: 15, most: 68 };
 
 /** @type {(slot: number, level: number) => number} */
@@ -75,7 +76,10 @@ export class Layout {
     const y = this.y(level);
     const first = index * 2 ** level;
     const peak = this.peaks.find((peak) => level <= peak.level && first < peak.first + peak.count);
-    if (!peak) return { x: this.ridge(level) + (first > this.size ? 16 : 0), y };
+    if (!peak) {
+      const x = this.ridge(level);
+      return { x: first > this.size ? x + EMPTY_OFFSET + (x - this.ridge(level + 1)) / 2 : x, y };
+    }
     const across = (first - peak.first + 2 ** level / 2) / peak.count - 0.5;
     const taper = this.detailed ? 1 : 1 - level / (peak.level || 1);
     return { x: peak.middle + across * peak.width * taper, y };

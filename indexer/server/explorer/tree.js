@@ -17,7 +17,7 @@ let drawn;
 export function showTree({ size, peaks: values }, index) {
   const depth = values.length - 1;
   const peaks = peaksOf(size);
-  const filling = size === 2 ** depth ? "full" : `room for ${grouped(2 ** depth - size)} more`;
+  const filling = size === 2 ** depth ? "full" : `${grouped(2 ** depth - size)} free`;
   say("shape", `Depth ${depth} · ${counted(size, "leaf", "leaves")} under ${counted(peaks.length, "peak")} · ${filling}`);
   byId("peak-values").hidden = size === 0;
   byId("peaks").replaceChildren(...peaks.map(({ level, first, count }) =>
