@@ -28,9 +28,9 @@ func FuzzRequests(f *testing.F) {
 		}
 		reply := httptest.NewRecorder()
 		s.Server.ServeHTTP(reply, request)
-		switch {
-		case reply.Code/100 == 3: // ServeMux redirects a path that is not clean
-		case reply.Code/100 == 4:
+		switch reply.Code / 100 {
+		case 3: // ServeMux redirects a path that is not clean
+		case 4:
 			if decode[api.ErrorReply](t, reply, reply.Code).Error.Code == "" {
 				t.Fatalf("no code in %s", reply.Body)
 			}
