@@ -1,6 +1,6 @@
-// Compiles the contracts and writes their Go bindings. `make generate` runs it.
+// Compiles the contracts and writes their Go bindings and the npm package's files. `make generate` runs it.
 import { execFileSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 
 /**
@@ -41,6 +41,14 @@ function bind(type, abi, bytecode) {
   ]);
 }
 
+/**
+ * @param {string} path
+ * @param {object} value
+ */
+function writeJson(path, value) {
+  writeFileSync(path, `${JSON.stringify(value, null, 2)}\n`);
+}
+
 process.chdir(fileURLToPath(new URL("../..", import.meta.url)));
 // A cached artifact may come from `forge lint`, and lack its bytecode.
 run("forge", ["build", "--force", "--quiet", "--skip", "test"]);
@@ -49,3 +57,10 @@ for (const [type, contract] of Object.entries({ Registry: "Registry", Hasher: "P
   const { abi, bytecode } = artifact(contract);
   bind(type, abi, bytecode.object);
 }
+
+// These are committed, so that `npm pack` needs no build.
+for (const contract of ["FrontierTree", "Poseidon", "Registry"]) {
+  writeJson(`contracts/abi/${contract}.json`, artifact(contract).abi);
+}
+writeJson("contracts/bytecode/Poseidon.json", { bytecode: artifact("Poseidon").bytecode.object });
+copyFileSync("LICENSE", "contracts/LICENSE");
