@@ -5,11 +5,20 @@ SHELL := bash
 
 NODE_MODULES := contracts/node_modules
 NPM_STAMP := $(NODE_MODULES)/.package-lock.json
+EXAMPLE := examples/membership
+EXAMPLE_STAMP := $(EXAMPLE)/node_modules/.package-lock.json
+SOLIDITY := contracts/src contracts/test $(EXAMPLE)/Club.sol internal/packaging/testdata/consumer/test
 
-.PHONY: build test test-contracts test-go bench gas fuzz lint lint-go lint-contracts fmt generate check-generated tools clean
+.PHONY: build dist test test-contracts test-go bench gas fuzz lint lint-go lint-contracts fmt generate check-generated tools clean
 
 build:
 	go build -o bin/treeline ./cmd/treeline
+
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
+DIST ?= dist
+dist:
+	internal/packaging/dist.sh '$(DIST)' '$(VERSION)' $(PLATFORMS)
 
 test: lint check-generated test-contracts test-go
 
@@ -18,7 +27,7 @@ test: lint check-generated test-contracts test-go
 test-contracts: bin/forge
 	bin/forge test --force
 
-test-go: bin/anvil bin/forge
+test-go: bin/anvil bin/forge $(EXAMPLE_STAMP)
 	go test -race -parallel 8 -timeout 20m ./...
 	go test -tags purego ./tree/poseidon
 	GOARCH=arm64 go vet ./tree/...
@@ -44,14 +53,15 @@ lint-go: bin/golangci-lint
 	bin/golangci-lint run ./...
 	cd tools && ../bin/golangci-lint run ./...
 
-lint-contracts: bin/forge
-	bin/forge fmt --check
-	FOUNDRY_OUT=contracts/out/lint FOUNDRY_CACHE_PATH=contracts/cache/lint bin/forge lint --deny warnings
+lint-contracts: bin/forge $(EXAMPLE_STAMP)
+	bin/forge fmt --check $(SOLIDITY)
+	FOUNDRY_OUT=contracts/out/lint FOUNDRY_CACHE_PATH=contracts/cache/lint bin/forge lint --deny warnings $(SOLIDITY)
 	$(NODE_MODULES)/.bin/tsc --project contracts
+	$(NODE_MODULES)/.bin/tsc --project $(EXAMPLE)
 	$(NODE_MODULES)/.bin/tsc --project indexer/server/explorer
 
 fmt: bin/forge bin/golangci-lint
-	bin/forge fmt
+	bin/forge fmt $(SOLIDITY)
 	bin/golangci-lint fmt ./...
 
 generate: bin/forge bin/abigen
@@ -67,10 +77,10 @@ check-generated: bin/forge bin/abigen
 	diff <(echo "$$before") <(echo "$$after") || { \
 		echo "These generated files were stale. They are now up to date: commit them." >&2; exit 1; }
 
-tools: bin/forge bin/anvil bin/abigen bin/golangci-lint
+tools: bin/forge bin/anvil bin/abigen bin/golangci-lint $(EXAMPLE_STAMP)
 
-$(NPM_STAMP): contracts/package-lock.json
-	cd contracts && npm ci
+$(NPM_STAMP) $(EXAMPLE_STAMP): %/node_modules/.package-lock.json: %/package-lock.json
+	cd $* && npm ci
 
 # The wrappers in node_modules/.bin exit 0 when the tool fails, so link the native binaries.
 bin/forge bin/anvil: bin/%: | $(NPM_STAMP)
@@ -87,4 +97,4 @@ bin/golangci-lint: tools/go.mod tools/go.sum
 	touch $@
 
 clean:
-	rm -rf bin contracts/out contracts/cache $(NODE_MODULES)
+	rm -rf bin dist contracts/out contracts/cache $(NODE_MODULES) $(EXAMPLE)/build $(EXAMPLE)/node_modules

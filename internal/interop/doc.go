@@ -1,0 +1,2 @@
+// Package interop tests Treeline's proofs in the tools that take them: @zk-kit/imt, circom, and the worked example.
+package interop
