@@ -15,6 +15,9 @@ copy_licences() {
   mkdir -p "$target"
   find "$2" -maxdepth 1 -type f \( -iname 'licen[cs]e*' -o -iname 'copying*' -o -iname 'notice*' -o -iname patents \) \
     -exec install -m 644 {} "$target" \;
+  if [[ $1 == github.com/holiman/bloomfilter/* ]]; then # it names its licence only at the top of its source
+    sed '/^package /,$d' "$2/bloomfilter.go" >"$target/NOTICE"
+  fi
   [[ -n $(ls "$target") ]] || { echo "found no licence of $1 in $2" >&2; exit 1; }
 }
 
