@@ -27,8 +27,9 @@ test: lint check-generated test-contracts test-go
 test-contracts: bin/forge
 	bin/forge test --force
 
+# Go's test cache cannot see the files that subprocesses read, hence -count.
 test-go: bin/anvil bin/forge $(EXAMPLE_STAMP)
-	go test -race -parallel 8 -timeout 20m ./...
+	go test -race -count 1 -parallel 8 -timeout 20m ./...
 	go test -tags purego ./tree/poseidon
 	GOARCH=arm64 go vet ./tree/...
 
