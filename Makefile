@@ -33,7 +33,7 @@ test-go: bin/anvil bin/forge $(EXAMPLE_STAMP)
 	go test -tags purego ./tree/poseidon
 	GOARCH=arm64 go vet ./tree/...
 
-# Takes about 8 minutes on an idle machine. BENCH picks parts by name; each SHRINK halves the trees.
+# Run it on an idle machine. BENCH picks parts by name; each SHRINK halves the trees.
 BENCH ?= .
 SHRINK ?= 0
 bench: bin/anvil
