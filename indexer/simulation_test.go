@@ -26,7 +26,8 @@ func TestSimulation(t *testing.T) {
 	}
 }
 
-// simulation is driven by the indexer's own calls, not by the clock, so that a seed repeats.
+// simulation is driven by the indexer's own calls, not by the clock. A seed repeats
+// only roughly, since fetching overlaps writing.
 type simulation struct {
 	*rig
 	random    *rand.Rand

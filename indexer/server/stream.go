@@ -122,7 +122,13 @@ func (f *feed) add(event api.EventType, data any) {
 func (f *feed) flush(w http.ResponseWriter) error {
 	_, err := pacedWriter{w}.Write(f.pending)
 	f.pending = nil
-	return cmp.Or(err, http.NewResponseController(w).Flush())
+	control := http.NewResponseController(w)
+	if err := cmp.Or(err, control.Flush()); err != nil {
+		return err
+	}
+	// HTTP/2 ends a reply at its deadline even while it is idle.
+	_ = control.SetWriteDeadline(time.Now().Add(heartbeat + stallTimeout))
+	return nil
 }
 
 // An event's ID names its branch as well as its version, so any replica can resume from it.

@@ -1,12 +1,16 @@
 package server_test
 
 import (
+	"bufio"
 	"net/http"
 	"net/http/httptest"
 	"os"
+	"strings"
 	"sync"
 	"testing"
 	"time"
+
+	"github.com/treeline/treeline/internal/must"
 )
 
 // stuckClient never takes a byte: a write blocks until the test lets its deadline pass.
@@ -42,4 +46,25 @@ func TestSlowClientIsDroppedAndHoldsUpNothing(t *testing.T) {
 	}
 	close(stuck.expire)
 	handler.Wait()
+}
+
+// HTTP/2 ends a reply at its write deadline, even if nothing is being written.
+func TestIdleStreamLivesToItsHeartbeatOverHTTP2(t *testing.T) {
+	t.Parallel()
+	front := httptest.NewUnstartedServer(fiveSlots(t).Server)
+	front.EnableHTTP2 = true
+	front.StartTLS()
+	defer front.Close()
+	reply := must.Get(front.Client().Get(front.URL + "/v1/stream"))
+	defer reply.Body.Close()
+	if reply.ProtoMajor != 2 {
+		t.Fatalf("the reply came over %s", reply.Proto)
+	}
+	lines := bufio.NewScanner(reply.Body)
+	for lines.Scan() {
+		if strings.HasPrefix(lines.Text(), ":") {
+			return
+		}
+	}
+	t.Errorf("the stream ended before its first heartbeat: %v", lines.Err())
 }
