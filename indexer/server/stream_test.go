@@ -9,8 +9,6 @@ import (
 	"sync"
 	"testing"
 	"time"
-
-	"github.com/treeline/treeline/internal/must"
 )
 
 // stuckClient never takes a byte: a write blocks until the test lets its deadline pass.
@@ -55,7 +53,10 @@ func TestIdleStreamLivesToItsHeartbeatOverHTTP2(t *testing.T) {
 	front.EnableHTTP2 = true
 	front.StartTLS()
 	defer front.Close()
-	reply := must.Get(front.Client().Get(front.URL + "/v1/stream"))
+	reply, err := front.Client().Get(front.URL + "/v1/stream")
+	if err != nil {
+		t.Fatal(err)
+	}
 	defer reply.Body.Close()
 	if reply.ProtoMajor != 2 {
 		t.Fatalf("the reply came over %s", reply.Proto)
