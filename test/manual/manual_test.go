@@ -1,0 +1,11 @@
+package manual
+
+import (
+	"testing"
+
+	"github.com/treeline/treeline/internal/test/binary"
+)
+
+func TestMain(m *testing.M) { binary.Main(m) }
+
+func TestTutorial(t *testing.T) { runPage(t, "docs/tutorial.md") }
