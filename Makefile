@@ -7,9 +7,10 @@ NODE_MODULES := contracts/node_modules
 NPM_STAMP := $(NODE_MODULES)/.package-lock.json
 EXAMPLE := examples/membership
 EXAMPLE_STAMP := $(EXAMPLE)/node_modules/.package-lock.json
-SOLIDITY := contracts/src contracts/test $(EXAMPLE)/Club.sol internal/packaging/testdata/consumer/test
+GO_TOOLS := bin/abigen bin/apidiff bin/golangci-lint
+SOLIDITY := contracts/src contracts/test $(EXAMPLE)/Club.sol test/packaging/testdata/consumer/test
 
-.PHONY: build dist test test-contracts test-go bench gas fuzz lint lint-go lint-contracts fmt generate check-generated tools clean
+.PHONY: build dist test test-contracts test-go bench gas baseline fuzz lint lint-go lint-contracts fmt generate check-generated tools clean
 
 build:
 	go build -o bin/treeline ./cmd/treeline
@@ -18,7 +19,7 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo deve
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 DIST ?= dist
 dist:
-	internal/packaging/dist.sh '$(DIST)' '$(VERSION)' $(PLATFORMS)
+	test/packaging/dist.sh '$(DIST)' '$(VERSION)' $(PLATFORMS)
 
 test: lint check-generated test-contracts test-go
 
@@ -28,7 +29,7 @@ test-contracts: bin/forge
 	bin/forge test --force
 
 # Go's test cache cannot see the files that subprocesses read, hence -count.
-test-go: bin/anvil bin/forge $(EXAMPLE_STAMP)
+test-go: bin/anvil bin/forge bin/apidiff $(EXAMPLE_STAMP)
 	go test -race -count 1 -parallel 8 -timeout 20m ./...
 	go test -tags purego ./tree/poseidon
 	GOARCH=arm64 go vet ./tree/...
@@ -37,11 +38,15 @@ test-go: bin/anvil bin/forge $(EXAMPLE_STAMP)
 BENCH ?= .
 SHRINK ?= 0
 bench: bin/anvil
-	go test ./internal/bench -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 1h -shrink $(SHRINK)
+	go test ./test/bench -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 1h -shrink $(SHRINK)
 
 # Prints the gas table, and writes it into docs/gas.md.
 gas: bin/anvil bin/forge
-	go test ./internal/gas -count 1 -v -update
+	go test ./test/gas -count 1 -v -update
+
+# Records what the checked-out commit promises. Run it when that commit is released, and at no other time.
+baseline: bin/apidiff
+	go test ./test/compat -count 1 -update
 
 FUZZTIME ?= 20s
 fuzz:
@@ -52,7 +57,7 @@ lint: lint-go lint-contracts
 
 lint-go: bin/golangci-lint
 	bin/golangci-lint run ./...
-	cd tools && ../bin/golangci-lint run ./...
+	cd tools/kernels && ../../bin/golangci-lint run ./...
 
 lint-contracts: bin/forge $(EXAMPLE_STAMP)
 	bin/forge fmt --check $(SOLIDITY)
@@ -78,7 +83,7 @@ check-generated: bin/forge bin/abigen
 	diff <(echo "$$before") <(echo "$$after") || { \
 		echo "These generated files were stale. They are now up to date: commit them." >&2; exit 1; }
 
-tools: bin/forge bin/anvil bin/abigen bin/golangci-lint $(EXAMPLE_STAMP)
+tools: bin/forge bin/anvil $(GO_TOOLS) $(EXAMPLE_STAMP)
 
 $(NPM_STAMP) $(EXAMPLE_STAMP): %/node_modules/.package-lock.json: %/package-lock.json
 	cd $* && npm ci
@@ -89,12 +94,11 @@ bin/forge bin/anvil: bin/%: | $(NPM_STAMP)
 	ln -sf ../$(NODE_MODULES)/@foundry-rs/$*-$$(go env GOHOSTOS)-$$(go env GOHOSTARCH)/bin/$* $@
 	chmod +x $@
 
-bin/abigen: tools/go.mod tools/go.sum
-	go build -C tools -o ../$@ github.com/ethereum/go-ethereum/cmd/abigen
-	touch $@
-
-bin/golangci-lint: tools/go.mod tools/go.sum
-	go build -C tools -o ../$@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+package_of_abigen := github.com/ethereum/go-ethereum/cmd/abigen
+package_of_apidiff := golang.org/x/exp/cmd/apidiff
+package_of_golangci-lint := github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+$(GO_TOOLS): bin/%: tools/pinned/go.mod tools/pinned/go.sum
+	go build -C tools/pinned -o ../../$@ $(package_of_$*)
 	touch $@
 
 clean:

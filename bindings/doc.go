@@ -6,5 +6,5 @@
 // The code is the output of abigen --v2. Run "make generate" after a change to the contracts.
 package bindings
 
-//go:generate go run ../internal/gen/evmhasher ../contracts/src/Poseidon.sol
-//go:generate node ../contracts/scripts/bindings.js
+//go:generate go run ../tools/evmhasher ../contracts/src/Poseidon.sol
+//go:generate node ../tools/bindings/generate.js

@@ -13,8 +13,8 @@ import (
 	"github.com/iden3/go-iden3-crypto/poseidon"
 
 	"github.com/treeline/treeline/bindings"
-	"github.com/treeline/treeline/internal/must"
-	"github.com/treeline/treeline/internal/naive"
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/naive"
 	"github.com/treeline/treeline/tree/field"
 )
 

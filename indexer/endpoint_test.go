@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/treeline/treeline/indexer/source"
-	"github.com/treeline/treeline/internal/must"
-	"github.com/treeline/treeline/internal/simchain"
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/simchain"
 )
 
 var away = simchain.Habits{Before: func(string) error { return errors.New("connection refused") }}

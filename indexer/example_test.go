@@ -6,20 +6,18 @@ import (
 	"os"
 	"sync"
 
+	"github.com/ethereum/go-ethereum/common"
+
 	"github.com/treeline/treeline/indexer"
 	"github.com/treeline/treeline/indexer/source"
-	"github.com/treeline/treeline/internal/indexertest"
-	"github.com/treeline/treeline/internal/simchain"
 )
 
 func Example() {
-	node := indexertest.SampleChain() // any JSON-RPC endpoint will do
-	defer node.Close()
 	dir, _ := os.MkdirTemp("", "mirror")
 	defer os.RemoveAll(dir)
 
 	ctx, stop := context.WithCancel(context.Background())
-	src, _ := source.New(source.Config{URLs: []string{node.URL}, Contract: simchain.Contract})
+	src, _ := source.New(source.Config{URLs: []string{os.Getenv("RPC_URL")}, Contract: common.HexToAddress(os.Getenv("CONTRACT"))})
 	defer src.Close()
 	ix, _ := indexer.Open(ctx, src, indexer.Config{Dir: dir})
 	defer ix.Close()

@@ -12,9 +12,9 @@ import (
 
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/kv"
-	"github.com/treeline/treeline/internal/must"
-	"github.com/treeline/treeline/internal/simchain"
-	"github.com/treeline/treeline/internal/simdisk"
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/simchain"
+	"github.com/treeline/treeline/internal/test/simdisk"
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 )

@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/treeline/treeline/indexer/chain"
-	"github.com/treeline/treeline/internal/must"
-	"github.com/treeline/treeline/internal/simchain"
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/simchain"
 )
 
 func TestEveryPastVersionAfterARestart(t *testing.T) {

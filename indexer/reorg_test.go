@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/treeline/treeline/indexer/source"
-	"github.com/treeline/treeline/internal/simchain"
+	"github.com/treeline/treeline/internal/test/simchain"
 	"github.com/treeline/treeline/tree/field"
 )
 

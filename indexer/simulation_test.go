@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/treeline/treeline/indexer/source"
-	"github.com/treeline/treeline/internal/simchain"
-	"github.com/treeline/treeline/internal/simdisk"
+	"github.com/treeline/treeline/internal/test/simchain"
+	"github.com/treeline/treeline/internal/test/simdisk"
 )
 
 var seeds = flag.Uint64("seeds", 200, "how many seeds TestSimulation runs")

@@ -13,9 +13,9 @@ import (
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/source"
-	"github.com/treeline/treeline/internal/must"
-	"github.com/treeline/treeline/internal/sample"
-	"github.com/treeline/treeline/internal/simchain"
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/sample"
+	"github.com/treeline/treeline/internal/test/simchain"
 	"github.com/treeline/treeline/tree/field"
 )
 

@@ -12,11 +12,11 @@ import (
 
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/kv"
-	"github.com/treeline/treeline/internal/must"
-	"github.com/treeline/treeline/internal/naive"
-	"github.com/treeline/treeline/internal/sample"
-	"github.com/treeline/treeline/internal/simchain"
-	"github.com/treeline/treeline/internal/simdisk"
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/naive"
+	"github.com/treeline/treeline/internal/test/sample"
+	"github.com/treeline/treeline/internal/test/simchain"
+	"github.com/treeline/treeline/internal/test/simdisk"
 )
 
 // smallChain has every kind of change, and ends at version 4 in block 5.

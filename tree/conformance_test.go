@@ -8,8 +8,8 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/treeline/treeline/internal/must"
-	"github.com/treeline/treeline/internal/naive"
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/naive"
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 	"github.com/treeline/treeline/tree/levelstore"

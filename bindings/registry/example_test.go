@@ -4,20 +4,20 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"os"
+
+	"github.com/ethereum/go-ethereum/crypto"
 
 	"github.com/treeline/treeline/bindings/registry"
-	"github.com/treeline/treeline/internal/devchain"
-	"github.com/treeline/treeline/internal/devchain/devkey"
 	"github.com/treeline/treeline/tree/field"
 )
 
 func Example() {
-	node, err := devchain.Start("127.0.0.1:0") // any JSON-RPC endpoint will do
+	key, err := crypto.HexToECDSA(os.Getenv("PRIVATE_KEY"))
 	check(err)
-	defer node.Close()
-	ctx, signer := context.Background(), registry.KeySigner(devkey.Key(0))
+	ctx, signer := context.Background(), registry.KeySigner(key)
 
-	chain, err := registry.Dial(ctx, registry.Config{URL: node.URL()})
+	chain, err := registry.Dial(ctx, registry.Config{URL: os.Getenv("RPC_URL")})
 	check(err)
 	defer chain.Close()
 	members, _, err := registry.Deploy(ctx, chain, signer, registry.DefaultParams())

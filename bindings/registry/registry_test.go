@@ -12,8 +12,8 @@ import (
 	"github.com/ethereum/go-ethereum/common"
 
 	"github.com/treeline/treeline/bindings/registry"
-	"github.com/treeline/treeline/internal/anvil"
-	"github.com/treeline/treeline/internal/naive"
+	"github.com/treeline/treeline/internal/test/anvil"
+	"github.com/treeline/treeline/internal/test/naive"
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 )

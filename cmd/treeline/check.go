@@ -5,9 +5,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/treeline/treeline/cmd/treeline/internal/progress"
 	"github.com/treeline/treeline/indexer"
 	"github.com/treeline/treeline/indexer/chain"
-	"github.com/treeline/treeline/internal/progress"
 )
 
 func checkCommand() *cli.Command {

@@ -19,7 +19,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/treeline/treeline/bindings/registry"
-	"github.com/treeline/treeline/internal/anvil"
+	"github.com/treeline/treeline/internal/test/anvil"
 )
 
 func TestALeafsLife(t *testing.T) {

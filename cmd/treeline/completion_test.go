@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/treeline/treeline/internal/e2e"
+	"github.com/treeline/treeline/internal/test/binary"
 )
 
 func TestBashCompletion(t *testing.T) {
@@ -21,7 +21,7 @@ func TestBashCompletion(t *testing.T) {
 		"completion z":            "zsh",
 		"remove 1 --json --retry": "--retry-for",
 	} {
-		got, err := exec.Command("bash", append([]string{"-c", script, e2e.Binary(t)}, strings.Split(typed, " ")...)...).CombinedOutput()
+		got, err := exec.Command("bash", append([]string{"-c", script, binary.Path(t)}, strings.Split(typed, " ")...)...).CombinedOutput()
 		if err != nil || strings.TrimSpace(string(got)) != want {
 			t.Errorf("%q: got %q, %v; want %q", typed, got, err, want)
 		}

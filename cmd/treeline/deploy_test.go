@@ -3,9 +3,9 @@ package main
 import (
 	"testing"
 
-	"github.com/treeline/treeline/internal/anvil"
-	"github.com/treeline/treeline/internal/must"
-	"github.com/treeline/treeline/internal/naive"
+	"github.com/treeline/treeline/internal/test/anvil"
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/naive"
 	"github.com/treeline/treeline/tree/field"
 )
 

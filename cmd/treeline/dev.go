@@ -11,12 +11,12 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/treeline/treeline/bindings/registry"
+	"github.com/treeline/treeline/cmd/treeline/internal/progress"
 	"github.com/treeline/treeline/indexer"
 	"github.com/treeline/treeline/indexer/client"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/devchain"
 	"github.com/treeline/treeline/internal/devchain/devkey"
-	"github.com/treeline/treeline/internal/progress"
 	"github.com/treeline/treeline/tree/field"
 )
 

@@ -13,13 +13,13 @@ import (
 	"github.com/ethereum/go-ethereum/common"
 
 	"github.com/treeline/treeline/bindings/registry"
-	"github.com/treeline/treeline/internal/anvil"
-	"github.com/treeline/treeline/internal/e2e"
-	"github.com/treeline/treeline/internal/naive"
+	"github.com/treeline/treeline/internal/test/anvil"
+	"github.com/treeline/treeline/internal/test/binary"
+	"github.com/treeline/treeline/internal/test/naive"
 	"github.com/treeline/treeline/tree/field"
 )
 
-func TestMain(m *testing.M) { e2e.Main(m) }
+func TestMain(m *testing.M) { binary.Main(m) }
 
 // stack is an anvil, a tree and its indexer. The environment names them, so no command falls back on a default port.
 type stack struct {

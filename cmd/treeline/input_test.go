@@ -12,7 +12,7 @@ import (
 	"github.com/ethereum/go-ethereum/common/hexutil"
 	"github.com/ethereum/go-ethereum/crypto"
 
-	"github.com/treeline/treeline/internal/anvil"
+	"github.com/treeline/treeline/internal/test/anvil"
 	"github.com/treeline/treeline/tree/field"
 )
 

@@ -10,8 +10,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/treeline/treeline/internal/progress"
-	"github.com/treeline/treeline/internal/textfile"
+	"github.com/treeline/treeline/cmd/treeline/internal/progress"
+	"github.com/treeline/treeline/cmd/treeline/internal/textfile"
 )
 
 // report prints one result on stdout: value with --json, and else the text.

@@ -8,8 +8,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/treeline/treeline/internal/leaffile"
-	"github.com/treeline/treeline/internal/progress"
+	"github.com/treeline/treeline/cmd/treeline/internal/leaffile"
+	"github.com/treeline/treeline/cmd/treeline/internal/progress"
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 )

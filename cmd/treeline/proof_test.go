@@ -3,7 +3,7 @@ package main
 import (
 	"testing"
 
-	"github.com/treeline/treeline/internal/must"
+	"github.com/treeline/treeline/internal/test/must"
 )
 
 func TestProofAtAPastState(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/treeline/treeline/bindings/registry"
-	"github.com/treeline/treeline/internal/progress"
+	"github.com/treeline/treeline/cmd/treeline/internal/progress"
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 )

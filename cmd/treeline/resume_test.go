@@ -15,10 +15,10 @@ import (
 	"github.com/ethereum/go-ethereum/common/hexutil"
 
 	"github.com/treeline/treeline/bindings/registry"
-	"github.com/treeline/treeline/internal/e2e"
-	"github.com/treeline/treeline/internal/must"
-	"github.com/treeline/treeline/internal/naive"
-	"github.com/treeline/treeline/internal/sample"
+	"github.com/treeline/treeline/internal/test/binary"
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/naive"
+	"github.com/treeline/treeline/internal/test/sample"
 )
 
 // says runs a command that must succeed, and note want on stderr.
@@ -39,7 +39,7 @@ func (s *stack) signalled(line, method string, signal syscall.Signal) {
 		}
 		return errors.New("outage")
 	})
-	command := exec.Command(e2e.Binary(s.t), strings.Fields(line+" --rpc "+endpoint)...)
+	command := exec.Command(binary.Path(s.t), strings.Fields(line+" --rpc "+endpoint)...)
 	must.Do(command.Start())
 	started <- command.Process
 	if command.Wait() == nil {

@@ -11,11 +11,11 @@ import (
 	"github.com/natefinch/atomic"
 	"github.com/urfave/cli/v2"
 
+	"github.com/treeline/treeline/cmd/treeline/internal/progress"
 	"github.com/treeline/treeline/indexer"
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/client"
 	"github.com/treeline/treeline/indexer/source"
-	"github.com/treeline/treeline/internal/progress"
 )
 
 func snapshotCommand() *cli.Command {

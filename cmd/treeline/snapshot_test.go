@@ -4,13 +4,13 @@ import (
 	"os"
 	"testing"
 
-	"github.com/treeline/treeline/internal/e2e"
-	"github.com/treeline/treeline/internal/must"
+	"github.com/treeline/treeline/internal/test/binary"
+	"github.com/treeline/treeline/internal/test/must"
 )
 
 func TestReplicaFromSnapshot(t *testing.T) {
 	s := newStack(t, "--depth 5")
-	e2e.Binary(t) // built before leaving the module
+	binary.Path(t) // built before leaving the module
 	t.Chdir(t.TempDir())
 	s.ok("insert 1 2 3 4 5", "")
 	s.ok("remove 1", "")
@@ -26,7 +26,7 @@ func TestReplicaFromSnapshot(t *testing.T) {
 	s.ok("snapshot export again --datadir second", "wrote")
 	s.ok("snapshot import again --datadir third --json", `"version":2,"size":5`)
 
-	replica := e2e.Serve(t, s.node.URL, s.contract.Address(), "third")
+	replica := binary.Serve(t, s.node.URL, s.contract.Address(), "third")
 	replica.AwaitVersion(t, 3)
 	s.stdin = s.ok("proof 4 --indexer "+replica.URL, "")
 	s.ok("verify -", "current root")

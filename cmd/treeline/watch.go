@@ -8,9 +8,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/treeline/treeline/cmd/treeline/internal/progress"
 	"github.com/treeline/treeline/indexer/peer"
 	"github.com/treeline/treeline/indexer/source"
-	"github.com/treeline/treeline/internal/progress"
 )
 
 func watchCommand() *cli.Command {

@@ -6,16 +6,14 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/ethereum/go-ethereum/common"
+
 	"github.com/treeline/treeline/indexer/peer"
-	"github.com/treeline/treeline/internal/naive"
-	"github.com/treeline/treeline/internal/simchain"
+	"github.com/treeline/treeline/indexer/source"
 )
 
 func Example() {
-	chain := simchain.Deployed(20, false)
-	chain.Insert(naive.Sequence(1, 3)...)
-	chain.Mine(1)
-	src := simchain.Source(chain.Endpoint(simchain.Habits{})) // for a real chain, use source.New
+	src, _ := source.New(source.Config{URLs: []string{os.Getenv("RPC_URL")}, Contract: common.HexToAddress(os.Getenv("CONTRACT"))})
 	defer src.Close()
 	dir, _ := os.MkdirTemp("", "peer")
 	defer os.RemoveAll(dir)

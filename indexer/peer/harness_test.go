@@ -12,9 +12,9 @@ import (
 	"testing/synctest"
 
 	"github.com/treeline/treeline/indexer/api"
-	"github.com/treeline/treeline/internal/must"
-	"github.com/treeline/treeline/internal/naive"
-	"github.com/treeline/treeline/internal/simchain"
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/naive"
+	"github.com/treeline/treeline/internal/test/simchain"
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 )

@@ -11,9 +11,9 @@ import (
 	"time"
 
 	"github.com/treeline/treeline/indexer/source"
-	"github.com/treeline/treeline/internal/must"
-	"github.com/treeline/treeline/internal/replay"
-	"github.com/treeline/treeline/internal/simchain"
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/replay"
+	"github.com/treeline/treeline/internal/test/simchain"
 )
 
 // BenchmarkMemory replays one leaf an event. The heap is the whole process's, the endpoint included.

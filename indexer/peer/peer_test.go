@@ -11,8 +11,8 @@ import (
 	"testing"
 
 	"github.com/treeline/treeline/indexer/internal/follow"
-	"github.com/treeline/treeline/internal/must"
-	"github.com/treeline/treeline/internal/simchain"
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/simchain"
 )
 
 func TestTheLifeOfALeaf(t *testing.T) {

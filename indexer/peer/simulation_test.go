@@ -7,8 +7,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/treeline/treeline/internal/must"
-	"github.com/treeline/treeline/internal/simchain"
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/simchain"
 )
 
 var seeds = flag.Uint64("seeds", 30, "how many seeds TestSimulation runs")

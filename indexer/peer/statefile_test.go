@@ -8,9 +8,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/treeline/treeline/internal/must"
-	"github.com/treeline/treeline/internal/sample"
-	"github.com/treeline/treeline/internal/simchain"
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/sample"
+	"github.com/treeline/treeline/internal/test/simchain"
 )
 
 func TestFormat1StillResumes(t *testing.T) {

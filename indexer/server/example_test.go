@@ -1,18 +1,36 @@
 package server_test
 
 import (
+	"context"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
+	"os"
+	"sync"
 
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/treeline/treeline/indexer"
 	"github.com/treeline/treeline/indexer/server"
-	"github.com/treeline/treeline/internal/indexertest"
+	"github.com/treeline/treeline/indexer/source"
 )
 
 // A server can be mounted inside a larger program.
 func Example() {
-	ix, closeAll := indexertest.SampleIndexer() // see indexer.Open
-	defer closeAll()
+	dir, _ := os.MkdirTemp("", "mirror")
+	defer os.RemoveAll(dir)
+	ctx, stop := context.WithCancel(context.Background())
+	src, _ := source.New(source.Config{URLs: []string{os.Getenv("RPC_URL")}, Contract: common.HexToAddress(os.Getenv("CONTRACT"))})
+	defer src.Close()
+	ix, _ := indexer.Open(ctx, src, indexer.Config{Dir: dir})
+	defer ix.Close()
+	empty := ix.View()
+	var running sync.WaitGroup
+	running.Go(func() { _ = ix.Run(ctx) })
+	defer running.Wait()
+	defer stop()
+	<-empty.Stale()
+
 	mux := http.NewServeMux()
 	mux.Handle("/members/", http.StripPrefix("/members", server.New(ix, server.Config{})))
 

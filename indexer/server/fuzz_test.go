@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/treeline/treeline/indexer/api"
-	"github.com/treeline/treeline/internal/must"
+	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/tree/proofjson"
 )
 

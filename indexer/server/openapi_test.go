@@ -12,9 +12,9 @@ import (
 	"github.com/getkin/kin-openapi/routers/legacy"
 
 	"github.com/treeline/treeline/indexer/server"
-	"github.com/treeline/treeline/internal/indexertest"
-	"github.com/treeline/treeline/internal/must"
-	"github.com/treeline/treeline/internal/simchain"
+	"github.com/treeline/treeline/internal/test/indexertest"
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/simchain"
 )
 
 // forbidExtraFields makes a field that the document lacks an error, which for clients it must not be.

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/treeline/treeline/indexer/server"
-	"github.com/treeline/treeline/internal/indexertest"
-	"github.com/treeline/treeline/internal/simchain"
+	"github.com/treeline/treeline/internal/test/indexertest"
+	"github.com/treeline/treeline/internal/test/simchain"
 )
 
 func TestCORS(t *testing.T) {

@@ -12,10 +12,10 @@ import (
 
 	"github.com/treeline/treeline/indexer/api"
 	"github.com/treeline/treeline/indexer/server"
-	"github.com/treeline/treeline/internal/indexertest"
-	"github.com/treeline/treeline/internal/must"
-	"github.com/treeline/treeline/internal/naive"
-	"github.com/treeline/treeline/internal/simchain"
+	"github.com/treeline/treeline/internal/test/indexertest"
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/naive"
+	"github.com/treeline/treeline/internal/test/simchain"
 	"github.com/treeline/treeline/tree/field"
 )
 

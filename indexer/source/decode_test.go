@@ -10,7 +10,7 @@ import (
 
 	"github.com/treeline/treeline/bindings"
 	"github.com/treeline/treeline/indexer/chain"
-	"github.com/treeline/treeline/internal/must"
+	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/tree/field"
 )
 

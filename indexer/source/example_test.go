@@ -3,18 +3,17 @@ package source_test
 import (
 	"context"
 	"fmt"
+	"os"
+
+	"github.com/ethereum/go-ethereum/common"
 
 	"github.com/treeline/treeline/indexer/source"
-	"github.com/treeline/treeline/internal/indexertest"
-	"github.com/treeline/treeline/internal/simchain"
 )
 
 func ExampleSource_Changes() {
-	node := indexertest.SampleChain() // any JSON-RPC endpoint will do
-	defer node.Close()
 	ctx := context.Background()
 
-	src, _ := source.New(source.Config{URLs: []string{node.URL}, Contract: simchain.Contract})
+	src, _ := source.New(source.Config{URLs: []string{os.Getenv("RPC_URL")}, Contract: common.HexToAddress(os.Getenv("CONTRACT"))})
 	defer src.Close()
 	head, _ := src.Head(ctx, source.Latest)
 	state, _ := src.State(ctx, head.Number)

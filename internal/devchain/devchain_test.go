@@ -8,7 +8,7 @@ import (
 
 	"github.com/treeline/treeline/bindings/registry"
 	"github.com/treeline/treeline/internal/devchain/devkey"
-	"github.com/treeline/treeline/internal/naive"
+	"github.com/treeline/treeline/internal/test/naive"
 	"github.com/treeline/treeline/tree/field"
 )
 

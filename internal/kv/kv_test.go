@@ -7,8 +7,8 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/treeline/treeline/internal/must"
-	"github.com/treeline/treeline/internal/simdisk"
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/simdisk"
 )
 
 func put(db *DB, key, value string) error {

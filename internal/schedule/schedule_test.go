@@ -6,7 +6,7 @@ import (
 
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
 
-	"github.com/treeline/treeline/internal/naive"
+	"github.com/treeline/treeline/internal/test/naive"
 	"github.com/treeline/treeline/tree/field"
 )
 

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/treeline/treeline/internal/kv"
-	"github.com/treeline/treeline/internal/must"
 	"github.com/treeline/treeline/internal/staging"
+	"github.com/treeline/treeline/internal/test/must"
 )
 
 func TestOthersWorkIsLeftAlone(t *testing.T) {

@@ -12,7 +12,7 @@ import (
 
 	"github.com/iden3/go-iden3-crypto/constants"
 
-	"github.com/treeline/treeline/internal/naive"
+	"github.com/treeline/treeline/internal/test/naive"
 	"github.com/treeline/treeline/tree/field"
 )
 

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/treeline/treeline/internal/must"
-	"github.com/treeline/treeline/internal/naive"
-	"github.com/treeline/treeline/internal/sample"
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/naive"
+	"github.com/treeline/treeline/internal/test/sample"
 	"github.com/treeline/treeline/tree/field"
 )
 

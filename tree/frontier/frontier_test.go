@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/treeline/treeline/internal/must"
-	"github.com/treeline/treeline/internal/naive"
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/naive"
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 	"github.com/treeline/treeline/tree/memstore"

@@ -14,7 +14,7 @@ import (
 	"github.com/treeline/treeline/tree/field"
 )
 
-//go:generate go run -C ../../tools ./kernels -pkg poseidon -out ../tree/poseidon/run_amd64.s -stubs ../tree/poseidon/run_amd64.go
+//go:generate go run -C ../../tools/kernels . -pkg poseidon -out ../../tree/poseidon/run_amd64.s -stubs ../../tree/poseidon/run_amd64.go
 
 const maxLanes, maxLimbs = 8, 9
 

@@ -9,8 +9,8 @@ import (
 
 	iden3 "github.com/iden3/go-iden3-crypto/poseidon"
 
-	"github.com/treeline/treeline/internal/must"
-	"github.com/treeline/treeline/internal/naive"
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/naive"
 	"github.com/treeline/treeline/tree/field"
 )
 

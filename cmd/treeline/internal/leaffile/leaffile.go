@@ -1,0 +1,94 @@
+// Package leaffile reads a list of leaves as people save them, without holding it all:
+// one value a line, a table, or a JSON array. What could be read in two ways, it refuses.
+package leaffile
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+
+	"github.com/treeline/treeline/cmd/treeline/internal/textfile"
+	"github.com/treeline/treeline/tree/field"
+)
+
+// headSize is how much of a file decides its layout.
+const headSize = 64 << 10
+
+// Leaf is a value, and the line that it stands on.
+type Leaf struct {
+	Value field.Element
+	Line  int
+}
+
+// Options say how to read a table.
+type Options struct {
+	// Column is the name of the leaves' column, or its number from 1. It is needed only if the table is ambiguous.
+	Column string
+	// Explain, if not nil, hears which lines and columns are left out.
+	Explain func(string)
+}
+
+// cell is the text of one leaf.
+type cell struct {
+	text  string
+	line  int
+	entry int // in a JSON array, from 1
+}
+
+func (c cell) refuse(err error) error {
+	if c.entry > 0 {
+		return fmt.Errorf("line %d, entry %d: %w", c.line, c.entry, err)
+	}
+	return fmt.Errorf("line %d: %w", c.line, err)
+}
+
+// errStopped unwinds the reading when the caller has had enough.
+var errStopped = errors.New("stopped")
+
+// Read yields the leaves in order, and ends at the first error. Some faults
+// show only at the end, so no leaf may be acted on for good before that.
+func Read(r io.Reader, options Options) iter.Seq2[Leaf, error] {
+	return func(yield func(Leaf, error) bool) {
+		var rounding roundingWatch
+		err := readCells(r, options, func(c cell) error {
+			value, err := parseValue(c.text)
+			if err != nil {
+				return c.refuse(err)
+			}
+			rounding.see(c)
+			if !yield(Leaf{value, c.line}, nil) {
+				return errStopped
+			}
+			return nil
+		})
+		if err == nil {
+			err = rounding.verdict()
+		}
+		if err != nil && !errors.Is(err, errStopped) {
+			yield(Leaf{}, err)
+		}
+	}
+}
+
+func readCells(r io.Reader, options Options, emit func(cell) error) error {
+	text := bufio.NewReaderSize(textfile.UnixLines(textfile.NewReader(r)), headSize)
+	head, err := text.Peek(headSize)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return err
+	}
+	control := bytes.IndexFunc(head, func(r rune) bool { return r < '\t' })
+	switch start := bytes.TrimSpace(head); {
+	case bytes.HasPrefix(head, []byte("PK\x03\x04")):
+		return errors.New("line 1: this is a workbook (xlsx, ods) or a zip archive, not text: save it as CSV")
+	case control >= 0:
+		return fmt.Errorf("line %d: byte %#02x marks a binary file, not text in UTF-8 or UTF-16: save it as CSV", 1+countLines(head[:control]), head[control])
+	case !bytes.HasPrefix(start, []byte("[")) && !bytes.HasPrefix(start, []byte("{")):
+		return readTable(text, head, options, emit)
+	case options.Column != "":
+		return errors.New("line 1: this is JSON, which has no columns: leave out --column")
+	}
+	return readArray(text, emit)
+}

@@ -1,0 +1,168 @@
+package leaffile
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math/big"
+	"slices"
+	"strings"
+	"testing"
+	"testing/iotest"
+
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/tree/field"
+)
+
+const long = "7853200120776062878684798364095072458815029376092732009249414926327459813530"
+
+// expand writes long for $, in hex for %.
+var expand = strings.NewReplacer("$", long, "%", fmt.Sprintf("%#X", must.Get(field.Parse(long)).Big())).Replace
+
+type file struct{ text, column string }
+
+// readable files all hold 12, long and 12.
+var readable = map[string]file{
+	"plain":              {text: "12\n$\n12\n"},
+	"hex":                {text: "0xc\n%\n0X0C"},
+	"untidy":             {text: "\ufeff\r\n 12\t\r\n\r\n\"$\"\r\n'12\u00a0\r\n,,\r\n"},
+	"CR":                 {text: "12\r$\r12\r"},
+	"title":              {text: "Members, March 2024\n\n12\n$\n12"},
+	"trailing commas":    {text: "12,\n$,\n12"},
+	"named":              {text: "id,Commitment,note\n1,12,\"a,\nb\"\n2,$,\n3,12,caf\xe9"},
+	"semicolons":         {text: "sep=;\nExport;;2024-03-01\n;;\nfee;leaf;id\n1,5;12;1\n2,5;$;2\n3,5;12;3"},
+	"tabs":               {text: "note\tleaf\n\t12\nx, y\t$\n\t12"},
+	"semicolons in text": {text: "tags,leaf\na;b,12\nc;d,$\ne;f,12"},
+	"ids and long":       {text: "id,member\n1,12\n2,$\n3,12"},
+	"no header":          {text: "ann,12\nbob,$\ncy,12"},
+	"by name":            {"a,b\n1,12\n2,$\n3,12", "B"},
+	"by number":          {"1,12\n2,$\n3,12", "2"},
+	"JSON strings":       {text: `["12","%", "0xC"]`},
+	"JSON numbers":       {text: "\n[\r\n12,\r\n$,\r\n12]\r\n"},
+}
+
+// refused files, with the start of the error.
+var refused = map[file]string{
+	{text: "12x4\n5"}:                                 `line 1: "12x4" is not`,
+	{text: "l234\n5"}:                                 `line 1: "l234" is not`,
+	{text: "Oxff\n5"}:                                 `line 1: "Oxff" is not`,
+	{text: "-1\n5"}:                                   `line 1: "-1" is not`,
+	{text: "#N/A\n5"}:                                 `line 1: "#N/A" is not`,
+	{text: "leaf\noops\n5"}:                           `line 2: "oops" is not`,
+	{text: "5\nleaf\n6"}:                              `line 2: "leaf" is not`,
+	{text: "ff\n10"}:                                  `line 1: "ff" is not a decimal or 0x-hex whole number: if it is hex`,
+	{text: fmt.Sprintf("%064x", 16)}:                  fmt.Sprintf("line 1: %064x could be decimal", 16),
+	{text: "words\nonly"}:                             `line 2: "only" is no number`,
+	{text: "1\r\n\r\n7.85E+75"}:                       "line 3: 7.85E+75 was rounded",
+	{text: "id;leaf\n1;7,85E+75"}:                     "line 2: 7,85E+75 was rounded",
+	{text: "$\n785320012077606000000"}:                "line 2: 785320012077606000000 ends in zeros",
+	{text: "$\n78532001207760628000000"}:              "line 2: 78532001207760628000000 ends in zeros",
+	{text: "1\n78532001207760600\n18532001207760600"}: "line 2: 78532001207760600 ends in zeros",
+	{text: "1\n" + field.Modulus().String()}:          "line 2: 2188",
+	{text: "1.234\n5"}:                                `line 1: "1.234" has a thousands separator`,
+	{text: "\"1,234\"\n5"}:                            `line 1: "1,234" has a thousands separator`,
+	{text: "1,234\n5,678"}:                            "line 1: the column of the leaves is ambiguous",
+	{text: "5\n1,234"}:                                "line 2: the row holds more than one value",
+	{text: "leaf\n1,234\n5,678"}:                      "line 2: the row holds more than one value",
+	{text: "id,leaf\n1,1,234"}:                        "line 2: the row has 3 cells, and the header 2",
+	{text: "leaf,note\n5,\n1,234,"}:                   "line 3: the row has 3 cells, and line 2 has 2",
+	{text: "id,name\n1,ann\n2,bob"}:                   "line 1: the column of the leaves is ambiguous",
+	{text: "1,ann\n2,bob"}:                            "line 1: the column of the leaves is ambiguous",
+	{text: "id,member\n1,7.85E+75"}:                   "line 1: the column of the leaves is ambiguous",
+	{text: "leaf,commitment\n1,2"}:                    "line 1: the column of the leaves is ambiguous",
+	{text: "key,nullifier\n$,$"}:                      "line 1: the column of the leaves is ambiguous",
+	{text: "id,leaf\n1,5\n2,\n3,6"}:                   "line 3: the leaf is empty",
+	{text: "ann,,x\nbob,$,y"}:                         "line 1: column 2 holds neither",
+	{text: "leaf,note\n1,\"open\n2,x\n"}:              "line 2: extraneous or missing",
+	{"id,leaf\n1,2", "hash"}:                          "line 1: --column: no header names",
+	{"1\n2", "2"}:                                     "line 1: --column 2",
+	{"[1]", "1"}:                                      "line 1: this is JSON",
+	{text: "PK\x03\x04\x14\x00"}:                      "line 1: this is a workbook",
+	{text: "\x1f\x8b\x08\x00\x00"}:                    "line 1: byte 0x08 marks a binary file",
+	{text: "[1,\n7.85e+75]"}:                          "line 2, entry 2: 7.85e+75 was rounded",
+	{text: "name,leaf\nann,5\nTotal,5"}:               "line 3: the row looks like a total",
+	{text: "// members\n[1,2]"}:                       "line 2: a JSON array must stand alone",
+	{text: "[1,null]"}:                                "line 1, entry 2: want a string or a number",
+	{text: "[1,\n2"}:                                  "line 2: malformed JSON",
+	{text: "[1,\n\nx]"}:                               "line 3: malformed JSON",
+	{text: "[1]\n[2]"}:                                "line 2: more follows",
+	{text: `{"leaves":[1]}`}:                          "line 1: want a JSON array",
+}
+
+func readAll(r io.Reader, column string) (values []string, err error) {
+	for leaf, err := range Read(r, Options{Column: column}) {
+		if err != nil {
+			return nil, err
+		}
+		values = append(values, leaf.Value.String())
+	}
+	return values, nil
+}
+
+func TestReadable(t *testing.T) {
+	utf16 := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder()
+	for name, f := range readable {
+		text := expand(f.text)
+		for _, saved := range []string{text, must.Get(utf16.String(strings.ToValidUTF8(text, "?")))} {
+			got, err := readAll(iotest.OneByteReader(strings.NewReader(saved)), f.column)
+			if err != nil || !slices.Equal(got, []string{"12", long, "12"}) {
+				t.Errorf("%s: got %v, %v", name, got, err)
+			}
+		}
+	}
+}
+
+func TestRefused(t *testing.T) {
+	for f, want := range refused {
+		if got, err := readAll(strings.NewReader(expand(f.text)), f.column); err == nil || !strings.HasPrefix(err.Error(), want) {
+			t.Errorf("%q: got %v, %v; want %q", f.text, got, err, want)
+		}
+	}
+}
+
+func TestLeavesComeBeforeTheInputEnds(t *testing.T) {
+	const count = 100_000
+	broken := errors.New("broken pipe")
+	for _, text := range []string{strings.Repeat("7\n", count), "[" + strings.Repeat("7,", count)} {
+		read := 0
+		var last error
+		for _, last = range Read(io.MultiReader(strings.NewReader(text), iotest.ErrReader(broken)), Options{}) {
+			read++
+		}
+		if read != count+1 || !errors.Is(last, broken) {
+			t.Errorf("%.9q: %d results, and then %v", text, read, last)
+		}
+	}
+}
+
+// FuzzRead checks that a file of nothing but numbers, one a line, is never read as other numbers or as fewer.
+func FuzzRead(f *testing.F) {
+	for _, seed := range readable {
+		f.Add(expand(seed.text), seed.column)
+	}
+	for seed := range refused {
+		f.Add(expand(seed.text), seed.column)
+	}
+	f.Fuzz(func(t *testing.T, text, column string) {
+		got, err := readAll(strings.NewReader(text), column)
+		if err != nil {
+			if !strings.HasPrefix(err.Error(), "line ") {
+				t.Errorf("no line in %q", err)
+			}
+			return
+		}
+		var want []string
+		for word := range strings.FieldsSeq(text) {
+			number, ok := new(big.Int).SetString(word, 10)
+			if !ok {
+				return
+			}
+			want = append(want, number.String())
+		}
+		if column == "" && !strings.Contains(text, "\t") && !slices.Equal(got, want) {
+			t.Errorf("got %v, want %v", got, want)
+		}
+	})
+}

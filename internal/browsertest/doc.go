@@ -1,2 +1,0 @@
-// Package browsertest tests the explorer in headless Chromium, which must be on PATH.
-package browsertest

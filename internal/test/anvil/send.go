@@ -1,0 +1,45 @@
+package anvil
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"time"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/common/hexutil"
+	"github.com/ethereum/go-ethereum/params"
+
+	"github.com/treeline/treeline/internal/test/must"
+)
+
+// Receipt is the outcome of Send.
+type Receipt struct {
+	Status          hexutil.Uint64
+	GasUsed         hexutil.Uint64
+	ContractAddress *common.Address
+}
+
+// Send mines a transaction from account 0, with all the gas that one may have. With no recipient it creates a contract.
+func (n *Node) Send(to *common.Address, data []byte) Receipt {
+	n.t.Helper()
+	var hash common.Hash
+	n.Call(&hash, "eth_sendTransaction", map[string]any{
+		"from": Signer(0).Address(), "to": to, "data": hexutil.Bytes(data), "gas": hexutil.Uint64(params.MaxTxGas),
+	})
+	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(time.Millisecond) {
+		var receipt *Receipt
+		if n.Call(&receipt, "eth_getTransactionReceipt", hash); receipt != nil {
+			return *receipt
+		}
+	}
+	n.t.Fatalf("transaction %s was not mined", hash)
+	return Receipt{}
+}
+
+// PoseidonSolidity returns the creation code of PoseidonT3, as the poseidon-solidity package publishes it.
+func PoseidonSolidity() []byte {
+	module := filepath.Join(filepath.Dir(binary()), "../contracts/node_modules/poseidon-solidity/deploy/PoseidonT3.js")
+	match := regexp.MustCompile(`bytecode:\s*'(\w+)'`).FindSubmatch(must.Get(os.ReadFile(module)))
+	return hexutil.MustDecode(string(match[1]))
+}

@@ -1,0 +1,220 @@
+// Package simchain is a scripted chain with one tree contract on it, for tests.
+// It answers JSON-RPC as an endpoint would, with whatever bad habits a test asks
+// for. Its roots come from package naive and its logs from go-ethereum's ABI
+// encoder, so it shares no logic with the indexer.
+package simchain
+
+import (
+	"math/big"
+	"math/bits"
+	"math/rand/v2"
+	"sync"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/common/hexutil"
+
+	"github.com/treeline/treeline/bindings"
+	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/naive"
+	"github.com/treeline/treeline/tree/field"
+)
+
+// ChainID is what an Endpoint reports, unless its habits say otherwise.
+const ChainID = 777
+
+// Contract is the address of the tree.
+var Contract = common.HexToAddress("0x00000000000000000000000000000000000c0de5")
+
+var registryABI = must.Get(bindings.RegistryMetaData.ParseABI())
+
+// Version is one state of the contract, on some branch. It never changes.
+type Version struct {
+	chain.State
+	Tree     *naive.Tree
+	Previous *Version
+}
+
+type block struct {
+	chain.Block
+	parent common.Hash
+	logs   []Log
+	after  *Version // nil before the deployment
+}
+
+// Log is a log as JSON-RPC has it.
+type Log struct {
+	Address     common.Address `json:"address"`
+	Topics      []common.Hash  `json:"topics"`
+	Data        hexutil.Bytes  `json:"data"`
+	BlockNumber hexutil.Uint64 `json:"blockNumber"`
+	BlockHash   common.Hash    `json:"blockHash"`
+	Removed     bool           `json:"removed"`
+}
+
+// Chain is safe for concurrent use. Changes go into a pending block, until Mine.
+type Chain struct {
+	mu      sync.Mutex
+	lazy    bool
+	blocks  []*block
+	pending *block
+	mined   int64
+	orphans []Log
+	ever    map[chain.State]*Version
+}
+
+// New returns a chain with only its genesis block.
+func New(lazy bool) *Chain {
+	c := &Chain{lazy: lazy, pending: &block{}, ever: map[chain.State]*Version{}}
+	c.Mine(1)
+	return c
+}
+
+// Deployed returns a chain whose block 1 deploys a tree with zero value 0.
+func Deployed(depth int, lazy bool) *Chain {
+	c := New(lazy)
+	c.Deploy(depth, field.Element{})
+	c.Mine(1)
+	return c
+}
+
+// Deploy creates the contract.
+func (c *Chain) Deploy(depth int, zero field.Element) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.pending.after = nil
+	c.advance(naive.New(depth, 2, zero))
+	c.emit("TreeCreated", uint8(depth), zero.Big())
+}
+
+// Insert appends leaves in one event.
+func (c *Chain) Insert(leaves ...field.Element) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.insert(leaves)
+}
+
+func (c *Chain) insert(leaves []field.Element) {
+	tree := c.pending.after.Tree.Clone()
+	start := uint64(len(tree.Leaves))
+	tree.Leaves = append(tree.Leaves, leaves...)
+	version, root := c.advance(tree)
+	c.emit("LeavesInserted", version, start, bigs(leaves), root)
+}
+
+// Replace updates a leaf, or removes it if leaf is the zero value.
+func (c *Chain) Replace(index uint64, leaf field.Element) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.replace(index, leaf)
+}
+
+func (c *Chain) replace(index uint64, leaf field.Element) {
+	tree := c.pending.after.Tree.Clone()
+	old := tree.Leaves[index].Big()
+	siblings := bigs(tree.Siblings(index)[:bits.Len64(index^uint64(len(tree.Leaves)))-1])
+	tree.Leaves[index] = leaf
+	if version, root := c.advance(tree); leaf == tree.Zero {
+		c.emit("LeafRemoved", version, index, old, siblings, root)
+	} else {
+		c.emit("LeafUpdated", version, index, old, leaf.Big(), siblings, root)
+	}
+}
+
+// Churn makes up to count random changes, with few values so that they repeat.
+func (c *Chain) Churn(random *rand.Rand, count int) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	leaf := func() field.Element { return field.FromUint64(100 + random.Uint64N(6)) }
+	for range count {
+		tree := c.pending.after.Tree
+		live, free := tree.Live(), 1<<tree.Depth-len(tree.Leaves)
+		switch choice := random.IntN(4); {
+		case free > 0 && (choice < 2 || len(live) == 0):
+			c.insert([]field.Element{leaf(), leaf(), leaf()}[:1+random.IntN(min(3, free))])
+		case len(live) > 0 && choice == 3:
+			c.replace(live[random.IntN(len(live))], tree.Zero)
+		case len(live) > 0:
+			c.replace(live[random.IntN(len(live))], leaf())
+		}
+	}
+}
+
+// advance returns the version and the root for the event.
+func (c *Chain) advance(tree *naive.Tree) (uint64, *big.Int) {
+	next := &Version{chain.State{Size: uint64(len(tree.Leaves)), Root: tree.Root()}, tree, c.pending.after}
+	if next.Previous != nil {
+		next.Version = next.Previous.Version + 1
+	}
+	c.pending.after, c.ever[next.State] = next, next
+	if c.lazy {
+		return next.Version, new(big.Int)
+	}
+	return next.Version, next.Root.Big()
+}
+
+func (c *Chain) emit(name string, args ...any) {
+	event := registryABI.Events[name]
+	c.pending.logs = append(c.pending.logs, Log{Address: Contract, Topics: []common.Hash{event.ID}, Data: must.Get(event.Inputs.Pack(args...))})
+}
+
+func bigs(elements []field.Element) []*big.Int {
+	numbers := make([]*big.Int, len(elements))
+	for i, element := range elements {
+		numbers[i] = element.Big()
+	}
+	return numbers
+}
+
+// Mine seals the pending block, and then empty ones, count in all.
+func (c *Chain) Mine(count int) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for range count {
+		sealed := c.pending
+		c.mined++
+		// The counter is at both ends, as real hashes differ everywhere.
+		sealed.Block = chain.Block{Number: uint64(len(c.blocks)), Hash: common.BigToHash(big.NewInt(c.mined))}
+		copy(sealed.Hash[:8], sealed.Hash[24:])
+		for i := range sealed.logs {
+			sealed.logs[i].BlockNumber, sealed.logs[i].BlockHash = hexutil.Uint64(sealed.Number), sealed.Hash
+		}
+		c.blocks = append(c.blocks, sealed)
+		c.pending = &block{parent: sealed.Hash, after: sealed.after}
+	}
+}
+
+// Rewind orphans the blocks above number, and whatever is pending.
+func (c *Chain) Rewind(number uint64) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, orphan := range c.blocks[number+1:] {
+		c.orphans = append(c.orphans, orphan.logs...)
+	}
+	c.blocks = c.blocks[: number+1 : number+1]
+	c.pending = &block{parent: c.blocks[number].Hash, after: c.blocks[number].after}
+}
+
+// Height returns the number of the head.
+func (c *Chain) Height() uint64 {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return uint64(len(c.blocks) - 1)
+}
+
+// Behind returns the contract's state so many blocks below the head.
+func (c *Chain) Behind(blocks int) *Version {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.blocks[max(len(c.blocks)-1-blocks, 0)].after
+}
+
+// Latest returns the contract's state at the head.
+func (c *Chain) Latest() *Version { return c.Behind(0) }
+
+// Had returns the version with this state, on any branch there ever was, or nil.
+func (c *Chain) Had(state chain.State) *Version {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.ever[state]
+}

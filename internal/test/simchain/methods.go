@@ -1,0 +1,169 @@
+package simchain
+
+import (
+	"cmp"
+	"encoding/json"
+	"math/big"
+	"slices"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/common/hexutil"
+
+	"github.com/treeline/treeline/internal/test/must"
+)
+
+var (
+	errNoMethod = &Error{Code: -32601, Message: "the method does not exist"}
+	errNoHeader = &Error{Code: -32000, Message: "header not found"}
+	errNoState  = &Error{Code: -32000, Message: "missing trie node"}
+	errPruned   = &Error{Code: 4444, Message: "pruned history unavailable"}
+)
+
+// node is the chain as an endpoint with some habits sees it during one call.
+type node struct {
+	Habits
+	blocks  []*block
+	orphans []Log
+}
+
+func param[T any](raw json.RawMessage) (value T) {
+	must.Do(json.Unmarshal(raw, &value))
+	return value
+}
+
+func (c *Chain) answer(habits Habits, method string, params []json.RawMessage) (any, error) {
+	c.mu.Lock()
+	n := node{habits, c.blocks[:max(len(c.blocks)-habits.Lag, 1)], c.orphans}
+	c.mu.Unlock()
+	switch method {
+	case "eth_chainId":
+		return hexutil.Uint64(cmp.Or(n.ChainID, ChainID)), nil
+	case "eth_syncing":
+		return n.Syncing, nil
+	case "eth_getBlockByNumber":
+		return n.header(n.block(params[0]))
+	case "eth_getBlockReceipts":
+		return n.receipts(n.block(params[0]))
+	case "eth_getLogs":
+		return n.logs(param[filter](params[0]))
+	case "eth_getCode":
+		return n.withState(params[1], func(*Version) []byte { return []byte{0xfe} })
+	case "eth_call":
+		message := param[struct {
+			To   common.Address
+			Data hexutil.Bytes
+		}](params[0])
+		if message.To != Contract {
+			return "0x", nil
+		}
+		return n.withState(params[1], func(v *Version) []byte { return v.call(message.Data) })
+	}
+	return nil, errNoMethod
+}
+
+func (n node) block(raw json.RawMessage) *block {
+	switch tag := param[string](raw); tag {
+	case "latest":
+		return n.blocks[len(n.blocks)-1]
+	case "safe", "finalized":
+		if n.Finality > 0 {
+			return n.blocks[max(len(n.blocks)-1-n.Finality, 0)]
+		}
+	default:
+		if number := hexutil.MustDecodeUint64(tag); number < uint64(len(n.blocks)) {
+			return n.blocks[number]
+		}
+	}
+	return nil
+}
+
+// header has none of the fields from which go-ethereum would compute a hash.
+func (n node) header(b *block) (any, error) {
+	switch {
+	case b == nil:
+		return nil, nil
+	case b.Number < n.PrunedBelow:
+		return nil, errPruned
+	}
+	return map[string]any{"number": hexutil.Uint64(b.Number), "hash": b.Hash, "parentHash": b.parent, "nonce": nil}, nil
+}
+
+func (n node) receipts(b *block) (any, error) {
+	switch {
+	case n.NoReceipts:
+		return nil, errNoMethod
+	case b == nil:
+		return nil, nil
+	case b.Number < n.PrunedBelow:
+		return nil, errPruned
+	}
+	return []any{map[string]any{"logs": b.logs}}, nil
+}
+
+type filter struct {
+	FromBlock, ToBlock hexutil.Uint64
+	Topics             [][]common.Hash
+}
+
+func (f filter) apply(logs []Log) []Log {
+	return slices.DeleteFunc(slices.Clone(logs), func(log Log) bool {
+		return log.BlockNumber < f.FromBlock || log.BlockNumber > f.ToBlock || !slices.Contains(f.Topics[0], log.Topics[0])
+	})
+}
+
+func (n node) logs(f filter) (any, error) {
+	first, last := uint64(f.FromBlock), uint64(f.ToBlock)
+	switch {
+	case first > last:
+		return nil, &Error{Code: -32602, Message: "invalid block range"}
+	case n.MaxRange > 0 && last-first >= n.MaxRange:
+		return nil, cmp.Or(n.RangeError, &Error{Code: -32005, Message: "query exceeds the block range"})
+	case first < n.PrunedBelow:
+		return nil, errPruned
+	}
+	logs := []Log{}
+	for number := first; number <= last && number < uint64(len(n.blocks)); number++ {
+		logs = append(logs, f.apply(n.blocks[number].logs)...)
+	}
+	if n.Tamper != nil {
+		logs = n.Tamper(logs, f.apply(n.orphans))
+	}
+	return logs, nil
+}
+
+func (n node) withState(tag json.RawMessage, read func(*Version) []byte) (any, error) {
+	switch b := n.block(tag); {
+	case b == nil:
+		return nil, errNoHeader
+	case n.StateDepth > 0 && b.Number+n.StateDepth < uint64(len(n.blocks)):
+		return nil, errNoState
+	case b.after == nil:
+		return "0x", nil
+	default:
+		return hexutil.Bytes(read(b.after)), nil
+	}
+}
+
+func (v *Version) call(input []byte) []byte {
+	method := must.Get(registryABI.MethodById(input))
+	outputs := map[string][]any{
+		"depth":     {uint8(v.Tree.Depth)},
+		"zeroValue": {v.Tree.Zero.Big()},
+		"state":     {v.Version, v.Size, v.Root.Big()},
+	}
+	if method.Name == "frontier" {
+		outputs[method.Name] = []any{v.peaks()}
+	}
+	return must.Get(method.Outputs.Pack(outputs[method.Name]...))
+}
+
+func (v *Version) peaks() (peaks []*big.Int) {
+	for level, nodes := range v.Tree.Levels() {
+		peak := new(big.Int)
+		if complete := v.Size >> level; complete%2 == 1 {
+			peak = nodes[complete-1].Big()
+		}
+		peaks = append(peaks, peak)
+	}
+	return peaks
+}

@@ -1,0 +1,190 @@
+package gas
+
+import (
+	"math/big"
+	"math/rand/v2"
+	"sort"
+	"testing"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/params"
+
+	"github.com/treeline/treeline/bindings"
+	"github.com/treeline/treeline/bindings/registry"
+	"github.com/treeline/treeline/internal/test/anvil"
+	"github.com/treeline/treeline/internal/test/naive"
+	"github.com/treeline/treeline/tree/field"
+)
+
+const (
+	depth       = 20
+	history     = 64
+	filled      = 256
+	blockTime   = 12
+	ttlSeconds  = 24 * 60 * 60 // outlasts the largest ring, so that a search reads all of it
+	removedLeaf = 100
+)
+
+var yes, no = big.NewInt(1), big.NewInt(0)
+
+// bench is Treeline and its peers on one chain. Every tree gets the leaves of model.
+type bench struct {
+	t                               *testing.T
+	random                          *rand.Rand
+	model                           *naive.Tree
+	hasher, eager, lazy             *contract
+	t3, binaryIMT, lazyIMT, leanIMT *contract
+}
+
+func newBench(t *testing.T) *bench {
+	node := anvil.Start(t, "--hardfork", "osaka")
+	// A write of the timestamp that a slot already holds would be cheaper.
+	node.Call(nil, "anvil_setBlockTimestampInterval", blockTime)
+	b := &bench{t: t, random: rand.New(rand.NewPCG(1, 2)), model: naive.New(depth, 2, field.Element{})}
+	b.model.Leaves = b.draw(filled)
+
+	hasherABI := bindings.NewHasher().GetABI()
+	b.hasher = deploy(t, node, &hasherABI, common.FromHex(bindings.HasherMetaData.Bin))
+	b.eager, b.lazy = b.registry(depth, history), b.registry(depth, 0)
+	b.t3 = deploy(t, node, &hasherABI, anvil.PoseidonSolidity())
+	peer := buildPeers(t, b.t3)
+	b.binaryIMT, b.lazyIMT, b.leanIMT = peer("BinaryPeer", uint8(depth)), peer("LazyPeer", uint8(depth)), peer("LeanPeer")
+	return b
+}
+
+func (b *bench) registry(levels uint8, historySize uint16) *contract {
+	codec := bindings.NewRegistry().GetABI()
+	return deploy(b.t, b.hasher.node, &codec, common.FromHex(bindings.RegistryMetaData.Bin),
+		levels, new(big.Int), b.hasher.address, historySize, uint32(ttlSeconds))
+}
+
+func (b *bench) draw(count int) []field.Element {
+	leaves := make([]field.Element, count)
+	for i := range leaves {
+		leaves[i] = naive.RandomLeaf(b.random)
+	}
+	return leaves
+}
+
+// hash returns the gas of one hash, without that of its transaction and calldata.
+func (b *bench) hash(hasher *contract) int {
+	left, right := b.model.Leaves[0], b.model.Leaves[1]
+	pair := [2]*big.Int{left.Big(), right.Big()}
+	gas := uint64(hasher.viewGas(naive.Hash(left, right).Big(), "hash", pair)) - params.TxGas
+	for _, octet := range hasher.pack("hash", pair) {
+		if octet == 0 {
+			gas -= params.TxDataZeroGas
+		} else {
+			gas -= params.TxDataNonZeroGasEIP2028
+		}
+	}
+	return int(gas)
+}
+
+// fill inserts the model's leaves one by one, and returns the mean gas of the ring's first lap and of the second half.
+func (b *bench) fill(tree *contract) (firstLap, secondHalf int) {
+	for index, leaf := range b.model.Leaves {
+		gas := tree.gas("insert", leaf.Big())
+		if index < history {
+			firstLap += gas
+		} else if index >= filled/2 {
+			secondHalf += gas
+		}
+	}
+	return firstLap / history, secondHalf / (filled / 2)
+}
+
+func (b *bench) proof(index uint64) (leaf *big.Int, siblings []*big.Int, path []uint8) {
+	for level := range depth {
+		path = append(path, uint8(index>>level&1))
+	}
+	return b.model.Leaves[index].Big(), bigs(b.model.Siblings(index)), path
+}
+
+// largestBatch searches for the most leaves that one transaction inserts, and confirms it with real ones.
+func (b *bench) largestBatch(tree *contract) int {
+	leaves := bigs(b.draw(2048))
+	largest := sort.Search(len(leaves), func(count int) bool { return !tree.fits("insertMany", leaves[:count+1]) })
+	if tree.node.Send(&tree.address, tree.pack("insertMany", leaves[:largest+1])).Status == 1 {
+		b.t.Fatalf("more than %d leaves fit", largest)
+	}
+	tree.gas("insertMany", leaves[:largest])
+	return largest
+}
+
+// worstRemoval fakes a tree that lacks only its last leaf, so that every level has a peak to read, and removes a leaf
+// under the tallest. Slot 0 holds the counters, and the peaks follow.
+func (b *bench) worstRemoval(tree *contract) int {
+	const size, version = 1<<depth - 1, filled
+	tree.store(0, new(big.Int).Or(new(big.Int).Lsh(big.NewInt(size), 64), big.NewInt(version)))
+	leaf, siblings := naive.RandomLeaf(b.random), b.draw(depth)
+	node := leaf
+	for level, sibling := range siblings {
+		tree.store(1+level, node.Big())
+		node = naive.Hash(node, sibling)
+	}
+	return tree.gas("remove", new(big.Int), leaf.Big(), bigs(siblings))
+}
+
+// worstSearch returns the gas of looking through a whole ring for a root that is not there. The depth plays no part.
+func (b *bench) worstSearch(historySize uint16) int {
+	tree, leaves := b.registry(1, historySize), bigs(b.draw(int(historySize)+1))
+	tree.gas("insert", leaves[0])
+	for i, leaf := range leaves[1:] {
+		tree.gas("update", new(big.Int), leaves[i], leaf, []*big.Int{})
+	}
+	return tree.viewGas(no, "isKnownRoot", leaves[0])
+}
+
+func bigs(elements []field.Element) []*big.Int {
+	numbers := make([]*big.Int, len(elements))
+	for i, element := range elements {
+		numbers[i] = element.Big()
+	}
+	return numbers
+}
+
+// measure returns the table's rows. Their order matters, since some change the trees. Each bound is about 1% over
+// its figure.
+func (b *bench) measure() []row {
+	firstLap, insert := b.fill(b.eager)
+	_, lazyInsert := b.fill(b.lazy)
+	binaryFirstLap, binaryInsert := b.fill(b.binaryIMT)
+	_, lazyIMTInsert := b.fill(b.lazyIMT)
+	_, leanInsert := b.fill(b.leanIMT)
+
+	index := big.NewInt(removedLeaf)
+	leaf, siblings, path := b.proof(removedLeaf)
+	verify := b.eager.viewGas(yes, "verify", index, leaf, siblings)
+	binaryVerify := b.binaryIMT.viewGas(yes, "verify", leaf, siblings, path)
+	remove := b.eager.gas("remove", index, leaf, siblings)
+	const leanDepth = 8 // LeanIMT is only as deep as its leaves need
+	batch := bigs(b.draw(filled))
+
+	return []row{
+		{"one hash, execution only", b.hash(b.hasher), 10_450, "poseidon-solidity", b.hash(b.t3), 0},
+		{"insert", insert, 279_000, "BinaryIMT", binaryInsert, 0.50},
+		{"insert, before the ring wraps", firstLap, 298_000, "BinaryIMT", binaryFirstLap, 0},
+		{"insert, against a tree of depth 8", insert, 279_000, "LeanIMT", leanInsert, 0},
+		{"insert in lazy mode", lazyInsert, 52_600, "LazyIMT", lazyIMTInsert, 0.56},
+		{"remove", remove, 459_000, "BinaryIMT", b.binaryIMT.gas("remove", leaf, siblings, path), 0.50},
+		{"remove, against a tree of depth 8", remove, 459_000, "LeanIMT", b.leanIMT.gas("remove", leaf, siblings[:leanDepth]), 0},
+		{"remove in lazy mode", b.lazy.gas("remove", index, leaf, siblings), 230_000, "LazyIMT", b.lazyIMT.gas("remove", index), 0},
+		{"256 leaves in one transaction", b.eager.gas("insertMany", batch), 3_280_000, "LeanIMT", b.leanIMT.gas("insertMany", batch), 0.30},
+		{"`verify`", verify, 261_000, "BinaryIMT", binaryVerify, 0},
+		{"deploy the hasher", b.hasher.deployment, 3_250_000, "poseidon-solidity", b.t3.deployment, 0},
+		{"deploy the tree", b.eager.deployment, 3_060_000, "BinaryIMT", b.binaryIMT.deployment, 0},
+		{work: "the worst removal", gas: b.worstRemoval(b.wrapped()), maxGas: 743_000},
+		{work: "`isKnownRoot` at worst, 64 roots", gas: b.worstSearch(history), maxGas: 230_000},
+		{work: "`isKnownRoot` at worst, 1,024 roots", gas: b.worstSearch(registry.MaxHistorySize), maxGas: 3_270_000},
+	}
+}
+
+// wrapped returns a further tree whose ring has wrapped.
+func (b *bench) wrapped() *contract {
+	tree := b.registry(depth, history)
+	for _, leaf := range b.draw(history + 1) {
+		tree.gas("insert", leaf.Big())
+	}
+	return tree
+}

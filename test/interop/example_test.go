@@ -1,0 +1,45 @@
+package interop
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/treeline/treeline/internal/test/anvil"
+	"github.com/treeline/treeline/internal/test/binary"
+	"github.com/treeline/treeline/internal/test/checkout"
+)
+
+// These are the steps of docs/example.md, in a folder of their own so that a developer's keys survive.
+func TestTheWorkedExample(t *testing.T) {
+	t.Parallel()
+	node, dir := anvil.Start(t), t.TempDir()
+	node.Call(nil, "anvil_setBlockTimestampInterval", 1) // so that a slow machine cannot outlast the TTL
+	run := func(script string, variables ...string) string {
+		return checkout.Run(t, dir, "env", append(variables, "RPC_URL="+node.URL, "node", filepath.Join(example, script))...)
+	}
+
+	run("setup.js")
+	printed := run("deploy.js")
+	serve := regexp.MustCompile(`treeline serve --rpc (\S+) --contract (\S+) --datadir`).FindStringSubmatch(printed)
+	if serve == nil {
+		t.Fatalf("deploy.js printed %q", printed)
+	}
+	indexer := binary.Serve(t, serve[1], common.HexToAddress(serve[2]), t.TempDir())
+	story := run("demo.js", "INDEXER_URL="+indexer.URL)
+
+	manual, err := os.ReadFile(checkout.Path("docs/example.md"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if !strings.Contains(string(manual), "```text\n"+story+"```") {
+		t.Errorf("docs/example.md shows something other than what demo.js printed:\n%s", story)
+	}
+	if status := indexer.AwaitVersion(t, 3); status.Size != 2 {
+		t.Errorf("after two members joined and one was removed: %+v", status)
+	}
+}
