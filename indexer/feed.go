@@ -61,6 +61,9 @@ func (v *View) beforeBase(version uint64) error {
 // saw. That is mark itself if it is in this view's history. Otherwise it is an
 // earlier mark, to which the reader must roll back: the fork, if this indexer saw
 // that branch, and else version 0. It fails with ErrAhead or ErrUnknownState.
+//
+// A mark from a longer chain that was reset also gives ErrAhead, as a view cannot
+// tell it from a faster replica's. So wait only while Status shows the head nearing it.
 func (v *View) Rejoin(mark chain.Mark) (chain.Mark, error) {
 	for mark.Version > 0 && mark.Version >= v.base {
 		if mark.Version <= v.state.Version {

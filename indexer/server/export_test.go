@@ -7,3 +7,9 @@ func (s *Server) Routes() (routes []string) {
 	}
 	return routes
 }
+
+// FillPastStates takes every slot for computing a past state, for good.
+func (s *Server) FillPastStates() {
+	for s.pastStates.take() == nil {
+	}
+}

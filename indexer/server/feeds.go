@@ -9,8 +9,19 @@ import (
 	"github.com/treeline/treeline/tree/field"
 )
 
+const (
+	// A page of changes ends early once it has this many leaves and siblings.
+	pageWords = 1 << 15
+	// statesAtOnce is how much of a page of roots is in memory.
+	statesAtOnce = 256
+)
+
 func (s *Server) frontier(w http.ResponseWriter, r *http.Request) error {
-	view, _, err := s.stateQuery(r)
+	query, err := stateQuery(r)
+	if err != nil {
+		return err
+	}
+	view, err := s.viewFor(r, query)
 	if err != nil {
 		return err
 	}
@@ -22,7 +33,7 @@ func (s *Server) frontier(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (s *Server) leaves(w http.ResponseWriter, r *http.Request) error {
-	view, query, err := s.stateQuery(r, "from", "limit")
+	query, err := stateQuery(r, "from", "limit")
 	if err != nil {
 		return err
 	}
@@ -30,11 +41,23 @@ func (s *Server) leaves(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	leaves, err := view.Leaves(from, limit)
+	view, err := s.viewFor(r, query)
 	if err != nil {
 		return err
 	}
-	return reply(w, api.Leaves{State: stateOf(view), From: from, Leaves: leaves, Next: next(from, len(leaves), view.State().Size)})
+	leaves, err := view.Leaves(from, limit) // all at once: they are smaller than a past view can be
+	if err != nil {
+		return err
+	}
+	page := api.Leaves{State: stateOf(view), From: from, Leaves: []field.Element{}, Next: next(from, len(leaves), view.State().Size)}
+	return s.sendList(w, page, func(list *listWriter) error {
+		for _, leaf := range leaves {
+			if err := addEntry(list, leaf, appendElement); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
 }
 
 // historyPage reads the query of a route that pages by version, from the base plus skip by default.
@@ -53,15 +76,23 @@ func (s *Server) roots(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	states, err := view.States(from, limit)
-	if err != nil {
-		return err
-	}
-	page := api.Roots{Roots: make([]api.Root, len(states)), Next: next(from, len(states), view.State().Version+1)}
-	for i, state := range states {
-		page.Roots[i] = api.Root{Version: state.Version, Size: state.Size, Root: knownRoot(state.Root), Block: state.Block.Number}
-	}
-	return reply(w, page)
+	page := &api.Roots{Roots: []api.Root{}, Next: &from}
+	return s.sendList(w, page, func(list *listWriter) error {
+		for page.Next != nil && list.count < limit {
+			states, err := view.States(*page.Next, min(limit-list.count, statesAtOnce))
+			if err != nil {
+				return err
+			}
+			for _, state := range states {
+				root := api.Root{Version: state.Version, Size: state.Size, Root: knownRoot(state.Root), Block: state.Block.Number}
+				if err := addEntry(list, root, appendJSON); err != nil {
+					return err
+				}
+			}
+			page.Next = next(from, list.count, view.State().Version+1)
+		}
+		return nil
+	})
 }
 
 func (s *Server) changes(w http.ResponseWriter, r *http.Request) error {
@@ -69,15 +100,23 @@ func (s *Server) changes(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	changes, err := view.Changes(from-1, limit)
-	if err != nil {
-		return err
-	}
-	page := api.Changes{Changes: make([]api.Change, len(changes)), Next: next(from, len(changes), view.State().Version+1)}
-	for i, change := range changes {
-		page.Changes[i] = changeOf(change)
-	}
-	return reply(w, page)
+	page := &api.Changes{Changes: []api.Change{}, Next: &from}
+	return s.sendList(w, page, func(list *listWriter) error {
+		for words := 0; page.Next != nil && list.count < limit && words < pageWords; {
+			changes, err := view.Changes(*page.Next-1, 1)
+			if err != nil {
+				return err
+			}
+			for _, change := range changes {
+				words += len(change.Leaves) + len(change.Siblings)
+				if err := addEntry(list, changeOf(change), appendJSON); err != nil {
+					return err
+				}
+			}
+			page.Next = next(from, list.count, view.State().Version+1)
+		}
+		return nil
+	})
 }
 
 // next returns where the page after this one starts, if that is before end.

@@ -1,12 +1,12 @@
 package server
 
 import (
-	"encoding/json"
 	"net/http"
 	"net/url"
 
 	"github.com/treeline/treeline/indexer"
 	"github.com/treeline/treeline/indexer/api"
+	"github.com/treeline/treeline/tree/field"
 	"github.com/treeline/treeline/tree/proofjson"
 )
 
@@ -16,16 +16,13 @@ type prover struct {
 	format proofjson.Format
 }
 
-func (s *Server) proverFor(r *http.Request, others ...string) (prover, url.Values, error) {
-	view, query, err := s.stateQuery(r, append(others, "format")...)
-	if err != nil {
-		return prover{}, nil, err
-	}
+func (s *Server) proverFor(r *http.Request, query url.Values) (prover, error) {
 	format, err := proofjson.ParseFormat(query.Get("format"))
 	if err != nil {
-		return prover{}, nil, refuse(api.CodeBadRequest, "%v", err)
+		return prover{}, refuse(api.CodeBadRequest, "%v", err)
 	}
-	return prover{view, format}, query, nil
+	view, err := s.viewFor(r, query)
+	return prover{view, format}, err
 }
 
 func (s *Server) proofByIndex(w http.ResponseWriter, r *http.Request) error {
@@ -33,7 +30,11 @@ func (s *Server) proofByIndex(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	p, _, err := s.proverFor(r)
+	query, err := stateQuery(r, "format")
+	if err != nil {
+		return err
+	}
+	p, err := s.proverFor(r, query)
 	if err != nil {
 		return err
 	}
@@ -41,11 +42,15 @@ func (s *Server) proofByIndex(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (s *Server) proofByLeaf(w http.ResponseWriter, r *http.Request) error {
-	p, query, err := s.proverFor(r, "leaf")
+	query, err := stateQuery(r, "leaf", "format")
 	if err != nil {
 		return err
 	}
 	leaf, err := parseElement("leaf", query.Get("leaf"))
+	if err != nil {
+		return err
+	}
+	p, err := s.proverFor(r, query)
 	if err != nil {
 		return err
 	}
@@ -61,17 +66,42 @@ func (s *Server) proofBatch(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	p, _, err := s.proverFor(r)
+	query, err := stateQuery(r, "format")
 	if err != nil {
 		return err
 	}
-	proofs := make([]api.Proof, len(indices))
-	for i, index := range indices {
-		if proofs[i], err = p.prove(index); err != nil {
+	p, err := s.proverFor(r, query)
+	if err != nil {
+		return err
+	}
+	if err := p.checkLive(indices, s.indexer.Status().ZeroValue); err != nil {
+		return err
+	}
+	return s.sendList(w, api.Proofs{Proofs: []api.Proof{}}, func(list *listWriter) error {
+		for _, index := range indices {
+			proof, err := p.prove(index)
+			if err == nil {
+				err = addEntry(list, proof, p.encode)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// checkLive finds an index that has no proof, while the request can still be refused.
+func (p prover) checkLive(indices []uint64, zero field.Element) error {
+	for _, index := range indices {
+		slot, err := p.view.Leaves(index, 1)
+		if err == nil && (len(slot) == 0 || slot[0] == zero) {
+			_, err = p.view.Proof(index) // it says why
+		}
+		if err != nil {
 			return err
 		}
 	}
-	send(w, http.StatusOK, append(appendList([]byte(`{"proofs":`), proofs, p.encode), '}'))
 	return nil
 }
 
@@ -95,6 +125,5 @@ func (p prover) encode(b []byte, proof api.Proof) []byte {
 	if p.format == proofjson.Treeline {
 		return appendProof(b, proof)
 	}
-	text, _ := json.Marshal(p.format.Value(proof.Proof)) // a proof always encodes
-	return append(b, text...)
+	return appendJSON(b, p.format.Value(proof.Proof))
 }

@@ -76,8 +76,12 @@ var (
 )
 
 func send(w http.ResponseWriter, status int, body []byte) {
+	startJSON(w, status)
+	_, _ = w.Write(append(body, '\n')) // a client that has gone needs no answer
+}
+
+func startJSON(w http.ResponseWriter, status int) {
 	header := w.Header()
 	header["Content-Type"], header["Cache-Control"] = jsonType, noStore
 	w.WriteHeader(status)
-	_, _ = w.Write(append(body, '\n')) // a client that has gone needs no answer
 }

@@ -1,6 +1,7 @@
 package server_test
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -37,8 +38,12 @@ func requestOf(line string) *http.Request {
 }
 
 func ask(s *indexertest.Stack, line string) *httptest.ResponseRecorder {
+	return askWith(context.Background(), s, line)
+}
+
+func askWith(ctx context.Context, s *indexertest.Stack, line string) *httptest.ResponseRecorder {
 	recorder := httptest.NewRecorder()
-	s.Server.ServeHTTP(recorder, requestOf(line))
+	s.Server.ServeHTTP(recorder, requestOf(line).WithContext(ctx))
 	return recorder
 }
 

@@ -11,39 +11,44 @@ import (
 // A past state costs hashing, so only a few are computed at a time.
 const maxPastStates = 4
 
+// stateQuery reads the query of a route that can answer for a past state.
+func stateQuery(r *http.Request, others ...string) (url.Values, error) {
+	return parseQuery(r, append(others, "version", "root")...)
+}
+
 // viewFor returns the state that the version or root parameter names, or else the latest.
+// It may queue, so check the rest of the request first.
 func (s *Server) viewFor(r *http.Request, query url.Values) (*indexer.View, error) {
-	byVersion, byRoot := query.Has("version"), query.Has("root")
-	switch {
-	case !byVersion && !byRoot:
-		return s.indexer.View(), nil
+	view := s.indexer.View()
+	switch byVersion, byRoot := query.Has("version"), query.Has("root"); {
 	case byVersion && byRoot:
 		return nil, refuse(api.CodeBadRequest, "give version or root, not both")
-	}
-	if err := s.pastStates.await(r.Context()); err != nil {
-		return nil, err
-	}
-	defer s.pastStates.release()
-	if byVersion {
+	case byVersion:
 		version, err := parseNumber("version", query.Get("version"))
 		if err != nil {
 			return nil, err
 		}
-		return s.indexer.View().At(version)
+		if latest := view.State().Version; version >= latest || version < view.Base() || latest-version > indexer.Reach {
+			return view.At(version) // there is nothing to undo
+		}
+		return s.inTurn(r, func(view *indexer.View) (*indexer.View, error) { return view.At(version) })
+	case byRoot:
+		root, err := parseElement("root", query.Get("root"))
+		if err != nil {
+			return nil, err
+		}
+		if root != view.State().Root {
+			return s.inTurn(r, func(view *indexer.View) (*indexer.View, error) { return view.AtRoot(root) })
+		}
 	}
-	root, err := parseElement("root", query.Get("root"))
-	if err != nil {
-		return nil, err
-	}
-	return s.indexer.View().AtRoot(root)
+	return view, nil
 }
 
-// stateQuery reads the query of a route that can answer for a past state.
-func (s *Server) stateQuery(r *http.Request, others ...string) (*indexer.View, url.Values, error) {
-	query, err := parseQuery(r, append(others, "version", "root")...)
-	if err != nil {
-		return nil, nil, err
+// inTurn queues for a slot, and then derives a past state from what is by then the latest.
+func (s *Server) inTurn(r *http.Request, past func(*indexer.View) (*indexer.View, error)) (*indexer.View, error) {
+	if err := s.pastStates.await(r.Context()); err != nil {
+		return nil, err
 	}
-	view, err := s.viewFor(r, query)
-	return view, query, err
+	defer s.pastStates.release()
+	return past(s.indexer.View())
 }

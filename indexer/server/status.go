@@ -22,7 +22,10 @@ func (s *Server) readiness(w http.ResponseWriter, _ *http.Request) error {
 	return refuse(api.CodeNotReady, "waiting for the RPC endpoint")
 }
 
-func (s *Server) status(w http.ResponseWriter, _ *http.Request) error {
+func (s *Server) status(w http.ResponseWriter, r *http.Request) error {
+	if _, err := parseQuery(r); err != nil {
+		return err
+	}
 	status := s.indexer.Status()
 	body := api.Status{
 		ChainID: status.ChainID, Contract: status.Contract, Depth: status.Depth, ZeroValue: status.ZeroValue,

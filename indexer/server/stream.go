@@ -2,7 +2,6 @@ package server
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
@@ -17,15 +16,17 @@ import (
 const (
 	maxStreams = 1000
 	heartbeat  = 15 * time.Second
+	// maxLead is how many blocks another replica may be ahead of one that is in sync.
+	maxLead = 128
 )
 
 // stream has no queue. Each client reads the change log at its own pace, so a
-// slow one costs no memory and the sync loop never waits for it.
+// slow one holds only one piece, and the sync loop never waits for it.
 func (s *Server) stream(w http.ResponseWriter, r *http.Request) error {
 	view := s.indexer.View()
 	feed, err := openFeed(r, view)
 	if err == nil {
-		_, err = feed.advance(view) // what can be refused is refused with a status
+		_, err = feed.advance(view, s.indexer.Status) // what can be refused is refused with a status
 	}
 	if err == nil {
 		err = s.streams.take()
@@ -52,7 +53,7 @@ func (s *Server) stream(w http.ResponseWriter, r *http.Request) error {
 			}
 		}
 		view = s.indexer.View()
-		if more, err = feed.advance(view); err != nil {
+		if more, err = feed.advance(view, s.indexer.Status); err != nil {
 			_, failure := s.explain(err)
 			feed.add(api.EventFailure, failure)
 		}
@@ -64,6 +65,10 @@ func (s *Server) stream(w http.ResponseWriter, r *http.Request) error {
 type feed struct {
 	mark    chain.Mark
 	pending []byte
+
+	// While mark is ahead of the indexer: its head, and since when it has been in sync there.
+	head      uint64
+	headSince time.Time
 }
 
 // openFeed resumes after an event's ID, or starts at a version, or else at the present.
@@ -93,11 +98,14 @@ func openFeed(r *http.Request, view *indexer.View) (*feed, error) {
 	return f, nil
 }
 
-// advance adds one page of events, and reports whether there are more in this view.
-func (f *feed) advance(view *indexer.View) (more bool, err error) {
+// advance adds one piece of events, and reports whether there are more in this view.
+func (f *feed) advance(view *indexer.View, status func() indexer.Status) (more bool, err error) {
 	fork, err := view.Rejoin(f.mark)
-	if errors.Is(err, indexer.ErrAhead) { // the client came from a faster replica
-		return false, nil
+	if errors.Is(err, indexer.ErrAhead) {
+		if f.mayBeReached(status()) {
+			return false, nil
+		}
+		fork, err = view.Rejoin(chain.Mark{})
 	}
 	if err != nil {
 		return false, err
@@ -106,17 +114,33 @@ func (f *feed) advance(view *indexer.View) (more bool, err error) {
 		f.mark = fork
 		f.add(api.EventRollback, api.Position{Version: fork.Version})
 	}
-	changes, err := view.Changes(f.mark.Version, api.DefaultPage)
-	for _, change := range changes {
-		f.mark = chain.Mark{Version: change.Version, Block: change.Block}
-		f.add(api.EventChange, changeOf(change))
+	for f.mark.Version < view.State().Version && len(f.pending) < pieceBytes {
+		changes, err := view.Changes(f.mark.Version, 1)
+		if err != nil {
+			return false, err
+		}
+		f.mark = chain.Mark{Version: changes[0].Version, Block: changes[0].Block}
+		f.add(api.EventChange, changeOf(changes[0]))
 	}
-	return f.mark.Version < view.State().Version, err
+	return f.mark.Version < view.State().Version, nil
+}
+
+// mayBeReached tells a client of a faster replica from one of a longer chain that is gone.
+// The ID cannot, so the head does: it must be close to the mark, and moving.
+func (f *feed) mayBeReached(status indexer.Status) bool {
+	if !status.Ready || f.mark.Block.Number <= status.HeadBlock {
+		f.headSince = time.Time{}
+		return true
+	}
+	if f.headSince.IsZero() || f.head != status.HeadBlock {
+		f.head, f.headSince = status.HeadBlock, time.Now()
+	}
+	return f.mark.Block.Number-f.head <= maxLead && time.Since(f.headSince) < heartbeat
 }
 
 func (f *feed) add(event api.EventType, data any) {
-	body, _ := json.Marshal(data) // the api's types always encode
-	f.pending = fmt.Appendf(f.pending, "id: %d-%d-%s\nevent: %s\ndata: %s\n\n", f.mark.Version, f.mark.Block.Number, f.mark.Block.Hash, event, body)
+	f.pending = fmt.Appendf(f.pending, "id: %d-%d-%s\nevent: %s\ndata: ", f.mark.Version, f.mark.Block.Number, f.mark.Block.Hash, event)
+	f.pending = append(appendJSON(f.pending, data), "\n\n"...)
 }
 
 func (f *feed) flush(w http.ResponseWriter) error {
