@@ -8,6 +8,9 @@ import (
 	"github.com/treeline/treeline/tree/poseidon"
 )
 
+// maxProofDepth bounds the work of Verify. It allows for other libraries' trees, with a level for each bit of a hash.
+const maxProofDepth = 256
+
 // Proof shows that Leaf is at Index under Root.
 type Proof struct {
 	Root  field.Element `json:"root"`
@@ -65,6 +68,9 @@ func (p Proof) Arity() int {
 // must still trust Root. A proof alone cannot tell a leaf from an inner node or
 // from an empty slot: Shape.Verify can.
 func (p Proof) Verify() error {
+	if len(p.PathIndices) > maxProofDepth {
+		return fmt.Errorf("%w: it has %d levels, and no tree has more than %d", ErrInvalidProof, len(p.PathIndices), maxProofDepth)
+	}
 	arity := p.Arity()
 	if arity == 0 {
 		return fmt.Errorf("%w: %d siblings do not fit %d path indices", ErrInvalidProof, len(p.Siblings), len(p.PathIndices))

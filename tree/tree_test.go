@@ -4,6 +4,7 @@ import (
 	"errors"
 	"maps"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/treeline/treeline/internal/test/must"
@@ -124,5 +125,14 @@ func TestAlteredProofsFail(t *testing.T) {
 		if err := members.Shape().Verify(proof); !errors.Is(err, tree.ErrInvalidProof) {
 			t.Errorf("%s: %v", name, err)
 		}
+	}
+}
+
+func TestAnAbsurdlyDeepProofIsNotHashed(t *testing.T) {
+	proof := tree.Proof{Siblings: make([]field.Element, 500_000), PathIndices: make([]int, 500_000)}
+	var err error
+	allocations := testing.AllocsPerRun(1, func() { err = proof.Verify() })
+	if !errors.Is(err, tree.ErrInvalidProof) || !strings.Contains(err.Error(), "500000 levels") || allocations > 100 {
+		t.Errorf("%v, after %v allocations", err, allocations)
 	}
 }

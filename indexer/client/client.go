@@ -22,8 +22,11 @@ import (
 
 const (
 	requestTimeout = 30 * time.Second
-	maxReplyBytes  = 32 << 20
+	// The largest page of changes has about 6 MB, and 140,000 values.
+	maxReplyBytes, maxReplyValues = 16 << 20, 1 << 18
 )
+
+var errTooLarge = errors.New("it is larger than any that an indexer sends")
 
 // Client is safe for concurrent use.
 type Client struct {
@@ -71,14 +74,22 @@ func fetch[T any](ctx context.Context, c *Client, r request) (reply T, err error
 		return reply, err
 	}
 	defer func() { _ = response.Body.Close() }()
-	data, err := io.ReadAll(http.MaxBytesReader(nil, response.Body, maxReplyBytes))
+	data, err := io.ReadAll(io.LimitReader(response.Body, maxReplyBytes+1))
 	if err == nil {
-		err = json.Unmarshal(data, &reply)
+		err = decode(data, &reply)
 	}
 	if err != nil {
 		return reply, fmt.Errorf("read the reply of the indexer at %s: %w", c.host(), err)
 	}
 	return reply, nil
+}
+
+// decode counts the values first, as three bytes of JSON can ask for a whole struct.
+func decode(data []byte, into any) error {
+	if len(data) > maxReplyBytes || bytes.Count(data, []byte(",")) > maxReplyValues {
+		return errTooLarge
+	}
+	return json.Unmarshal(data, into)
 }
 
 // open returns a successful reply, with its body unread.

@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -35,7 +34,7 @@ type Event struct {
 
 // Stream yields the changes from now on, and any rollbacks. When the connection
 // breaks it reconnects, and misses nothing. It ends with an error only when ctx
-// ends, the first connection fails, or the indexer refuses for good.
+// ends, the first connection fails, the indexer refuses for good, or an event is absurdly large.
 func (c *Client) Stream(ctx context.Context) iter.Seq2[Event, error] { return c.stream(ctx, nil) }
 
 // StreamFrom is Stream, starting with the change that made a version.
@@ -61,7 +60,7 @@ func (c *Client) stream(ctx context.Context, start url.Values) iter.Seq2[Event, 
 				return yield(event, nil)
 			})
 			refusal, refused := errors.AsType[*api.Error](err)
-			if !connected || errors.Is(err, errEnough) || refused && refusal.Code != api.CodeUnavailable {
+			if !connected || errors.Is(err, errEnough) || errors.Is(err, errTooLarge) || refused && refusal.Code != api.CodeUnavailable {
 				err = backoff.Permanent(err)
 			}
 			return struct{}{}, err
@@ -90,7 +89,9 @@ func (c *Client) listen(ctx context.Context, query url.Values, opened func(), vi
 	for lines.Scan() {
 		watchdog.Reset(streamSilence)
 		if name, value, _ := strings.Cut(lines.Text(), ":"); lines.Text() != "" {
-			fields[name] = strings.TrimPrefix(value, " ")
+			if name == "id" || name == "event" || name == "data" { // others could pile up without end
+				fields[name] = strings.TrimPrefix(value, " ")
+			}
 			continue
 		}
 		switch event, err := decodeEvent(fields); {
@@ -100,6 +101,9 @@ func (c *Client) listen(ctx context.Context, query url.Values, opened func(), vi
 			return errEnough
 		}
 		clear(fields)
+	}
+	if errors.Is(lines.Err(), bufio.ErrTooLong) {
+		return fmt.Errorf("read an event: %w", errTooLarge)
 	}
 	return cmp.Or(lines.Err(), io.ErrUnexpectedEOF)
 }
@@ -118,7 +122,7 @@ func decodeEvent(fields map[string]string) (Event, error) {
 	default:
 		return Event{}, nil
 	}
-	if err := json.Unmarshal([]byte(fields["data"]), &data); err != nil {
+	if err := decode([]byte(fields["data"]), &data); err != nil {
 		return Event{}, fmt.Errorf("read a %s event: %w", event.Type, err)
 	}
 	if data.Error != nil {

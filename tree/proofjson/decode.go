@@ -12,9 +12,16 @@ import (
 	"github.com/treeline/treeline/tree/field"
 )
 
+// maxSize is ten times the largest proof of any tree.Shape.
+const maxSize = 256 << 10
+
 // Decode reads a proof in any format, and does not verify it. Any number may be a
 // bare one or a string, decimal or hex. Without an index, the path gives it.
+// It refuses more than 256 KiB.
 func Decode(data []byte) (tree.Proof, error) {
+	if len(data) > maxSize {
+		return tree.Proof{}, fmt.Errorf("it is longer than %d KiB", maxSize>>10)
+	}
 	var file struct {
 		Root, Leaf             *field.Element
 		Index, LeafIndex       *small

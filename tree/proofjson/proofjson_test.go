@@ -73,3 +73,11 @@ func FuzzDecode(f *testing.F) {
 		}
 	})
 }
+
+func TestAHugeProofIsNotDecoded(t *testing.T) {
+	zeros := "[" + strings.Repeat("0,", 500_000) + "0]"
+	_, err := proofjson.Decode([]byte(`{"root":1,"leaf":1,"siblings":` + zeros + `,"pathIndices":` + zeros + "}"))
+	if err == nil || !strings.Contains(err.Error(), "longer than") {
+		t.Errorf("got %v", err)
+	}
+}
