@@ -11,18 +11,19 @@ import (
 
 // array reads JSON token by token, so a number keeps its digits and a long line is never held.
 type array struct {
-	input    io.Reader
+	input    ration
 	decoder  *jsontext.Decoder
 	newlines int // in what the decoder has fetched
 }
 
 func readArray(input io.Reader, emit func(cell) error) error {
-	a := &array{input: input}
+	a := &array{input: ration{input: input}}
 	a.decoder = jsontext.NewDecoder(a)
 	if token, err := a.decoder.ReadToken(); err != nil || token.Kind() != '[' {
 		return fmt.Errorf("line %d: want a JSON array of strings or numbers, not an object", a.line())
 	}
 	for entry := 1; ; entry++ {
+		a.input.renew()
 		token, err := a.decoder.ReadToken()
 		if err != nil {
 			return a.explain(err)
@@ -61,6 +62,9 @@ func (a *array) Read(data []byte) (int, error) {
 func (a *array) line() int { return 1 + a.newlines - countLines(a.decoder.UnreadBuffer()) }
 
 func (a *array) explain(err error) error {
+	if errors.Is(err, errTooLong) {
+		return fmt.Errorf("line %d: an entry is %w", a.line(), errTooLong)
+	}
 	syntax, ok := errors.AsType[*jsontext.SyntacticError](err)
 	if !ok {
 		return err

@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/treeline/treeline/internal/test/heap"
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/tree/field"
 )
@@ -134,6 +135,28 @@ func TestLeavesComeBeforeTheInputEnds(t *testing.T) {
 		if read != count+1 || !errors.Is(last, broken) {
 			t.Errorf("%.9q: %d results, and then %v", text, read, last)
 		}
+	}
+}
+
+func TestHugeRowsAreRefusedInLittleMemory(t *testing.T) {
+	const size = 10 << 20
+	for name, c := range map[string]struct{ text, want string }{
+		"commas":     {strings.Repeat(",", size), "line 1: the row is longer"},
+		"late":       {strings.Repeat("7\n", 200) + strings.Repeat("7,", size/2), "line 201: the row is longer"},
+		"digits":     {strings.Repeat("7", size), "line 1: the row is longer"},
+		"open quote": {"7\n\"" + strings.Repeat("7\n", size/2), "line 2: the row is longer"},
+		"wide rows":  {strings.Repeat("7"+strings.Repeat(",", size/100)+"7\n", 100), "line 1: the column of the leaves is ambiguous"},
+		"JSON":       {"[7,\"" + strings.Repeat("7", size), "line 1: an entry is longer"},
+		"zeros":      {strings.Repeat("0", 100_000) + "785320012077606000000", "line 1: 000"},
+	} {
+		var err error
+		bytes := heap.Allocated(func() { _, err = readAll(strings.NewReader(c.text), "") })
+		if err == nil || !strings.HasPrefix(err.Error(), c.want) || len(err.Error()) > 500 || bytes > 100<<20 {
+			t.Errorf("%s: %.200v, after %d MB", name, err, bytes>>20)
+		}
+	}
+	if got, err := readAll(strings.NewReader("7"+strings.Repeat("\n", 1<<20)+"8"), ""); len(got) != 2 {
+		t.Errorf("blank lines are no row: %v, %v", got, err)
 	}
 }
 

@@ -10,8 +10,8 @@ import (
 	"strings"
 )
 
-// sampleRows is how many rows are looked at to find the header and the column.
-const sampleRows = 100
+// The header and the column are found in the first sampleRows rows, or in fewer if those pass sampleSize bytes.
+const sampleRows, sampleSize = 100, 4 * maxRowSize
 
 // row is a line of a table that is not blank. A plain list is a table with one column.
 type row struct {
@@ -86,23 +86,31 @@ func delimiterOf(head []byte) rune {
 	return best
 }
 
-type rows struct{ csv *csv.Reader }
+type rows struct {
+	csv   *csv.Reader
+	input *ration
+}
 
 // newRows is strict about quotes: one that is never closed would swallow the rows below.
 func newRows(input io.Reader, delimiter rune) rows {
-	reader := csv.NewReader(input)
+	rationed := &ration{input: input}
+	reader := csv.NewReader(rationed)
 	reader.Comma, reader.FieldsPerRecord, reader.ReuseRecord = delimiter, -1, true
 	reader.TrimLeadingSpace = delimiter != '\t'
-	return rows{reader}
+	return rows{reader, rationed}
 }
 
 // next returns a row that is valid until the next call.
 func (r rows) next() (row, error) {
 	for {
+		r.input.renew()
 		cells, err := r.csv.Read()
 		if err != nil {
 			if malformed, ok := errors.AsType[*csv.ParseError](err); ok {
 				err = fmt.Errorf("line %d: %w", malformed.StartLine, malformed.Err)
+			} else if errors.Is(err, errTooLong) {
+				line, _ := r.csv.FieldPos(0)
+				err = fmt.Errorf("line %d: the row is %w: put each leaf on a line of its own, and close every quote", line, err)
 			}
 			return row{}, err
 		}
@@ -119,7 +127,7 @@ func (r rows) next() (row, error) {
 }
 
 func (r rows) take(count int) (taken []row, err error) {
-	for len(taken) < count {
+	for size := 0; len(taken) < count && size < sampleSize; {
 		next, err := r.next()
 		if errors.Is(err, io.EOF) {
 			break
@@ -127,6 +135,9 @@ func (r rows) take(count int) (taken []row, err error) {
 			return taken, err
 		}
 		taken = append(taken, row{slices.Clone(next.cells), next.line})
+		for _, text := range next.cells {
+			size += len(text) + 1
+		}
 	}
 	return taken, nil
 }

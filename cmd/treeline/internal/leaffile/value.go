@@ -73,7 +73,7 @@ func zerosAfter(decimal string, kept int) int {
 }
 
 func errZeros(text string) error {
-	return fmt.Errorf("%s ends in zeros, as if rounded by a spreadsheet: export the leaves again as text, or write it in 0x-hex if it is exact", text)
+	return fmt.Errorf("%.110s ends in zeros, as if rounded by a spreadsheet: export the leaves again as text, or write it in 0x-hex if it is exact", text)
 }
 
 // roundingWatch catches rounded numbers of 16 to 20 digits. One that ends in a zero proves nothing, but all of a file's do.
