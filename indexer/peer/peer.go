@@ -15,6 +15,7 @@ import (
 	"github.com/treeline/treeline/indexer/api"
 	"github.com/treeline/treeline/indexer/internal/follow"
 	"github.com/treeline/treeline/indexer/source"
+	"github.com/treeline/treeline/internal/atomicfile"
 )
 
 // Config says which leaf to track, and how.
@@ -61,6 +62,7 @@ func Open(ctx context.Context, src *source.Source, config Config) (*Peer, error)
 	case proof != nil && proof.Index != config.Index:
 		return nil, fmt.Errorf("the proof is of index %d, not %d", proof.Index, config.Index)
 	}
+	atomicfile.Sweep(config.StateFile)
 	at, err := resume(ctx, src, config)
 	if errors.Is(err, fs.ErrNotExist) {
 		if at, err = start(ctx, src, config); err == nil {

@@ -9,8 +9,7 @@ import (
 	"io"
 	"os"
 
-	"github.com/natefinch/atomic"
-
+	"github.com/treeline/treeline/internal/atomicfile"
 	"github.com/treeline/treeline/tree/frontier"
 )
 
@@ -40,7 +39,7 @@ type storedState struct {
 func (s state) write(path string) error {
 	data, err := s.encode()
 	if err == nil {
-		err = atomic.WriteFile(path, bytes.NewReader(data))
+		err = atomicfile.Write(path, bytes.NewReader(data))
 	}
 	if err != nil {
 		return fmt.Errorf("write the state file %s: %w", path, err)

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/treeline/treeline/internal/test/killed"
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/sample"
 	"github.com/treeline/treeline/internal/test/simchain"
@@ -53,6 +54,19 @@ func TestAnUnfitStateFileIsLeftAlone(t *testing.T) {
 		refuses(good, "for chain 777")
 		r.transport = simchain.Deployed(8, false).Endpoint(simchain.Habits{})
 		refuses(good, "depth 8")
+	})
+}
+
+func TestOpenClearsUpAfterAKilledPeer(t *testing.T) {
+	withRig(t, false, 2, func(r *rig) {
+		must.Do(r.open())
+		leftover, backup := killed.Writing(r.config.StateFile), r.config.StateFile+"20261219"
+		must.Do(os.WriteFile(backup, must.Get(os.ReadFile(r.config.StateFile)), 0o600))
+		must.Do(r.open())
+		if _, err := os.Stat(leftover); err == nil {
+			r.Errorf("%s is still there", leftover)
+		}
+		must.Get(os.Stat(backup))
 	})
 }
 
