@@ -86,14 +86,21 @@ func piped(ctx context.Context, write func(io.Writer) error) io.ReadCloser {
 	return reader
 }
 
-// readText returns a file, or stdin for "-", as UTF-8.
+// maxTextSize is far more than a proof, a keystore or a password needs.
+const maxTextSize = 256 << 10
+
+// readText returns a small file, or stdin for "-", as UTF-8.
 func readText(c *cli.Context, path string) ([]byte, error) {
 	input, _, err := openInput(c.Context, c, path)
 	if err != nil {
 		return nil, err
 	}
 	defer input.Close()
-	return io.ReadAll(textfile.NewReader(input))
+	text, err := io.ReadAll(io.LimitReader(textfile.NewReader(input), maxTextSize+1))
+	if len(text) > maxTextSize {
+		return nil, fmt.Errorf("%s is longer than %d KiB: is it the right file?", inputName(path), maxTextSize>>10)
+	}
+	return text, err
 }
 
 // interruptible lets Ctrl-C end a read that takes no context.

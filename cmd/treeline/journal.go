@@ -11,9 +11,9 @@ import (
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/gofrs/flock"
-	"github.com/natefinch/atomic"
 
 	"github.com/treeline/treeline/bindings/registry"
+	"github.com/treeline/treeline/internal/atomicfile"
 	"github.com/treeline/treeline/tree/field"
 )
 
@@ -72,6 +72,7 @@ func openJournal(path string, j job) (*journal, error) {
 	case !locked:
 		return nil, fmt.Errorf("another insert is using the journal %s", path)
 	}
+	atomicfile.Sweep(path)
 	return &journal{path, j, lock}, nil
 }
 
@@ -99,7 +100,7 @@ func (j *journal) save(at registry.Checkpoint) error {
 	if err != nil {
 		return err
 	}
-	if err := atomic.WriteFile(j.path, bytes.NewReader(append(text, '\n'))); err != nil {
+	if err := atomicfile.Write(j.path, bytes.NewReader(append(text, '\n'))); err != nil {
 		return fmt.Errorf("write the journal %s: %w", j.path, err)
 	}
 	folder, err := os.Open(filepath.Dir(j.path))

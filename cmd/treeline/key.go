@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -62,12 +63,26 @@ func unlock(c *cli.Context, path string) (registry.Signer, error) {
 
 // decrypt guards against go-ethereum, which panics on a parameter of the wrong type.
 func decrypt(encrypted []byte, password string) (_ *keystore.Key, err error) {
+	if tooCostly(encrypted) {
+		return nil, errors.New("its encryption parameters ask for far more memory or time than any wallet's do")
+	}
 	defer func() {
 		if recover() != nil {
 			err = errors.New("its encryption parameters are malformed")
 		}
 	}()
 	return keystore.DecryptKey(encrypted, password)
+}
+
+// tooCostly allows 8 times the work of geth's scrypt, which is 2 GiB, and 64 times that of the usual PBKDF2.
+func tooCostly(encrypted []byte) bool {
+	var file struct{ Crypto keystore.CryptoJSON }
+	_ = json.Unmarshal(encrypted, &file) // DecryptKey reports what is malformed
+	param := func(name string) float64 {
+		value, _ := file.Crypto.KDFParams[name].(float64)
+		return max(value, 1)
+	}
+	return param("n")*param("r")*param("p") > 1<<24 || param("c") > 1<<24 || param("dklen") > 128
 }
 
 func passwordOf(c *cli.Context) (string, error) {

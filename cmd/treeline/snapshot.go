@@ -8,7 +8,6 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/natefinch/atomic"
 	"github.com/urfave/cli/v2"
 
 	"github.com/treeline/treeline/cmd/treeline/internal/progress"
@@ -16,6 +15,7 @@ import (
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/client"
 	"github.com/treeline/treeline/indexer/source"
+	"github.com/treeline/treeline/internal/atomicfile"
 )
 
 func snapshotCommand() *cli.Command {
@@ -29,7 +29,7 @@ func snapshotCommand() *cli.Command {
 			Name:      "export",
 			Usage:     "write a snapshot of a database, or of a running indexer",
 			ArgsUsage: "FILE",
-			Description: examples("FILE appears only once it is whole; - is stdout. --datadir also works while its indexer runs.",
+			Description: examples("FILE appears only once it is whole, and replaces only a snapshot; - is stdout.\n--datadir also works while its indexer runs.",
 				"treeline snapshot export tree.snapshot --datadir ./tree",
 				"treeline snapshot export tree.snapshot --indexer https://indexer.example"),
 			Flags:  []cli.Flag{stringFlag("datadir", "", "export the database in `DIR` (default: ask --indexer)"), indexerFlag()},
@@ -54,6 +54,13 @@ func exportSnapshot(c *cli.Context) error {
 	if path == "-" && progress.IsTerminal(c.App.Writer) {
 		return errors.New("a snapshot is binary: name a file, or redirect stdout")
 	}
+	info, err := os.Stat(path)
+	streamed := path == "-" || err == nil && !info.Mode().IsRegular()
+	if !streamed {
+		if err := checkReplaceable(path); err != nil {
+			return err
+		}
+	}
 	snapshot, size, err := openSnapshot(c)
 	if err != nil {
 		return err
@@ -61,14 +68,32 @@ func exportSnapshot(c *cli.Context) error {
 	defer snapshot.Close()
 	meter := progress.New(c.App.ErrWriter, "exporting")
 	defer meter.Done()
-	if info, err := os.Stat(path); path == "-" || err == nil && !info.Mode().IsRegular() {
+	if streamed {
 		return stream(c, path, meter.Reader(snapshot, size))
 	}
-	if err := atomic.WriteFile(path, meter.Reader(snapshot, size)); err != nil {
+	atomicfile.Sweep(path)
+	if err := atomicfile.Write(path, meter.Reader(snapshot, size)); err != nil {
 		return fmt.Errorf("export to %s: %w", path, err)
 	}
 	meter.Done()
 	return report(c, map[string]any{"file": path, "bytes": size}, "wrote %d bytes to %s", size, path)
+}
+
+// checkReplaceable accepts no file, an empty one, and a snapshot, even a damaged one.
+func checkReplaceable(path string) error {
+	const magic = "TREELINE\x00" // with the format's high byte, as a file of settings may start with TREELINE too
+	file, err := os.Open(path)
+	if errors.Is(err, os.ErrNotExist) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	defer file.Close()
+	start, err := io.ReadAll(io.LimitReader(file, int64(len(magic))))
+	if len(start) > 0 && string(start) != magic {
+		return fmt.Errorf("%s exists and is not a snapshot: name another file, or delete it", path)
+	}
+	return err
 }
 
 // stream writes to stdout, a pipe or a device, none of which may be replaced by a rename.
