@@ -10,6 +10,7 @@ func (s *Server) Routes() (routes []string) {
 
 // FillPastStates takes every slot for computing a past state, for good.
 func (s *Server) FillPastStates() {
-	for s.pastStates.take() == nil {
+	for range maxPastStates {
+		_ = s.pastStates.take()
 	}
 }
