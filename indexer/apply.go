@@ -64,7 +64,35 @@ func checkBatch(base tree.Reader, before manifest, batch follow.Batch) (*checked
 	}
 	checked.delta = delta
 	checked.manifest.Position, err = before.Position.After(batch, delta.Size(), root)
+	if err == nil && batch.Want != nil {
+		err = checkRecentRoots(delta, batch.Changes)
+	}
 	return checked, err
+}
+
+// recentRoots is how many events at the end of a catch-up each have their root checked. Those
+// are the roots that a contract still accepts. To check them all would be many times slower.
+const recentRoots = 64
+
+// checkRecentRoots undoes the changes that led to a tree, one at a time.
+func checkRecentRoots(after tree.Reader, changes []chain.Change) error {
+	for i := len(changes) - 1; i > 0 && i > len(changes)-recentRoots && !changes[i].Root.IsZero(); i-- {
+		draft := tree.NewDraft(after)
+		if undone := &changes[i]; undone.Kind == chain.Insert {
+			draft.Truncate(undone.Index)
+		} else if err := draft.Restore(undone.Index, undone.OldLeaf); err != nil {
+			return err
+		}
+		before, root, err := hashDraft(draft)
+		if err != nil {
+			return err
+		}
+		if said := &changes[i-1]; root != said.Root {
+			return fmt.Errorf("%w: version %d has root %s, but its event says %s", follow.ErrDiverged, said.Version, root, said.Root)
+		}
+		after = before
+	}
+	return nil
 }
 
 // draftChange returns follow.ErrDiverged for a change that the contract could not have made next.

@@ -30,6 +30,18 @@ func (v *View) record(version uint64) (record, error) {
 	return decodeRecord(version, value)
 }
 
+// emptyBlock returns a block in which the contract had version 0, if one is known. No change names it.
+func (v *View) emptyBlock() (chain.Block, error) {
+	switch {
+	case v.state.Version == 0:
+		return v.block, nil
+	case v.origin > 0 || v.base > 0:
+		return chain.Block{Number: v.origin}, nil
+	}
+	first, err := v.record(1)
+	return chain.Block{Number: max(first.block.Number, 1) - 1}, err
+}
+
 // records visits the change log from version first to last.
 // visit must not read the database.
 func (v *View) records(first, last uint64, visit func(record)) error {

@@ -2,10 +2,10 @@ package indexer
 
 import (
 	"context"
-	"errors"
 	"fmt"
 
 	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/indexer/internal/remote"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/tree"
 )
@@ -14,21 +14,31 @@ import (
 // the canonical chain. It asks for the state at the View's block. If the endpoint
 // has pruned that, it replays the changes since then in memory, up to the latest block.
 func (d *Database) Compare(ctx context.Context, src *source.Source) error {
-	if err := sameTree(ctx, src, d.Identity()); err != nil {
-		return err
-	}
 	return d.View().compare(ctx, src)
 }
 
-func sameTree(ctx context.Context, src *source.Source, want chain.Identity) error {
-	identity, err := src.Connect(ctx, want.ChainID)
-	if err == nil && identity != want {
-		err = fmt.Errorf("it is for %s, but the endpoint shows %s", want, identity)
-	}
-	return err
+// withTree runs work on an endpoint that shows this tree.
+func withTree(ctx context.Context, src *source.Source, want chain.Identity, work func(*remote.Node) error) error {
+	return (*remote.Source)(src).Connect(ctx, want.ChainID, func(node *remote.Node) error {
+		if err := node.Shows(ctx, want); err != nil {
+			return err
+		}
+		return work(node)
+	})
 }
 
 func (v *View) compare(ctx context.Context, src *source.Source) error {
+	return withTree(ctx, src, v.mirror.identity, func(node *remote.Node) error { return v.compareAt(ctx, node) })
+}
+
+func (v *View) compareAt(ctx context.Context, node *remote.Node) error {
+	head, err := node.Head(ctx, remote.Latest)
+	if err != nil {
+		return err
+	}
+	if head.Number < v.block.Number {
+		return fmt.Errorf("it is of block %d, but the head of %s is block %d", v.block.Number, node, head.Number)
+	}
 	if v.state.Version == 0 {
 		return nil // every contract has been empty
 	}
@@ -36,33 +46,32 @@ func (v *View) compare(ctx context.Context, src *source.Source) error {
 	if err != nil {
 		return err
 	}
-	switch header, err := src.Header(ctx, last.block.Number); {
-	case errors.Is(err, source.ErrPruned):
+	switch header, err := node.Header(ctx, last.block.Number); {
+	case remote.Withheld(err):
 	case err != nil:
 		return err
 	case header.Block != last.block:
 		return fmt.Errorf("version %d is from block %d of a branch that the chain has abandoned", v.state.Version, last.block.Number)
 	}
-	state, err := src.State(ctx, v.block.Number)
+	if then, err := node.TryState(ctx, last.block.Number); err == nil && then.Version < v.state.Version {
+		return sameState(v.state, then, last.block.Number)
+	}
+	state, err := node.TryState(ctx, v.block.Number)
 	if err == nil && state.Version <= v.state.Version {
 		return sameState(v.state, state, v.block.Number)
 	}
-	return v.replay(ctx, src, last.block)
+	return v.replay(ctx, node, last.block, head.Number)
 }
 
-func (v *View) replay(ctx context.Context, src *source.Source, anchor chain.Block) error {
-	head, err := src.Head(ctx, source.Latest)
-	if err != nil {
-		return err
-	}
-	want, err := src.State(ctx, head.Number)
+func (v *View) replay(ctx context.Context, node *remote.Node, anchor chain.Block, head uint64) error {
+	want, err := node.State(ctx, head)
 	if err != nil {
 		return err
 	}
 	draft := tree.NewDraft(v.tree)
-	for changes, err := range src.Changes(ctx, source.Query{
+	for changes, err := range node.Changes(ctx, remote.Query{
 		After: v.state.Version, AfterBlock: anchor.Number, StartBlock: v.block.Number,
-		Until: want.Version, UntilBlock: head.Number,
+		Until: want.Version, UntilBlock: head,
 	}) {
 		for i := 0; i < len(changes) && err == nil; i++ {
 			err = draftChange(draft, &changes[i])
@@ -75,7 +84,7 @@ func (v *View) replay(ctx context.Context, src *source.Source, anchor chain.Bloc
 	if err != nil {
 		return err
 	}
-	return sameState(chain.State{Version: max(want.Version, v.state.Version), Size: draft.Size(), Root: root}, want, head.Number)
+	return sameState(chain.State{Version: max(want.Version, v.state.Version), Size: draft.Size(), Root: root}, want, head)
 }
 
 func sameState(got, want chain.State, block uint64) error {

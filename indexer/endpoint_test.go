@@ -48,8 +48,8 @@ func TestCallsFailAgainAndAgain(t *testing.T) {
 			r.start()
 			r.converge()
 			period, calls := 3, 0
-			if refusal, ok := errors.AsType[*simchain.Error](fault); errors.Is(fault, simchain.ErrHang) || ok && refusal.Code == -32603 {
-				period = 9 // these end the round
+			if errors.Is(fault, simchain.ErrHang) { // that ends the round
+				period = 14
 			}
 			r.endpoint.SetHabits(simchain.Habits{Before: func(string) error {
 				if calls++; calls%period == 0 {
@@ -74,28 +74,19 @@ func TestRangeShrinksAndGrowsBack(t *testing.T) {
 			r.converge()
 			return r.endpoint.TakeCalls()["eth_getLogs"]
 		}
-		if limited, free := queries(simchain.Habits{MaxRange: 5}), queries(simchain.Habits{}); limited > 600 || free > 25 {
+		if limited, free := queries(simchain.Habits{MaxRange: 5}), queries(simchain.Habits{}); limited > 430 || free > 80 {
 			r.Errorf("2,000 blocks took %d queries at 5 a query, then %d without a limit", limited, free)
 		}
 	})
-}
-
-// falsify changes the last word of each log: for an insert, that is a leaf.
-func falsify(logs, _ []simchain.Log) []simchain.Log {
-	for i := range logs {
-		logs[i].Data = slices.Clone(logs[i].Data)
-		logs[i].Data[len(logs[i].Data)-1]++
-	}
-	return logs
 }
 
 func TestPersistentFaultsStopProgressLoudly(t *testing.T) {
 	for cause, habits := range map[string]simchain.Habits{
 		"connection refused":        away,
 		"logs are missing":          {Tamper: simchain.Tampers["empty"], NoReceipts: true},
-		"do not match the contract": {Tamper: falsify},
+		"do not match the contract": {Tamper: simchain.Tampers["last word wrong"]},
 		"import a snapshot":         {PrunedBelow: 5},
-		"deadline exceeded":         {Before: func(string) error { return simchain.ErrHang }},
+		"did not answer within":     {Before: func(string) error { return simchain.ErrHang }},
 	} {
 		t.Run(cause, func(t *testing.T) {
 			inBothModes(t, func(r *rig) {

@@ -48,6 +48,8 @@ func withRig(t *testing.T, chain *simchain.Chain, test func(*rig)) {
 	})
 }
 
+const developmentChain = 31337
+
 // inBothModes runs a test on a tree of depth 6, eager and lazy.
 func inBothModes(t *testing.T, test func(*rig)) {
 	t.Run("eager", func(t *testing.T) { withRig(t, simchain.Deployed(6, false), test) })
@@ -87,14 +89,19 @@ func (r *rig) start() {
 	r.run()
 }
 
-// converge waits until the indexer is ready at the state that it should follow, and checks its database.
-func (r *rig) converge() {
-	r.Helper()
+// followed returns the state that the indexer should serve.
+func (r *rig) followed() *simchain.Version {
 	behind := int(r.config.Confirmations)
 	if r.config.Follow == source.Finalized {
 		behind += 3
 	}
-	r.reach(r.Behind(behind))
+	return r.Behind(behind)
+}
+
+// converge waits until the indexer is ready at the state that it should follow, and checks its database.
+func (r *rig) converge() {
+	r.Helper()
+	r.reach(r.followed())
 }
 
 func (r *rig) reach(want *simchain.Version) {
@@ -116,6 +123,10 @@ func (r *rig) reach(want *simchain.Version) {
 	// Every past version must be that of the chain's own branch.
 	for ; want != nil && want.Version >= r.View().Base(); want = want.Previous {
 		past, err := r.View().At(want.Version)
+		for tries := 0; errors.Is(err, ErrClosed) && tries < 100; tries++ { // it is being fetched again
+			time.Sleep(time.Second)
+			past, err = r.View().At(want.Version)
+		}
 		if err == nil && past.State() != want.State {
 			r.Fatalf("the past has %s, not %s", past.State(), want.State)
 		}

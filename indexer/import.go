@@ -7,6 +7,7 @@ import (
 	"io"
 
 	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/indexer/internal/remote"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/kv"
 	"github.com/treeline/treeline/internal/staging"
@@ -29,7 +30,7 @@ func Import(ctx context.Context, dir string, snapshot io.Reader, connect func(ch
 	if err != nil {
 		return chain.State{}, err
 	}
-	if err := sameTree(ctx, src, want.Identity); err != nil {
+	if err := withTree(ctx, src, want.Identity, func(*remote.Node) error { return nil }); err != nil {
 		return chain.State{}, fmt.Errorf("the snapshot: %w", err)
 	}
 	err = staging.Build(dir, func(scratch string) error {

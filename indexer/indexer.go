@@ -2,7 +2,7 @@
 //
 // Every View is of a state that the chain had, as far as the RPC endpoint tells
 // the truth, and Status says how fresh it is. Reorgs, unreliable endpoints, failed
-// writes and crashes need no operator.
+// writes, crashes and a damaged database need no operator.
 package indexer
 
 import (
@@ -33,6 +33,9 @@ type Config struct {
 	Confirmations uint64
 	// Poll defaults to DefaultPoll.
 	Poll time.Duration
+	// MaxHeadAge is how old the chain's latest block may be while the indexer is ready.
+	// By default that follows from the chain's own pace, and has no limit on a development chain.
+	MaxHeadAge time.Duration
 	// CacheSize is in bytes, and defaults to levelstore.DefaultCacheSize.
 	CacheSize int
 	// Logger defaults to slog.Default.
@@ -40,7 +43,7 @@ type Config struct {
 }
 
 func (c Config) following() follow.Config {
-	return follow.Config{Tag: c.Follow, Confirmations: c.Confirmations, Poll: c.Poll, Logger: c.Logger}
+	return follow.Config{Tag: c.Follow, Confirmations: c.Confirmations, Poll: c.Poll, MaxHeadAge: c.MaxHeadAge, Logger: c.Logger}
 }
 
 // Indexer follows one contract. It is safe for concurrent use.
@@ -52,11 +55,23 @@ type Indexer struct {
 
 // Open opens or creates the database, and refuses one that is for another tree.
 // With an existing database it succeeds even if no endpoint answers, so that the
-// last verified state can be served. The source stays the caller's to close.
+// last verified state can be served. A damaged one is set aside. The source stays the caller's to close.
 func Open(ctx context.Context, src *source.Source, config Config) (*Indexer, error) {
 	if config.Dir == "" {
 		return nil, errors.New("no folder is given for the database")
 	}
+	ix, damage := openFolder(ctx, src, config)
+	if !errors.Is(damage, ErrDamaged) {
+		return ix, damage
+	}
+	if err := kv.SetAside(config.Dir); err != nil {
+		return nil, fmt.Errorf("%w, and cannot be set aside: %w", damage, err)
+	}
+	logSetAside(cmp.Or(config.Logger, slog.Default()), damage)
+	return openFolder(ctx, src, config)
+}
+
+func openFolder(ctx context.Context, src *source.Source, config Config) (*Indexer, error) {
 	db, err := kv.Open(config.Dir)
 	if err != nil {
 		return nil, err
@@ -75,17 +90,16 @@ func open(ctx context.Context, db *kv.DB, src *source.Source, config Config) (*I
 		_ = db.Close()
 		return nil, err
 	}
-	return &Indexer{m, src, follow.New(src, m.identity, m, config.following())}, nil
+	follower := follow.New(src, m.identity, m, config.following())
+	m.emptied = follower.Unready
+	return &Indexer{m, src, follower}, nil
 }
 
 // bind makes sure that the database and the source are about the same tree.
 func bind(ctx context.Context, db *kv.DB, src *source.Source, config Config) error {
 	stored, err := storedIdentity(db)
 	if errors.Is(err, ErrNoDatabase) {
-		identity, err := src.Connect(ctx, 0)
-		if err == nil {
-			err = follow.Check(ctx, src, config.following())
-		}
+		identity, err := follow.Begin(ctx, src, config.following())
 		if err != nil {
 			return err
 		}
@@ -133,8 +147,10 @@ type Status struct {
 func (ix *Indexer) Status() Status {
 	health := ix.follower.Health() // first, so that Ready is never newer than the view
 	view := ix.View()
+	// And again, since a rollback may have come between.
+	health.Ready = health.Ready && ix.follower.Health().Ready
 	if damage := ix.mirror.damage.Load(); damage != nil {
-		health.Ready, health.Fault = false, *damage
+		health.Ready, health.Fault = false, cmp.Or(health.Fault, *damage)
 	}
 	return Status{
 		Identity: ix.mirror.identity, State: view.state, Block: view.block.Number,

@@ -2,7 +2,6 @@ package indexer
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"log/slog"
 	"sync"
@@ -18,19 +17,24 @@ import (
 // mirror is the database as a follow.Replica. One goroutine writes to it, and
 // publishes a View after each commit for all others to read.
 type mirror struct {
-	db       *kv.DB
-	identity chain.Identity
-	layout   *levelstore.Layout
-	log      *slog.Logger
+	db        *kv.DB
+	identity  chain.Identity
+	layout    *levelstore.Layout
+	cacheSize int
+	log       *slog.Logger
+	// emptied is called when the mirror starts afresh.
+	emptied func()
 
 	manifest    manifest
 	tip         *View // what is on disk, verified or not
 	batch       kv.Batch
 	writeFailed bool
+	setAside    bool // and not yet replaced
 
 	mu      sync.RWMutex
 	served  *View // the latest verified state
 	indexed atomic.Uint64
+	doubted atomic.Uint64 // a version, or 0
 	damage  atomic.Pointer[error]
 }
 
@@ -66,7 +70,7 @@ func openMirror(db *kv.DB, cacheSize int, log *slog.Logger) (*mirror, error) {
 	if err != nil {
 		return nil, damaged(err, "the manifest")
 	}
-	m := &mirror{db: db, identity: identity, layout: levelstore.NewLayout(shape, cacheSize), log: log}
+	m := &mirror{db: db, identity: identity, layout: levelstore.NewLayout(shape, cacheSize), cacheSize: cacheSize, log: log}
 	return m, m.load(true)
 }
 
@@ -90,7 +94,7 @@ func (m *mirror) load(renew bool) error {
 	if root, err := tree.Root(nodes); err != nil || root != at.Root || nodes.Size() != at.Size {
 		return fmt.Errorf("%w: the tree is not that of version %d", ErrDamaged, at.Version)
 	}
-	tip := &View{mirror: m, snapshot: snapshot, base: stored.Base, tree: nodes, state: at.State, block: at.Cursor}
+	tip := &View{mirror: m, snapshot: snapshot, base: stored.Base, origin: at.Origin, tree: nodes, state: at.State, block: at.Cursor}
 	tip.stale = make(chan struct{})
 	served := m.served
 	if at.Verified == at.Version {
@@ -127,20 +131,25 @@ func (m *mirror) commit(delta *tree.Delta, next manifest, stageLog func(*kv.Batc
 		m.mu.Unlock()
 	}
 	if m.writeFailed = err != nil; m.writeFailed {
-		return fmt.Errorf("write version %d to the database: %w", next.Position.Version, err)
+		return m.noted(fmt.Errorf("write version %d to the database: %w", next.Position.Version, err))
 	}
 	return nil
 }
 
 // Position implements follow.Replica.
 func (m *mirror) Position() (follow.Position, error) {
+	if damage := m.damage.Load(); damage != nil {
+		if err := m.startAfresh(*damage); err != nil {
+			return follow.Position{}, err
+		}
+	}
 	if m.writeFailed {
 		m.mu.Lock()
 		defer m.mu.Unlock()
 		reopenErr := m.db.Reopen()
 		// Also after an error there may be something to read, and the old view is gone.
 		if err := cmp.Or(reopenErr, m.load(true)); err != nil {
-			return follow.Position{}, fmt.Errorf("reopen the database after a failed write: %w", err)
+			return follow.Position{}, m.noted(fmt.Errorf("reopen the database after a failed write: %w", err))
 		}
 		m.writeFailed = false
 	}
@@ -154,12 +163,4 @@ func (m *mirror) view() *View {
 	m.mu.RLock()
 	defer m.mu.RUnlock()
 	return m.served
-}
-
-// noted returns err, and lets the status show it if it is damage.
-func (m *mirror) noted(err error) error {
-	if errors.Is(err, ErrDamaged) && m.damage.CompareAndSwap(nil, new(err)) {
-		m.log.Error("replace the database with a snapshot, or sync a new one", "error", err)
-	}
-	return err
 }

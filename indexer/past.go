@@ -1,6 +1,7 @@
 package indexer
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/treeline/treeline/indexer/chain"
@@ -23,6 +24,9 @@ func (v *View) At(version uint64) (*View, error) {
 		return nil, fmt.Errorf("%w: version %d is not among versions %d to %d", ErrUnknownState, version, v.oldest(), v.state.Version)
 	}
 	past, _, err := v.undo(version)
+	if errors.Is(err, errDoubted) {
+		return nil, v.mirror.doubt(version)
+	}
 	return past, v.noted(err)
 }
 
@@ -52,15 +56,30 @@ func (v *View) AtRoot(root field.Element) (*View, error) {
 	return v.At(version)
 }
 
-// undo returns an earlier state as an overlay on this one: the slots filled since
-// are cut off, and the leaves replaced since are written back.
+// undo is undoUnchecked, and returns errDoubted unless that gives the root of the version's event.
 func (v *View) undo(version uint64) (*View, *tree.Delta, error) {
+	past, delta, err := v.undoUnchecked(version)
+	if err != nil {
+		return nil, nil, err
+	}
+	target, err := v.record(version)
+	if err == nil && past.state.Root != target.Root && !target.Root.IsZero() {
+		err = fmt.Errorf("version %d: %w", version, errDoubted)
+	}
+	return past, delta, err
+}
+
+// undoUnchecked returns an earlier state as an overlay on this one: the slots filled since
+// are cut off, and the leaves replaced since are written back.
+func (v *View) undoUnchecked(version uint64) (*View, *tree.Delta, error) {
 	target, err := v.record(version)
 	if err != nil {
 		return nil, nil, err
 	}
 	restored := map[uint64]field.Element{}
-	if version > 0 {
+	if version == 0 {
+		target.block, err = v.emptyBlock()
+	} else {
 		err = v.records(version+1, v.state.Version, func(r record) {
 			if _, seen := restored[r.index]; r.kind != chain.Insert && r.index < target.Size && !seen {
 				restored[r.index] = r.words[0]
@@ -80,9 +99,6 @@ func (v *View) undo(version uint64) (*View, *tree.Delta, error) {
 	delta, root, err := hashDraft(draft)
 	if err != nil {
 		return nil, nil, err
-	}
-	if root != target.Root && !target.Root.IsZero() {
-		return nil, nil, fmt.Errorf("%w: undoing the change log does not give the root of version %d", ErrDamaged, version)
 	}
 	for index, leaf := range v.restored {
 		if _, earlier := restored[index]; !earlier {

@@ -80,7 +80,7 @@ func TestSnapshotIsKeptWhileTheFollowedBlockIsBelowIt(t *testing.T) {
 		r.endpoint.SetHabits(simchain.Habits{Finality: 3, PrunedBelow: 4})
 		r.config.Follow = source.Finalized
 		r.start()
-		r.stall("snapshot is of block", imported)
+		r.stall("waiting for the chain to reach it", imported)
 		r.busy(5, 1)
 		r.converge()
 	})
@@ -88,6 +88,7 @@ func TestSnapshotIsKeptWhileTheFollowedBlockIsBelowIt(t *testing.T) {
 
 func TestSeparateLagsDoNotAddUpToARollback(t *testing.T) {
 	withRig(t, simchain.Deployed(6, false), func(r *rig) {
+		r.endpoint.SetHabits(simchain.Habits{ChainID: developmentChain})
 		r.config.Confirmations = 1
 		r.busy(3, 1)
 		r.Mine(1)
@@ -95,11 +96,11 @@ func TestSeparateLagsDoNotAddUpToARollback(t *testing.T) {
 		must.Do(r.follower.Round(r.Context()))
 		for lag := 2; lag < 12; lag++ {
 			r.Mine(1)
-			r.endpoint.SetHabits(simchain.Habits{Lag: lag})
+			r.endpoint.SetHabits(simchain.Habits{ChainID: developmentChain, Lag: lag})
 			if r.follower.Round(r.Context()) == nil {
 				r.Fatalf("a single round that lagged by %d blocks was believed", lag)
 			}
-			r.endpoint.SetHabits(simchain.Habits{})
+			r.endpoint.SetHabits(simchain.Habits{ChainID: developmentChain})
 			must.Do(r.follower.Round(r.Context()))
 		}
 	})

@@ -104,17 +104,19 @@ func TestReorgBetweenAnyTwoCalls(t *testing.T) {
 	}
 }
 
-func TestShorterChainIsBelievedButNotAtOnce(t *testing.T) {
+func TestShorterDevelopmentChainIsBelievedButNotAtOnce(t *testing.T) {
 	inBothModes(t, func(r *rig) {
+		sound := simchain.Habits{ChainID: developmentChain}
+		r.endpoint.SetHabits(sound)
 		r.busy(6, 1)
 		r.start()
 		r.converge()
 		tip := r.Latest()
 
-		r.endpoint.SetHabits(simchain.Habits{Lag: 4, Syncing: true})
+		r.endpoint.SetHabits(simchain.Habits{ChainID: developmentChain, Lag: 4, Syncing: true})
 		r.stall("the endpoint is behind", tip)
 
-		r.endpoint.SetHabits(simchain.Habits{})
+		r.endpoint.SetHabits(sound)
 		r.converge()
 		r.Rewind(3)
 		r.converge()
@@ -123,6 +125,7 @@ func TestShorterChainIsBelievedButNotAtOnce(t *testing.T) {
 
 func TestResetChain(t *testing.T) {
 	inBothModes(t, func(r *rig) {
+		r.endpoint.SetHabits(simchain.Habits{ChainID: developmentChain})
 		r.Mine(20)
 		r.busy(4, 2)
 		r.start()
@@ -157,9 +160,11 @@ func TestTrailingTheHead(t *testing.T) {
 				r.start()
 				r.converge()
 
-				// What was indexed at the head is given up, and then never served again.
+				// What was indexed at the head stays, and is not called ready until the followed block has reached it.
 				r.config.Follow, r.config.Confirmations = config.Follow, config.Confirmations
 				r.start()
+				r.stall("waiting for the chain to reach it", r.Latest())
+				r.Mine(4)
 				r.converge()
 				for range 5 {
 					r.busy(1, 1)

@@ -1,22 +1,31 @@
 package indexer
 
 import (
+	"context"
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"sync"
 	"testing"
 	"time"
 
+	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/source"
+	"github.com/treeline/treeline/internal/rpc"
 	"github.com/treeline/treeline/internal/test/simchain"
 	"github.com/treeline/treeline/internal/test/simdisk"
 )
 
 var seeds = flag.Uint64("seeds", 200, "how many seeds TestSimulation runs")
 
-// TestSimulation mixes changes, reorgs, endpoint faults, failed writes and power
-// cuts. They happen between any two RPC calls, and before each call all that is
-// served is checked. Once the faults stop, the indexer must converge.
+// TestSimulation mixes changes, reorgs, endpoint faults, failed writes and power cuts. They happen
+// between any two RPC calls, and before each call these must hold:
+//
+//   - all that is served is of a state that the chain had;
+//   - the served version goes back only if it was orphaned;
+//   - ready implies fresh.
+//
+// In the end one endpoint is sound while the others go on misbehaving, and the indexer must converge.
 func TestSimulation(t *testing.T) {
 	for seed := range *seeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
@@ -26,93 +35,162 @@ func TestSimulation(t *testing.T) {
 	}
 }
 
-// simulation is driven by the indexer's own calls, not by the clock. A seed repeats
-// only roughly, since fetching overlaps writing.
+const (
+	simulatedPace = 4 * time.Second
+	// The chain starts with enough final blocks for any lag, and for its pace to show.
+	finalBlocks = 300
+)
+
+// simulation is driven by the indexer's own calls. A seed repeats only roughly, since fetching overlaps writing.
 type simulation struct {
 	*rig
-	random    *rand.Rand
-	endpoints []*simchain.Endpoint
+	random  *rand.Rand
+	network *simchain.Network
+
+	mu        sync.Mutex // held by whatever changes the chain
+	highest   uint64
 	callsLeft int
 	over      chan *simdisk.Disk // the disk, as it is when this life of the process ends
 	checked   *View
+	served    chain.State
+	// followedAt has the last time at which each state was the one to serve.
+	followedAt map[chain.State]time.Time
 }
 
 func simulate(r *rig, seed uint64) {
-	const final = 5 // so that even a trailing indexer sees the deployment
-	r.Mine(final)
-	s := &simulation{rig: r, random: rand.New(rand.NewPCG(seed, 0))}
-	s.endpoints = []*simchain.Endpoint{r.endpoint, r.Endpoint(simchain.Habits{})}
-	r.connect = func() *source.Source {
-		urls := []string{"http://a.invalid", "http://b.invalid"}[:1+seed/2%2]
-		return simchain.Source(simchain.Hosts{"a.invalid": s.endpoints[0], "b.invalid": s.endpoints[1]}, urls...)
-	}
+	s := &simulation{rig: r, random: simchain.Random(seed), followedAt: map[chain.State]time.Time{}}
+	s.network = r.Network(s.random)
+	r.connect = func() *source.Source { return simchain.Source(s.network, s.network.URLs...) }
 	switch seed % 7 {
 	case 0:
 		r.config.Confirmations = 2
 	case 1:
 		r.config.Follow = source.Finalized
 	}
+	r.Mine(3) // so that the deployment is followed
+	defer s.keepMining()()
+	time.Sleep(finalBlocks * simulatedPace)
 
 	for range 3 {
-		s.behave()
-		r.Stir(s.random, final) // while it is stopped
-		if err := r.open(); err != nil {
-			r.Fatal(err)
+		s.live()
+	}
+	sound := s.network.URLs[s.random.IntN(len(s.network.URLs))]
+	s.network.Step = s.fault
+	s.restart()
+	s.network.Misbehave(s.network.URLs...)
+	s.network.Behave(sound)
+	r.run()
+	for range 2 {
+		s.stir()
+		s.change(func() { s.Mine(int(max(s.highest, s.Height()) - s.Height())) }) // a shorter chain proves nothing
+		time.Sleep(4 * simulatedPace)                                             // until the last change is followed
+		r.converge()
+	}
+}
+
+// keepMining adds empty blocks at a steady pace.
+func (s *simulation) keepMining() (stop func()) {
+	s.KeepTime()
+	ctx, cancel := context.WithCancel(s.Context())
+	var mining sync.WaitGroup
+	mining.Go(func() {
+		for rpc.Sleep(ctx, simulatedPace) == nil {
+			s.change(func() { s.Mine(1) })
 		}
-		s.callsLeft, s.over = 20+s.random.IntN(100), make(chan *simdisk.Disk, 1)
-		s.misbehave(final)
-		r.run()
-		left := <-s.over
-		r.stop()
-		r.disk = left
-	}
-	s.behave()
-	r.start()
-	r.converge()
-	r.Stir(s.random, final)
-	time.Sleep(time.Minute)
-	r.converge()
-}
-
-func (s *simulation) behave() {
-	for _, endpoint := range s.endpoints {
-		endpoint.SetHabits(simchain.Habits{StateDepth: 128, Finality: 3})
+	})
+	return func() {
+		cancel()
+		mining.Wait()
 	}
 }
 
-func (s *simulation) misbehave(final uint64) {
-	for _, endpoint := range s.endpoints {
-		habits := simchain.RandomHabits(s.random)
-		if s.random.IntN(4) == 0 {
-			habits.Tamper = falsify
-		}
-		habits.Before = func(string) error { return s.step(final) }
-		endpoint.SetHabits(habits)
+func (s *simulation) stir() {
+	s.change(func() {
+		s.highest = max(s.highest, s.Height())
+		s.Stir(s.random, finalBlocks)
+	})
+}
+
+func (s *simulation) change(do func()) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.followedAt[s.followed().State] = time.Now()
+	do()
+	for v := s.followed(); v != nil && (v == s.followed() || s.followedAt[v.State].IsZero() || s.Orphaned(v.State)); v = v.Previous {
+		s.followedAt[v.State] = time.Now()
 	}
 }
 
-func (s *simulation) step(final uint64) error {
-	if view := s.View(); view != s.checked {
-		s.checked = view
-		s.requireHonest()
+// restart opens the disk after a while, in which the chain has moved on.
+func (s *simulation) restart() {
+	s.network.Behave(s.network.URLs...)
+	s.stir()
+	time.Sleep([]time.Duration{0, 0, time.Minute, 20 * time.Minute}[s.random.IntN(4)])
+	if err := s.open(); err != nil {
+		s.Fatal(err)
 	}
-	if s.callsLeft--; s.callsLeft == 0 {
-		s.over <- s.disk.PowerCut(s.random.Uint64())
-	}
+}
+
+// live runs the indexer among faults, up to a power cut.
+func (s *simulation) live() {
+	s.restart()
+	s.callsLeft, s.over, s.network.Step = 30+s.random.IntN(200), make(chan *simdisk.Disk, 1), s.step
+	s.network.Misbehave(s.network.URLs...)
+	s.run()
+	left := <-s.over
+	s.stop()
+	s.disk = left
+}
+
+func (s *simulation) step() error {
 	if s.callsLeft <= 0 {
 		return simchain.ErrHang
 	}
+	s.checkInvariants()
+	if s.callsLeft--; s.callsLeft == 0 {
+		if s.disk.FailedToSync() {
+			s.served = chain.State{} // what the disk never confirmed may be lost
+		}
+		s.over <- s.disk.PowerCut(s.random.Uint64())
+		return simchain.ErrHang
+	}
 	switch roll := s.random.IntN(100); {
+	case roll < 6:
+		s.stir()
+	case roll < 10:
+		s.network.Misbehave(s.network.URLs...)
 	case roll < 12:
-		s.Stir(s.random, final)
-	case roll < 20:
-		s.misbehave(final)
-	case roll < 26:
-		return simchain.CallFaults[s.random.IntN(len(simchain.CallFaults))]
-	case roll < 29:
 		disk := s.disk
 		disk.SetFault([]simdisk.Fault{simdisk.Full, simdisk.SyncFails}[s.random.IntN(2)])
 		time.AfterFunc(time.Duration(s.random.IntN(3000))*time.Millisecond, func() { disk.SetFault(simdisk.None) })
 	}
+	return s.fault()
+}
+
+func (s *simulation) fault() error {
+	if s.random.IntN(100) < 8 {
+		return simchain.RandomFault(s.random)
+	}
 	return nil
+}
+
+func (s *simulation) checkInvariants() {
+	if view := s.View(); view != s.checked {
+		s.checked = view
+		s.requireHonest()
+	}
+	status := s.Status()
+	if status.Version < s.served.Version && !s.Orphaned(s.served) {
+		s.Errorf("it went back from version %d to %d with no reorg", s.served.Version, status.Version)
+	}
+	s.served = status.State
+
+	// Deep reorgs leave gaps in time that slow the measured pace, so this is well above 30 blocks. It is well below the longest lag.
+	const stalest = 3 * finalBlocks * simulatedPace / 4
+	s.change(func() {})
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if age := time.Since(s.followedAt[status.State]); status.Ready && age > stalest && time.Since(s.network.ClockLiedAt()) > stalest {
+		s.Errorf("it is ready at version %d, which has been out of date for %s", status.Version, age)
+	}
 }

@@ -14,6 +14,7 @@ type View struct {
 	mirror   *mirror
 	snapshot *kv.Snapshot
 	base     uint64 // the version that the change log starts from
+	origin   uint64 // a block in which the tree was empty, or 0 if none was recorded
 	stale    chan struct{}
 
 	tree  tree.Reader

@@ -12,6 +12,7 @@ import (
 	"github.com/ethereum/go-ethereum/common/hexutil"
 	"github.com/ethereum/go-ethereum/core/types"
 
+	"github.com/treeline/treeline/internal/rpc"
 	"github.com/treeline/treeline/tree/field"
 )
 
@@ -140,10 +141,10 @@ func (w *Writer) findTwin(ctx context.Context, tx *types.Transaction, since uint
 				continue
 			}
 			var other *struct {
-				From  common.Address
-				Nonce hexutil.Uint64
+				From  common.Address `json:"from"`
+				Nonce hexutil.Uint64 `json:"nonce"`
 			}
-			if err := w.chain.call(ctx, &other, "eth_getTransactionByHash", log.TxHash); err != nil {
+			if err := w.chain.call(ctx, rpc.Nullable(&other), "eth_getTransactionByHash", log.TxHash); err != nil {
 				return nil, err
 			}
 			if other != nil && (other.From != w.signer.Address() || uint64(other.Nonce) != tx.Nonce()) {
@@ -182,7 +183,7 @@ func (w *Writer) announces(log *types.Log, leaves []field.Element) bool {
 // receiptOf returns nil for a transaction that is not mined.
 func (c *Chain) receiptOf(ctx context.Context, hash common.Hash) (*mined, error) {
 	var outcome *mined
-	if err := c.call(ctx, &outcome, "eth_getTransactionReceipt", hash); err != nil || outcome == nil || outcome.Block == 0 {
+	if err := c.call(ctx, rpc.Nullable(&outcome), "eth_getTransactionReceipt", hash); err != nil || outcome == nil || outcome.Block == 0 {
 		return nil, err
 	}
 	return outcome, nil

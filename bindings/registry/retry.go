@@ -8,6 +8,7 @@ import (
 
 	"github.com/cenkalti/backoff/v5"
 
+	"github.com/treeline/treeline/internal/rpc"
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 )
@@ -54,7 +55,7 @@ func (w *Writer) retry(ctx context.Context, proof tree.Proof, refresh Prover,
 }
 
 func refetch(ctx context.Context, stale tree.Proof, refresh Prover, pauses backoff.BackOff) (tree.Proof, error) {
-	if err := sleep(ctx, pauses.NextBackOff()); err != nil {
+	if err := rpc.Sleep(ctx, pauses.NextBackOff()); err != nil {
 		return tree.Proof{}, err
 	}
 	fresh, err := refresh(ctx, stale.Index)

@@ -3,16 +3,15 @@ package registry
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"strings"
 	"sync"
 
 	"github.com/ethereum/go-ethereum/accounts/abi"
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/crypto"
-	"github.com/ethereum/go-ethereum/rpc"
 
 	"github.com/treeline/treeline/bindings"
+	"github.com/treeline/treeline/internal/rpc"
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 )
@@ -87,22 +86,13 @@ func readable(arg any) any {
 	return common.Hash(role)
 }
 
-var hexData = regexp.MustCompile(`0x([0-9a-fA-F]{2})+`)
-
-// asRevert recognises a revert. Nodes differ in its error code, and some wrap its data in text or in an object.
+// asRevert recognises a revert by its data. One with no data can only be told by its words, which merely choose the message.
 func asRevert(err error) (*RevertError, bool) {
-	var answer rpc.DataError
-	if !errors.As(err, &answer) {
+	refusal, ok := errors.AsType[*rpc.Refusal](err)
+	if !ok || refusal.RevertData() == nil && !strings.Contains(strings.ToLower(refusal.Error()), "revert") {
 		return nil, false
 	}
-	details := fmt.Sprint(answer.ErrorData())
-	if !strings.Contains(strings.ToLower(err.Error()+details), "revert") {
-		return nil, false
-	}
-	if object, ok := answer.ErrorData().(map[string]any); ok && object["data"] != nil {
-		details = fmt.Sprint(object["data"])
-	}
-	return decodeRevert(common.FromHex(hexData.FindString(details))), true
+	return decodeRevert(refusal.RevertData()), true
 }
 
 var registryABI = sync.OnceValues(bindings.RegistryMetaData.ParseABI)

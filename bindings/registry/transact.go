@@ -13,6 +13,8 @@ import (
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
 	"github.com/ethereum/go-ethereum/core/types"
+
+	"github.com/treeline/treeline/internal/rpc"
 )
 
 const (
@@ -105,7 +107,7 @@ func (c *Chain) send(ctx context.Context, signer Signer, call message, record fu
 		if attempt == nonceAttempts || !refused(err) || !mentions(err, "nonce too low", "underpriced") {
 			return tx, err
 		}
-		if err := sleep(ctx, pauses.NextBackOff()); err != nil {
+		if err := rpc.Sleep(ctx, pauses.NextBackOff()); err != nil {
 			return nil, err
 		}
 	}
@@ -138,7 +140,7 @@ func (c *Chain) submit(ctx context.Context, tx *types.Transaction) error {
 	}
 	// A gateway may deliver a transaction and still report a failure, or deliver it twice and relay the second answer.
 	var known *struct{}
-	lookupErr := c.call(ctx, &known, "eth_getTransactionByHash", tx.Hash())
+	lookupErr := c.call(ctx, rpc.Nullable(&known), "eth_getTransactionByHash", tx.Hash())
 	switch {
 	case known != nil:
 		return nil
@@ -187,15 +189,6 @@ func (c *Chain) whyReverted(ctx context.Context, call message, outcome *mined) e
 func quickThenSlow() backoff.BackOff {
 	return &backoff.ExponentialBackOff{
 		InitialInterval: 5 * time.Millisecond, RandomizationFactor: 0.3, Multiplier: 1.6, MaxInterval: time.Second,
-	}
-}
-
-func sleep(ctx context.Context, pause time.Duration) error {
-	select {
-	case <-ctx.Done():
-		return ctx.Err()
-	case <-time.After(pause):
-		return nil
 	}
 }
 

@@ -3,6 +3,9 @@ package main
 import (
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -43,6 +46,25 @@ func flagsFirst(commands []*cli.Command, args []string) []string {
 		}
 	}
 	return append(flags, operands...)
+}
+
+// strayURL refuses a URL that belongs to no flag, before some other error can quote its key.
+func strayURL(args []string) error {
+	for i := 2; i < len(args); i++ {
+		followsRPC := args[i-2] == "--rpc" || strings.HasPrefix(args[i-1], "--rpc=")
+		isValue := strings.HasPrefix(args[i-1], "-") && !strings.Contains(args[i-1], "=")
+		if !isValue && args[i] != "" && args[i][0] != '-' && (strings.Contains(args[i], "://") || followsRPC && looksRemote(args[i])) {
+			return fmt.Errorf("argument %d is a URL with no flag before it: repeat --rpc for each endpoint, or put commas and no spaces between them", i)
+		}
+	}
+	return nil
+}
+
+var hostAndPath = regexp.MustCompile(`^([^/]*@)?[\w-]+(\.[\w-]+)+(:\d+)?[/?]`)
+
+func looksRemote(arg string) bool {
+	_, err := os.Stat(filepath.Dir(arg))
+	return hostAndPath.MatchString(arg) && (err != nil || !strings.Contains(arg, "/"))
 }
 
 func takesValue(command *cli.Command, arg string) bool {

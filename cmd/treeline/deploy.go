@@ -18,7 +18,7 @@ func deployCommand() *cli.Command {
 			"treeline deploy --rpc https://rpc.example --keystore key.json",
 			"treeline deploy --depth 32 --root-history 0 --json"),
 		Flags: append([]cli.Flag{
-			rpcFlag(),
+			rpcFlag(defaultRPC),
 			intFlag("depth", defaults.Depth, "give the tree 2^`N` slots; from 1 to 32"),
 			stringFlag("zero", defaults.Zero.String(), "the `VALUE` of an empty slot"),
 			intFlag("root-history", defaults.HistorySize, "remember `N` old roots; with 0, writes skip the root and cost less"),

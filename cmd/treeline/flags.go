@@ -46,8 +46,8 @@ func durationFlag(name string, value time.Duration, usage string) *cli.DurationF
 	return &cli.DurationFlag{Name: name, Value: value, Usage: usage, EnvVars: envOf(name)}
 }
 
-func rpcFlag() cli.Flag {
-	return stringFlag("rpc", defaultRPC, "the chain's JSON-RPC endpoint, a `URL`")
+func rpcFlag(defaults ...string) cli.Flag {
+	return listFlag("rpc", "a JSON-RPC endpoint's `URL`, http or ws; repeat it, or use commas, for fallbacks", defaults...)
 }
 
 func listenFlag() cli.Flag { return stringFlag("listen", defaultListen, "serve proofs at `HOST:PORT`") }
@@ -76,7 +76,7 @@ func waitFlag() cli.Flag {
 
 // targetFlags name a tree: see openTarget.
 func targetFlags() []cli.Flag {
-	return []cli.Flag{rpcFlag(), stringFlag("contract", "", "the tree's `ADDRESS` (default: the one the indexer follows)"), indexerFlag()}
+	return []cli.Flag{rpcFlag(defaultRPC), stringFlag("contract", "", "the tree's `ADDRESS` (default: the one the indexer follows)"), indexerFlag()}
 }
 
 func signingFlags() []cli.Flag {

@@ -18,7 +18,7 @@ import (
 // endpointFlags are read by sourceOf.
 func endpointFlags(defaults ...string) []cli.Flag {
 	return []cli.Flag{
-		listFlag("rpc", "a JSON-RPC endpoint's `URL`, http or ws; repeat it for fallbacks", defaults...),
+		rpcFlag(defaults...),
 		durationFlag("rpc-timeout", source.DefaultTimeout, "how long to wait for one RPC call"),
 	}
 }
@@ -30,7 +30,11 @@ func followFlags() []cli.Flag {
 		uintFlag("from-block", "search for it", "the `BLOCK` in which the contract was deployed"),
 		durationFlag("poll", indexer.DefaultPoll, "how often to ask for new blocks"),
 		stringFlag("follow", string(source.Latest), "the `HEAD` to follow: latest, safe or finalized"),
-		uintFlag("confirmations", "0", "stay `N` blocks behind that head"))
+		uintFlag("confirmations", "0", "stay `N` blocks behind that head"),
+		&cli.DurationFlag{
+			Name: "max-head-age", EnvVars: envOf("max-head-age"), DefaultText: "what the chain's pace explains",
+			Usage: "count the state as fresh only while the latest block is at most this old",
+		})
 }
 
 // sourceOf leaves the contract unset if --contract is.
@@ -62,13 +66,13 @@ func connectTo(c *cli.Context, saved chain.Identity) (*source.Source, error) {
 }
 
 type following struct {
-	tag           source.Tag
-	confirmations uint64
-	poll          time.Duration
+	tag              source.Tag
+	confirmations    uint64
+	poll, maxHeadAge time.Duration
 }
 
 func followingOf(c *cli.Context) (source.Config, following, error) {
-	how := following{source.Tag(c.String("follow")), c.Uint64("confirmations"), c.Duration("poll")}
+	how := following{source.Tag(c.String("follow")), c.Uint64("confirmations"), c.Duration("poll"), c.Duration("max-head-age")}
 	from, err := sourceOf(c)
 	switch {
 	case how.poll <= 0:

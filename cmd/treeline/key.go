@@ -35,7 +35,7 @@ func signerOf(c *cli.Context, chain *registry.Chain) (registry.Signer, error) {
 		}
 		return registry.KeySigner(key), nil
 	}
-	if devkey.Suits(c.String("rpc"), chain.ID()) {
+	if devkey.Suits(c.StringSlice("rpc"), chain.ID()) {
 		return registry.KeySigner(devkey.Key(0)), nil
 	}
 	return nil, fmt.Errorf("no signing key for chain %d: pass --keystore or set %s", chain.ID(), privateKeyEnv)

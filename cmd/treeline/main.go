@@ -12,6 +12,8 @@ import (
 	"syscall"
 
 	"github.com/urfave/cli/v2"
+
+	"github.com/treeline/treeline/internal/redact"
 )
 
 const (
@@ -36,11 +38,14 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		}
 		return 0
 	}
-	err := app.RunContext(ctx, append([]string{args[0]}, flagsFirst(app.Commands, args[1:])...))
+	err := strayURL(args)
+	if err == nil {
+		err = app.RunContext(ctx, append([]string{args[0]}, flagsFirst(app.Commands, args[1:])...))
+	}
 	if err == nil {
 		return 0
 	}
-	message, status := strings.Join(strings.Fields(err.Error()), " "), exitFailure
+	message, status := strings.Join(strings.Fields(redact.URLs(err.Error())), " "), exitFailure
 	if ctx.Err() != nil {
 		message, status = strings.ReplaceAll(message, context.Canceled.Error(), "interrupted"), exitInterrupted
 	}

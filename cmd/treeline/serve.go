@@ -47,7 +47,7 @@ func serve(c *cli.Context) error {
 		return fmt.Errorf("--cache must be from 1 to %d MiB, not %d", maxCacheMiB, cache)
 	}
 	mirror := indexer.Config{
-		Dir: c.String("datadir"), Follow: how.tag, Confirmations: how.confirmations, Poll: how.poll, Logger: from.Logger,
+		Dir: c.String("datadir"), Follow: how.tag, Confirmations: how.confirmations, Poll: how.poll, MaxHeadAge: how.maxHeadAge, Logger: from.Logger,
 		CacheSize: c.Int("cache") << 20,
 	}
 	listener, err := listen(c)

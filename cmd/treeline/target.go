@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/cenkalti/backoff/v5"
@@ -83,7 +84,7 @@ func (t *target) attachIndexer(c *cli.Context) (err error) {
 
 func dial(c *cli.Context) (*registry.Chain, error) {
 	return registry.Dial(c.Context, registry.Config{
-		URL:            c.String("rpc"),
+		URL:            strings.Join(c.StringSlice("rpc"), ","),
 		ReceiptTimeout: c.Duration("tx-timeout"),
 		RetryTimeout:   c.Duration("retry-for"),
 		Logger:         loggerOf(c),

@@ -68,7 +68,7 @@ func peerConfigOf(c *cli.Context) (from source.Config, config peer.Config, err e
 	}
 	config = peer.Config{
 		StateFile: c.String("state"), FromFrontier: c.Bool("from-frontier"),
-		Follow: how.tag, Confirmations: how.confirmations, Poll: how.poll, Logger: from.Logger,
+		Follow: how.tag, Confirmations: how.confirmations, Poll: how.poll, MaxHeadAge: how.maxHeadAge, Logger: from.Logger,
 	}
 	if path := c.String("from-proof"); path != "" {
 		proof, err := readProof(c, path)

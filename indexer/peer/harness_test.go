@@ -12,6 +12,7 @@ import (
 	"testing/synctest"
 
 	"github.com/treeline/treeline/indexer/api"
+	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/naive"
 	"github.com/treeline/treeline/internal/test/simchain"
@@ -28,8 +29,10 @@ type rig struct {
 	peer      *Peer
 	endpoint  *simchain.Endpoint
 	transport http.RoundTripper
+	urls      []string
 	config    Config
 	events    []Event
+	reported  chain.State
 }
 
 func withRig(t *testing.T, lazy bool, index uint64, test func(*rig)) {
@@ -48,7 +51,7 @@ func inBothModes(t *testing.T, index uint64, test func(*rig)) {
 }
 
 func (r *rig) open() (err error) {
-	src := simchain.Source(r.transport)
+	src := simchain.Source(r.transport, r.urls...)
 	r.Cleanup(src.Close)
 	if r.peer, err = Open(r.Context(), src, r.config); err == nil {
 		r.peer.replica.emit = r.record
@@ -58,7 +61,10 @@ func (r *rig) open() (err error) {
 
 // record requires that a proof is right for a state that the chain had.
 func (r *rig) record(event Event) {
-	r.events = append(r.events, event)
+	if r.events = append(r.events, event); event.Version < r.reported.Version && !r.Orphaned(r.reported) {
+		r.Errorf("it went back from version %d to %d with no reorg", r.reported.Version, event.Version)
+	}
+	r.reported = r.peer.replica.state.Position.State
 	if proof := event.Proof; proof != nil {
 		had := r.Had(r.peer.replica.state.Position.State)
 		if had == nil || proof.Version != had.Version || proof.Root != had.Root ||
@@ -83,6 +89,13 @@ func (r *rig) settle() {
 	if got, want := r.peer.replica.state.Position.State, r.Behind(int(r.config.Confirmations)).State; got != want {
 		r.Fatalf("the peer has %s, want %s", got, want)
 	}
+}
+
+// reorg orphans the blocks above a number, for as many empty ones.
+func (r *rig) reorg(number uint64) {
+	height := r.Height()
+	r.Rewind(number)
+	r.Mine(int(height - number))
 }
 
 // expect mines a block, and requires these events.

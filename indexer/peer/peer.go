@@ -37,12 +37,15 @@ type Config struct {
 	Confirmations uint64
 	// Poll is how often to ask for new blocks, by default each second.
 	Poll time.Duration
+	// MaxHeadAge is how old the chain's latest block may be before the log says that the proof is
+	// not fresh. By default that follows from the chain's own pace.
+	MaxHeadAge time.Duration
 	// Logger defaults to slog.Default.
 	Logger *slog.Logger
 }
 
 func (c Config) following() follow.Config {
-	return follow.Config{Tag: cmp.Or(c.Follow, source.Latest), Confirmations: c.Confirmations, Poll: c.Poll, Logger: c.Logger}
+	return follow.Config{Tag: cmp.Or(c.Follow, source.Latest), Confirmations: c.Confirmations, Poll: c.Poll, MaxHeadAge: c.MaxHeadAge, Logger: c.Logger}
 }
 
 // Peer keeps one proof up to date.

@@ -39,9 +39,9 @@ func TestTheLifeOfALeaf(t *testing.T) {
 		r.expect()
 		must.Do(r.open())
 		r.expect(Removed)
-		r.Rewind(beforeRemoval)
+		r.reorg(beforeRemoval)
 		r.expect(Undone, Proved)
-		r.Rewind(beforeInsert)
+		r.reorg(beforeInsert)
 		r.expect(Undone)
 		r.fill(8, 8)
 		r.expect(Inserted, Proved)
@@ -55,12 +55,12 @@ func TestAReplayOfTheLeafsOwnChangeIsNoNews(t *testing.T) {
 		r.fill(3, 4)
 		must.Do(r.open())
 		r.expect(Inserted, Proved) // one batch, so the checkpoint before it is the empty tree
-		r.Rewind(fork)
+		r.reorg(fork)
 		r.expect(Proved)
 		r.Replace(1, n(7))
 		r.Mine(1)
 		r.expect(Proved)
-		r.Rewind(fork)
+		r.reorg(fork)
 		r.Replace(0, n(7))
 		r.expect(Updated, Proved)
 	})
@@ -109,7 +109,7 @@ func TestStartFromTheFrontier(t *testing.T) {
 		must.Do(r.open()) // the same configuration resumes
 		r.expect(Proved)
 
-		r.Rewind(fork) // below every checkpoint
+		r.reorg(fork) // below every checkpoint
 		r.fill(11, 19)
 		r.Mine(9)
 		r.requireError(r.round(), "start a new state file from a fresh proof")
@@ -187,7 +187,9 @@ func TestNothingButTheWitnessDependsOnTheIndex(t *testing.T) {
 			for range 2 {
 				must.Do(r.open())
 				for range 10 {
+					height := r.Height()
 					r.Stir(random, 1)
+					r.Mine(int(height - min(height, r.Height())))
 					r.settle()
 					for _, c := range r.peer.replica.state.Checkpoints {
 						kept = append(kept, c.Mark)

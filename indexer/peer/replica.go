@@ -17,8 +17,14 @@ import (
 // block only says where to look for logs after a restart.
 const idleBlocks = 1000
 
-var errPruned = errors.New("the endpoint has pruned the logs that the replay needs " +
-	"(start a new state file from a fresh proof, or use an endpoint with full history)")
+// prunedError is source.ErrPruned, with advice that suits a peer.
+type prunedError struct{}
+
+func (prunedError) Unwrap() error { return source.ErrPruned }
+
+func (prunedError) Error() string {
+	return "the endpoint has pruned the logs that the replay needs (start a new state file from a fresh proof, or use an endpoint with full history)"
+}
 
 // replica is the state file as a follow.Replica.
 type replica struct {
@@ -46,7 +52,7 @@ func (r *replica) Position() (follow.Position, error) { return r.state.Position,
 func (r *replica) Apply(batches iter.Seq2[follow.Batch, error]) error {
 	for batch, err := range batches {
 		if errors.Is(err, source.ErrPruned) {
-			return errPruned
+			return prunedError{}
 		} else if err != nil {
 			return err
 		}

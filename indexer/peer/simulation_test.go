@@ -3,8 +3,6 @@ package peer
 import (
 	"flag"
 	"fmt"
-	"math/rand/v2"
-	"slices"
 	"testing"
 
 	"github.com/treeline/treeline/internal/test/must"
@@ -24,47 +22,41 @@ func TestSimulation(t *testing.T) {
 	}
 }
 
-// forgeOneAndLoseTheRest ends a batch early, so that in lazy mode the forgery reaches the state file.
-func forgeOneAndLoseTheRest(logs, _ []simchain.Log) []simchain.Log {
-	if len(logs) == 0 {
-		return logs
-	}
-	logs[0].Data = slices.Clone(logs[0].Data)
-	logs[0].Data[len(logs[0].Data)-1] ^= 0x10
-	return logs[:1]
-}
-
 func simulate(r *rig, seed uint64) {
 	const final = 5 // so that even a trailing peer sees the deployment
 	r.Mine(final)
-	random := rand.New(rand.NewPCG(seed, 0))
+	random := simchain.Random(seed)
+	network, highest := r.Network(random), r.Height()
+	r.transport, r.urls = network, network.URLs
 	r.config.Confirmations, r.config.FromFrontier = []uint64{0, 0, 0, 0, 2}[seed%5], seed%2 == 0
-	disturb := func(string) error {
+	stir := func() {
+		highest = max(highest, r.Height())
+		r.Stir(random, final)
+	}
+	network.Step = func() error {
 		switch roll := random.IntN(100); {
-		case roll < 10:
-			r.Stir(random, final)
-		case roll < 15:
-			return simchain.CallFaults[random.IntN(len(simchain.CallFaults))]
+		case roll < 5:
+			stir()
+		case roll < 12:
+			return simchain.RandomFault(random)
 		}
 		return nil
 	}
 	for range 3 {
-		r.endpoint.SetHabits(simchain.Habits{})
+		network.Behave(network.URLs...)
 		must.Do(r.open())
 		for range 8 {
-			r.Stir(random, final)
-			habits := simchain.RandomHabits(random)
-			if habits.Before = disturb; random.IntN(4) == 0 {
-				habits.Tamper = forgeOneAndLoseTheRest
-			}
-			if r.endpoint.SetHabits(habits); random.IntN(8) == 0 {
+			stir()
+			if network.Misbehave(network.URLs...); random.IntN(8) == 0 {
 				r.withoutDisk(func() { _ = r.round() })
 			} else {
 				_ = r.round()
 			}
 		}
 	}
-	r.endpoint.SetHabits(simchain.Habits{})
+	network.Step = nil
+	network.Behave(network.URLs[random.IntN(len(network.URLs))])
+	r.Mine(int(max(highest, r.Height())-r.Height()) + 300) // past any shorter chain and any lag
 	r.settle()
 
 	want, index := r.Behind(int(r.config.Confirmations)), r.config.Index

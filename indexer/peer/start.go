@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/follow"
+	"github.com/treeline/treeline/indexer/internal/remote"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/tree/frontier"
 )
@@ -13,22 +15,22 @@ import (
 // start returns the first state of a new peer.
 func start(ctx context.Context, src *source.Source, config Config) (s state, err error) {
 	s.Index = config.Index
-	if s.Identity, err = src.Connect(ctx, 0); err != nil {
-		return s, err
-	}
-	if err := follow.Check(ctx, src, config.following()); err != nil {
+	if s.Identity, err = follow.Begin(ctx, src, config.following()); err != nil {
 		return s, err
 	}
 	first, err := s.emptyTree()
 	if err != nil {
 		return s, err
 	}
-	starter := starter{src, config, first.Frontier}
-	switch {
-	case config.FromFrontier:
-		first, err = starter.fromFrontier(ctx)
-	case config.FromProof != nil:
-		first, err = starter.fromProof(ctx)
+	if empty := first.Frontier; config.FromFrontier || config.FromProof != nil {
+		err = (*remote.Source)(src).Connect(ctx, s.Identity.ChainID, func(node *remote.Node) (err error) {
+			if starter := (starter{node, config, empty}); config.FromFrontier {
+				first, err = starter.fromFrontier(ctx)
+			} else {
+				first, err = starter.fromProof(ctx)
+			}
+			return err
+		})
 	}
 	if err != nil {
 		return s, err
@@ -39,7 +41,7 @@ func start(ctx context.Context, src *source.Source, config Config) (s state, err
 
 // starter skips the replay.
 type starter struct {
-	source *source.Source
+	node   *remote.Node
 	config Config
 	empty  *frontier.Frontier
 }
@@ -93,7 +95,7 @@ func (s starter) readAtProof(ctx context.Context) (checkpoint, error) {
 }
 
 func (s starter) readFollowed(ctx context.Context) (checkpoint, error) {
-	head, err := s.source.Head(ctx, s.config.following().Tag)
+	head, err := s.node.Head(ctx, string(s.config.following().Tag))
 	if err != nil {
 		return checkpoint{}, err
 	}
@@ -102,22 +104,22 @@ func (s starter) readFollowed(ctx context.Context) (checkpoint, error) {
 
 // read returns the contract's frontier at the end of a block, tracking nothing.
 func (s starter) read(ctx context.Context, block uint64) (checkpoint, error) {
-	before, err := s.source.Header(ctx, block)
+	before, err := s.node.Header(ctx, block)
 	if err != nil {
 		return checkpoint{}, err
 	}
-	want, err := s.source.State(ctx, block)
+	want, err := remote.Twice(func() (chain.State, error) { return s.node.State(ctx, block) })
 	if err != nil {
 		return checkpoint{}, err
 	}
-	peaks, err := s.source.Peaks(ctx, block)
+	peaks, err := s.node.Peaks(ctx, block)
 	if err != nil {
 		return checkpoint{}, err
 	}
-	switch after, err := s.source.Header(ctx, block); {
+	switch after, err := s.node.Header(ctx, block); {
 	case err != nil:
 		return checkpoint{}, err
-	case after != before:
+	case after.Block != before.Block:
 		return checkpoint{}, fmt.Errorf("block %d was replaced while it was read: try again", block)
 	}
 	f, err := frontier.FromPeaks(s.empty.Shape(), want.Size, peaks)

@@ -1,5 +1,5 @@
 // Package source turns JSON-RPC endpoints into a tree contract's changes, in order
-// and without gaps. It is the only part of the indexer that knows the contract's ABI.
+// and without gaps.
 //
 // It expects endpoints to be unreliable: every call has a timeout, failed calls
 // are retried on the next endpoint, and the range of a log query adapts to
@@ -8,15 +8,14 @@ package source
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"log/slog"
 	"net/http"
-	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/treeline/treeline/indexer/internal/remote"
+	"github.com/treeline/treeline/internal/rpc"
 )
 
 // DefaultTimeout bounds one RPC call.
@@ -25,19 +24,19 @@ const DefaultTimeout = 15 * time.Second
 // Errors that callers act on, to be matched with errors.Is.
 var (
 	// ErrUnreachable means that no endpoint answered.
-	ErrUnreachable = errors.New("cannot reach the endpoint")
+	ErrUnreachable = rpc.ErrUnreachable
 	// ErrRefused means that the endpoint answered with an error.
-	ErrRefused = errors.New("the endpoint refused")
+	ErrRefused = rpc.ErrRefused
 	// ErrWrongChain means that an endpoint serves another chain.
-	ErrWrongChain = errors.New("wrong chain")
+	ErrWrongChain = rpc.ErrWrongChain
 	// ErrNoBlock means that the endpoint does not have the block.
-	ErrNoBlock = errors.New("no such block")
+	ErrNoBlock = remote.ErrNoBlock
 	// ErrNoContract means that the address has no code at the block.
-	ErrNoContract = errors.New("no contract")
+	ErrNoContract = remote.ErrNoContract
 	// ErrMissingLogs means that the endpoint left out logs, also when asked again.
-	ErrMissingLogs = errors.New("logs are missing")
+	ErrMissingLogs = remote.ErrMissingLogs
 	// ErrPruned means that the endpoint has dropped the history that is needed.
-	ErrPruned = errors.New("the endpoint has pruned its history (import a snapshot, or use an endpoint with full history)")
+	ErrPruned = remote.ErrPruned
 )
 
 // Config says what to follow, and where.
@@ -57,58 +56,32 @@ type Config struct {
 }
 
 // Source reads one contract. It is safe for concurrent use, but runs one Changes at a time.
-type Source struct {
-	contract  common.Address
-	log       *slog.Logger
-	endpoints []*endpoint
-	active    atomic.Int64  // index into endpoints, modulo their number
-	chainID   atomic.Uint64 // 0 until known
-	failures  atomic.Uint64
+type Source remote.Source
 
-	scanning   sync.Mutex // guards the rest
-	window     window
-	deployment *uint64
-	searchFrom *uint64
-	resume     bookmark
-}
+func (s *Source) remote() *remote.Source { return (*remote.Source)(s) }
 
 // New checks the configuration. It connects on first use.
 func New(config Config) (*Source, error) {
-	if len(config.URLs) == 0 {
-		return nil, errors.New("no RPC endpoint is given")
+	log := cmp.Or(config.Logger, slog.Default())
+	pool, err := rpc.New(rpc.Config{URLs: config.URLs, Timeout: cmp.Or(config.Timeout, DefaultTimeout), Transport: config.Transport, Logger: log})
+	if err != nil {
+		return nil, err
 	}
-	s := &Source{
-		contract:   config.Contract,
-		log:        cmp.Or(config.Logger, slog.Default()),
-		window:     window{blocks: initialWindow},
-		deployment: config.FromBlock,
-	}
-	for i, url := range config.URLs {
-		e, err := newEndpoint(url, cmp.Or(config.Timeout, DefaultTimeout), config.Transport)
-		if err != nil {
-			return nil, fmt.Errorf("RPC endpoint %d: %w", i+1, err)
-		}
-		s.endpoints = append(s.endpoints, e)
-	}
-	return s, nil
+	return (*Source)(remote.New(pool, config.Contract, config.FromBlock, log)), nil
 }
 
 // Contract returns the address that the source reads.
-func (s *Source) Contract() common.Address { return s.contract }
+func (s *Source) Contract() common.Address { return s.remote().Contract() }
 
 // Failover moves on to the next endpoint, for a caller that distrusts this one's answers.
 func (s *Source) Failover() {
-	if len(s.endpoints) > 1 {
-		s.active.Add(1)
+	if nodes := s.remote().Nodes(); len(nodes) > 1 {
+		nodes[1].Prefer()
 	}
 }
 
 // Failures counts the RPC calls that have failed.
-func (s *Source) Failures() uint64 { return s.failures.Load() }
+func (s *Source) Failures() uint64 { return s.remote().Pool().Failures() }
 
 // Close drops the connections.
-func (s *Source) Close() {
-	for _, e := range s.endpoints {
-		e.disconnect()
-	}
-}
+func (s *Source) Close() { s.remote().Pool().Close() }

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"sync"
-	"syscall"
 
 	"github.com/syndtr/goleveldb/leveldb"
 	dberrors "github.com/syndtr/goleveldb/leveldb/errors"
@@ -26,7 +25,7 @@ const writeBuffer = 16 * opt.MiB
 
 // DB is a database with one writer and any number of readers.
 type DB struct {
-	storage     storage.Storage
+	storage     Storage
 	writeBuffer int
 
 	// goleveldb must not be closed under a read, so each read holds mu.
@@ -34,12 +33,10 @@ type DB struct {
 	level *leveldb.DB // nil when closed
 }
 
-// Open opens the database in dir, and creates it if need be.
+// Open opens the database in dir, and creates it if need be. If nothing can be
+// written there, it can still be read: then Write fails, and Reopen says why.
 func Open(dir string) (*DB, error) {
-	files, err := storage.OpenFile(dir, false)
-	if errors.Is(err, syscall.EWOULDBLOCK) {
-		err = ErrLocked
-	}
+	files, err := openFolder(dir)
 	var db *DB
 	if err == nil {
 		db, err = OpenStorage(files, writeBuffer)
@@ -51,13 +48,13 @@ func Open(dir string) (*DB, error) {
 }
 
 // OpenStorage is Open for any storage, which it takes over.
-func OpenStorage(files storage.Storage, writeBuffer int) (*DB, error) {
+func OpenStorage(files Storage, writeBuffer int) (*DB, error) {
 	db := &DB{storage: files, writeBuffer: writeBuffer}
 	err := removeUnfinishedCreation(files)
 	if err == nil {
-		db.level, err = leveldb.Open(files, db.options(false))
+		err = db.open()
 	}
-	if err != nil {
+	if db.level == nil {
 		_ = files.Close()
 		return nil, classify(err)
 	}
@@ -110,14 +107,30 @@ func (db *DB) Write(batch *Batch) error {
 func (db *DB) Reopen() error {
 	db.mu.Lock()
 	defer db.mu.Unlock()
-	if db.level != nil {
-		_ = db.level.Close() // at worst it repeats the failure
-	}
-	var err error
-	if db.level, err = leveldb.Open(db.storage, db.options(false)); err != nil {
+	db.shut()
+	return classify(db.open())
+}
+
+// SetAside closes the database and moves it out of the way. Reopen then makes an empty one.
+func (db *DB) SetAside() error {
+	db.mu.Lock()
+	defer db.mu.Unlock()
+	db.shut()
+	return db.storage.SetAside()
+}
+
+// open returns why the database is not writable, if it is not.
+func (db *DB) open() (err error) {
+	if db.level, err = leveldb.Open(db.storage, db.options(false)); err != nil && !dberrors.IsCorrupted(err) {
 		db.level, _ = leveldb.Open(db.storage, db.options(true))
 	}
-	return classify(err)
+	return err
+}
+
+func (db *DB) shut() {
+	if db.level != nil {
+		_, db.level = db.level.Close(), nil // at worst it repeats a failure
+	}
 }
 
 // Close waits for reads in progress, and releases the folder.

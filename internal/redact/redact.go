@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"encoding/base64"
 	"net/url"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -16,58 +17,52 @@ const mask = "[redacted]"
 // URL returns the scheme and host of raw.
 func URL(raw string) string {
 	u, err := url.Parse(raw)
-	if err != nil || u.Host == "" {
+	// A slash or a question mark in a password ends the host early, and the login is taken for it.
+	if err != nil || u.Host == "" || u.User == nil && strings.Contains(raw, "@") {
 		return mask
 	}
 	return u.Scheme + "://" + u.Host
 }
 
-// Error returns err with the secrets of the URLs taken out of its text. It still
-// matches what err matches under errors.Is and errors.As.
-func Error(err error, rawURLs ...string) error {
-	if err == nil {
-		return nil
-	}
-	text := err.Error()
-	for _, raw := range rawURLs {
-		if raw == "" {
-			continue
+var anyURL = regexp.MustCompile(`(?i)\b(https?|wss?)://\S*[^\s.,:;)"']`)
+
+// URLs cuts every URL in a text down to its scheme and host.
+func URLs(text string) string { return anyURL.ReplaceAllStringFunc(text, URL) }
+
+// Text takes the secrets of a URL out of a text that its server may have written.
+func Text(text, rawURL string) string {
+	text = URLs(text)
+	for _, word := range secretWords(rawURL) {
+		// A short word counts only where it stands alone, or after an escape such as %22 or \u0022.
+		pattern := "()" + word
+		if len(word) < 5 {
+			pattern = `(^|\W|%[0-9a-f]{2}|\\u[0-9a-f]{4})` + word + `(\b|$)`
 		}
-		text = strings.ReplaceAll(text, raw, URL(raw))
-		for _, secret := range secrets(raw) {
-			text = strings.ReplaceAll(text, secret, mask)
-		}
+		text = regexp.MustCompile("(?i)"+pattern).ReplaceAllString(text, "${1}\x00")
 	}
-	return &redacted{text, err}
+	return strings.ReplaceAll(text, "\x00", mask)
 }
 
-// secrets lists the parts of a URL that Go may print or an endpoint may echo, longest first.
-func secrets(raw string) []string {
+var word = regexp.MustCompile(`[\pL\pN]+`)
+
+// secretWords lists the runs of letters and digits in all but the host, longest first.
+// However a server quotes or escapes a key, those stay as they are.
+func secretWords(raw string) []string {
 	u, err := url.Parse(raw)
 	if err != nil {
 		return nil
 	}
 	password, _ := u.User.Password()
-	parts := []string{u.User.String(), u.User.Username(), password, u.EscapedPath(), u.RawQuery, u.Fragment}
+	parts := []string{u.User.Username(), password, u.Path, u.Fragment}
 	if u.User != nil {
 		parts = append(parts, base64.StdEncoding.EncodeToString([]byte(u.User.Username()+":"+password)))
 	}
-	parts = append(parts, strings.Split(u.Path+"/"+u.EscapedPath(), "/")...)
 	for pair := range strings.SplitSeq(u.RawQuery, "&") {
 		value := pair[strings.Index(pair, "=")+1:]
 		plain, _ := url.QueryUnescape(value)
-		parts = append(parts, value, plain)
+		parts = append(parts, cmp.Or(plain, value))
 	}
-	// A part as short as "v2" or "eth" is no secret, and masking it would garble the text.
-	parts = slices.DeleteFunc(parts, func(part string) bool { return len(part) < 5 })
-	slices.SortFunc(parts, func(a, b string) int { return cmp.Compare(len(b), len(a)) })
-	return parts
+	words := word.FindAllString(strings.Join(parts, " "), -1)
+	slices.SortFunc(words, func(a, b string) int { return cmp.Compare(len(b), len(a)) })
+	return words
 }
-
-type redacted struct {
-	text  string
-	cause error
-}
-
-func (e *redacted) Error() string { return e.text }
-func (e *redacted) Unwrap() error { return e.cause }

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/treeline/treeline/indexer/chain"
-	"github.com/treeline/treeline/indexer/source"
+	"github.com/treeline/treeline/indexer/internal/remote"
 )
 
 // A batch is closed once it has this many words or has waited this long, so
@@ -19,8 +19,9 @@ const (
 )
 
 // batches yields the changes that lead from at to the goal.
-func (f *Follower) batches(ctx context.Context, at Position, g goal) iter.Seq2[Batch, error] {
-	query := source.Query{
+func (r *round) batches(ctx context.Context, at Position) iter.Seq2[Batch, error] {
+	g := r.goal
+	query := remote.Query{
 		After: at.Version, AfterBlock: at.Anchor.Number, StartBlock: at.NextBlock,
 		Until: g.state.Version, UntilBlock: g.stateBlock,
 	}
@@ -31,7 +32,7 @@ func (f *Follower) batches(ctx context.Context, at Position, g goal) iter.Seq2[B
 			if len(batch.Changes) == 0 {
 				return true
 			}
-			if err := f.checkGoal(ctx, g); err != nil {
+			if err := r.place(ctx, &batch); err != nil {
 				yield(Batch{}, err)
 				return false
 			}
@@ -39,7 +40,7 @@ func (f *Follower) batches(ctx context.Context, at Position, g goal) iter.Seq2[B
 			batch, words, opened = Batch{}, 0, time.Now()
 			return more
 		}
-		for changes, err := range f.source.Changes(ctx, query) {
+		for changes, err := range r.node.Changes(ctx, query) {
 			if err != nil {
 				if flush() {
 					yield(Batch{}, err)
@@ -64,11 +65,47 @@ func (f *Follower) batches(ctx context.Context, at Position, g goal) iter.Seq2[B
 	}
 }
 
-// checkGoal makes sure that the logs just read are of the same branch as the goal.
-func (f *Follower) checkGoal(ctx context.Context, g goal) error {
-	header, err := f.source.Header(ctx, g.Number)
-	if err == nil && header.Block != g.Block {
-		err = fmt.Errorf("block %d was replaced while its logs were read", g.Number)
+// place makes sure that the logs just read are of the same branch as the goal, and that the last of them has
+// the hash of a header. Only such a hash can later show a reorg: on some chains, logs carry hashes of their own.
+func (r *round) place(ctx context.Context, batch *Batch) error {
+	if err := r.checkGoal(ctx); err != nil {
+		return err
+	}
+	batch.Deployment = r.source.Deployment()
+	logged := batch.Changes[len(batch.Changes)-1].Block
+	if r.goal.vouchesFor(logged) {
+		r.oddHashes = 0
+		return nil
+	}
+	header, err := r.node.Header(ctx, logged.Number)
+	switch {
+	case remote.Withheld(err) && (batch.Want != nil || r.goal.buries(logged)):
+		return nil
+	case err != nil:
+		return err
+	case header.Block == logged:
+		r.oddHashes = 0
+		return nil
+	}
+	if r.oddHashes++; r.oddHashes < oddHashesUntilHabit {
+		return fmt.Errorf("the logs of block %d at %s are of another block than its header", logged.Number, r.node)
+	}
+	batch.Unplaced = true
+	for i := range batch.Changes {
+		if batch.Changes[i].Block == logged {
+			batch.Changes[i].Block = header.Block
+		}
+	}
+	return nil
+}
+
+const oddHashesUntilHabit = 3
+
+// checkGoal returns an error unless the followed block is still what it was.
+func (r *round) checkGoal(ctx context.Context) error {
+	header, err := r.node.Header(ctx, r.goal.Number)
+	if err == nil && (header.Block != r.goal.Block || header.Parent != r.goal.Parent) {
+		err = fmt.Errorf("block %d was replaced while it was read", r.goal.Number)
 	}
 	return err
 }

@@ -16,7 +16,9 @@ import (
 	"github.com/cenkalti/backoff/v5"
 
 	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/indexer/internal/remote"
 	"github.com/treeline/treeline/indexer/source"
+	"github.com/treeline/treeline/internal/rpc"
 )
 
 // DefaultPoll is the pause between rounds.
@@ -28,8 +30,6 @@ const (
 	faultsUntilUnready = 3
 	// staleAfter, plus a poll, is how long ago the last good round may be while ready.
 	staleAfter = 10 * time.Second
-	// An endpoint whose head stands still for frozenAfter may be stuck: try the next.
-	frozenAfter = time.Minute
 )
 
 // Config says which block to follow.
@@ -37,6 +37,7 @@ type Config struct {
 	Tag           source.Tag
 	Confirmations uint64
 	Poll          time.Duration
+	MaxHeadAge    time.Duration // 0 leaves it to the chain's pace
 	Logger        *slog.Logger
 }
 
@@ -56,19 +57,22 @@ type Health struct {
 // Follower keeps one replica on the chain's state.
 type Follower struct {
 	config   Config
-	source   *source.Source
+	source   *remote.Source
 	identity chain.Identity
 	replica  Replica
 
-	anchorUnchecked bool // the anchor may have been orphaned without the cursor showing it
-	diverged        bool // the last batch was refused
-	roundsBehind    int
-	headMoved       time.Time
+	branch    branch
+	freshness freshness
+	// statePruned means that the last round found no state at the followed block.
+	statePruned bool
+	// oddHashes counts the batches in a row whose logs named a block that the headers do not have.
+	oddHashes int
+	mendWidth uint64
 
-	mu     sync.Mutex // guards the rest, which only the loop writes
+	mu     sync.Mutex // guards the rest
 	health Health
-	faults int // in a row
-	synced time.Time
+	faults int       // in a row
+	synced time.Time // when the goal that was last reached was read
 }
 
 // New returns a follower of the tree that identity names.
@@ -76,35 +80,43 @@ func New(src *source.Source, identity chain.Identity, replica Replica, config Co
 	config.Tag = cmp.Or(config.Tag, source.Latest)
 	config.Poll = cmp.Or(config.Poll, DefaultPoll)
 	config.Logger = cmp.Or(config.Logger, slog.Default())
-	return &Follower{config: config, source: src, identity: identity, replica: replica, anchorUnchecked: true}
+	return &Follower{config: config, source: (*remote.Source)(src), identity: identity, replica: replica}
 }
 
 // Run follows the chain until ctx ends. No fault stops it: it reports, waits and tries again.
 func (f *Follower) Run(ctx context.Context) {
+	if len(f.source.Nodes()) > 1 {
+		var surveying sync.WaitGroup
+		defer surveying.Wait()
+		heads := f.survey(ctx, nil)
+		surveying.Go(func() {
+			for rpc.Sleep(ctx, surveyEvery) == nil {
+				heads = f.survey(ctx, heads)
+			}
+		})
+	}
 	pauses := backoff.NewExponentialBackOff()
 	pauses.InitialInterval, pauses.Multiplier, pauses.MaxInterval = minPause, 2, maxPause
 	for {
 		started := time.Now()
-		err := f.Round(ctx)
+		goalRead, err := f.round(ctx)
 		if ctx.Err() != nil {
 			return
 		}
-		f.report(err)
+		f.report(err, goalRead)
 		pause := f.config.Poll - time.Since(started)
 		if err == nil {
 			pauses.Reset()
 		} else {
 			pause = pauses.NextBackOff()
 		}
-		select {
-		case <-ctx.Done():
+		if rpc.Sleep(ctx, pause) != nil {
 			return
-		case <-time.After(pause):
 		}
 	}
 }
 
-func (f *Follower) report(fault error) {
+func (f *Follower) report(fault error, goalRead time.Time) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	log, previous := f.config.Logger, f.health.Fault
@@ -112,7 +124,7 @@ func (f *Follower) report(fault error) {
 		if f.synced.IsZero() || f.faults >= faultsUntilUnready {
 			log.Info("in sync", "version", f.health.Goal.Version, "head", f.health.Head)
 		}
-		f.faults, f.synced = 0, time.Now()
+		f.faults, f.synced = 0, goalRead
 		return
 	}
 	switch f.faults++; {
@@ -128,6 +140,10 @@ func (f *Follower) Health() Health {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	health := f.health
+	if waiting := f.source.Pool().Waiting(); waiting != nil {
+		health.Fault = waiting
+		return health
+	}
 	health.Ready = f.faults < faultsUntilUnready && !f.synced.IsZero() && time.Since(f.synced) < f.config.Poll+staleAfter
 	return health
 }
@@ -136,4 +152,11 @@ func (f *Follower) updateHealth(update func(*Health)) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	update(&f.health)
+}
+
+// Unready holds until the next round has succeeded.
+func (f *Follower) Unready() {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.synced = time.Time{}
 }

@@ -2,112 +2,184 @@ package follow
 
 import (
 	"context"
-	"errors"
 	"fmt"
+	"slices"
 
-	"github.com/treeline/treeline/indexer/source"
+	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/indexer/internal/remote"
+	"github.com/treeline/treeline/internal/rpc"
 )
 
-const (
-	// A chain that got shorter looks just like an endpoint that lags. It is
-	// believed after this many rounds in a row, each on the next endpoint.
-	patience = 5
-	// A block this far down that the endpoint lacks was pruned, not orphaned.
-	finalDepth = 8192
-)
+// A verified state is given up only on proof: another block stands where a change
+// was, or a later block has a state that cannot follow from it. A missing block, an
+// older head and an odd log prove nothing. Rounds then fail, and the state stays.
 
-// leaveOrphanedBranch rolls back whatever is not part of the chain up to the
-// goal, and returns the position after that.
-func (f *Follower) leaveOrphanedBranch(ctx context.Context, at Position, g goal) (Position, error) {
-	unmoved := g.Block == at.Cursor
-	if !unmoved && g.Parent != at.Cursor.Hash {
-		f.anchorUnchecked = true
-	}
-	// Confirmations cost a call of their own. While the state stands still, the
-	// check waits for a round that has a call to spare.
-	if f.config.Confirmations > 0 && at.State == g.state && at.Anchor.Number <= g.Number && !unmoved {
-		f.roundsBehind = 0
-		return at, nil
-	}
-	if !f.anchorUnchecked && !f.diverged {
-		return at, nil
-	}
-
-	keep := func(mark Mark) (bool, error) {
-		if f.diverged && mark.Version > at.Verified {
-			return false, nil // any unverified change may be the wrong one
-		}
-		return f.onChain(ctx, mark, g)
-	}
-	kept, err := keep(at.Mark())
-	if err != nil {
-		return at, err
-	}
-	if !kept && at.Anchor.Number > g.Number {
-		if err := f.awaitLaggingEndpoint(ctx, at, g); err != nil {
-			return at, err
+// believeShorter returns an error if the node's chain ends below the cursor, unless the chain has really got shorter.
+func (r *round) believeShorter(ctx context.Context, at Position) (shorter bool, err error) {
+	latest := r.head
+	if latest.Number < at.Cursor.Number {
+		if latest, err = r.latest(ctx); err != nil {
+			return false, err
 		}
 	}
-	if !kept || f.diverged {
-		if err := f.checkIdentity(ctx); err != nil {
-			return at, err
+	if latest.Number >= at.Cursor.Number {
+		r.branch.shortRounds = 0
+		return false, nil
+	}
+	if at.SnapshotBlock > latest.Number { // below it lies only the empty tree, and the logs may be gone
+		return false, fmt.Errorf("%w: its head is block %d, but the imported snapshot is of block %d", errBehind, latest.Number, at.SnapshotBlock)
+	}
+	if rpc.Development(r.identity.ChainID) && r.branch.shortRounds >= patience {
+		if syncing, _, _ := r.node.Syncing(ctx); !syncing {
+			return true, nil
 		}
 	}
-	if !kept {
-		if at, err = f.rewind(at, keep); err != nil {
-			return at, err
+	for _, anchor := range slices.Backward(r.branch.anchors) {
+		if anchor.Number <= latest.Number {
+			if standing, err := r.standingOf(ctx, anchor); err != nil || standing == replaced {
+				return err == nil, err
+			}
+			break
 		}
 	}
-	f.anchorUnchecked, f.diverged, f.roundsBehind = false, false, 0
-	return at, nil
+	return false, fmt.Errorf("%w: the head of %s is block %d, but block %d is indexed already", errBehind, r.node, latest.Number, at.Cursor.Number)
 }
 
-func (f *Follower) rewind(from Position, keep func(Mark) (bool, error)) (Position, error) {
-	if err := f.replica.Rewind(keep); err != nil {
-		return from, fmt.Errorf("roll back from version %d: %w", from.Version, err)
+// leaveOrphanedBranch rolls back whatever is proven not to be part of the chain, and returns the position after that.
+func (r *round) leaveOrphanedBranch(ctx context.Context, at Position, shorter bool) (_ Position, err error) {
+	b := &r.branch
+	stuck := b.conflicts >= patience
+	if b.diverged || stuck || shorter {
+		if at, err = r.dropUnverified(at); err != nil {
+			return at, err
+		}
+		b.diverged = false
 	}
-	to, err := f.replica.Position()
+	if !stuck && !shorter {
+		if linked, err := r.linked(ctx, at); linked || err != nil {
+			return at, err
+		}
+	}
+
+	orphaned, err := r.orphaned(ctx, at.Mark(), shorter)
+	if orphaned && at.Verified < at.Version {
+		if at, err = r.dropUnverified(at); err == nil {
+			orphaned, err = r.orphaned(ctx, at.Mark(), shorter)
+		}
+	}
+	if err == nil && stuck && !orphaned && at.Version > 0 {
+		orphaned, err = remote.Twice(func() (bool, error) { return r.disproved(ctx, at) })
+	}
+	if err == nil && orphaned {
+		at, err = r.rollBack(ctx, at, shorter)
+	}
 	if err == nil {
-		f.config.Logger.Warn("rolled back", "from", from.Version, "to", to.Version, "block", to.Anchor.Number)
-		f.updateHealth(func(h *Health) { h.Reorgs++ })
+		b.link(r.goal.Block, at)
+		b.conflicts %= patience
+	}
+	return at, err
+}
+
+// linked reports whether the goal descends from a block that descends from the anchor.
+func (r *round) linked(ctx context.Context, at Position) (bool, error) {
+	b := &r.branch
+	if b.linked == (chain.Block{}) {
+		b.linked = at.Cursor
+	}
+	if at.Version > 0 && !r.goal.vouchesFor(b.linked) {
+		// Confirmations cost a call of their own. While the state stands still, the check waits for a round that has a call to spare.
+		if r.config.Confirmations > 0 && at.State == r.goal.state && at.Cursor.Number < r.goal.Number {
+			return true, nil
+		}
+		if b.linked == (chain.Block{}) {
+			return false, nil
+		}
+		if standing, err := r.standingOf(ctx, b.linked); standing != canonical {
+			return false, err
+		}
+	}
+	b.link(r.goal.Block, at)
+	return true, nil
+}
+
+func (r *round) orphaned(ctx context.Context, mark Mark, shorter bool) (bool, error) {
+	if mark.Version == 0 || shorter && mark.Block.Number > r.goal.Number {
+		return mark.Version > 0, nil
+	}
+	standing, err := r.standingOf(ctx, mark.Block)
+	return standing == replaced, err
+}
+
+// disproved looks for proof that a position is wrong although its anchor stands. It came unchecked from a
+// snapshot, then, or from nodes on different branches.
+func (r *round) disproved(ctx context.Context, at Position) (bool, error) {
+	state, err := r.node.State(ctx, r.goal.stateBlock)
+	if err != nil || r.goal.stateBlock < at.Cursor.Number {
+		return false, err
+	}
+	if state.Version > at.Version {
+		if then, err := r.node.TryState(ctx, at.Cursor.Number); err == nil {
+			state = then
+		}
+	}
+	if state.Version == at.Version {
+		return state != at.State, nil
+	}
+	// An older state is also what a lagging node gives if it ignores the block that is asked for.
+	query := remote.Query{After: at.Version - 1, Until: at.Version, AfterBlock: at.Anchor.Number, StartBlock: at.Anchor.Number, UntilBlock: r.goal.stateBlock}
+	for changes, err := range r.node.Changes(ctx, query) {
+		if err != nil {
+			break
+		}
+		if logged := changes[0].Block; logged.Number == at.Anchor.Number {
+			return logged != at.Anchor && state.Version < at.Version, nil
+		} else if standing, err := r.standingOf(ctx, logged); standing == canonical || err != nil {
+			return err == nil, err
+		}
+	}
+	return state.Version < at.Version, ctx.Err()
+}
+
+// dropUnverified needs no proof, since nothing of it was served.
+func (r *round) dropUnverified(at Position) (Position, error) {
+	if at.Verified == at.Version {
+		return at, nil
+	}
+	return r.rewind(at, func(mark Mark) (bool, error) { return mark.Version <= at.Verified, nil })
+}
+
+// rollBack leaves a version that is proven wrong, for the latest one whose block stands.
+func (r *round) rollBack(ctx context.Context, from Position, shorter bool) (Position, error) {
+	// A development chain that was reset may have another tree at the address.
+	if err := r.node.Shows(ctx, r.identity); err != nil {
+		return from, err
+	}
+	r.Unready()
+	to, err := r.rewind(from, func(mark Mark) (bool, error) {
+		if mark.Version == 0 || mark.Version >= from.Version || mark.Version > r.goal.state.Version && mark.Block.Number <= r.goal.stateBlock ||
+			shorter && mark.Block.Number > r.goal.Number {
+			return mark.Version == 0, nil
+		}
+		standing, err := r.standingOf(ctx, mark.Block)
+		if standing == unknown && err == nil && !r.goal.buries(mark.Block) && r.branch.conflicts < patience {
+			err = fmt.Errorf("%w: %s withholds block %d", ErrDiverged, r.node, mark.Block.Number)
+		}
+		return standing != replaced, err
+	})
+	if err == nil {
+		r.config.Logger.Warn("rolled back", "from", from.Version, "to", to.Version, "block", to.Anchor.Number)
+		r.updateHealth(func(h *Health) { h.Reorgs++ })
 	}
 	return to, err
 }
 
-// onChain reports whether a mark's block is the goal or one of its ancestors.
-func (f *Follower) onChain(ctx context.Context, mark Mark, g goal) (bool, error) {
-	switch number := mark.Block.Number; {
-	case mark.Version == 0:
-		return true, nil
-	case number >= g.Number:
-		return mark.Block == g.Block, nil
-	case number+1 == g.Number:
-		return mark.Block.Hash == g.Parent, nil
+func (r *round) rewind(from Position, keep func(Mark) (bool, error)) (Position, error) {
+	if err := r.replica.Rewind(keep); err != nil {
+		return from, fmt.Errorf("roll back from version %d: %w", from.Version, err)
 	}
-	header, err := f.source.Header(ctx, mark.Block.Number)
-	if errors.Is(err, source.ErrPruned) || errors.Is(err, source.ErrNoBlock) && g.Number-mark.Block.Number > finalDepth {
-		return true, nil
+	to, err := r.replica.Position()
+	if err == nil {
+		r.branch.rewound(to)
 	}
-	return header.Block == mark.Block, err
-}
-
-// awaitLaggingEndpoint returns an error as long as a goal below the replica may
-// be the endpoint's fault, so that good changes are not thrown away for it.
-func (f *Follower) awaitLaggingEndpoint(ctx context.Context, at Position, g goal) error {
-	if at.SnapshotBlock > g.Number { // below it lies only the empty tree, and the logs may be gone
-		return fmt.Errorf("the followed block is %d, but the imported snapshot is of block %d: waiting for the chain to reach it", g.Number, at.SnapshotBlock)
-	}
-	if f.roundsBehind++; f.roundsBehind > patience && !f.source.Syncing(ctx) {
-		return nil
-	}
-	return fmt.Errorf("the endpoint is behind: the followed block is %d, but block %d is indexed already", g.Number, at.Anchor.Number)
-}
-
-// checkIdentity catches a development chain that was reset, and now has another tree at the address.
-func (f *Follower) checkIdentity(ctx context.Context) error {
-	identity, err := f.source.Identity(ctx)
-	if err == nil && identity != f.identity {
-		err = fmt.Errorf("the endpoint now shows %s, not %s", identity, f.identity)
-	}
-	return err
+	return to, err
 }

@@ -6,6 +6,7 @@ import (
 	"iter"
 
 	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/indexer/internal/remote"
 	"github.com/treeline/treeline/tree/field"
 )
 
@@ -23,6 +24,14 @@ type Replica interface {
 	Rewind(keep func(Mark) (bool, error)) error
 }
 
+// Mender is a Replica that keeps changes which it could not all check.
+type Mender interface {
+	// Doubted returns a query for the changes within width versions of one that has turned out wrong, if there is one.
+	Doubted(width uint64) (query remote.Query, doubted bool, err error)
+	// Mend replaces those changes, if the new ones are right and lead to the same state. With none, it gives up.
+	Mend(changes []chain.Change) error
+}
+
 // Mark is a version, with a block that proves it canonical: the block of its
 // change, or a later one. Version 0 needs none.
 type Mark = chain.Mark
@@ -37,8 +46,10 @@ type Position struct {
 	// NextBlock is where to look first for the next change.
 	NextBlock uint64 `json:"nextBlock"`
 	// Verified is the latest version whose root was checked against the chain.
-	// It lags only in lazy mode, while catching up. Nothing later may be served.
+	// It lags only while catching up. Nothing later may be served.
 	Verified uint64 `json:"verified"`
+	// Origin is a block in which the tree was empty, once it no longer is.
+	Origin uint64 `json:"origin,omitempty"`
 	// SnapshotBlock is the anchor of the imported state that the replica began with, if any.
 	SnapshotBlock uint64 `json:"-"`
 }
@@ -52,6 +63,10 @@ type Batch struct {
 	// Want, if not nil, is the contract's state at the end of Block, after these changes.
 	Want  *chain.State
 	Block chain.Block
+	// Unplaced means that no header has the hash which the last change's log gave. That log may be an orphan.
+	Unplaced bool
+	// Deployment is the block in which the contract is said to have been created.
+	Deployment uint64
 }
 
 // After returns the position after a batch that gave this size and root, or
@@ -59,12 +74,15 @@ type Batch struct {
 func (p Position) After(batch Batch, size uint64, root field.Element) (Position, error) {
 	p.Size, p.Root = size, root
 	if n := len(batch.Changes); n > 0 {
+		if first := batch.Changes[0].Block.Number; p.Version == 0 && first > 0 {
+			p.Origin = min(first, max(first-1, batch.Deployment))
+		}
 		last := &batch.Changes[n-1]
 		p.Version, p.Anchor, p.Cursor, p.NextBlock = last.Version, last.Block, last.Block, last.Block.Number
 		switch {
-		case last.Root == root:
+		case last.Root == root && !batch.Unplaced:
 			p.Verified = p.Version
-		case !last.Root.IsZero():
+		case last.Root != root && !last.Root.IsZero():
 			return Position{}, fmt.Errorf("%w: version %d has root %s, but its event says %s", ErrDiverged, p.Version, root, last.Root)
 		}
 	}

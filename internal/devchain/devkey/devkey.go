@@ -5,15 +5,12 @@ import (
 	"crypto/ecdsa"
 	"net"
 	"net/url"
+	"slices"
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/crypto"
-)
 
-// The chain IDs of go-ethereum's dev mode, and of anvil and Hardhat.
-const (
-	gethChainID  = 1337
-	anvilChainID = 31337
+	"github.com/treeline/treeline/internal/rpc"
 )
 
 var keys = [...]string{
@@ -29,12 +26,9 @@ func Key(account int) *ecdsa.PrivateKey {
 
 // Suits reports whether a published key may stand in for the user's own:
 // only on a development chain on this machine.
-func Suits(rpcURL string, chainID uint64) bool {
-	endpoint, err := url.Parse(rpcURL)
-	if err != nil {
-		return false
-	}
-	host := endpoint.Hostname()
-	isLocal := host == "localhost" || net.ParseIP(host).IsLoopback()
-	return isLocal && (chainID == gethChainID || chainID == anvilChainID)
+func Suits(rpcURLs []string, chainID uint64) bool {
+	return rpc.Development(chainID) && !slices.ContainsFunc(rpc.Split(rpcURLs...), func(raw string) bool {
+		endpoint, err := url.Parse(raw)
+		return err != nil || endpoint.Hostname() != "localhost" && !net.ParseIP(endpoint.Hostname()).IsLoopback()
+	})
 }

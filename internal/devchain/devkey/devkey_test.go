@@ -16,8 +16,9 @@ func TestSuitsOnlyLocalDevChains(t *testing.T) {
 		{"http://localhost.example", 1337, false},
 		{"http://127.0.0.1@rpc.example", 1337, false},
 		{"://", 1337, false},
+		{"http://localhost,https://rpc.example", 1337, false},
 	} {
-		if got := Suits(test.url, test.chainID); got != test.want {
+		if got := Suits([]string{test.url}, test.chainID); got != test.want {
 			t.Errorf("Suits(%q, %d) = %v", test.url, test.chainID, got)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"math/bits"
 	"math/rand/v2"
 	"sync"
+	"time"
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
@@ -38,6 +39,7 @@ type Version struct {
 type block struct {
 	chain.Block
 	parent common.Hash
+	time   time.Time // zero unless the chain keeps time
 	logs   []Log
 	after  *Version // nil before the deployment
 }
@@ -54,18 +56,20 @@ type Log struct {
 
 // Chain is safe for concurrent use. Changes go into a pending block, until Mine.
 type Chain struct {
-	mu      sync.Mutex
-	lazy    bool
-	blocks  []*block
-	pending *block
-	mined   int64
-	orphans []Log
-	ever    map[chain.State]*Version
+	mu       sync.Mutex
+	lazy     bool
+	blocks   []*block
+	pending  *block
+	mined    int64
+	orphans  []Log
+	ever     map[chain.State]*Version
+	orphaned map[chain.State]bool
+	timed    bool
 }
 
 // New returns a chain with only its genesis block.
 func New(lazy bool) *Chain {
-	c := &Chain{lazy: lazy, pending: &block{}, ever: map[chain.State]*Version{}}
+	c := &Chain{lazy: lazy, pending: &block{}, ever: map[chain.State]*Version{}, orphaned: map[chain.State]bool{}}
 	c.Mine(1)
 	return c
 }
@@ -172,7 +176,9 @@ func (c *Chain) Mine(count int) {
 	defer c.mu.Unlock()
 	for range count {
 		sealed := c.pending
-		c.mined++
+		if c.mined++; c.timed {
+			sealed.time = time.Now()
+		}
 		// The counter is at both ends, as real hashes differ everywhere.
 		sealed.Block = chain.Block{Number: uint64(len(c.blocks)), Hash: common.BigToHash(big.NewInt(c.mined))}
 		copy(sealed.Hash[:8], sealed.Hash[24:])
@@ -191,8 +197,25 @@ func (c *Chain) Rewind(number uint64) {
 	for _, orphan := range c.blocks[number+1:] {
 		c.orphans = append(c.orphans, orphan.logs...)
 	}
+	for v := c.pending.after; v != nil && v != c.blocks[number].after; v = v.Previous {
+		c.orphaned[v.State] = true
+	}
 	c.blocks = c.blocks[: number+1 : number+1]
 	c.pending = &block{parent: c.blocks[number].Hash, after: c.blocks[number].after}
+}
+
+// KeepTime gives the blocks to come the time at which they are mined.
+func (c *Chain) KeepTime() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.timed = true
+}
+
+// Orphaned reports whether a reorg has ever taken back a change that led to this state.
+func (c *Chain) Orphaned(state chain.State) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.orphaned[state]
 }
 
 // Height returns the number of the head.

@@ -6,7 +6,10 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"strconv"
 	"sync"
+
+	"github.com/treeline/treeline/internal/test/must"
 )
 
 // Error is a JSON-RPC error. With a Status, it is sent with that HTTP status.
@@ -15,12 +18,25 @@ type Error struct {
 	Message string `json:"message"`
 	Data    any    `json:"data,omitempty"`
 	Status  int    `json:"-"`
+	// Page sends a web page in place of JSON.
+	Page bool `json:"-"`
+	// RetryAfter is that header, in seconds.
+	RetryAfter int `json:"-"`
 }
 
 func (e *Error) Error() string { return e.Message }
 
 // ErrHang makes a call hang until its caller gives up, if Habits.Before returns it.
 var ErrHang = errors.New("hang")
+
+// Pruned is how a node answers for the blocks and logs that it has pruned.
+type Pruned int
+
+// The ways: with an error, or with null for a block and no logs.
+const (
+	Refused Pruned = iota
+	Silent
+)
 
 // Habits are an endpoint's ways. The zero value is a faultless archive node.
 type Habits struct {
@@ -40,10 +56,16 @@ type Habits struct {
 	StateDepth uint64
 	// PrunedBelow is the first block that still has logs.
 	PrunedBelow uint64
+	Pruned      Pruned
+	// Reword replaces each refusal.
+	Reword func(*Error) *Error
+	// Edit replaces each result, which it gets as encoding/json decodes it.
+	Edit func(method string, result any) any
 	// Finality is how far the safe and finalized blocks trail. At 0 they are null.
 	Finality   int
 	NoReceipts bool
-	Syncing    bool
+	// Syncing is the result of eth_syncing, if not false.
+	Syncing any
 }
 
 // Endpoint is a chain's JSON-RPC, as an http.Handler and as an in-process http.RoundTripper.
@@ -114,10 +136,22 @@ func (e *Endpoint) serve(w http.ResponseWriter, r *http.Request) error {
 	if err == nil {
 		reply["result"], err = e.chain.answer(habits, call.Method, call.Params)
 	}
+	if err == nil && habits.Edit != nil {
+		reply["result"] = habits.Edit(call.Method, param[any](must.Get(json.Marshal(reply["result"]))))
+	}
 	if refusal, ok := errors.AsType[*Error](err); ok {
+		if habits.Reword != nil {
+			refusal = habits.Reword(refusal)
+		}
+		if refusal.RetryAfter > 0 {
+			w.Header().Set("Retry-After", strconv.Itoa(refusal.RetryAfter))
+		}
+		if w.WriteHeader(max(refusal.Status, http.StatusOK)); refusal.Page {
+			_, err := io.WriteString(w, "<html>"+refusal.Message)
+			return err
+		}
 		delete(reply, "result")
 		reply["error"] = refusal
-		w.WriteHeader(max(refusal.Status, http.StatusOK))
 	} else if errors.Is(err, ErrHang) {
 		<-r.Context().Done()
 		return r.Context().Err()

@@ -39,6 +39,9 @@ func (c *Chain) answer(habits Habits, method string, params []json.RawMessage) (
 	case "eth_chainId":
 		return hexutil.Uint64(cmp.Or(n.ChainID, ChainID)), nil
 	case "eth_syncing":
+		if n.Syncing == nil {
+			return false, nil
+		}
 		return n.Syncing, nil
 	case "eth_getBlockByNumber":
 		return n.header(n.block(params[0]))
@@ -80,19 +83,23 @@ func (n node) block(raw json.RawMessage) *block {
 // header has none of the fields from which go-ethereum would compute a hash.
 func (n node) header(b *block) (any, error) {
 	switch {
-	case b == nil:
+	case b == nil, b.Number < n.PrunedBelow && n.Pruned == Silent:
 		return nil, nil
 	case b.Number < n.PrunedBelow:
 		return nil, errPruned
 	}
-	return map[string]any{"number": hexutil.Uint64(b.Number), "hash": b.Hash, "parentHash": b.parent, "nonce": nil}, nil
+	header := map[string]any{"number": hexutil.Uint64(b.Number), "hash": b.Hash, "parentHash": b.parent, "nonce": nil}
+	if !b.time.IsZero() {
+		header["timestamp"] = hexutil.Uint64(b.time.Unix())
+	}
+	return header, nil
 }
 
 func (n node) receipts(b *block) (any, error) {
 	switch {
 	case n.NoReceipts:
 		return nil, errNoMethod
-	case b == nil:
+	case b == nil, b.Number < n.PrunedBelow && n.Pruned == Silent:
 		return nil, nil
 	case b.Number < n.PrunedBelow:
 		return nil, errPruned
@@ -118,11 +125,11 @@ func (n node) logs(f filter) (any, error) {
 		return nil, &Error{Code: -32602, Message: "invalid block range"}
 	case n.MaxRange > 0 && last-first >= n.MaxRange:
 		return nil, cmp.Or(n.RangeError, &Error{Code: -32005, Message: "query exceeds the block range"})
-	case first < n.PrunedBelow:
+	case first < n.PrunedBelow && n.Pruned == Refused:
 		return nil, errPruned
 	}
 	logs := []Log{}
-	for number := first; number <= last && number < uint64(len(n.blocks)); number++ {
+	for number := max(first, n.PrunedBelow); number <= last && number < uint64(len(n.blocks)); number++ {
 		logs = append(logs, f.apply(n.blocks[number].logs)...)
 	}
 	if n.Tamper != nil {

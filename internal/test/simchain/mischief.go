@@ -2,7 +2,6 @@ package simchain
 
 import (
 	"errors"
-	"maps"
 	"math/rand/v2"
 	"net/http"
 	"slices"
@@ -32,6 +31,8 @@ var RangeErrors = []*Error{
 	{Code: -32600, Message: "block range too wide", Status: http.StatusBadRequest},
 	{Code: -32614, Message: "response too large", Status: http.StatusRequestEntityTooLarge},
 	{Code: -32047, Message: "invalid params", Data: "range is over the limit"},
+	{Code: -32012, Message: "request exceeds the limit", Status: http.StatusTooManyRequests},
+	{Code: 4444, Message: "rate limit: pruned history"},
 	{Code: 7, Message: "zu viele Blöcke", Status: http.StatusInternalServerError},
 }
 
@@ -58,25 +59,17 @@ var Tampers = map[string]func(logs, orphans []Log) []Log{
 	"reversed":    func(logs, _ []Log) []Log { slices.Reverse(logs); return logs },
 	"old branch":  func(_, orphans []Log) []Log { return orphans },
 	"orphans":     func(logs, orphans []Log) []Log { return slices.Concat(orphans, logs) },
+	"last word wrong": func(logs, _ []Log) []Log { // for an insert, that is a leaf
+		for i := range logs {
+			logs[i].Data = slices.Clone(logs[i].Data)
+			logs[i].Data[len(logs[i].Data)-1] ^= 0x10
+		}
+		return logs
+	},
 	"orphans marked removed": func(logs, orphans []Log) []Log {
 		for i := range orphans {
 			orphans[i].Removed = true
 		}
 		return slices.Concat(orphans, logs)
 	},
-}
-
-// RandomHabits returns an endpoint's ways for a while, any of them bad.
-func RandomHabits(random *rand.Rand) Habits {
-	habits := Habits{StateDepth: 128, Finality: 3, NoReceipts: random.IntN(2) == 0}
-	if random.IntN(5) == 0 {
-		habits.Lag = 1 + random.IntN(5)
-	}
-	if random.IntN(3) == 0 {
-		habits.MaxRange, habits.RangeError = 1+random.Uint64N(10), RangeErrors[random.IntN(len(RangeErrors))]
-	}
-	if random.IntN(2) == 0 {
-		habits.Tamper = Tampers[slices.Sorted(maps.Keys(Tampers))[random.IntN(len(Tampers))]]
-	}
-	return habits
 }

@@ -26,10 +26,11 @@ const (
 
 // Disk is a storage.Storage.
 type Disk struct {
-	mu    sync.Mutex
-	files map[storage.FileDesc]*file
-	meta  storage.FileDesc
-	fault Fault
+	mu           sync.Mutex
+	files        map[storage.FileDesc]*file
+	meta         storage.FileDesc
+	fault        Fault
+	failedToSync bool
 }
 
 type file struct {
@@ -50,6 +51,12 @@ func (d *Disk) locked(do func()) {
 // SetFault makes writes fail from now on, or with None succeed again.
 func (d *Disk) SetFault(fault Fault) { d.locked(func() { d.fault = fault }) }
 
+// FailedToSync reports whether that has ever happened.
+func (d *Disk) FailedToSync() (failed bool) {
+	d.locked(func() { failed = d.failedToSync })
+	return failed
+}
+
 // PowerCut returns the disk as a sudden end would leave it: each file has what
 // was synced, and any part of the rest.
 func (d *Disk) PowerCut(seed uint64) *Disk {
@@ -62,6 +69,12 @@ func (d *Disk) PowerCut(seed uint64) *Disk {
 		}
 	})
 	return after
+}
+
+// SetAside implements kv.Storage. What is set aside is forgotten.
+func (d *Disk) SetAside() error {
+	d.locked(func() { d.files, d.meta = map[storage.FileDesc]*file{}, storage.FileDesc{} })
+	return nil
 }
 
 type unlocker struct{}
@@ -150,7 +163,7 @@ func (f *file) Write(data []byte) (n int, err error) {
 func (f *file) Sync() (err error) {
 	f.disk.locked(func() {
 		if f.disk.fault == SyncFails {
-			err = syscall.EIO
+			err, f.disk.failedToSync = syscall.EIO, true
 		} else {
 			f.synced = len(f.data)
 		}

@@ -1,4 +1,4 @@
-package source
+package remote
 
 import (
 	"context"
@@ -7,36 +7,37 @@ import (
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
+
+	"github.com/treeline/treeline/internal/rpc"
 )
 
 // deploymentBlock returns the configured block, or searches for the one that
 // created the contract. The contract must exist at block last.
-func (s *Source) deploymentBlock(ctx context.Context, last uint64) (uint64, error) {
-	if s.deployment != nil {
-		return *s.deployment, nil
+func (n *Node) deploymentBlock(ctx context.Context, last uint64) (uint64, error) {
+	if known := n.deployment.Load(); known != nil {
+		return *known, nil
 	}
-	last, err := s.searchStart(ctx, last)
+	recent := last
+	last, err := n.searchStart(ctx, last)
 	if err != nil {
 		return 0, fmt.Errorf("search for the deployment: %w", err)
 	}
 	// With an archive node, the first query finds the log. Otherwise this walks back to it.
 	for {
-		logs, blocks, err := s.windowedLogs(ctx, []common.Hash{createdTopic}, func(width uint64) blockRange {
+		logs, blocks, err := n.windowedLogs(ctx, []common.Hash{createdTopic}, recent, func(width uint64) blockRange {
 			return blockRange{last - min(last, width-1), last}
 		})
 		switch {
-		case errors.Is(err, ErrPruned) && blocks.width() > 1:
-			s.window.refused(blocks.width()) // the deployment may lie just above what is pruned
-			continue
 		case err != nil:
 			if !errors.Is(err, ErrPruned) {
-				s.searchFrom = &last
+				n.searchFrom = &last
 			}
 			return 0, fmt.Errorf("search for the deployment: %w", err)
 		case len(logs) > 0:
-			s.deployment = new(uint64(logs[0].BlockNumber))
-			s.log.Info("found the deployment", "block", *s.deployment)
-			return *s.deployment, nil
+			block := uint64(logs[0].BlockNumber)
+			n.deployment.Store(&block)
+			n.log.Info("found the deployment", "block", block)
+			return block, nil
 		case blocks.first == 0:
 			return 0, nil // the log was withheld, and the changes may yet be there
 		}
@@ -45,24 +46,27 @@ func (s *Source) deploymentBlock(ctx context.Context, last uint64) (uint64, erro
 }
 
 // searchStart returns the block to walk back from: where the last search failed, if one did.
-func (s *Source) searchStart(ctx context.Context, last uint64) (uint64, error) {
-	if from := s.searchFrom; from != nil {
-		s.searchFrom = nil
+func (n *Node) searchStart(ctx context.Context, last uint64) (uint64, error) {
+	if from := n.searchFrom; from != nil {
+		n.searchFrom = nil
 		return min(*from, last), nil
 	}
-	return s.earliestCode(ctx, last)
+	return n.earliestCode(ctx, last)
 }
 
 // earliestCode returns the first block at which the endpoint shows the contract's code.
-func (s *Source) earliestCode(ctx context.Context, last uint64) (uint64, error) {
-	return bisect(0, last, func(block uint64) (bool, error) {
-		var code *hexutil.Bytes
-		err := s.patientCall(ctx, &code, "eth_getCode", s.contract, hexutil.Uint64(block))
-		if errors.Is(err, ErrRefused) {
-			return false, nil // its state is pruned
-		}
-		return code != nil && len(*code) > 0, err
+func (n *Node) earliestCode(ctx context.Context, last uint64) (uint64, error) {
+	first, err := bisect(0, last, func(block uint64) (bool, error) {
+		var code hexutil.Bytes
+		kept, err := n.has(block, last, func(call caller, block uint64) error {
+			return call(ctx, &code, "eth_getCode", n.contract, hexutil.Uint64(block))
+		})
+		return kept && len(code) > 0, err
 	})
+	if rpc.Refused(err) { // it lacks the method, and the walk can do without
+		return last, nil
+	}
+	return first, err
 }
 
 // bisect returns the first block from first on for which holds is true, or else last.
@@ -79,4 +83,12 @@ func bisect(first, last uint64, holds func(block uint64) (bool, error)) (uint64,
 		}
 	}
 	return last, nil
+}
+
+// Deployment returns the block that was given or found for the deployment, or 0.
+func (s *Source) Deployment() uint64 {
+	if block := s.deployment.Load(); block != nil {
+		return *block
+	}
+	return 0
 }

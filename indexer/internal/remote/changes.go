@@ -1,4 +1,4 @@
-package source
+package remote
 
 import (
 	"cmp"
@@ -9,18 +9,13 @@ import (
 	"slices"
 
 	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/internal/rpc"
 )
 
-// Query asks for the changes after one version, up to and including another.
+// Query is documented as source.Query.
 type Query struct {
-	After, Until uint64
-	// AfterBlock is the block of version After, or an earlier one. No wanted log
-	// lies before it. It is not needed for version 0.
-	AfterBlock uint64
-	// StartBlock is where to look first. It is only a hint: versions show when it was too late.
-	StartBlock uint64
-	// UntilBlock is a block by which the contract had reached version Until.
-	UntilBlock uint64
+	After, Until                       uint64
+	AfterBlock, StartBlock, UntilBlock uint64
 }
 
 // bookmark lets a scan that failed in a long stretch without logs go on where it was.
@@ -36,11 +31,11 @@ const (
 // error. Logs that are repeated, unordered, cut short or missing are put right
 // by their versions. The caller must still check what it gets against a root,
 // since a reorg can happen between two calls.
-func (s *Source) Changes(ctx context.Context, query Query) iter.Seq2[[]chain.Change, error] {
+func (n *Node) Changes(ctx context.Context, query Query) iter.Seq2[[]chain.Change, error] {
 	return func(yield func([]chain.Change, error) bool) {
-		s.scanning.Lock()
-		defer s.scanning.Unlock()
-		scan := scan{Source: s, Query: query, lookback: initialLookback}
+		n.scanning.Lock()
+		defer n.scanning.Unlock()
+		scan := scan{Node: n, Query: query, lookback: initialLookback}
 		err := scan.start(ctx)
 		for err == nil && scan.After < scan.Until {
 			var changes []chain.Change
@@ -59,7 +54,7 @@ func (s *Source) Changes(ctx context.Context, query Query) iter.Seq2[[]chain.Cha
 
 // scan is a Query in progress: After, AfterBlock and StartBlock move on as changes are found.
 type scan struct {
-	*Source
+	*Node
 	Query
 	gap      bool // the next version should have shown up by now
 	lookback uint64
@@ -82,7 +77,7 @@ func (s *scan) step(ctx context.Context) ([]chain.Change, error) {
 	if s.gap || s.StartBlock > s.UntilBlock {
 		return s.goBack(ctx)
 	}
-	logs, blocks, err := s.windowedLogs(ctx, changeTopics, func(width uint64) blockRange {
+	logs, blocks, err := s.windowedLogs(ctx, changeTopics, s.UntilBlock, func(width uint64) blockRange {
 		return blockRange{s.StartBlock, min(s.StartBlock+width-1, s.UntilBlock)}
 	})
 	if err != nil {
@@ -110,7 +105,7 @@ func (s *scan) goBack(ctx context.Context) (changes []chain.Change, err error) {
 	s.lookback = min(16*s.lookback, s.UntilBlock)
 	if s.After == 0 && s.pruned == nil {
 		if s.rescans == 1 {
-			s.deployment = nil // it was given too late, or the chain was reset
+			s.deployment.Store(nil) // it was given too late, or the chain was reset
 		}
 		if s.AfterBlock, err = s.deploymentBlock(ctx, s.UntilBlock); err != nil {
 			return nil, err
@@ -120,8 +115,9 @@ func (s *scan) goBack(ctx context.Context) (changes []chain.Change, err error) {
 		return nil, nil
 	}
 	if s.rescans++; s.rescans > maxRescans {
-		return nil, cmp.Or(s.pruned, fmt.Errorf("%w: blocks %d to %d should hold version %d, but the endpoint does not return it",
-			ErrMissingLogs, s.AfterBlock, s.UntilBlock, s.After+1))
+		return nil, cmp.Or(s.pruned, fmt.Errorf("%w: blocks %d to %d should hold version %d, but %s does not return it "+
+			"(if it has pruned old logs, import a snapshot or add an endpoint with full history)",
+			ErrMissingLogs, s.AfterBlock, s.UntilBlock, s.After+1, s.Node))
 	}
 	return s.rereadLastBlock(ctx)
 }
@@ -130,8 +126,10 @@ func (s *scan) goBack(ctx context.Context) (changes []chain.Change, err error) {
 // query, its known logs could be all that fits a reply that is cut short.
 func (s *scan) rereadLastBlock(ctx context.Context) ([]chain.Change, error) {
 	block := s.AfterBlock
-	logs, err := s.logs(ctx, changeTopics, blockRange{block, block})
-	if s.rescans == maxRescans || errors.Is(err, ErrRefused) {
+	logs, err := s.logs(ctx, s.endpoint.Call, changeTopics, blockRange{block, block})
+	if rpc.Refused(err) {
+		logs, err = s.refusedBlock(ctx, changeTopics, block, s.UntilBlock, err)
+	} else if s.rescans == maxRescans {
 		if all, receiptsErr := s.receiptLogs(ctx, changeTopics, block); receiptsErr == nil { // not all have receipts
 			logs, err = all, nil
 		}
@@ -149,11 +147,7 @@ func (s *scan) rereadLastBlock(ctx context.Context) ([]chain.Change, error) {
 func (s *scan) skipPruned(ctx context.Context, cause error) (err error) {
 	s.pruned = cause
 	s.AfterBlock, err = bisect(s.StartBlock+1, s.UntilBlock, func(block uint64) (bool, error) {
-		_, err := s.logs(ctx, changeTopics, blockRange{block, block})
-		if errors.Is(err, ErrRefused) {
-			return !errors.Is(err, ErrPruned), nil
-		}
-		return true, err
+		return s.keepsLogs(ctx, block, s.UntilBlock)
 	})
 	s.StartBlock = s.AfterBlock
 	return err
@@ -195,7 +189,7 @@ func (s *scan) ordered(ctx context.Context, logs []rawLog) ([]chain.Change, erro
 		if a, b := &changes[i-1], &changes[i]; a.Version == b.Version && a.Block != b.Block {
 			for _, block := range []chain.Block{a.Block, b.Block} {
 				header, err := s.Header(ctx, block.Number)
-				if err != nil && !errors.Is(err, ErrNoBlock) {
+				if err != nil && !Withheld(err) {
 					return nil, err
 				}
 				orphaned[block] = header.Block != block

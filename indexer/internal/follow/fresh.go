@@ -1,0 +1,129 @@
+package follow
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/treeline/treeline/indexer/internal/remote"
+	"github.com/treeline/treeline/internal/rpc"
+)
+
+const (
+	// The head may be as old as missedBlocks take at the pace of the last paceBlocks, and always youngAge.
+	missedBlocks, paceBlocks = 30, 128
+	youngAge                 = 2 * time.Minute
+	assumedPace              = 12 * time.Second
+
+	syncingEvery = time.Minute
+	// A node that follows the chain well may report that it is a few blocks behind.
+	farBehind = 32
+
+	surveyEvery, surveyTimeout = 10 * time.Second, 2 * time.Second
+)
+
+// freshness saves calls by remembering what one node has said.
+type freshness struct {
+	node      *remote.Node
+	newest    time.Time // of its latest block
+	syncedAt  time.Time // when it last said that it is not far behind
+	pace      time.Duration
+	paceBlock uint64
+}
+
+// checkFresh returns an error if the node's head is not the chain's, as far as the node itself shows.
+func (r *round) checkFresh(ctx context.Context) (err error) {
+	f := &r.freshness
+	if f.node != r.node {
+		*f = freshness{node: r.node}
+	}
+	age, err := r.checkAge(ctx)
+	if err != nil || time.Since(f.syncedAt) < syncingEvery {
+		return err
+	}
+	// Not every node has the method, so a refusal counts as no.
+	switch syncing, behind, _ := r.node.Syncing(ctx); {
+	case behind > farBehind:
+		return fmt.Errorf("%s is still syncing, %d blocks behind", r.node, behind)
+	case syncing && age > youngAge:
+		return fmt.Errorf("%s is still syncing, and its head is %s old", r.node, age)
+	}
+	f.syncedAt = time.Now()
+	return nil
+}
+
+func (r *round) checkAge(ctx context.Context) (age time.Duration, err error) {
+	limit := cmp.Or(r.config.MaxHeadAge, youngAge)
+	if r.config.tagged() && time.Since(r.freshness.newest) <= limit {
+		return 0, nil
+	}
+	latest, err := r.latest(ctx)
+	if err != nil {
+		return 0, err
+	}
+	if !latest.Time.IsZero() {
+		age = max(time.Since(latest.Time).Truncate(time.Second), 0)
+	}
+	r.freshness.newest = time.Now().Add(-age)
+	if r.config.MaxHeadAge == 0 && age > limit {
+		if rpc.Development(r.identity.ChainID) { // it mines only on demand
+			return age, nil
+		}
+		limit = max(limit, missedBlocks*r.pace(ctx, latest))
+	}
+	if age > limit {
+		return age, fmt.Errorf("the head of %s, block %d, is %s old, and %s is allowed: the node is stuck or syncing "+
+			"(add another endpoint, or raise --max-head-age if the chain is really so quiet)", r.node, latest.Number, age, limit.Round(time.Second))
+	}
+	return age, nil
+}
+
+// pace returns the time between the blocks before latest.
+func (r *round) pace(ctx context.Context, latest remote.Header) time.Duration {
+	f := &r.freshness
+	if f.pace == 0 || f.paceBlock != latest.Number {
+		f.pace, f.paceBlock = assumedPace, latest.Number
+		// The genesis block's time says nothing of the pace.
+		if blocks := min(paceBlocks, max(latest.Number, 1)-1); blocks > 0 {
+			earlier, err := remote.Twice(func() (remote.Header, error) { return r.node.Header(ctx, latest.Number-blocks) })
+			if err == nil && !earlier.Time.IsZero() {
+				f.pace = max(latest.Time.Sub(earlier.Time)/time.Duration(blocks), 1)
+			}
+		}
+	}
+	return f.pace
+}
+
+// survey asks every node for its head, and leaves the active one if it trails: by many blocks, or
+// by a block that another node had at the survey before. It returns the heads.
+func (f *Follower) survey(ctx context.Context, before map[*remote.Node]uint64) map[*remote.Node]uint64 {
+	ctx, cancel := context.WithTimeout(ctx, surveyTimeout)
+	defer cancel()
+	nodes, heads := f.source.Nodes(), map[*remote.Node]uint64{}
+	var asking sync.WaitGroup
+	var mu sync.Mutex
+	for _, node := range nodes {
+		asking.Go(func() {
+			if head, err := node.Head(ctx, string(f.config.Tag)); err == nil {
+				mu.Lock()
+				defer mu.Unlock()
+				heads[node] = head.Number
+			}
+		})
+	}
+	asking.Wait()
+	active, best := nodes[0], nodes[0]
+	own, answered := heads[active]
+	for _, node := range nodes {
+		if trails := heads[node] > own+farBehind || before[node] > own; answered && trails && heads[node] > heads[best] {
+			best = node
+		}
+	}
+	if best != active {
+		f.config.Logger.Info("changed endpoint", "to", best.String(), "because", fmt.Sprintf("%s is %d blocks behind it", active, heads[best]-own))
+		best.Prefer()
+	}
+	return heads
+}

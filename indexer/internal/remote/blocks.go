@@ -1,0 +1,79 @@
+package remote
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/common/hexutil"
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/internal/rpc"
+)
+
+// Latest is the tag of the chain's head.
+const Latest = "latest"
+
+// Header is the little of a block header that every chain reports alike.
+type Header struct {
+	chain.Block
+	Parent common.Hash
+	// Time is zero if the node gives none.
+	Time time.Time
+}
+
+// Head returns the block that a tag names.
+func (n *Node) Head(ctx context.Context, tag string) (Header, error) { return n.header(ctx, tag, tag) }
+
+// Header returns the canonical block of a number, or ErrNoBlock.
+func (n *Node) Header(ctx context.Context, number uint64) (Header, error) {
+	header, err := n.header(ctx, hexutil.EncodeUint64(number), fmt.Sprint(number))
+	if err == nil && header.Number != number {
+		return Header{}, fmt.Errorf("asked for block %d, %s sent block %d", number, n, header.Number)
+	}
+	return header, err
+}
+
+// Withheld reports whether an error of Head or Header is the node's word that it does not give the block.
+// It may have pruned the block or not have it yet, and may say so with null or in any words.
+func Withheld(err error) bool { return errors.Is(err, ErrNoBlock) || rpc.Refused(err) }
+
+func (n *Node) header(ctx context.Context, block, name string) (Header, error) {
+	var reply struct {
+		Number     *hexutil.Uint64 `json:"number"`
+		Hash       common.Hash     `json:"hash"`
+		ParentHash common.Hash     `json:"parentHash"`
+		Timestamp  hexutil.Uint64  `json:"timestamp"`
+	}
+	err := n.endpoint.Call(ctx, &reply, "eth_getBlockByNumber", block, false)
+	if errors.Is(err, rpc.ErrNull) || err == nil && (reply.Number == nil || reply.Hash == common.Hash{}) {
+		return Header{}, fmt.Errorf("%w at %s: %s", ErrNoBlock, n, name)
+	} else if err != nil {
+		return Header{}, err
+	}
+	header := Header{Block: chain.Block{Number: uint64(*reply.Number), Hash: reply.Hash}, Parent: reply.ParentHash}
+	if reply.Timestamp > 0 {
+		header.Time = time.Unix(int64(reply.Timestamp), 0)
+	}
+	return header, nil
+}
+
+// Syncing reports whether the node admits that it is catching up, and by how many blocks if it says.
+func (n *Node) Syncing(ctx context.Context) (syncing bool, behind uint64, err error) {
+	var reply jsontext.Value
+	if err := n.endpoint.Try(ctx, &reply, "eth_syncing"); err != nil || reply.Kind() == 'f' {
+		return false, 0, err
+	}
+	var progress struct {
+		Current hexutil.Uint64 `json:"currentBlock"`
+		Highest hexutil.Uint64 `json:"highestBlock"`
+	}
+	if json.Unmarshal(reply, &progress) == nil && progress.Highest > progress.Current {
+		behind = uint64(progress.Highest - progress.Current)
+	}
+	return true, behind, nil
+}

@@ -1,0 +1,119 @@
+// Package remote reads a tree contract through the connection layer: its blocks,
+// its views, and its changes in order. Package source is its public face.
+package remote
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/treeline/treeline/internal/rpc"
+)
+
+// Package source documents these.
+var (
+	ErrNoBlock     = errors.New("no such block")
+	ErrNoContract  = errors.New("no contract")
+	ErrMissingLogs = errors.New("logs are missing")
+	ErrPruned      = errors.New("the endpoint has pruned its history (import a snapshot, or use an endpoint with full history)")
+)
+
+// Source is a contract, and the nodes that can be asked about it.
+type Source struct {
+	pool       *rpc.Pool
+	contract   common.Address
+	log        *slog.Logger
+	nodes      map[*rpc.Endpoint]*Node
+	deployment atomic.Pointer[uint64]
+
+	scanning   sync.Mutex // guards the rest, and each node's window
+	searchFrom *uint64
+	resume     bookmark
+}
+
+// Node is one endpoint. A piece of work stays on one node, so that a sound node always completes it.
+type Node struct {
+	*Source
+	endpoint *rpc.Endpoint
+	window   window
+}
+
+// New returns the source of a contract. fromBlock, if not nil, is said to be that of its deployment.
+func New(pool *rpc.Pool, contract common.Address, fromBlock *uint64, log *slog.Logger) *Source {
+	s := &Source{pool: pool, contract: contract, log: log, nodes: map[*rpc.Endpoint]*Node{}}
+	s.deployment.Store(fromBlock)
+	for _, endpoint := range pool.Endpoints() {
+		s.nodes[endpoint] = &Node{Source: s, endpoint: endpoint, window: newWindow()}
+	}
+	return s
+}
+
+// Pool returns the connection layer.
+func (s *Source) Pool() *rpc.Pool { return s.pool }
+
+// Contract returns the address that is read.
+func (s *Source) Contract() common.Address { return s.contract }
+
+// Nodes returns them in the order in which Do tries them.
+func (s *Source) Nodes() (nodes []*Node) {
+	for _, endpoint := range s.pool.Endpoints() {
+		nodes = append(nodes, s.nodes[endpoint])
+	}
+	return nodes
+}
+
+// Do runs work on each node in turn, until it succeeds.
+func (s *Source) Do(ctx context.Context, work func(*Node) error) error {
+	return s.pool.Do(ctx, func(e *rpc.Endpoint) error { return work(s.nodes[e]) })
+}
+
+// Connect is Do for the start of a command, which has no later round to fall back on. It first ties the
+// pool to a chain. It sits out a short outage, and takes any other failure for true once it has been repeated.
+func (s *Source) Connect(ctx context.Context, chainID uint64, work func(*Node) error) error {
+	const patience, repeats = 10 * time.Second, 3
+	connected, failures := false, 0
+	return rpc.Persist(ctx, patience, func() (err error) {
+		if !connected {
+			err = s.pool.Connect(ctx, chainID)
+		}
+		if connected = err == nil; connected {
+			err = s.Do(ctx, work)
+		}
+		if err == nil || errors.Is(err, rpc.ErrUnreachable) || errors.Is(err, rpc.ErrRefused) {
+			return err
+		}
+		if failures++; failures == repeats {
+			return rpc.Final(err)
+		}
+		return err
+	})
+}
+
+// Prefer makes this node the first to be tried.
+func (n *Node) Prefer() { n.pool.Prefer(n.endpoint) }
+
+func (n *Node) String() string { return n.endpoint.String() }
+
+// caller is Endpoint.Call or Endpoint.Try.
+type caller func(ctx context.Context, result any, method string, args ...any) error
+
+// has finds out whether the node keeps something of an old block, without the wait that a refused Call takes.
+// A refusal counts only if it is repeated just after the same question about a recent block was answered.
+func (n *Node) has(block, recent uint64, ask func(call caller, block uint64) error) (bool, error) {
+	if ask(n.endpoint.Try, block) == nil {
+		return true, nil
+	}
+	if err := ask(n.endpoint.Call, recent); err != nil {
+		return false, err
+	}
+	err := ask(n.endpoint.Try, block)
+	if rpc.Refused(err) {
+		return false, nil
+	}
+	return err == nil, err
+}

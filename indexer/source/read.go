@@ -1,0 +1,119 @@
+package source
+
+import (
+	"context"
+	"iter"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/indexer/internal/remote"
+	"github.com/treeline/treeline/tree/field"
+)
+
+// Tag names one of the chain's heads.
+type Tag string
+
+// The heads that can be followed.
+const (
+	Latest    Tag = "latest"
+	Safe      Tag = "safe"
+	Finalized Tag = "finalized"
+)
+
+// Header is the little of a block header that every chain reports alike.
+type Header struct {
+	chain.Block
+	Parent common.Hash
+}
+
+// ask returns the answer of the first endpoint that has one.
+func ask[T any](ctx context.Context, s *Source, question func(*remote.Node) (T, error)) (answer T, err error) {
+	err = s.remote().Do(ctx, func(node *remote.Node) (err error) {
+		answer, err = question(node)
+		return err
+	})
+	return answer, err
+}
+
+// Head returns the block that a tag names.
+func (s *Source) Head(ctx context.Context, tag Tag) (Header, error) {
+	header, err := ask(ctx, s, func(node *remote.Node) (remote.Header, error) { return node.Head(ctx, string(tag)) })
+	return Header{header.Block, header.Parent}, err
+}
+
+// Header returns the canonical block of a number, or ErrNoBlock.
+func (s *Source) Header(ctx context.Context, number uint64) (Header, error) {
+	header, err := ask(ctx, s, func(node *remote.Node) (remote.Header, error) { return node.Header(ctx, number) })
+	return Header{header.Block, header.Parent}, err
+}
+
+// Syncing reports whether the endpoint admits that it is still behind the chain.
+func (s *Source) Syncing(ctx context.Context) bool {
+	syncing, _, _ := s.remote().Nodes()[0].Syncing(ctx)
+	return syncing
+}
+
+// Connect makes the source refuse endpoints of any other chain than chainID, and
+// returns the contract's Identity. With 0, the first endpoint that answers decides.
+// It returns ErrWrongChain if any endpoint that answers now is of another chain.
+func (s *Source) Connect(ctx context.Context, chainID uint64) (chain.Identity, error) {
+	if err := s.remote().Pool().Connect(ctx, chainID); err != nil {
+		return chain.Identity{}, err
+	}
+	return s.Identity(ctx)
+}
+
+// Identity asks which tree the contract holds.
+func (s *Source) Identity(ctx context.Context) (chain.Identity, error) {
+	return ask(ctx, s, func(node *remote.Node) (chain.Identity, error) { return node.Identity(ctx) })
+}
+
+// State returns the contract's state at the end of a block. Unless it is an
+// archive node, the endpoint knows that only for recent blocks.
+func (s *Source) State(ctx context.Context, block uint64) (chain.State, error) {
+	return ask(ctx, s, func(node *remote.Node) (chain.State, error) { return node.State(ctx, block) })
+}
+
+// Peaks returns the contract's frontier() at the end of a block. Like State, it
+// needs an archive node unless the block is recent.
+func (s *Source) Peaks(ctx context.Context, block uint64) ([]field.Element, error) {
+	return ask(ctx, s, func(node *remote.Node) ([]field.Element, error) { return node.Peaks(ctx, block) })
+}
+
+// Query asks for the changes after one version, up to and including another.
+type Query struct {
+	After, Until uint64
+	// AfterBlock is the block of version After, or an earlier one. No wanted log
+	// lies before it. It is not needed for version 0.
+	AfterBlock uint64
+	// StartBlock is where to look first. It is only a hint: versions show when it was too late.
+	StartBlock uint64
+	// UntilBlock is a block by which the contract had reached version Until.
+	UntilBlock uint64
+}
+
+// Changes yields every wanted change exactly once and in order, or ends with an
+// error. Logs that are repeated, unordered, cut short or missing are put right
+// by their versions. The caller must still check what it gets against a root,
+// since a reorg can happen between two calls.
+func (s *Source) Changes(ctx context.Context, query Query) iter.Seq2[[]chain.Change, error] {
+	return func(yield func([]chain.Change, error) bool) {
+		rest := remote.Query(query)
+		err := s.remote().Do(ctx, func(node *remote.Node) error {
+			for changes, err := range node.Changes(ctx, rest) {
+				if err != nil {
+					return err
+				}
+				last := changes[len(changes)-1]
+				if rest.After, rest.AfterBlock = last.Version, last.Block.Number; !yield(changes, nil) {
+					break
+				}
+			}
+			return nil
+		})
+		if err != nil {
+			yield(nil, err)
+		}
+	}
+}

@@ -1,0 +1,133 @@
+package rpc
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"regexp"
+	"strings"
+	"time"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+)
+
+// Errors that callers act on, to be matched with errors.Is.
+var (
+	// ErrUnreachable means that no node answered, though a proxy in front of it may have.
+	ErrUnreachable = errors.New("cannot reach the endpoint")
+	// ErrRefused means that the endpoint answered with an error.
+	ErrRefused = errors.New("the endpoint refused")
+	// ErrNull means that the result was null. It also matches ErrRefused.
+	ErrNull = fmt.Errorf("%w: its answer is null", ErrRefused)
+	// ErrWrongChain means that an endpoint serves another chain.
+	ErrWrongChain = errors.New("wrong chain")
+)
+
+// Refusal is a JSON-RPC error, an HTTP status that is not 2xx, or both.
+// Its fields may speed a decision up, and must never make one.
+type Refusal struct {
+	Code    int            `json:"code"`
+	Message string         `json:"message"`
+	Data    jsontext.Value `json:"data"`
+
+	status     int
+	page       string // the body, if that is not JSON-RPC
+	retryAfter time.Duration
+}
+
+// Refused reports whether the endpoint, or something in front of it, heard a call and said no.
+func Refused(err error) bool {
+	_, refused := errors.AsType[*Refusal](err)
+	return refused || errors.Is(err, ErrRefused)
+}
+
+func (r *Refusal) fromNode() bool { return r.Code != 0 || r.Message != "" }
+
+// Unwrap returns ErrRefused or ErrUnreachable.
+func (r *Refusal) Unwrap() error {
+	if r.status == http.StatusBadRequest || r.status == http.StatusRequestEntityTooLarge || r.fromNode() && r.status != http.StatusTooManyRequests {
+		return ErrRefused
+	}
+	return ErrUnreachable
+}
+
+// Error includes the data, where some endpoints put the reason.
+func (r *Refusal) Error() string {
+	switch {
+	case !r.fromNode():
+		return fmt.Sprintf("%v: %d %s: %s", r.Unwrap(), r.status, http.StatusText(r.status), r.page)
+	case len(r.Data) > 0 && r.Data.Kind() != 'n':
+		return fmt.Sprintf("%v: %s (code %d): %s", r.Unwrap(), r.Message, r.Code, r.Data)
+	}
+	return fmt.Sprintf("%v: %s (code %d)", r.Unwrap(), r.Message, r.Code)
+}
+
+// Hurried reports a hint that waiting is more likely to help than asking for less.
+func (r *Refusal) Hurried() bool { return r.status == http.StatusTooManyRequests || r.retryAfter > 0 }
+
+// Nodes give revert data bare, after a word or two, or in an object's field of the same name.
+var revertData = regexp.MustCompile(`^[A-Za-z :]*(0x[0-9a-fA-F]{8}([0-9a-fA-F]{64})*)$`)
+
+// RevertData returns the ABI-encoded error that the refusal carries, or nil. That is the contract's
+// own answer, whatever words stand around it.
+func (r *Refusal) RevertData() []byte {
+	var text string
+	var nested struct {
+		Data          string `json:"data"`
+		OriginalError struct {
+			Data string `json:"data"`
+		} `json:"originalError"`
+	}
+	_, _ = json.Unmarshal(r.Data, &text), json.Unmarshal(r.Data, &nested) // at most one fits
+	if match := revertData.FindStringSubmatch(text + nested.Data + nested.OriginalError.Data); match != nil {
+		return common.FromHex(match[1])
+	}
+	return nil
+}
+
+// Final marks an error that neither waiting nor another endpoint can cure.
+func Final(err error) error {
+	if err == nil {
+		return nil
+	}
+	return finalError{err}
+}
+
+type finalError struct{ error }
+
+func (e finalError) Unwrap() error { return e.error }
+
+// attempts is how each endpoint failed.
+type attempts []error
+
+func (a attempts) Unwrap() []error { return a }
+
+func (a attempts) Error() string {
+	var texts []string
+	for _, err := range a {
+		if text := err.Error(); len(texts) == 0 || texts[len(texts)-1] != text {
+			texts = append(texts, text)
+		}
+	}
+	return strings.Join(texts, "; and at the next endpoint: ")
+}
+
+// worded is an error with another text.
+type worded struct {
+	text  string
+	cause error
+}
+
+func (e *worded) Error() string { return e.text }
+func (e *worded) Unwrap() error { return e.cause }
+
+// oneLine shortens a text that may quote a whole web page.
+func oneLine(text string) string {
+	const longest = 400
+	if text = strings.Join(strings.Fields(text), " "); len(text) > longest {
+		return strings.ToValidUTF8(text[:longest], "") + "..."
+	}
+	return text
+}

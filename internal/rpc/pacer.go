@@ -1,0 +1,117 @@
+package rpc
+
+import (
+	"context"
+	"math"
+	"slices"
+	"sync"
+	"time"
+)
+
+const (
+	// Fewer refusals in a row than this may be stray errors, which slowing down would not cure.
+	telltaleStreak = 3
+	// A streak that lasts longer is an outage or a spent quota, and says nothing of a rate.
+	longestStreak = 3 * time.Second
+	// A hold longer than this is worth changing endpoints for.
+	shortHold = 2 * time.Second
+)
+
+// pacer spaces an endpoint's calls. It finds a rate limit by experiment: calls were answered,
+// then several in a row were refused, and then one of those was answered after a pause. The limit
+// is what was answered in the second before. The pacer goes just under that, and then
+// probes above it, slowly at first.
+type pacer struct {
+	mu        sync.Mutex
+	next      time.Time // the earliest start of a call
+	heldUntil time.Time
+	answers   []time.Time // those of the last second
+	streak    congestion
+
+	limit float64 // calls a second, or 0 while none is known
+	found time.Time
+}
+
+// congestion is a run of refusals.
+type congestion struct {
+	refusals int
+	began    time.Time
+	before   int // answers in the second before it
+}
+
+func (p *pacer) wait(ctx context.Context) error {
+	for {
+		p.mu.Lock()
+		now := time.Now()
+		pause := max(p.next.Sub(now), p.heldUntil.Sub(now))
+		if rate := p.rate(now); pause <= 0 && rate > 0 {
+			p.next = now.Add(time.Duration(float64(time.Second) / rate))
+		}
+		p.mu.Unlock()
+		if err := Sleep(ctx, pause); err != nil || pause <= 0 {
+			return err
+		}
+	}
+}
+
+// rate returns the calls a second that are allowed now, or 0 for any number.
+func (p *pacer) rate(now time.Time) float64 {
+	// It is back at the limit after one period, which is long enough to keep refusals rare.
+	const below, callsInAPeriod, shortestPeriod = 0.1, 50, 5
+	if p.limit == 0 {
+		return 0
+	}
+	periods := now.Sub(p.found).Seconds() / max(callsInAPeriod/p.limit, shortestPeriod)
+	return p.limit * (1 - below + below*math.Pow(periods, 3))
+}
+
+// hold stops all calls for as long as the endpoint has asked.
+func (p *pacer) hold(pause time.Duration) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.heldUntil = time.Now().Add(pause)
+}
+
+func (p *pacer) held() bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return time.Until(p.heldUntil) > shortHold
+}
+
+func (p *pacer) answered() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.answers, p.streak = append(p.lastSecond(), time.Now()), congestion{}
+}
+
+func (p *pacer) lastSecond() []time.Time {
+	first, _ := slices.BinarySearchFunc(p.answers, time.Now().Add(-time.Second), time.Time.Compare)
+	return p.answers[first:]
+}
+
+// refused notes a refusal, and returns the worst congestion that its call has met.
+func (p *pacer) refused(seen congestion) congestion {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.streak.refusals == 0 {
+		p.streak = congestion{began: time.Now(), before: len(p.lastSecond())}
+	}
+	if p.streak.refusals++; p.streak.refusals > seen.refusals {
+		return p.streak
+	}
+	return seen
+}
+
+// cured notes that a call was answered, which had met this congestion.
+func (p *pacer) cured(seen congestion) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	now, before := time.Now(), float64(seen.before)
+	switch probing := p.rate(now) > p.limit; {
+	case seen.refusals == 0, seen.began.Before(p.found):
+	case seen.refusals >= telltaleStreak && before >= 2 && now.Sub(seen.began) <= longestStreak:
+		p.limit, p.found = before, now
+	case probing && before >= 0.9*p.limit && before <= 1.5*p.limit:
+		p.found = now
+	}
+}

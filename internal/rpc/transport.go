@@ -1,0 +1,142 @@
+package rpc
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"net"
+	"net/http"
+	"net/http/httptrace"
+	"net/url"
+	"strconv"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	gethrpc "github.com/ethereum/go-ethereum/rpc"
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+)
+
+// connection makes JSON-RPC calls. When the endpoint answers with an error, that is a *Refusal.
+type connection interface {
+	call(ctx context.Context, result any, method string, args []any) error
+	close()
+}
+
+func dial(ctx context.Context, target *url.URL, config Config) (connection, error) {
+	if target.Scheme == "http" || target.Scheme == "https" {
+		return &httpConnection{target.String(), http.Client{Transport: config.Transport, CheckRedirect: withoutReferer}}, nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, config.Timeout)
+	defer cancel()
+	return dialWebsocket(ctx, *target)
+}
+
+// withoutReferer keeps the key in a URL from the host that it redirects to.
+func withoutReferer(request *http.Request, earlier []*http.Request) error {
+	if request.Header.Del("Referer"); len(earlier) > 5 {
+		return errors.New("it redirects in a circle")
+	}
+	return nil
+}
+
+// httpConnection decodes a reply in one pass. go-ethereum's client takes four, which
+// would be most of the time of a catch-up.
+type httpConnection struct {
+	url    string
+	client http.Client
+}
+
+var replyBuffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
+
+func (c *httpConnection) call(ctx context.Context, result any, method string, args []any) error {
+	message, err := json.Marshal(map[string]any{"jsonrpc": "2.0", "id": 1, "method": method, "params": args}, json.Deterministic(true))
+	if err != nil {
+		return err
+	}
+	// HTTP/2 would send the next call down the same socket, however long that has been silent.
+	var socket atomic.Pointer[net.Conn]
+	defer func() {
+		if used := socket.Load(); used != nil && errors.Is(ctx.Err(), context.DeadlineExceeded) {
+			_ = (*used).Close()
+		}
+	}()
+	traced := httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{GotConn: func(got httptrace.GotConnInfo) { socket.Store(&got.Conn) }})
+	request, err := http.NewRequestWithContext(traced, http.MethodPost, c.url, bytes.NewReader(message))
+	if err != nil {
+		return err
+	}
+	request.Header.Set("Content-Type", "application/json")
+	request.Header.Set("Accept", "application/json")
+	response, err := c.client.Do(request)
+	if quoting, ok := errors.AsType[*url.Error](err); ok {
+		return quoting.Err
+	} else if err != nil {
+		return err
+	}
+	defer response.Body.Close()
+	body := replyBuffers.Get().(*bytes.Buffer)
+	defer replyBuffers.Put(body)
+	body.Reset()
+	if _, err := body.ReadFrom(http.MaxBytesReader(nil, response.Body, maxReplyBytes)); err != nil {
+		if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
+			return errTooLarge
+		}
+		return err
+	}
+	err = decodeReply(response.StatusCode, body.Bytes(), result)
+	if refusal, ok := errors.AsType[*Refusal](err); ok {
+		refusal.retryAfter = retryAfter(response.Header.Get("Retry-After"))
+	}
+	return err
+}
+
+func (c *httpConnection) close() {}
+
+// retryAfter reads seconds or a date. A very long pause is cut short, in case it is a mistake.
+func retryAfter(header string) time.Duration {
+	const longest = 2 * time.Minute
+	if seconds, err := strconv.ParseFloat(header, 64); err == nil && seconds > 0 {
+		return time.Duration(min(seconds, longest.Seconds()) * float64(time.Second))
+	}
+	if date, err := http.ParseTime(header); err == nil {
+		return min(time.Until(date), longest)
+	}
+	return 0
+}
+
+type websocketConnection struct{ client *gethrpc.Client }
+
+func dialWebsocket(ctx context.Context, target url.URL) (connection, error) {
+	// go-ethereum would send the password with its percent signs still in it.
+	login := http.Request{Header: http.Header{}}
+	if user := target.User; user != nil {
+		password, _ := user.Password()
+		login.SetBasicAuth(user.Username(), password)
+		target.User = nil
+	}
+	client, err := gethrpc.DialOptions(ctx, target.String(), gethrpc.WithHeaders(login.Header), gethrpc.WithWebsocketMessageSizeLimit(maxReplyBytes))
+	if err != nil {
+		return nil, err
+	}
+	return websocketConnection{client}, nil
+}
+
+func (c websocketConnection) call(ctx context.Context, result any, method string, args []any) error {
+	var raw jsontext.Value
+	err := c.client.CallContext(ctx, &raw, method, args...)
+	if coded, ok := errors.AsType[gethrpc.Error](err); ok {
+		refusal := &Refusal{Code: coded.ErrorCode(), Message: coded.Error()}
+		if detailed, ok := errors.AsType[gethrpc.DataError](err); ok {
+			refusal.Data, _ = json.Marshal(detailed.ErrorData()) // it came from JSON
+		}
+		return refusal
+	}
+	if err != nil {
+		return err
+	}
+	return decodeResult(raw, result)
+}
+
+func (c websocketConnection) close() { c.client.Close() }
