@@ -34,7 +34,7 @@ func (v *View) record(version uint64) (record, error) {
 func (v *View) emptyBlock() (chain.Block, error) {
 	switch {
 	case v.state.Version == 0:
-		return v.block, nil
+		return chain.Block{Number: v.block.Number}, nil
 	case v.origin > 0 || v.base > 0:
 		return chain.Block{Number: v.origin}, nil
 	}

@@ -82,11 +82,12 @@ func TestRangeShrinksAndGrowsBack(t *testing.T) {
 
 func TestPersistentFaultsStopProgressLoudly(t *testing.T) {
 	for cause, habits := range map[string]simchain.Habits{
-		"connection refused":        away,
-		"logs are missing":          {Tamper: simchain.Tampers["empty"], NoReceipts: true},
-		"do not match the contract": {Tamper: simchain.Tampers["last word wrong"]},
-		"import a snapshot":         {PrunedBelow: 5},
-		"did not answer within":     {Before: func(string) error { return simchain.ErrHang }},
+		"connection refused":                 away,
+		"logs are missing":                   {Tamper: simchain.Tampers["empty"], NoReceipts: true},
+		"pruned old logs, import a snapshot": {PrunedBelow: 5, Pruned: simchain.Silent, NoReceipts: true},
+		"do not match the contract":          {Tamper: simchain.Tampers["last word wrong"]},
+		"import a snapshot":                  {PrunedBelow: 5},
+		"did not answer within":              {Before: func(string) error { return simchain.ErrHang }},
 	} {
 		t.Run(cause, func(t *testing.T) {
 			inBothModes(t, func(r *rig) {
@@ -140,10 +141,7 @@ func TestFailover(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			withRig(t, simchain.Deployed(6, false), func(r *rig) {
-				r.connect = func() *source.Source {
-					hosts := simchain.Hosts{"a.invalid": r.endpoint, "b.invalid": r.Endpoint(simchain.Habits{})}
-					return simchain.Source(hosts, "http://a.invalid", "http://b.invalid")
-				}
+				r.withFallback(simchain.Habits{})
 				r.start()
 				r.converge()
 				r.endpoint.SetHabits(habits)

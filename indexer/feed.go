@@ -15,7 +15,7 @@ func (v *View) Base() uint64 { return v.base }
 // PastState is a state in the history. Its root is 0 if the contract is in lazy mode.
 type PastState struct {
 	chain.State
-	// Block is that of the change which led to it.
+	// Block is that of the change which led to it. For version 0, it is one in which the tree was empty.
 	Block chain.Block
 }
 
@@ -33,6 +33,9 @@ func (v *View) States(from uint64, limit int) (states []PastState, err error) {
 		}
 		states = append(states, PastState{r.State, r.block})
 	})
+	if err == nil && from == 0 {
+		states[0].Block, err = v.emptyBlock()
+	}
 	return states, v.noted(err)
 }
 

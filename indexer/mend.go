@@ -88,7 +88,7 @@ func (v *View) replacements(changes []chain.Change, doubted uint64) ([]record, e
 			switch _, root, err := hashDraft(draft); {
 			case err != nil:
 				return nil, err
-			case root != change.Root, last && root != end.state.Root:
+			case root != change.Root && !change.Root.IsZero(), last && root != end.state.Root:
 				return nil, fmt.Errorf("version %d: %w", change.Version, errDoubted)
 			}
 		}

@@ -1,16 +1,13 @@
 package indexer
 
 import (
-	"bytes"
 	"net/http"
 	"testing"
 	"time"
 
 	"github.com/treeline/treeline/indexer/source"
-	"github.com/treeline/treeline/internal/kv"
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/simchain"
-	"github.com/treeline/treeline/internal/test/simdisk"
 )
 
 func TestCatchUpNeedsMoreCallsThanTheQuota(t *testing.T) {
@@ -22,17 +19,9 @@ func TestCatchUpNeedsMoreCallsThanTheQuota(t *testing.T) {
 			r.busy(1, 1)
 			r.Mine(30)
 		}
-		var refilled time.Time
-		left := 0
-		r.endpoint.SetHabits(simchain.Habits{MaxRange: 5, Before: func(string) error {
-			if time.Since(refilled) >= 10*time.Second {
-				refilled, left = time.Now(), 30
-			}
-			if left--; left < 0 {
-				return &simchain.Error{Code: 429, Message: "slow down"}
-			}
-			return nil
-		}})
+		habits := refusing(&simchain.Error{Code: 429, Message: "slow down"}, (&quota{calls: 30, period: 10 * time.Second}).spent)
+		habits.MaxRange = 5
+		r.endpoint.SetHabits(habits)
 		r.converge()
 	})
 }
@@ -64,14 +53,7 @@ func TestSnapshotIsKeptWhileTheFollowedBlockIsBelowIt(t *testing.T) {
 		r.start()
 		r.converge()
 		imported := r.Latest()
-		var snapshot bytes.Buffer
-		must.Do(r.View().WriteSnapshot(&snapshot))
-		r.stop()
-
-		r.disk = simdisk.New()
-		db, reader := must.Get(kv.OpenStorage(r.disk, 16<<10)), newSnapshotReader(&snapshot)
-		must.Get(restore(r.Context(), db, reader, must.Get(reader.manifest())))
-		must.Do(db.Close())
+		r.restoreSnapshot(func(*manifest) {})
 
 		r.endpoint.SetHabits(simchain.Habits{Lag: 2, PrunedBelow: 4})
 		r.start()

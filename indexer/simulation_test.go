@@ -191,6 +191,6 @@ func (s *simulation) checkInvariants() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if age := time.Since(s.followedAt[status.State]); status.Ready && age > stalest && time.Since(s.network.ClockLiedAt()) > stalest {
-		s.Errorf("it is ready at version %d, which has been out of date for %s", status.Version, age)
+		s.Errorf("it is ready at version %d in block %d of %d, which has been out of date for %s", status.Version, status.Block, s.Height(), age)
 	}
 }

@@ -2,6 +2,7 @@ package indexer
 
 import (
 	"errors"
+	"log/slog"
 	"os"
 	"path/filepath"
 	"slices"
@@ -170,7 +171,7 @@ func TestFlippedBitsAreNeverServed(t *testing.T) {
 	}
 }
 
-func TestDamageShowsInTheStatus(t *testing.T) {
+func TestDamageThatAReaderFindsIsShownAndMended(t *testing.T) {
 	chain := smallChain(false)
 	dir := syncInto(t, t.TempDir(), honestSource(chain))
 	rewrite(dir, func(b *kv.Batch) { b.Delete([]byte("t\x00\x00\x00\x00\x00\x00\x00\x00\x00")) })
@@ -180,6 +181,45 @@ func TestDamageShowsInTheStatus(t *testing.T) {
 	if _, err := ix.View().Proof(0); !errors.Is(err, ErrDamaged) || !errors.Is(ix.Status().Fault, ErrDamaged) {
 		t.Errorf("proof: %v; status: %v", err, ix.Status().Fault)
 	}
+	must.Do(ix.follower.Round(t.Context()))
+	if err := honest(chain, ix.View()); err != nil || ix.Status().Fault != nil || ix.View().State() != chain.Latest().State {
+		t.Errorf("after the next round: %v; status: %+v", err, ix.Status())
+	}
+	if _, err := os.Stat(filepath.Join(dir, kv.AsideFolder, "CURRENT")); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestADatabaseThatIsDamagedAtStartIsSetAsideAndSyncedAgain(t *testing.T) {
+	chain := smallChain(false)
+	for _, pattern := range []string{"CURRENT", "MANIFEST-*", "*.ldb"} {
+		dir := syncInto(t, t.TempDir(), honestSource(chain))
+		must.Do(must.Get(OpenDatabase(dir)).Close()) // turns the journal into a table
+		must.Do(os.RemoveAll(filepath.Join(dir, "CURRENT.bak")))
+		for _, path := range must.Get(filepath.Glob(filepath.Join(dir, pattern))) {
+			must.Do(os.WriteFile(path, []byte("what a bad disk left"), 0o600))
+		}
+		var log strings.Builder
+		ix := must.Get(Open(t.Context(), honestSource(chain), Config{Dir: dir, Logger: slog.New(slog.NewTextHandler(&log, nil))}))
+		must.Do(errors.Join(ix.follower.Round(t.Context()), ix.Close()))
+		if requireAtHead(t, dir, chain); !strings.Contains(log.String(), "set aside") {
+			t.Errorf("%s: the log has %q", pattern, &log)
+		}
+	}
+}
+
+func TestAFullDiskAtStartIsServed(t *testing.T) {
+	withRig(t, smallChain(false), func(r *rig) {
+		r.start()
+		r.converge()
+		r.stop()
+		r.disk.SetFault(simdisk.Full)
+		r.Mine(1)
+		r.start()
+		r.stall("no space left", r.Latest())
+		r.disk.SetFault(simdisk.None)
+		r.converge()
+	})
 }
 
 func TestLookupAcrossSegments(t *testing.T) {

@@ -89,7 +89,7 @@ func readable(arg any) any {
 // asRevert recognises a revert by its data. One with no data can only be told by its words, which merely choose the message.
 func asRevert(err error) (*RevertError, bool) {
 	refusal, ok := errors.AsType[*rpc.Refusal](err)
-	if !ok || refusal.RevertData() == nil && !strings.Contains(strings.ToLower(refusal.Error()), "revert") {
+	if !ok || !refusal.Reverted() && !strings.Contains(strings.ToLower(refusal.Error()), "revert") {
 		return nil, false
 	}
 	return decodeRevert(refusal.RevertData()), true

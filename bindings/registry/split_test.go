@@ -12,6 +12,7 @@ import (
 
 	"github.com/treeline/treeline/bindings/registry"
 	"github.com/treeline/treeline/internal/test/anvil"
+	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/naive"
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
@@ -53,10 +54,9 @@ func TestInsertAllChecksTheWholeListFirst(t *testing.T) {
 func TestInsertAllSaysWhatWentIn(t *testing.T) {
 	f, leaves, other := smallBlocks(t), naive.Sequence(1, 500), field.FromUint64(9999)
 	writer := f.racing(func(call int) error {
-		switch call {
-		case 2: // it takes the nonce, so call 3 is the same batch again
+		if call == 2 { // it takes the nonce, so the same batch is signed again
 			f.insert(other)
-		case 4:
+		} else if must.Get(f.State(t.Context())).Size > 100 {
 			return errors.New("out of credits")
 		}
 		return nil
@@ -66,7 +66,7 @@ func TestInsertAllSaysWhatWentIn(t *testing.T) {
 		t.Fatalf("got %+v, %v", done, err)
 	}
 	first, both := done[0].Count, done[0].Count+done[1].Count
-	wantError(t, err, nil, fmt.Sprintf("out of credits (of the 500 given, leaves 1-%d went in at indices 0-%d, %d-%d; leaves %d-500 did not go in)",
+	wantError(t, err, nil, fmt.Sprintf("(of the 500 given, leaves 1-%d went in at indices 0-%d, %d-%d; leaves %d-500 did not go in)",
 		both, first-1, first+1, both, both+1))
 	f.model.Leaves = slices.Concat(leaves[:first], []field.Element{other}, leaves[first:both])
 	f.wantInStep()

@@ -62,7 +62,7 @@ func TestInsertSplitsAndSaysWhatWentIn(t *testing.T) {
 		leaves, lines = append(leaves, leaf), append(lines, fmt.Sprintln(leaf))
 	}
 	refuseSecond := s.racing(func(call int) error {
-		if call == 2 {
+		if call >= 2 {
 			return errors.New("out of credits")
 		}
 		return nil

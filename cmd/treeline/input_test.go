@@ -42,7 +42,7 @@ func TestBadInputGetsOneLine(t *testing.T) {
 		"insert 4 --contract 0xAb" + nobody[4:]:     "checksum",
 		"insert 4 --contract " + nobody:             "no contract at",
 		"insert 4 --contract " + hasher:             "not a Treeline tree",
-		"insert 4 --rpc " + closed.URL:              "cannot reach RPC endpoint",
+		"insert 4 --rpc " + closed.URL:              "cannot reach the endpoint",
 		"insert 4 --indexer " + closed.URL:          "no --contract was given",
 		"insert 4" + otherChain:                     "follows chain 31337, but the RPC endpoint is on chain 5",
 		"remove 0 --contract " + s.deploy("").Hex(): "the indexer follows contract",

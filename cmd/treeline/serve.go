@@ -7,6 +7,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -15,6 +16,7 @@ import (
 	"github.com/treeline/treeline/indexer"
 	"github.com/treeline/treeline/indexer/server"
 	"github.com/treeline/treeline/indexer/source"
+	"github.com/treeline/treeline/internal/atomicfile"
 	"github.com/treeline/treeline/tree/levelstore"
 )
 
@@ -60,16 +62,25 @@ func serve(c *cli.Context) error {
 		if err := report(c, map[string]string{"indexer": url}, "serving proofs of %s at %s", from.Contract, url); err != nil {
 			return err
 		}
-		// A hint for `snapshot export`, which cannot open a folder that is in use. Serving does not depend on it.
-		hint := filepath.Join(mirror.Dir, urlFile)
-		_ = os.WriteFile(hint, []byte(url), 0o644)
-		defer os.Remove(hint)
+		defer leaveHint(mirror.Dir, url)()
 		showCatchUp(ctx, c, func() (uint64, uint64) {
 			status := ix.Status()
 			return status.IndexedVersion, status.TargetVersion
 		})
 		return nil
 	})
+}
+
+var hintContent = regexp.MustCompile(`^http://[^/\s]+:\d+$`)
+
+// leaveHint tells `snapshot export`, which cannot open a folder that is in use, where to ask. Serving does not depend on it.
+func leaveHint(dir, url string) (remove func()) {
+	path := filepath.Join(dir, urlFile)
+	if old, err := os.ReadFile(path); !errors.Is(err, os.ErrNotExist) && !hintContent.Match(old) { // it is the user's
+		return func() {}
+	}
+	_ = atomicfile.Write(path, strings.NewReader(url))
+	return func() { _ = os.Remove(path) }
 }
 
 func listen(c *cli.Context) (net.Listener, error) {

@@ -1,8 +1,10 @@
 package server
 
 import (
+	"errors"
 	"net/http"
 	"net/url"
+	"time"
 
 	"github.com/treeline/treeline/indexer"
 	"github.com/treeline/treeline/indexer/api"
@@ -44,11 +46,22 @@ func (s *Server) viewFor(r *http.Request, query url.Values) (*indexer.View, erro
 	return view, nil
 }
 
-// inTurn queues for a slot, and then derives a past state from what is by then the latest.
+// inTurn derives a past state from the latest. If that version is being fetched again, it waits a moment for that.
 func (s *Server) inTurn(r *http.Request, past func(*indexer.View) (*indexer.View, error)) (*indexer.View, error) {
-	if err := s.pastStates.await(r.Context()); err != nil {
-		return nil, err
+	const longestWait = 3 * time.Second
+	for patience := time.After(longestWait); ; {
+		if err := s.pastStates.await(r.Context()); err != nil {
+			return nil, err
+		}
+		latest := s.indexer.View()
+		view, err := past(latest)
+		if s.pastStates.release(); !errors.Is(err, indexer.ErrClosed) {
+			return view, err
+		}
+		select {
+		case <-latest.Stale():
+		case <-patience:
+			return nil, err
+		}
 	}
-	defer s.pastStates.release()
-	return past(s.indexer.View())
 }

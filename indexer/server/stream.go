@@ -93,7 +93,10 @@ func openFeed(r *http.Request, view *indexer.View) (*feed, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &feed{mark: chain.Mark{Version: states[0].Version, Block: states[0].Block}}
+	f := new(feed)
+	if states[0].Version > 0 { // version 0 is on every branch, so its mark has no block
+		f.mark = chain.Mark{Version: states[0].Version, Block: states[0].Block}
+	}
 	f.add(api.EventStart, api.Position{Version: f.mark.Version})
 	return f, nil
 }

@@ -65,7 +65,7 @@ func (e *Endpoint) retry(ctx context.Context, method string, use func(connection
 		case err == nil:
 			e.pacer.cured(seen)
 			return nil
-		case refused && refusal.RevertData() != nil:
+		case refused && refusal.Reverted():
 			return Final(err)
 		case ctx.Err() != nil, errors.Is(err, context.DeadlineExceeded), errors.Is(err, ErrWrongChain), errors.Is(err, errTooLarge):
 			return err

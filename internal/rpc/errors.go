@@ -55,23 +55,30 @@ func (r *Refusal) Unwrap() error {
 
 // Error includes the data, where some endpoints put the reason.
 func (r *Refusal) Error() string {
-	switch {
-	case !r.fromNode():
-		return fmt.Sprintf("%v: %d %s: %s", r.Unwrap(), r.status, http.StatusText(r.status), r.page)
-	case len(r.Data) > 0 && r.Data.Kind() != 'n':
-		return fmt.Sprintf("%v: %s (code %d): %s", r.Unwrap(), r.Message, r.Code, r.Data)
+	text := r.Unwrap().Error() + ":"
+	if r.status > http.StatusOK {
+		text += fmt.Sprintf(" %d %s:", r.status, http.StatusText(r.status))
 	}
-	return fmt.Sprintf("%v: %s (code %d)", r.Unwrap(), r.Message, r.Code)
+	if text += " " + r.Message + r.page; r.Code != 0 {
+		text += fmt.Sprintf(" (code %d)", r.Code)
+	}
+	if len(r.Data) > 0 && r.Data.Kind() != 'n' {
+		text += ": " + string(r.Data)
+	}
+	return text
 }
 
 // Hurried reports a hint that waiting is more likely to help than asking for less.
 func (r *Refusal) Hurried() bool { return r.status == http.StatusTooManyRequests || r.retryAfter > 0 }
 
 // Nodes give revert data bare, after a word or two, or in an object's field of the same name.
-var revertData = regexp.MustCompile(`^[A-Za-z :]*(0x[0-9a-fA-F]{8}([0-9a-fA-F]{64})*)$`)
+var revertData = regexp.MustCompile(`^[A-Za-z :]*(0x([0-9a-fA-F]{2})+)$`)
 
-// RevertData returns the ABI-encoded error that the refusal carries, or nil. That is the contract's
+// Reverted reports whether the refusal carries an ABI-encoded error. That is the contract's
 // own answer, whatever words stand around it.
+func (r *Refusal) Reverted() bool { return len(r.RevertData())%32 == 4 }
+
+// RevertData returns the bytes that the refusal carries, or nil.
 func (r *Refusal) RevertData() []byte {
 	var text string
 	var nested struct {

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"syscall"
 
 	"github.com/treeline/treeline/internal/kv"
@@ -49,13 +51,17 @@ func freeTarget(dir string) (string, error) {
 	return filepath.EvalSymlinks(dir)
 }
 
+var databaseFile = regexp.MustCompile(`^(LOCK|LOG(\.old)?|CURRENT(\.bak|\.\d+)?|MANIFEST-\d+|\d{6}\.(log|ldb))$`)
+
 // discardLeftovers removes what a build that was killed has left, but not one
-// that still runs, nor a folder that is no database.
+// that still runs, nor a folder that holds anything but a database.
 func discardLeftovers(scratch string) error {
-	if entries, _ := os.ReadDir(scratch); len(entries) == 0 {
+	entries, _ := os.ReadDir(scratch)
+	if len(entries) == 0 {
 		return nil
 	}
-	if _, err := os.Stat(filepath.Join(scratch, "LOCK")); err != nil {
+	foreign := slices.ContainsFunc(entries, func(entry os.DirEntry) bool { return !databaseFile.MatchString(entry.Name()) })
+	if _, err := os.Stat(filepath.Join(scratch, "LOCK")); err != nil || foreign {
 		return fmt.Errorf("%s is in the way: move it", scratch)
 	}
 	switch left, err := kv.Open(scratch); {

@@ -115,12 +115,12 @@ func TestSIGKILLInMidSync(t *testing.T) {
 		var last treeState
 		onOrphanedBranch, afterWriting := 0, 0
 		for kill := range kills {
-			// A round reads the head, checks its own block, and reads the head again just before it
-			// writes. A rollback asks for more blocks in between, and is over before logs are read.
-			method, calls := "eth_getBlockByNumber", 3
+			// A round reads the head and checks its own block. A rollback asks for more blocks, and is over before logs
+			// are read. Just before it writes, it reads the head again, and the block of the last change.
+			method, calls := "eth_getBlockByNumber", 5
 			switch kill % reorgEvery {
 			case 0:
-				last, calls = s.orphanWhatIsIndexed(), 3+kill/reorgEvery
+				last, calls = s.orphanWhatIsIndexed(), 3+2*kill/reorgEvery
 			case 1:
 				method, calls = "eth_getLogs", 1
 			}

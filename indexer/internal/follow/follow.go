@@ -68,6 +68,7 @@ type Follower struct {
 	// oddHashes counts the batches in a row whose logs named a block that the headers do not have.
 	oddHashes int
 	mendWidth uint64
+	mends     int
 
 	mu     sync.Mutex // guards the rest
 	health Health

@@ -15,7 +15,7 @@ const (
 	widestMend = 4096
 )
 
-// mend fetches changes again that were stored unchecked and have turned out wrong. Each round that fails to, looks further.
+// mend fetches changes again that were stored unchecked and have turned out wrong. Each round that fails to, looks further, and at the next node.
 func (r *round) mend(ctx context.Context) {
 	mender, ok := r.replica.(Mender)
 	if !ok {
@@ -29,13 +29,15 @@ func (r *round) mend(ctx context.Context) {
 	defer cancel()
 	var fetched []chain.Change
 	if err == nil {
-		for changes, fetchErr := range r.node.Changes(ctx, query) {
+		nodes := r.source.Nodes() // the active one may be what gave them wrongly, or may have pruned them
+		for changes, fetchErr := range nodes[r.mends%len(nodes)].Changes(ctx, query) {
 			fetched, err = append(fetched, changes...), fetchErr
 		}
 	}
 	if err == nil {
 		err = mender.Mend(fetched)
 	}
+	r.mends++
 	switch log := r.config.Logger.With("after", query.After, "until", query.Until); {
 	case err == nil:
 		log.Info("mended past versions that an endpoint had given wrongly")

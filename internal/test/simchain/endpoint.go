@@ -49,6 +49,10 @@ type Habits struct {
 	// MaxRange is the widest log query. Wider ones get RangeError.
 	MaxRange   uint64
 	RangeError *Error
+	// MaxLogs is the most in one reply. Queries with more get RangeError.
+	MaxLogs int
+	// StateLag makes eth_call answer for so many blocks before the one that is asked for.
+	StateLag uint64
 	// Tamper rewrites the result of eth_getLogs. orphans are the logs that the
 	// query would have matched on abandoned branches.
 	Tamper func(logs, orphans []Log) []Log
@@ -160,6 +164,12 @@ func (e *Endpoint) serve(w http.ResponseWriter, r *http.Request) error {
 	}
 	return json.NewEncoder(w).Encode(reply)
 }
+
+// Balancer is an http.RoundTripper that picks an endpoint for each call.
+type Balancer func() *Endpoint
+
+// RoundTrip implements http.RoundTripper.
+func (pick Balancer) RoundTrip(r *http.Request) (*http.Response, error) { return pick().RoundTrip(r) }
 
 // Hosts is an http.RoundTripper that picks an endpoint by the host of the URL.
 type Hosts map[string]*Endpoint

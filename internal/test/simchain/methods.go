@@ -132,6 +132,9 @@ func (n node) logs(f filter) (any, error) {
 	for number := max(first, n.PrunedBelow); number <= last && number < uint64(len(n.blocks)); number++ {
 		logs = append(logs, f.apply(n.blocks[number].logs)...)
 	}
+	if n.MaxLogs > 0 && len(logs) > n.MaxLogs {
+		return nil, n.RangeError
+	}
 	if n.Tamper != nil {
 		logs = n.Tamper(logs, f.apply(n.orphans))
 	}
@@ -147,7 +150,7 @@ func (n node) withState(tag json.RawMessage, read func(*Version) []byte) (any, e
 	case b.after == nil:
 		return "0x", nil
 	default:
-		return hexutil.Bytes(read(b.after)), nil
+		return hexutil.Bytes(read(n.blocks[b.Number-n.StateLag].after)), nil
 	}
 }
 
