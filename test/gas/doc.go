@@ -1,3 +1,4 @@
-// Package gas is the test that measures Treeline beside zk-kit's trees on one anvil. It fails when a cost passes its
-// bound, or when the table in docs/gas.md is stale. "make gas" prints the table and updates the page.
+// Package gas is the test that measures Treeline beside zk-kit's trees: under Osaka rules on anvil, and under Amsterdam
+// rules on go-ethereum's EVM. It fails when a cost passes its bound, or when a table in docs/gas.md is stale.
+// "make gas" prints the tables and updates the page.
 package gas

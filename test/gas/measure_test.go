@@ -20,7 +20,6 @@ const (
 	depth       = 20
 	history     = 64
 	filled      = 256
-	blockTime   = 12
 	ttlSeconds  = 24 * 60 * 60 // outlasts the largest ring, so that a search reads all of it
 	removedLeaf = 100
 )
@@ -36,25 +35,27 @@ type bench struct {
 	t3, binaryIMT, lazyIMT, leanIMT *contract
 }
 
-func newBench(t *testing.T) *bench {
-	node := anvil.Start(t, "--hardfork", "osaka")
-	// A write of the timestamp that a slot already holds would be cheaper.
-	node.Call(nil, "anvil_setBlockTimestampInterval", blockTime)
+func newBench(t *testing.T, on chain) *bench {
 	b := &bench{t: t, random: rand.New(rand.NewPCG(1, 2)), model: naive.New(depth, 2, field.Element{})}
 	b.model.Leaves = b.draw(filled)
 
 	hasherABI := bindings.NewHasher().GetABI()
-	b.hasher = deploy(t, node, &hasherABI, common.FromHex(bindings.HasherMetaData.Bin))
+	b.hasher = deploy(t, on, &hasherABI, common.FromHex(bindings.HasherMetaData.Bin))
 	b.eager, b.lazy = b.registry(depth, history), b.registry(depth, 0)
-	b.t3 = deploy(t, node, &hasherABI, anvil.PoseidonSolidity())
-	peer := buildPeers(t, b.t3)
-	b.binaryIMT, b.lazyIMT, b.leanIMT = peer("BinaryPeer", uint8(depth)), peer("LazyPeer", uint8(depth)), peer("LeanPeer")
+	return b
+}
+
+func (b *bench) withPeers(p peers) *bench {
+	b.t3 = deploy(b.t, b.hasher.chain, b.hasher.abi, anvil.PoseidonSolidity())
+	b.binaryIMT = p.deploy("BinaryPeer", b.t3, uint8(depth))
+	b.lazyIMT = p.deploy("LazyPeer", b.t3, uint8(depth))
+	b.leanIMT = p.deploy("LeanPeer", b.t3)
 	return b
 }
 
 func (b *bench) registry(levels uint8, historySize uint16) *contract {
 	codec := bindings.NewRegistry().GetABI()
-	return deploy(b.t, b.hasher.node, &codec, common.FromHex(bindings.RegistryMetaData.Bin),
+	return deploy(b.t, b.hasher.chain, &codec, common.FromHex(bindings.RegistryMetaData.Bin),
 		levels, new(big.Int), b.hasher.address, historySize, uint32(ttlSeconds))
 }
 
@@ -66,7 +67,7 @@ func (b *bench) draw(count int) []field.Element {
 	return leaves
 }
 
-// hash returns the gas of one hash, without that of its transaction and calldata.
+// hash returns the gas of one hash, without what Osaka's rules charge for its transaction and calldata.
 func (b *bench) hash(hasher *contract) int {
 	left, right := b.model.Leaves[0], b.model.Leaves[1]
 	pair := [2]*big.Int{left.Big(), right.Big()}
@@ -105,7 +106,7 @@ func (b *bench) proof(index uint64) (leaf *big.Int, siblings []*big.Int, path []
 func (b *bench) largestBatch(tree *contract) int {
 	leaves := bigs(b.draw(2048))
 	largest := sort.Search(len(leaves), func(count int) bool { return !tree.fits("insertMany", leaves[:count+1]) })
-	if tree.node.Send(&tree.address, tree.pack("insertMany", leaves[:largest+1])).Status == 1 {
+	if tree.chain.send(&tree.address, tree.pack("insertMany", leaves[:largest+1])).ok {
 		b.t.Fatalf("more than %d leaves fit", largest)
 	}
 	tree.gas("insertMany", leaves[:largest])
@@ -144,8 +145,8 @@ func bigs(elements []field.Element) []*big.Int {
 	return numbers
 }
 
-// measure returns the table's rows. Their order matters, since some change the trees. Each bound is about 1% over
-// its figure.
+// measure returns the rows that both forks' tables have. Their order matters, since some change the trees. Each
+// bound is about 1% over its figure.
 func (b *bench) measure() []row {
 	firstLap, insert := b.fill(b.eager)
 	_, lazyInsert := b.fill(b.lazy)
@@ -162,22 +163,26 @@ func (b *bench) measure() []row {
 	batch := bigs(b.draw(filled))
 
 	return []row{
-		{"one hash, execution only", b.hash(b.hasher), 10_450, "poseidon-solidity", b.hash(b.t3), 0},
-		{"insert", insert, 279_000, "BinaryIMT", binaryInsert, 0.50},
-		{"insert, before the ring wraps", firstLap, 298_000, "BinaryIMT", binaryFirstLap, 0},
-		{"insert, against a tree of depth 8", insert, 279_000, "LeanIMT", leanInsert, 0},
-		{"insert in lazy mode", lazyInsert, 52_600, "LazyIMT", lazyIMTInsert, 0.56},
-		{"remove", remove, 459_000, "BinaryIMT", b.binaryIMT.gas("remove", leaf, siblings, path), 0.50},
-		{"remove, against a tree of depth 8", remove, 459_000, "LeanIMT", b.leanIMT.gas("remove", leaf, siblings[:leanDepth]), 0},
-		{"remove in lazy mode", b.lazy.gas("remove", index, leaf, siblings), 230_000, "LazyIMT", b.lazyIMT.gas("remove", index), 0},
-		{"256 leaves in one transaction", b.eager.gas("insertMany", batch), 3_280_000, "LeanIMT", b.leanIMT.gas("insertMany", batch), 0.30},
-		{"`verify`", verify, 261_000, "BinaryIMT", binaryVerify, 0},
-		{"deploy the hasher", b.hasher.deployment, 3_250_000, "poseidon-solidity", b.t3.deployment, 0},
-		{"deploy the tree", b.eager.deployment, 3_060_000, "BinaryIMT", b.binaryIMT.deployment, 0},
-		{work: "the worst removal", gas: b.worstRemoval(b.wrapped()), maxGas: 743_000},
-		{work: "`isKnownRoot` at worst, 64 roots", gas: b.worstSearch(history), maxGas: 230_000},
-		{work: "`isKnownRoot` at worst, 1,024 roots", gas: b.worstSearch(registry.MaxHistorySize), maxGas: 3_270_000},
+		{"insert", insert, bounds{279_000, 304_000}, "BinaryIMT", binaryInsert, 0.50},
+		{"insert, before the ring wraps", firstLap, bounds{298_000, 427_000}, "BinaryIMT", binaryFirstLap, 0},
+		{"insert, against a tree of depth 8", insert, bounds{279_000, 304_000}, "LeanIMT", leanInsert, 0},
+		{"insert in lazy mode", lazyInsert, bounds{52_600, 62_000}, "LazyIMT", lazyIMTInsert, 0.56},
+		{"remove", remove, bounds{459_000, 483_000}, "BinaryIMT", b.binaryIMT.gas("remove", leaf, siblings, path), 0.50},
+		{"remove, against a tree of depth 8", remove, bounds{459_000, 483_000}, "LeanIMT", b.leanIMT.gas("remove", leaf, siblings[:leanDepth]), 0},
+		{"remove in lazy mode", b.lazy.gas("remove", index, leaf, siblings), bounds{230_000, 239_000}, "LazyIMT", b.lazyIMT.gas("remove", index), 0},
+		{"256 leaves in one transaction", b.eager.gas("insertMany", batch), bounds{3_280_000, 3_390_000}, "LeanIMT", b.leanIMT.gas("insertMany", batch), 0.30},
+		{"`verify`", verify, bounds{261_000, 256_000}, "BinaryIMT", binaryVerify, 0},
+		{"deploy the hasher", b.hasher.deployment, bounds{3_250_000, 22_980_000}, "poseidon-solidity", b.t3.deployment, 0},
+		{"deploy the tree", b.eager.deployment, bounds{3_060_000, 18_570_000}, "BinaryIMT", b.binaryIMT.deployment, 0},
+		{work: "the worst removal", gas: b.worstRemoval(b.wrapped()), maxGas: bounds{743_000, 768_000}},
+		{work: "`isKnownRoot` at worst, 64 roots", gas: b.worstSearch(history), maxGas: bounds{230_000, 224_500}},
+		{work: "`isKnownRoot` at worst, 1,024 roots", gas: b.worstSearch(registry.MaxHistorySize), maxGas: bounds{3_270_000, 3_270_000}},
 	}
+}
+
+// hashRow is for Osaka's table alone: a hash touches no state, so Amsterdam's rules leave its price as it is.
+func (b *bench) hashRow() row {
+	return row{"one hash, execution only", b.hash(b.hasher), bounds{osaka: 10_450}, "poseidon-solidity", b.hash(b.t3), 0}
 }
 
 // wrapped returns a further tree whose ring has wrapped.

@@ -19,14 +19,25 @@ const (
 	minLargestBatch = 1_370
 )
 
-var tableInPage = regexp.MustCompile(`(?s)(<!-- make gas -->\n).*(<!-- end -->)`)
+type fork int
+
+const (
+	osaka fork = iota
+	amsterdam
+)
+
+func (f fork) String() string { return [...]string{"Osaka", "Amsterdam"}[f] }
+
+// bounds is the most gas that some work may cost under each fork.
+type bounds [amsterdam + 1]int
 
 type row struct {
-	work        string
-	gas, maxGas int
-	peer        string
-	peerGas     int
-	maxRatio    float64 // 0 where there is no target
+	work     string
+	gas      int
+	maxGas   bounds
+	peer     string
+	peerGas  int
+	maxRatio float64 // 0 where there is no target
 }
 
 func (r row) ratio() float64 { return float64(r.gas) / float64(r.peerGas) }
@@ -46,34 +57,52 @@ func grouped(n int) string {
 }
 
 func TestGas(t *testing.T) {
-	b := newBench(t)
+	built := buildPeers(t)
+	t.Run(osaka.String(), func(t *testing.T) {
+		b := newBench(t, newOsakaChain(t)).withPeers(built)
+		table := tabulate(t, osaka, append([]row{b.hashRow()}, b.measure()...))
+		largest := b.largestBatch(b.eager)
+		if largest < minLargestBatch {
+			t.Errorf("a transaction holds %d leaves, under its bound of %d", largest, minLargestBatch)
+		}
+		table += fmt.Sprintf("\nThe largest batch that fits a transaction of 16,777,216 gas is %s leaves. LeanIMT's is %s.\n",
+			grouped(largest), grouped(b.largestBatch(b.leanIMT)))
+		publish(t, osaka, table)
+	})
+	t.Run(amsterdam.String(), func(t *testing.T) {
+		b := newBench(t, newAmsterdamChain()).withPeers(built)
+		publish(t, amsterdam, tabulate(t, amsterdam, b.measure()))
+	})
+}
+
+// tabulate holds the rows to their bounds, and returns them as Markdown.
+func tabulate(t *testing.T, f fork, rows []row) string {
 	var table strings.Builder
 	table.WriteString("| work | Treeline | peer | its gas | ratio |\n|---|--:|---|--:|--:|\n")
-	for _, r := range b.measure() {
+	for _, r := range rows {
 		fmt.Fprintln(&table, r)
-		if r.gas > r.maxGas {
-			t.Errorf("%s costs %d gas, over its bound of %d", r.work, r.gas, r.maxGas)
+		if r.gas > r.maxGas[f] {
+			t.Errorf("%s costs %d gas, over its bound of %d", r.work, r.gas, r.maxGas[f])
 		}
 		if r.maxRatio > 0 && r.ratio() > r.maxRatio {
 			t.Errorf("%s costs %.3f of %s, over its bound of %.2f", r.work, r.ratio(), r.peer, r.maxRatio)
 		}
 	}
-	largest := b.largestBatch(b.eager)
-	if largest < minLargestBatch {
-		t.Errorf("a transaction holds %d leaves, under its bound of %d", largest, minLargestBatch)
-	}
-	fmt.Fprintf(&table, "\nThe largest batch that fits a transaction of 16,777,216 gas is %s leaves. LeanIMT's is %s.\n",
-		grouped(largest), grouped(b.largestBatch(b.leanIMT)))
+	return table.String()
+}
 
+// publish compares a fork's table with the page's, or with -update writes it there.
+func publish(t *testing.T, f fork, table string) {
+	marked := regexp.MustCompile(`(?s)(<!-- make gas: ` + f.String() + ` -->\n).*?(<!-- end -->)`)
 	old := string(must.Get(os.ReadFile(page)))
-	if !tableInPage.MatchString(old) {
-		t.Fatal("docs/gas.md lacks the comments that mark its table")
+	if !marked.MatchString(old) {
+		t.Fatalf("docs/gas.md lacks the comments that mark its %s table", f)
 	}
-	fresh := tableInPage.ReplaceAllString(old, "${1}"+table.String()+"${2}")
+	fresh := marked.ReplaceAllString(old, "${1}"+table+"${2}")
 	if *update {
-		fmt.Print(table.String())
+		fmt.Print(table)
 		must.Do(os.WriteFile(page, []byte(fresh), 0o644))
 	} else if fresh != old {
-		t.Errorf("docs/gas.md is stale: run `make gas`. Measured:\n%s", &table)
+		t.Errorf("docs/gas.md is stale: run `make gas`. Measured:\n%s", table)
 	}
 }
