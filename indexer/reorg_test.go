@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/treeline/treeline/indexer/source"
+	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/simchain"
 	"github.com/treeline/treeline/tree/field"
 )
@@ -173,6 +174,22 @@ func TestTrailingTheHead(t *testing.T) {
 			})
 		})
 	}
+}
+
+func TestAHeadWhoseNumberCameTooHighTakesNoConfirmationsAway(t *testing.T) {
+	withRig(t, simchain.Deployed(6, false), func(r *rig) {
+		r.config.Confirmations = 2
+		r.Mine(2)
+		r.insert(n(1))
+		must.Do(r.open())
+		r.endpoint.SetHabits(wrongOnce("eth_getBlockByNumber", 1, func(header any) any {
+			header.(map[string]any)["number"] = "0x6"
+			return header
+		}))
+		if err := r.follower.Round(r.Context()); err == nil || r.View().State().Version > 0 {
+			r.Errorf("%v, at %s", err, r.View().State())
+		}
+	})
 }
 
 func TestTrailingBeyondTheEndpointsState(t *testing.T) {

@@ -185,12 +185,13 @@ func (s *simulation) checkInvariants() {
 	}
 	s.served = status.State
 
-	// Deep reorgs leave gaps in time that slow the measured pace, so this is well above 30 blocks. It is well below the longest lag.
-	const stalest = 3 * finalBlocks * simulatedPace / 4
+	// Deep reorgs leave gaps in time that slow the measured pace, and make a node that is a few blocks behind look
+	// much older. So stale is what is both old and many blocks behind. The longest lag is well beyond both.
+	const stalest, manyBlocks = 3 * finalBlocks * simulatedPace / 4, 150
 	s.change(func() {})
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if age := time.Since(s.followedAt[status.State]); status.Ready && age > stalest && time.Since(s.network.ClockLiedAt()) > stalest {
+	if age := time.Since(s.followedAt[status.State]); status.Ready && age > stalest && status.Block+manyBlocks < s.Height() && time.Since(s.network.ClockLiedAt()) > stalest {
 		s.Errorf("it is ready at version %d in block %d of %d, which has been out of date for %s", status.Version, status.Block, s.Height(), age)
 	}
 }

@@ -1,5 +1,5 @@
 // Package registry deploys, reads and changes a Treeline Registry contract, in field elements.
-// It estimates gas with headroom, waits for receipts, and turns reverts into errors that
+// It sends each change at most once, whatever the endpoint answers, and turns reverts into errors that
 // errors.Is and errors.As understand. No error shows more of the endpoint's URL than its host.
 package registry
 
@@ -7,8 +7,16 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
+	"math/big"
+	"net/http"
+	"sync/atomic"
 	"time"
+
+	"github.com/cenkalti/backoff/v5"
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/common/hexutil"
 
 	"github.com/treeline/treeline/internal/rpc"
 )
@@ -30,6 +38,11 @@ type Config struct {
 	ReceiptTimeout time.Duration
 	// RetryTimeout bounds how long an outdated proof is fetched and tried again.
 	RetryTimeout time.Duration
+	// MaxFeePerGas is the most wei that a unit of gas may cost. By default, a transaction
+	// is offered at today's fee, and may be replaced at up to four times that.
+	MaxFeePerGas *big.Int
+	// Transport carries HTTP calls. The default is http.DefaultTransport.
+	Transport http.RoundTripper
 	// Logger hears of slow transactions and retries. By default nothing is logged.
 	Logger *slog.Logger
 }
@@ -39,6 +52,11 @@ type Chain struct {
 	config Config
 	pool   *rpc.Pool
 	id     uint64
+
+	// lastMined is the newest of this Chain's receipts, which every later call must see.
+	lastMined atomic.Pointer[mined]
+	// estimator is the first way of estimating that the endpoint has not failed at.
+	estimator atomic.Int32
 }
 
 // Dial connects to an endpoint and asks for its chain ID.
@@ -47,11 +65,11 @@ func Dial(ctx context.Context, config Config) (*Chain, error) {
 	config.ReceiptTimeout = cmp.Or(config.ReceiptTimeout, DefaultReceiptTimeout)
 	config.RetryTimeout = cmp.Or(config.RetryTimeout, DefaultRetryTimeout)
 	config.Logger = cmp.Or(config.Logger, slog.New(slog.DiscardHandler))
-	pool, err := rpc.New(rpc.Config{URLs: []string{config.URL}, Timeout: config.CallTimeout, Logger: config.Logger})
+	pool, err := rpc.New(rpc.Config{URLs: []string{config.URL}, Timeout: config.CallTimeout, Transport: config.Transport, Logger: config.Logger})
 	if err != nil {
 		return nil, err
 	}
-	if err := pool.Connect(ctx, 0); err != nil {
+	if err := persist(ctx, func() error { return pool.Connect(ctx, 0) }); err != nil {
 		pool.Close()
 		return nil, err
 	}
@@ -64,20 +82,98 @@ func (c *Chain) ID() uint64 { return c.id }
 // Close ends the connection.
 func (c *Chain) Close() { c.pool.Close() }
 
-// call is the only way to the endpoints, so that each revert is explained.
-func (c *Chain) call(ctx context.Context, result any, method string, args ...any) error {
-	err := c.pool.Call(ctx, result, method, args...)
+// persist repeats work that met no answer, as in a short outage.
+func persist(ctx context.Context, work func() error) (err error) {
+	for range 3 {
+		if err = work(); !errors.Is(err, rpc.ErrUnreachable) || ctx.Err() != nil {
+			break
+		}
+	}
 	if err != nil && ctx.Err() != nil {
 		return ctx.Err()
-	}
-	if revert, ok := asRevert(err); ok {
-		return revert
 	}
 	return err
 }
 
-// refused reports whether the endpoint heard a call and said no, as opposed to not answering.
-func refused(err error) bool {
-	_, isRevert := errors.AsType[*RevertError](err)
-	return isRevert || errors.Is(err, rpc.ErrRefused)
+func (c *Chain) call(ctx context.Context, result any, method string, args ...any) error {
+	return persist(ctx, func() error { return c.pool.Call(ctx, result, method, args...) })
+}
+
+// try makes one attempt, for a method that an endpoint may lack and that can be done without.
+func (c *Chain) try(ctx context.Context, result any, method string, args ...any) bool {
+	return c.pool.Endpoints()[0].Try(ctx, result, method, args...) == nil
+}
+
+// header holds only what is needed: go-ethereum cannot decode the full headers of several L2s.
+type header struct {
+	Number   hexutil.Uint64 `json:"number"`
+	GasLimit hexutil.Uint64 `json:"gasLimit"`
+	BaseFee  *hexutil.Big   `json:"baseFeePerGas"`
+}
+
+// head returns the latest block, once that has this Chain's last transaction. On some
+// endpoints a receipt comes before its block, and behind others are nodes that lag.
+func (c *Chain) head(ctx context.Context) (head header, err error) {
+	const goneAfter = 1500 * time.Millisecond
+	last, pauses, began := c.lastMined.Load(), quickThenSlow(), time.Now()
+	for receiptSeen := began; ; {
+		if err := c.call(ctx, &head, "eth_getBlockByNumber", "latest", false); err != nil {
+			return head, err
+		}
+		if last == nil || head.Number >= last.Block {
+			return head, nil
+		}
+		if outcome, _ := c.receiptOf(ctx, last.TxHash); outcome != nil && outcome.Block == last.Block {
+			receiptSeen = time.Now()
+		}
+		switch {
+		case time.Since(receiptSeen) > goneAfter: // a reorg has taken it
+			c.lastMined.CompareAndSwap(last, nil)
+			return head, nil
+		case time.Since(began) > c.config.CallTimeout:
+			return head, fmt.Errorf("the endpoint's head stays at block %d, below block %d of transaction %s", head.Number, last.Block, last.TxHash)
+		}
+		if err := rpc.Sleep(ctx, pauses.NextBackOff()); err != nil {
+			return head, err
+		}
+	}
+}
+
+// present names the block for a view: the latest, or by number one that has this Chain's last transaction.
+func (c *Chain) present(ctx context.Context) (block any, err error) {
+	if c.lastMined.Load() == nil {
+		return "latest", nil
+	}
+	head, err := c.head(ctx)
+	return head.Number, err
+}
+
+// run makes an eth_call. It blames the contract for a refusal if that has revert data, or if
+// it is repeated although the endpoint answers a call that cannot revert.
+func (c *Chain) run(ctx context.Context, call message, block any) (answer hexutil.Bytes, err error) {
+	err = c.call(ctx, &answer, "eth_call", call, block)
+	if !rpc.Refused(err) {
+		return answer, err
+	}
+	if revert := revertOf(err); revert != nil {
+		return nil, revert
+	}
+	if c.call(ctx, nil, "eth_call", message{To: new(common.Address)}, block) != nil {
+		return nil, err
+	}
+	if c.try(ctx, &answer, "eth_call", call, block) {
+		return answer, nil
+	}
+	revert := new(RevertError)
+	if refusal, ok := errors.AsType[*rpc.Refusal](err); ok {
+		revert.Data = refusal.RevertData()
+	}
+	return nil, fmt.Errorf("%w [%s]", revert, err.Error())
+}
+
+// quickThenSlow suits a development chain that mines at once as well as a public one.
+func quickThenSlow() backoff.BackOff {
+	return &backoff.ExponentialBackOff{
+		InitialInterval: 5 * time.Millisecond, RandomizationFactor: 0.3, Multiplier: 1.6, MaxInterval: time.Second,
+	}
 }

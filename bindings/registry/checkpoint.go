@@ -5,8 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/big"
+	"math"
 	"slices"
+	"time"
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
@@ -14,13 +15,6 @@ import (
 
 	"github.com/treeline/treeline/internal/rpc"
 	"github.com/treeline/treeline/tree/field"
-)
-
-const (
-	// logPage is a range of blocks that endpoints commonly allow in one query.
-	logPage = 500
-	// reorgMargin is how far below the head at its signing a transaction is looked for.
-	reorgMargin = 64
 )
 
 // ErrCheckpointLost reports that the chain lacks what a Checkpoint records: it was reset or reorganised, or the endpoint is behind.
@@ -41,6 +35,31 @@ type Broadcast struct {
 	Head uint64 `json:"head"`
 	// Raw is the argument of eth_sendRawTransaction.
 	Raw hexutil.Bytes `json:"raw"`
+	// Replaces lists the earlier transactions under the same nonce. Any one of them may be the one that is mined.
+	Replaces []Replaced `json:"replaces,omitempty"`
+	// Before is the tree's state in block Head.
+	Before *State `json:"before,omitempty"`
+}
+
+// Replaced is a transaction that would insert Count leaves, from the same place in the list as its replacement.
+type Replaced struct {
+	Count  int         `json:"count"`
+	TxHash common.Hash `json:"txHash"`
+}
+
+func (b *Broadcast) counts() []int {
+	counts := []int{b.Count}
+	for _, earlier := range b.Replaces {
+		counts = append(counts, earlier.Count)
+	}
+	return counts
+}
+
+func (b *Broadcast) hashes() (hashes []common.Hash) {
+	for _, earlier := range b.Replaces {
+		hashes = append(hashes, earlier.TxHash)
+	}
+	return append(hashes, b.TxHash)
 }
 
 // Inserted is how many leaves, from the start of the list, are known to be in the tree.
@@ -52,139 +71,138 @@ func (c Checkpoint) Inserted() int {
 	return count
 }
 
-func (c *Chain) broadcastOf(ctx context.Context, tx *types.Transaction, count int) (_ *Broadcast, err error) {
-	pending := &Broadcast{Count: count, TxHash: tx.Hash()}
-	if pending.Raw, err = tx.MarshalBinary(); err != nil {
-		return nil, err
+// sent is how many leaves may be in the tree.
+func (c Checkpoint) sent() int {
+	if c.Pending == nil {
+		return c.Inserted()
 	}
-	return pending, c.call(ctx, (*hexutil.Uint64)(&pending.Head), "eth_blockNumber")
+	return c.Inserted() + slices.Max(c.Pending.counts())
+}
+
+func (c Checkpoint) plausible() bool {
+	implausible := func(count int) bool { return count < 1 || count > math.MaxInt32 }
+	return !slices.ContainsFunc(c.Done, func(done Insertion) bool { return implausible(done.Count) }) &&
+		(c.Pending == nil || !slices.ContainsFunc(c.Pending.counts(), implausible))
 }
 
 // Settle brings a saved checkpoint up to date with the chain, and returns one with nothing pending. It checks
-// every receipt again. A transaction that is not mined yet is sent again as it is, so that it cannot count twice.
+// every receipt again. A transaction that is not mined yet is sent again, or replaced under its nonce, so that it cannot count twice.
 func (w *Writer) Settle(ctx context.Context, leaves []field.Element, saved Checkpoint) (Checkpoint, error) {
-	var settled Checkpoint
-	inserted := 0
-	for _, recorded := range saved.Done {
-		outcome, err := w.chain.receiptOf(ctx, recorded.TxHash)
-		if err != nil {
-			return Checkpoint{}, err
-		}
-		insertion, ok := w.insertionOf(outcome, leaves[inserted:])
-		if !ok {
-			return Checkpoint{}, fmt.Errorf("%w: transaction %s with %s is gone", ErrCheckpointLost, recorded.TxHash,
-				leafRun(inserted+1, inserted+recorded.Count))
-		}
-		settled.Done, inserted = append(settled.Done, insertion), inserted+insertion.Count
-	}
-	if saved.Pending == nil {
-		return settled, nil
-	}
-	outcome, err := w.conclude(ctx, saved.Pending, leaves[inserted:])
-	if err != nil {
+	job := &insertJob{Writer: w, leaves: leaves}
+	if err := job.settle(ctx, saved); err != nil {
 		return Checkpoint{}, err
 	}
-	if outcome != nil && uint64(outcome.Status) == types.ReceiptStatusSuccessful {
-		insertion, err := w.insertion(outcome)
-		if err != nil {
-			return Checkpoint{}, err
-		}
-		settled.Done = append(settled.Done, insertion)
-	}
-	return settled, nil
+	return Checkpoint{Done: job.done}, nil
 }
 
-// conclude returns the receipt of a broadcast or of its twin, and nil if something else has used its nonce.
-func (w *Writer) conclude(ctx context.Context, pending *Broadcast, leaves []field.Element) (*mined, error) {
-	tx := new(types.Transaction)
-	if tx.UnmarshalBinary(pending.Raw) != nil || pending.Count < 1 || pending.Count > len(leaves) ||
-		!bytes.Equal(tx.Data(), packInsert(leaves[:pending.Count])) {
-		return nil, errors.New("the checkpoint's pending transaction does not carry the next leaves of the list")
+func (j *insertJob) settle(ctx context.Context, saved Checkpoint) error {
+	if !saved.plausible() {
+		return errors.New("the checkpoint has a transaction of no leaves")
 	}
-	if outcome, err := w.chain.receiptOf(ctx, tx.Hash()); err != nil || outcome != nil {
-		return outcome, err
-	}
-	var next hexutil.Uint64
-	if err := w.chain.call(ctx, &next, "eth_getTransactionCount", w.signer.Address(), "pending"); err != nil {
-		return nil, err
-	}
-	if uint64(next) < tx.Nonce() {
-		return nil, fmt.Errorf("%w: transaction %s has nonce %d, and the sender is only at %d", ErrCheckpointLost, tx.Hash(), tx.Nonce(), uint64(next))
-	}
-	// If the nonce is taken, a refusal is no news: the wait shows by what.
-	if err := w.chain.submit(ctx, tx); err != nil && uint64(next) == tx.Nonce() {
-		return nil, fmt.Errorf("send transaction %s (nonce %d) again: %w", tx.Hash(), tx.Nonce(), err)
-	}
-	outcome, err := w.chain.await(ctx, tx, w.signer.Address())
-	if errors.Is(err, errReplaced) {
-		return w.findTwin(ctx, tx, pending.Head, leaves[:pending.Count])
-	} else if err != nil {
-		return nil, &PendingError{TxHash: tx.Hash(), Err: err}
-	}
-	return outcome, nil
-}
-
-// findTwin looks for a transaction with the sender, nonce and leaves of tx: a wallet that speeds one up gives it a new hash.
-func (w *Writer) findTwin(ctx context.Context, tx *types.Transaction, since uint64, leaves []field.Element) (*mined, error) {
-	var head hexutil.Uint64
-	if err := w.chain.call(ctx, &head, "eth_blockNumber"); err != nil {
-		return nil, err
-	}
-	for from := hexutil.Uint64(since - min(since, reorgMargin)); from <= head; from += logPage {
-		var logs []*types.Log
-		query := map[string]any{"address": w.address, "fromBlock": from, "toBlock": min(from+logPage-1, head)}
-		if err := w.chain.call(ctx, &logs, "eth_getLogs", query); err != nil {
-			return nil, err
-		}
-		for _, log := range logs {
-			if !w.announces(log, leaves) {
-				continue
-			}
-			var other *struct {
-				From  common.Address `json:"from"`
-				Nonce hexutil.Uint64 `json:"nonce"`
-			}
-			if err := w.chain.call(ctx, rpc.Nullable(&other), "eth_getTransactionByHash", log.TxHash); err != nil {
-				return nil, err
-			}
-			if other != nil && (other.From != w.signer.Address() || uint64(other.Nonce) != tx.Nonce()) {
-				continue
-			}
-			outcome, err := w.chain.receiptOf(ctx, log.TxHash)
-			if err == nil && (outcome == nil || other == nil) {
-				err = fmt.Errorf("transaction %s inserted the same leaves, and the RPC endpoint cannot show it", log.TxHash)
-			}
-			return outcome, err
+	for _, recorded := range saved.Done {
+		if err := j.confirm(ctx, recorded); err != nil {
+			return err
 		}
 	}
-	return nil, nil
-}
-
-// insertionOf reads a receipt, if there is one and it inserted the first of leaves.
-func (w *Writer) insertionOf(outcome *mined, leaves []field.Element) (Insertion, bool) {
+	if saved.Pending == nil {
+		return nil
+	}
+	d, load, err := j.resume(ctx, saved.Pending)
+	if err != nil {
+		return err
+	}
+	outcome := d.receipt(ctx)
 	if outcome == nil {
-		return Insertion{}, false
+		if err := j.checkNonceReachable(ctx, d); err != nil {
+			return err
+		}
+		outcome, err = d.await(ctx)
 	}
-	insertion, err := w.insertion(outcome)
-	return insertion, err == nil && slices.ContainsFunc(outcome.Logs, func(log *types.Log) bool {
-		return w.announces(log, leaves[:min(insertion.Count, len(leaves))])
-	})
+	if err == nil {
+		if j.chain.lastMined.Store(outcome); outcome.succeeded() {
+			err = j.note(outcome, load)
+		}
+	}
+	if err != nil && !errors.Is(err, errNonceTaken) {
+		return j.failure(err, load.pending)
+	}
+	j.nextNonce = d.tx.Nonce() + 1
+	return j.keep(nil)
 }
 
-// announces reports whether log tells of the insertion of exactly these leaves.
-func (w *Writer) announces(log *types.Log, leaves []field.Element) bool {
-	if log.Address != w.address || len(log.Topics) == 0 {
-		return false
+// untilShown asks a few times whether the chain has something, since the node that is asked may lag.
+func untilShown(ctx context.Context, shown func() (bool, error)) (bool, error) {
+	const tries = 14 // about 4 seconds
+	pauses := quickThenSlow()
+	for try := 1; ; try++ {
+		if ok, err := shown(); ok || try == tries {
+			return ok, err
+		}
+		if err := rpc.Sleep(ctx, pauses.NextBackOff()); err != nil {
+			return false, err
+		}
 	}
-	event, err := codec.UnpackLeavesInsertedEvent(log)
-	return err == nil && slices.EqualFunc(event.Leaves, leaves, func(got *big.Int, want field.Element) bool { return got.Cmp(want.Big()) == 0 })
 }
 
-// receiptOf returns nil for a transaction that is not mined.
-func (c *Chain) receiptOf(ctx context.Context, hash common.Hash) (*mined, error) {
+// confirm counts a recorded insertion, if the chain still has it.
+func (j *insertJob) confirm(ctx context.Context, recorded Insertion) error {
+	rest := j.rest()
+	carries := func(log rpc.Log) bool { return recorded.Count <= len(rest) && j.announces(log, rest[:recorded.Count]) }
 	var outcome *mined
-	if err := c.call(ctx, rpc.Nullable(&outcome), "eth_getTransactionReceipt", hash); err != nil || outcome == nil || outcome.Block == 0 {
-		return nil, err
+	shown, err := untilShown(ctx, func() (_ bool, err error) {
+		if outcome, err = j.chain.receiptOf(ctx, recorded.TxHash); outcome != nil {
+			return true, nil
+		}
+		// An endpoint that has dropped old receipts may still have their logs.
+		logs, _ := j.chain.pool.Endpoints()[0].TryLogs(ctx, j.changeFilter(), recorded.Block)
+		if at := slices.IndexFunc(logs, func(log rpc.Log) bool { return log.TxHash == recorded.TxHash }); at >= 0 {
+			outcome = &mined{TxHash: recorded.TxHash, Block: logs[at].BlockNumber, GasUsed: hexutil.Uint64(recorded.GasUsed), Logs: logs[at : at+1]}
+		}
+		return outcome != nil, err
+	})
+	if !shown && err != nil {
+		return err
 	}
-	return outcome, nil
+	if !shown || !slices.ContainsFunc(outcome.Logs, carries) {
+		inserted := len(j.leaves) - len(rest)
+		return fmt.Errorf("%w: transaction %s with %s is gone", ErrCheckpointLost, recorded.TxHash, leafRun(inserted+1, inserted+recorded.Count))
+	}
+	insertion, err := j.insertion(outcome)
+	j.done = append(j.done, insertion)
+	j.chain.lastMined.Store(outcome)
+	return err
+}
+
+// resume takes over the delivery that an earlier process began.
+func (j *insertJob) resume(ctx context.Context, pending *Broadcast) (*delivery, *batch, error) {
+	tx := new(types.Transaction)
+	if tx.UnmarshalBinary(pending.Raw) != nil || slices.Max(pending.counts()) > len(j.rest()) || !bytes.Equal(tx.Data(), packInsert(j.rest()[:pending.Count])) {
+		return nil, nil, errors.New("the checkpoint's pending transaction does not carry the next leaves of the list")
+	}
+	j.chain.config.Logger.DebugContext(ctx, "finding out what became of a transaction", "tx", tx.Hash())
+	recorded := *pending
+	recorded.TxHash = tx.Hash()
+	load := &batch{job: j, call: j.message(tx.Data()), count: pending.Count, pending: &recorded, whole: j.save == nil}
+	load.call.Gas = hexutil.Uint64(tx.Gas())
+	return &delivery{
+		Chain: j.chain, signer: j.signer, load: load, tx: tx, hashes: recorded.hashes(), since: pending.Head,
+		seen: true, resumed: true, version: attempt{signedAt: time.Now()},
+	}, load, nil
+}
+
+// checkNonceReachable notices a chain that was reset, on which the transaction would wait for ever.
+func (j *insertJob) checkNonceReachable(ctx context.Context, d *delivery) error {
+	var next uint64
+	shown, err := untilShown(ctx, func() (bool, error) {
+		var latest hexutil.Uint64
+		err := j.chain.call(ctx, &latest, "eth_getTransactionCount", j.signer.Address(), "latest")
+		if next = uint64(latest); next < d.tx.Nonce() {
+			next = max(next, d.pendingNonce(ctx))
+		}
+		return next >= d.tx.Nonce(), err
+	})
+	if shown || err != nil {
+		return err
+	}
+	return fmt.Errorf("%w: transaction %s has nonce %d, and the sender is only at %d", ErrCheckpointLost, d.tx.Hash(), d.tx.Nonce(), next)
 }

@@ -42,6 +42,7 @@ func (f *fixture) sendAltered(pending *registry.Broadcast, gasDivisor uint64) he
 }
 
 func TestSettleDecidesThePendingTransaction(t *testing.T) {
+	t.Parallel()
 	leaves := naive.Sequence(7, 9)
 	for name, test := range map[string]struct {
 		meanwhile func(*fixture, *registry.Broadcast)
@@ -76,6 +77,7 @@ func TestSettleDecidesThePendingTransaction(t *testing.T) {
 }
 
 func TestSettleNoticesALostChainAndOtherLeaves(t *testing.T) {
+	t.Parallel()
 	f, leaves, others := deploy(t, eager(4), 0), naive.Sequence(7, 9), naive.Sequence(8, 10)
 	var snapshot string
 	f.node.Call(&snapshot, "evm_snapshot")

@@ -59,7 +59,7 @@ func Deploy(ctx context.Context, chain *Chain, signer Signer, params Params) (*R
 }
 
 func (c *Chain) create(ctx context.Context, signer Signer, bytecode string, arguments []byte) (*mined, error) {
-	outcome, err := c.transact(ctx, signer, message{Data: append(common.FromHex(bytecode), arguments...)}, 0)
+	outcome, err := c.transact(ctx, signer, message{Data: append(common.FromHex(bytecode), arguments...)}, nil)
 	if err != nil {
 		return nil, err
 	}

@@ -2,13 +2,12 @@ package registry
 
 import (
 	"context"
-	"errors"
-	"math/big"
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
-	"github.com/ethereum/go-ethereum/core/types"
 	"github.com/ethereum/go-ethereum/params"
+
+	"github.com/treeline/treeline/internal/rpc"
 )
 
 // message is the argument of eth_call and eth_estimateGas.
@@ -19,62 +18,82 @@ type message struct {
 	Gas  hexutil.Uint64  `json:"gas,omitzero"`
 }
 
-// header holds only what is needed: go-ethereum cannot decode the full headers of several L2s.
-type header struct {
-	GasLimit hexutil.Uint64 `json:"gasLimit"`
-	BaseFee  *hexutil.Big   `json:"baseFeePerGas"`
-}
-
-func (c *Chain) head(ctx context.Context) (header, error) {
-	var head header
-	if err := c.call(ctx, &head, "eth_getBlockByNumber", "latest", false); err != nil {
-		return header{}, err
+// gasCap is the most that a transaction with this estimate may ask for. Osaka's rules cap it at 2^24, and no
+// node says whether they hold. But a node estimates more than that only where more can be sent, as under Amsterdam's.
+func (h header) gasCap(estimate uint64) uint64 {
+	block := uint64(h.GasLimit) - uint64(h.GasLimit)/params.GasLimitBoundDivisor // the next block's limit may be a little lower
+	if estimate > params.MaxTxGas {
+		return block
 	}
-	if head.GasLimit == 0 {
-		return header{}, errors.New("the RPC endpoint returned no latest block")
-	}
-	return head, nil
-}
-
-// gasCap is the most gas that one transaction may ask for. The next block's limit may be a little below this one's.
-func (h header) gasCap() uint64 {
-	return min(params.MaxTxGas, uint64(h.GasLimit)-uint64(h.GasLimit)/params.GasLimitBoundDivisor)
-}
-
-// estimate names the cap, since an endpoint would otherwise price a transaction that cannot be sent.
-func (c *Chain) estimate(ctx context.Context, call message, gasCap uint64) (uint64, error) {
-	call.Gas = hexutil.Uint64(gasCap)
-	var gas hexutil.Uint64
-	err := c.call(ctx, &gas, "eth_estimateGas", call)
-	return uint64(gas), err
+	return min(params.MaxTxGas, block)
 }
 
 // withHeadroom returns the gas limit for an estimate, where other people's changes may add up to drift.
 func withHeadroom(estimate, drift uint64) uint64 { return estimate + estimate/10 + drift }
 
-// priced builds the unsigned transaction for a call, at today's fees.
-func (c *Chain) priced(ctx context.Context, call message, nonce uint64) (*types.Transaction, error) {
-	head, err := c.head(ctx)
-	if err != nil {
-		return nil, err
-	}
-	if head.BaseFee == nil {
-		var price hexutil.Big
-		if err := c.call(ctx, &price, "eth_gasPrice"); err != nil {
-			return nil, err
+// The ways of estimating, best first. Without a block, a node that lags may price the call against an older state.
+const (
+	atBlock = iota
+	withoutBlock
+	byBisection
+)
+
+// estimate returns the gas that a call needs after head, or a *RevertError. call.Gas, if set, is the most that it may take.
+func (c *Chain) estimate(ctx context.Context, call message, head header) (uint64, error) {
+	for way, runs := c.estimator.Load(), false; ; way++ {
+		if way == byBisection {
+			return c.bisectGas(ctx, call, head)
 		}
-		return types.NewTx(&types.LegacyTx{
-			Nonce: nonce, To: call.To, Data: call.Data, Gas: uint64(call.Gas), GasPrice: price.ToInt(),
-		}), nil
+		var gas hexutil.Uint64
+		err := c.call(ctx, &gas, "eth_estimateGas", []any{call, head.Number}[:2-way]...)
+		if revert := revertOf(err); revert != nil {
+			return 0, revert
+		}
+		if err == nil && runs {
+			c.estimator.Store(way)
+		}
+		if !rpc.Refused(err) {
+			return uint64(gas), err
+		}
+		if !runs { // is it the call that fails, or the method?
+			if _, err := c.run(ctx, call, head.Number); err != nil {
+				return 0, err
+			}
+			runs = true
+		}
 	}
-	var tip hexutil.Big
-	if err := c.call(ctx, &tip, "eth_maxPriorityFeePerGas"); err != nil {
-		return nil, err
+}
+
+// bisectGas estimates with eth_call alone, to within a sixteenth.
+func (c *Chain) bisectGas(ctx context.Context, call message, head header) (uint64, error) {
+	if call.Gas == 0 {
+		call.Gas = hexutil.Uint64(head.gasCap(0))
 	}
-	// Twice the base fee outlasts five full blocks.
-	feeCap := new(big.Int).Lsh(head.BaseFee.ToInt(), 1)
-	return types.NewTx(&types.DynamicFeeTx{
-		ChainID: new(big.Int).SetUint64(c.id), Nonce: nonce, To: call.To, Data: call.Data, Gas: uint64(call.Gas),
-		GasTipCap: tip.ToInt(), GasFeeCap: feeCap.Add(feeCap, tip.ToInt()),
-	}), nil
+	if _, err := c.run(ctx, call, head.Number); err != nil {
+		return 0, err
+	}
+	c.estimator.Store(byBisection)
+	for tooLittle, enough := hexutil.Uint64(0), call.Gas; ctx.Err() == nil; {
+		if enough-tooLittle <= enough/16 {
+			return uint64(enough), nil
+		}
+		// A stray refusal only makes the estimate larger.
+		if call.Gas = (tooLittle + enough) / 2; c.try(ctx, nil, "eth_call", call, head.Number) {
+			enough = call.Gas
+		} else {
+			tooLittle = call.Gas
+		}
+	}
+	return 0, ctx.Err()
+}
+
+// freshSlotGas asks the chain what it costs to fill an empty storage slot: Amsterdam's rules make that five times dearer.
+func (c *Chain) freshSlotGas(ctx context.Context, from common.Address) uint64 {
+	var with, without hexutil.Uint64
+	const sstore, pop = 0x55, 0x50
+	if c.try(ctx, &with, "eth_estimateGas", message{From: from, Data: []byte{0x60, 1, 0x60, 1, sstore}}) &&
+		c.try(ctx, &without, "eth_estimateGas", message{From: from, Data: []byte{0x60, 1, 0x60, 1, pop}}) && with > without {
+		return max(uint64(with-without), params.SstoreSetGasEIP2200)
+	}
+	return params.SstoreSetGasEIP2200
 }

@@ -56,16 +56,22 @@ type Registry struct {
 
 // Open returns the tree at address, or ErrNoContract or ErrNotTreeline.
 func Open(ctx context.Context, chain *Chain, address common.Address) (*Registry, error) {
-	var code hexutil.Bytes
-	if err := chain.call(ctx, &code, "eth_getCode", address, "latest"); err != nil {
+	block, err := chain.present(ctx)
+	if err != nil {
 		return nil, err
+	}
+	var code hexutil.Bytes
+	for try := 0; try < 3 && len(code) == 0; try++ { // a node that lags may not have it yet
+		if err := chain.call(ctx, &code, "eth_getCode", address, block); err != nil {
+			return nil, err
+		}
 	}
 	if len(code) == 0 {
 		return nil, fmt.Errorf("%w at %s on chain %d", ErrNoContract, address, chain.id)
 	}
 	r := &Registry{chain: chain, address: address}
-	err := r.readParams(ctx)
-	if _, reverted := errors.AsType[*RevertError](err); reverted || errors.Is(err, errBadAnswer) {
+	err = r.readParams(ctx)
+	if is, _ := reverted(err); is || errors.Is(err, errBadAnswer) {
 		return nil, fmt.Errorf("the contract at %s is %w", address, ErrNotTreeline)
 	}
 	if err != nil {
@@ -110,7 +116,15 @@ func (r *Registry) Params() Params { return r.params }
 
 // State returns the tree's state in the latest block.
 func (r *Registry) State(ctx context.Context) (State, error) {
-	state, err := view(ctx, r, codec.PackState(), codec.UnpackState)
+	block, err := r.chain.present(ctx)
+	if err != nil {
+		return State{}, err
+	}
+	return r.stateAt(ctx, block)
+}
+
+func (r *Registry) stateAt(ctx context.Context, block any) (State, error) {
+	state, err := viewAt(ctx, r, block, codec.PackState(), codec.UnpackState)
 	if err != nil {
 		return State{}, err
 	}
@@ -150,8 +164,16 @@ func (r *Registry) IsKnownRoot(ctx context.Context, root field.Element) (bool, e
 }
 
 func view[T any](ctx context.Context, r *Registry, data []byte, unpack func([]byte) (T, error)) (result T, err error) {
-	var answer hexutil.Bytes
-	if err := r.chain.call(ctx, &answer, "eth_call", message{To: &r.address, Data: data}, "latest"); err != nil {
+	block, err := r.chain.present(ctx)
+	if err != nil {
+		return result, err
+	}
+	return viewAt(ctx, r, block, data, unpack)
+}
+
+func viewAt[T any](ctx context.Context, r *Registry, block any, data []byte, unpack func([]byte) (T, error)) (result T, err error) {
+	answer, err := r.chain.run(ctx, message{To: &r.address, Data: data}, block)
+	if err != nil {
 		return result, err
 	}
 	if result, err = unpack(answer); err != nil {

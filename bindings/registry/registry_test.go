@@ -2,6 +2,8 @@ package registry_test
 
 import (
 	"errors"
+	"fmt"
+	"math/big"
 	"net/http"
 	"net/http/httptest"
 	"slices"
@@ -11,6 +13,7 @@ import (
 
 	"github.com/ethereum/go-ethereum/common"
 
+	"github.com/treeline/treeline/bindings"
 	"github.com/treeline/treeline/bindings/registry"
 	"github.com/treeline/treeline/internal/test/anvil"
 	"github.com/treeline/treeline/internal/test/naive"
@@ -19,6 +22,7 @@ import (
 )
 
 func TestDeployOpenAndChange(t *testing.T) {
+	t.Parallel()
 	params := registry.Params{Depth: 3, Zero: field.FromUint64(99), HistorySize: 5, HistoryTTL: time.Minute}
 	f := deploy(t, params, 6)
 	params.Hasher = f.Params().Hasher
@@ -42,6 +46,7 @@ func TestDeployOpenAndChange(t *testing.T) {
 }
 
 func TestOpenNamesWhatIsThere(t *testing.T) {
+	t.Parallel()
 	f := deploy(t, eager(2), 0)
 	chain, silent := f.node.Dial(f.node.URL), common.Address{0xaa}
 	f.node.Call(nil, "anvil_setCode", silent, "0x00")
@@ -51,6 +56,7 @@ func TestOpenNamesWhatIsThere(t *testing.T) {
 }
 
 func TestRevertsAreTyped(t *testing.T) {
+	t.Parallel()
 	f, ctx := deploy(t, eager(2), 3), t.Context()
 	stranger, seven := f.Registry.Writer(anvil.Signer(1)), field.FromUint64(7)
 	unfilled, forged := f.proof(2), f.proof(0)
@@ -71,6 +77,7 @@ func TestRevertsAreTyped(t *testing.T) {
 }
 
 func TestOddRevertData(t *testing.T) {
+	t.Parallel()
 	f := deploy(t, eager(2), 0)
 	for code, want := range map[string]string{
 		"0x5f5ffd":   "gave no reason",          // revert(0, 0)
@@ -82,17 +89,44 @@ func TestOddRevertData(t *testing.T) {
 	}
 }
 
+func TestATreeThatIsNoRegistrySaysSo(t *testing.T) {
+	t.Parallel()
+	f := deploy(t, eager(2), 0)
+	var code string
+	f.node.Call(&code, "eth_getCode", f.Address(), "latest")
+	for _, function := range [][]byte{bindings.NewRegistry().PackInsertsOpen(), bindings.NewRegistry().PackInsert(common.Big1)} {
+		code = strings.ReplaceAll(code, fmt.Sprintf("63%x14", function[:4]), "63ffffffff14") // PUSH4 selector, EQ
+	}
+	f.node.Call(nil, "anvil_setCode", f.Address(), code)
+	wantError(t, second(f.InsertAll(t.Context(), naive.Sequence(1, 1), nil)), nil, "is not a Registry")
+}
+
 func TestRevertAfterEstimation(t *testing.T) {
+	t.Parallel()
 	f := deploy(t, eager(2), 3)
-	_, err := f.racing(once(func() { f.insert(field.FromUint64(4)) })).Insert(t.Context(), field.FromUint64(5))
+	address := f.Address()
+	f.node.Send(&address, bindings.NewRegistry().PackSetInsertsOpen(true))
+	_, err := f.racing(once(func() {
+		f.node.SendAs(1, &address, bindings.NewRegistry().PackInsert(big.NewInt(4)))
+	})).Insert(t.Context(), field.FromUint64(5))
+	f.model.Leaves = naive.Sequence(1, 4)
 	wantError(t, err, tree.ErrFull, "reverted")
 	f.wantInStep()
 }
 
 func TestHeadroomCoversTheLongestCarry(t *testing.T) {
+	t.Parallel()
 	f := deploy(t, registry.Params{Depth: 8}, 254)
-	leaf := field.FromUint64(1000)
-	insertion, err := f.racing(once(func() { f.insert(field.FromUint64(255)) })).Insert(t.Context(), leaf)
+	leaf, address := field.FromUint64(1000), f.Address()
+	f.node.Send(&address, bindings.NewRegistry().PackSetInsertsOpen(true))
+	f.model.Leaves = naive.Sequence(1, 255)
+	insertion, err := f.racing(func(call int) error {
+		if call > 1 {
+			t.Error("it ran out of gas, and was sent again")
+		}
+		f.node.SendAs(1, &address, bindings.NewRegistry().PackInsert(big.NewInt(255)))
+		return nil
+	}).Insert(t.Context(), leaf)
 	if err != nil || insertion.StartIndex != 255 {
 		t.Fatalf("got %+v, %v", insertion, err)
 	}
@@ -101,6 +135,7 @@ func TestHeadroomCoversTheLongestCarry(t *testing.T) {
 }
 
 func TestJudge(t *testing.T) {
+	t.Parallel()
 	f := deploy(t, eager(4), 5)
 	proof := f.proof(1)
 	want := func(proof tree.Proof, verdict registry.Verdict, kind error) {
@@ -127,6 +162,7 @@ func TestJudge(t *testing.T) {
 }
 
 func TestDialKeepsTheURLSecret(t *testing.T) {
+	t.Parallel()
 	const secret = "/v3/0123456789abcdef"
 	release := make(chan struct{})
 	hanging := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { <-release }))

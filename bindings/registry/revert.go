@@ -3,7 +3,6 @@ package registry
 import (
 	"errors"
 	"fmt"
-	"strings"
 	"sync"
 
 	"github.com/ethereum/go-ethereum/accounts/abi"
@@ -86,13 +85,18 @@ func readable(arg any) any {
 	return common.Hash(role)
 }
 
-// asRevert recognises a revert by its data. One with no data can only be told by its words, which merely choose the message.
-func asRevert(err error) (*RevertError, bool) {
-	refusal, ok := errors.AsType[*rpc.Refusal](err)
-	if !ok || !refusal.Reverted() && !strings.Contains(strings.ToLower(refusal.Error()), "revert") {
-		return nil, false
+// revertOf returns the contract's error that an endpoint's refusal carries, or nil.
+func revertOf(err error) *RevertError {
+	if refusal, ok := errors.AsType[*rpc.Refusal](err); ok && refusal.Reverted() {
+		return decodeRevert(refusal.RevertData())
 	}
-	return decodeRevert(refusal.RevertData()), true
+	return nil
+}
+
+// reverted reports whether err is a revert, and whether that is one which says nothing: running out of gas looks the same.
+func reverted(err error) (is, bare bool) {
+	revert, is := errors.AsType[*RevertError](err)
+	return is, is && len(revert.Data) == 0
 }
 
 var registryABI = sync.OnceValues(bindings.RegistryMetaData.ParseABI)

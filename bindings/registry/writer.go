@@ -7,9 +7,11 @@ import (
 	"math/big"
 	"sync/atomic"
 
+	"github.com/ethereum/go-ethereum/core/types"
 	"github.com/ethereum/go-ethereum/params"
 
 	"github.com/treeline/treeline/bindings"
+	"github.com/treeline/treeline/internal/rpc"
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 )
@@ -18,8 +20,8 @@ import (
 // After a *PendingError the change may yet be made; after any other error it was not.
 type Writer struct {
 	*Registry
-	signer  Signer
-	hashGas atomic.Uint64 // of one call to the hasher; 0 until measured
+	signer   Signer
+	driftGas atomic.Uint64 // 0 until measured
 }
 
 // Writer returns a Writer that signs with signer.
@@ -65,11 +67,20 @@ func (w *Writer) edit(ctx context.Context, data []byte) (Receipt, error) {
 }
 
 func (w *Writer) write(ctx context.Context, data []byte) (*mined, error) {
-	drift, err := w.drift(ctx)
-	if err != nil {
-		return nil, err
+	outcome, err := w.chain.transact(ctx, w.signer, w.message(data), w.drift)
+	return outcome, w.explained(ctx, err)
+}
+
+// explained names the commonest cause of a revert with no reason: an heir of FrontierTree need not have Registry's functions.
+func (w *Writer) explained(ctx context.Context, err error) error {
+	if _, bare := reverted(err); bare {
+		if _, viewErr := view(ctx, w.Registry, codec.PackInsertsOpen(), codec.UnpackInsertsOpen); viewErr != nil {
+			if is, _ := reverted(viewErr); is || errors.Is(viewErr, errBadAnswer) {
+				return fmt.Errorf("the tree at %s is not a Registry, so change it through its own functions: %w", w.address, err)
+			}
+		}
 	}
-	return w.chain.transact(ctx, w.signer, w.message(data), drift)
+	return err
 }
 
 func (w *Writer) message(data []byte) message {
@@ -79,22 +90,23 @@ func (w *Writer) message(data []byte) message {
 // drift bounds the gas that other people's inserts can add to a call after it was estimated.
 // They can change which slots it reads and writes on every level. In lazy mode they can also turn
 // an insert that hashes nothing into one that carries all the way up.
-func (w *Writer) drift(ctx context.Context) (uint64, error) {
+func (w *Writer) drift(ctx context.Context, head header) (uint64, error) {
+	if known := w.driftGas.Load(); known > 0 {
+		return known, nil
+	}
 	const freshSlots = 3 // a peak, and an entry of the history
 	perLevel := 2 * params.ColdSloadCostEIP2929
 	if w.params.HistorySize == 0 {
-		if w.hashGas.Load() == 0 {
-			pair := [2]*big.Int{big.NewInt(1), big.NewInt(2)}
-			call := message{To: &w.params.Hasher, Data: bindings.NewHasher().PackHash(pair)}
-			gas, err := w.chain.estimate(ctx, call, 0)
-			if err != nil {
-				return 0, fmt.Errorf("measure the hasher's gas: %w", err)
-			}
-			w.hashGas.Store(max(gas, params.TxGas) - params.TxGas)
+		pair := [2]*big.Int{big.NewInt(1), big.NewInt(2)}
+		gas, err := w.chain.estimate(ctx, message{To: &w.params.Hasher, Data: bindings.NewHasher().PackHash(pair)}, head)
+		if err != nil {
+			return 0, fmt.Errorf("measure the hasher's gas: %w", err)
 		}
-		perLevel += w.hashGas.Load()
+		perLevel += max(gas, params.TxGas) - params.TxGas
 	}
-	return uint64(w.params.Depth)*perLevel + freshSlots*params.SstoreSetGasEIP2200, nil
+	drift := uint64(w.params.Depth)*perLevel + freshSlots*w.chain.freshSlotGas(ctx, w.signer.Address())
+	w.driftGas.Store(drift)
+	return drift, nil
 }
 
 func packInsert(leaves []field.Element) []byte {
@@ -107,12 +119,18 @@ func packInsert(leaves []field.Element) []byte {
 // insertion reads the indices from the event: other inserts may have landed first.
 func (w *Writer) insertion(outcome *mined) (Insertion, error) {
 	for _, log := range outcome.Logs {
-		if log.Address != w.address || len(log.Topics) == 0 {
-			continue
-		}
-		if event, err := codec.UnpackLeavesInsertedEvent(log); err == nil {
+		if event := w.inserted(log); event != nil {
 			return Insertion{StartIndex: event.StartIndex, Count: len(event.Leaves), Receipt: outcome.receipt()}, nil
 		}
 	}
 	return Insertion{}, &PendingError{TxHash: outcome.TxHash, Err: errors.New("its receipt has no LeavesInserted event")}
+}
+
+// inserted returns the event of a log, if that tells of an insert into this tree.
+func (w *Writer) inserted(log rpc.Log) *bindings.RegistryLeavesInserted {
+	if log.Address != w.address || len(log.Topics) == 0 {
+		return nil
+	}
+	event, _ := codec.UnpackLeavesInsertedEvent(&types.Log{Topics: log.Topics, Data: log.Data}) // nil for any other
+	return event
 }

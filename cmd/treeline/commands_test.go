@@ -61,14 +61,15 @@ func TestInsertSplitsAndSaysWhatWentIn(t *testing.T) {
 	for leaf := uint64(1); leaf <= 250; leaf++ {
 		leaves, lines = append(leaves, leaf), append(lines, fmt.Sprintln(leaf))
 	}
-	refuseSecond := s.racing(func(call int) error {
-		if call >= 2 {
-			return errors.New("out of credits")
+	sender := anvil.Signer(0).Address()
+	dryUp := " --rpc " + s.node.Proxy("eth_getBalance", func(call int) error {
+		if call == 2 {
+			s.node.Call(nil, "anvil_setBalance", sender, "0x1")
 		}
 		return nil
 	})
 
-	stdout, stderr, status := s.run(t.Context(), "insert --json --file "+s.file(strings.Join(lines, ""))+refuseSecond)
+	stdout, stderr, status := s.run(t.Context(), "insert --json --file "+s.file(strings.Join(lines, ""))+dryUp)
 	var first registry.Insertion
 	if err := json.Unmarshal([]byte(stdout), &first); err != nil {
 		t.Fatalf("%v; stderr %q", err, stderr)
@@ -79,6 +80,7 @@ func TestInsertSplitsAndSaysWhatWentIn(t *testing.T) {
 	}
 	s.wantLeaves(leaves[:first.Count]...)
 
+	s.node.Call(nil, "anvil_setBalance", sender, "0xffffffffffffffffff")
 	s.stdin = strings.Join(lines[first.Count:], "\r\n")
 	if stdout := s.ok("insert --file -", "-249 "); strings.Count(stdout, "\n") < 2 {
 		t.Errorf("the rest went in one transaction: %q", stdout)

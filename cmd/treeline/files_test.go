@@ -5,7 +5,6 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -44,13 +43,6 @@ func wantGone(t *testing.T, path string) {
 	if _, err := os.Stat(path); err == nil {
 		t.Errorf("%s is still there", path)
 	}
-}
-
-func TestAJournalClearsUpAfterAKilledInsert(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "leaves.journal")
-	leftover := killed.Writing(path)
-	must.Get(openJournal(path, job{})).close()
-	wantGone(t, leftover)
 }
 
 func TestACostlyKeystoreIsRefused(t *testing.T) {

@@ -83,6 +83,7 @@ func signingFlags() []cli.Flag {
 	return []cli.Flag{
 		stringFlag("keystore", "", "sign with the encrypted key in `FILE` (default: the hex key in "+privateKeyEnv+")"),
 		stringFlag("password-file", "", "read the keystore's password from `FILE` (default: "+passwordEnv+", or ask)"),
+		stringFlag("max-fee", "", "pay at most `GWEI` for a unit of gas (default: a replacement may offer four times the first fee)"),
 		durationFlag("tx-timeout", registry.DefaultReceiptTimeout, "how long to wait for each transaction to be mined"),
 	}
 }

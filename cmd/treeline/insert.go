@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"os"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -26,7 +28,9 @@ func insertCommand() *cli.Command {
 		Flags: writeFlags(
 			stringFlag("file", "", "read the leaves from `FILE`: one a line, CSV or a JSON array; - is stdin"), columnFlag(),
 			stringFlag("journal", "", "record the progress in `FILE` (default: beside --file, as NAME.journal; none for stdin)"),
-			boolFlag("again", "start over if the journal is complete, or is for another list or chain")),
+			boolFlag("again", "start over if the journal is complete, or is for another list or chain"),
+			intFlag("batch-size", 0, "put at most `N` leaves in one transaction; 0 is as many as fit"),
+			boolFlag("dry-run", "send nothing: print the number of leaves and transactions, and the cost")),
 		Action: insert,
 	}
 }
@@ -46,37 +50,69 @@ func insert(c *cli.Context) error {
 				return err
 			}
 		}
-		if journalPath(c) == "" {
-			return insertFrom(c, writer, leaves, registry.Checkpoint{}, nil)
+		options := registry.ListOptions{Journal: journalPath(c), Again: c.Bool("again"), BatchSize: c.Int("batch-size")}
+		if c.Bool("dry-run") {
+			return withWayOut(plan(c, writer, leaves, options), options)
 		}
-		j, err := openJournal(journalPath(c), job{t.chain.ID(), writer.Address(), t.sender, digestOf(leaves)})
-		if err != nil {
-			return err
-		}
-		defer j.close()
-		from, err := resume(c, j, writer, leaves)
-		if err != nil {
-			return err
-		}
-		err = insertFrom(c, writer, leaves, from, j.save)
-		if _, partial := errors.AsType[*registry.InsertError](err); partial {
-			return fmt.Errorf("%w; run the same command again to resume", err)
-		}
-		return err
+		return withWayOut(insertList(c, writer, leaves, options), options)
 	})
 }
 
-func insertFrom(c *cli.Context, writer *registry.Writer, leaves []field.Element, from registry.Checkpoint, save func(registry.Checkpoint) error) error {
-	meter, inserted := progress.New(c.App.ErrWriter, "inserting"), from.Inserted()
+// journalPath returns "" for leaves that have no file to keep a journal beside, unless --journal names one.
+func journalPath(c *cli.Context) string {
+	if path := c.String("journal"); path != "" {
+		return path
+	}
+	path := c.String("file")
+	if info, err := os.Stat(path); path == "-" || strings.HasPrefix(path, "/dev/") || err != nil || !info.Mode().IsRegular() {
+		return ""
+	}
+	return path + ".journal"
+}
+
+func withWayOut(err error, options registry.ListOptions) error {
+	_, partial := errors.AsType[*registry.InsertError](err)
+	switch {
+	case errors.Is(err, registry.ErrOtherJournal):
+		return fmt.Errorf("%w; put only the leaves that are not in yet in a new file, or pass --again to insert the whole list regardless", err)
+	case errors.Is(err, registry.ErrCheckpointLost):
+		return fmt.Errorf("%w; after a reorg, or if the endpoint is behind, wait and retry; if the chain was reset, pass --again to insert the whole list", err)
+	case partial && options.Journal != "":
+		return fmt.Errorf("%w; run the same command again to resume", err)
+	}
+	return err
+}
+
+func plan(c *cli.Context, writer *registry.Writer, leaves []field.Element, options registry.ListOptions) error {
+	plan, err := writer.PlanList(c.Context, leaves, options)
+	if err != nil {
+		return err
+	}
+	if plan.Inserted > 0 {
+		note(c, "%s: %d of %d leaves are in the tree already", options.Journal, plan.Inserted, len(leaves))
+	}
+	return report(c, plan, "would insert %s", plan)
+}
+
+func insertList(c *cli.Context, writer *registry.Writer, leaves []field.Element, options registry.ListOptions) error {
+	meter, inserted := progress.New(c.App.ErrWriter, "inserting"), 0
 	defer meter.Done()
-	meter.Set(uint64(inserted), uint64(len(leaves)))
+	meter.Set(0, uint64(len(leaves)))
 	var printErr error
-	_, err := writer.InsertFrom(c.Context, leaves, from, save, func(done registry.Insertion) {
+	options.OnResume = func(count int) {
+		if inserted = count; inserted == len(leaves) {
+			note(c, "%s: all %d leaves are in the tree already, so nothing is left to send (--again inserts them once more)", options.Journal, len(leaves))
+		} else {
+			note(c, "%s: resuming; %d of %d leaves are in the tree already", options.Journal, inserted, len(leaves))
+		}
+	}
+	options.OnMined = func(done registry.Insertion) {
 		printErr = cmp.Or(printErr, reportInsertion(c, done))
 		if inserted += done.Count; inserted < len(leaves) {
 			meter.Set(uint64(inserted), uint64(len(leaves)))
 		}
-	})
+	}
+	_, err := writer.InsertList(c.Context, leaves, options)
 	return errors.Join(err, printErr)
 }
 

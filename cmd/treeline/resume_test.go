@@ -1,24 +1,22 @@
 package main
 
 import (
+	"encoding/json"
 	"errors"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"reflect"
 	"slices"
 	"strings"
 	"syscall"
 	"testing"
 
-	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
+	"github.com/gofrs/flock"
 
 	"github.com/treeline/treeline/bindings/registry"
 	"github.com/treeline/treeline/internal/test/binary"
 	"github.com/treeline/treeline/internal/test/must"
-	"github.com/treeline/treeline/internal/test/naive"
-	"github.com/treeline/treeline/internal/test/sample"
 )
 
 // says runs a command that must succeed, and note want on stderr.
@@ -57,7 +55,7 @@ func TestAKilledInsertResumes(t *testing.T) {
 	s.signalled(insert, "eth_sendRawTransaction", syscall.SIGKILL) // recorded, and never sent
 	s.wantLeaves()
 	s.signalled(insert, "eth_estimateGas", syscall.SIGKILL) // settled, and killed before the next
-	s.signalled(insert, "eth_blockNumber", syscall.SIGINT)  // signed, and not recorded
+	s.signalled(insert, "eth_getBalance", syscall.SIGINT)   // priced, and not recorded
 	first := must.Get(s.contract.State(t.Context())).Size
 	s.ok("insert 9 7", "")
 
@@ -101,30 +99,42 @@ func TestTheJournalGuardsAgainstInsertingTwice(t *testing.T) {
 	s.says(insert, "in the tree already")
 	s.ok(insert+" --again", "indices 2-3")
 	must.Do(os.WriteFile(path, []byte("1\n2\n3"), 0o600))
+	s.ok(insert, "1 leaf at index 4")
+	must.Do(os.WriteFile(path, []byte("1\n3\n2"), 0o600))
 	s.fails(insert, "the list has changed")
 	s.fails(insert+" --again --journal "+path, "is no journal")
-	s.fails(insert+" --journal "+s.file(`{"treelineJournal":2}`), "upgrade treeline")
-	held := must.Get(openJournal(path+".journal", job{}))
+	s.fails(insert+" --journal "+s.file(`{"treelineJournal":3}`), "upgrade treeline")
+	held := flock.New(path + ".journal.lock")
+	must.Do(held.Lock())
 	s.fails(insert, "another insert")
-	held.close()
+	must.Do(held.Unlock())
 
 	s.stdin = "5"
 	fromStdin := "insert --wait 0 --file - --journal " + filepath.Join(t.TempDir(), "journal")
-	s.ok(fromStdin, "index 4")
+	s.ok(fromStdin, "index 5")
 	s.says(fromStdin, "in the tree already")
-	s.wantLeaves(1, 2, 1, 2, 5)
+	s.wantLeaves(1, 2, 1, 2, 3, 5)
 }
 
-func TestJournalSample(t *testing.T) {
-	want := journalFile{1, job{5, common.Address{1}, common.Address{2}, digestOf(naive.Sequence(1, 3))}, registry.Checkpoint{
-		Done:    []registry.Insertion{{StartIndex: 4, Count: 2, Receipt: registry.Receipt{TxHash: common.Hash{3}, Block: 6, GasUsed: 7}}},
-		Pending: &registry.Broadcast{Count: 1, TxHash: common.Hash{4}, Head: 8, Raw: []byte{2, 9}},
-	}}
-	const name = "leaves.txt.journal"
-	dir := sample.Copy(t, "testdata/journal1", func(dir string) {
-		must.Do((&journal{path: filepath.Join(dir, name), job: want.job}).save(want.Checkpoint))
-	})
-	if got, err := (&journal{path: filepath.Join(dir, name)}).load(); err != nil || !reflect.DeepEqual(got, want) {
-		t.Errorf("got %+v, %v", got, err)
+func TestDryRunAndBatchSize(t *testing.T) {
+	s := newStack(t, "--depth 3")
+	path := s.file("name,commitment\na,1\nb,2\nc,3\nd,4\ne,5")
+	insert := "insert --batch-size 2 --file " + path
+	s.says(insert+" --dry-run", "commitment")
+	var plan registry.Plan
+	must.Do(json.Unmarshal([]byte(s.ok(insert+" --dry-run --json", `"leaves":5,"inserted":0,"transactions":3`)), &plan))
+	s.fails("insert 1 --max-fee 0.000000001", "above the ceiling of 0.000000001 gwei")
+	s.fails("insert 1 --max-fee 1eth", "not an amount of gwei")
+	if s.wantLeaves(); len(must.Get(filepath.Glob(path+".*"))) > 0 {
+		t.Error("a dry run wrote a file")
+	}
+	var used uint64
+	for line := range strings.Lines(s.ok(insert+" --json", "")) {
+		var done registry.Insertion
+		must.Do(json.Unmarshal([]byte(line), &done))
+		used += done.GasUsed
+	}
+	if s.wantLeaves(1, 2, 3, 4, 5); used < plan.Gas*2/3 || used > plan.Gas*4/3 {
+		t.Errorf("%d gas were planned, and %d used", plan.Gas, used)
 	}
 }

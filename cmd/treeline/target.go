@@ -4,12 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/big"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/cenkalti/backoff/v5"
 	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/params"
 	"github.com/urfave/cli/v2"
 
 	"github.com/treeline/treeline/bindings/registry"
@@ -83,12 +86,33 @@ func (t *target) attachIndexer(c *cli.Context) (err error) {
 }
 
 func dial(c *cli.Context) (*registry.Chain, error) {
+	maxFee, err := maxFeeOf(c)
+	if err != nil {
+		return nil, err
+	}
 	return registry.Dial(c.Context, registry.Config{
+		MaxFeePerGas:   maxFee,
 		URL:            strings.Join(c.StringSlice("rpc"), ","),
 		ReceiptTimeout: c.Duration("tx-timeout"),
 		RetryTimeout:   c.Duration("retry-for"),
 		Logger:         loggerOf(c),
 	})
+}
+
+var gweiAmount = regexp.MustCompile(`(?i)^(\d{1,12}(?:\.\d{1,9})?) ?(?:gwei)?$`)
+
+// maxFeeOf returns wei, or nil for the default.
+func maxFeeOf(c *cli.Context) (*big.Int, error) {
+	text := c.String("max-fee")
+	if text == "" {
+		return nil, nil
+	}
+	if match := gweiAmount.FindStringSubmatch(text); match != nil {
+		if amount, _ := new(big.Rat).SetString(match[1]); amount.Sign() > 0 {
+			return amount.Mul(amount, big.NewRat(params.GWei, 1)).Num(), nil
+		}
+	}
+	return nil, fmt.Errorf("--max-fee: %q is not an amount of gwei above 0, such as 30 or 0.05", text)
 }
 
 // withWriter runs change on the target. Then it gives the indexer a moment

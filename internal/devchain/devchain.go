@@ -32,8 +32,8 @@ type Chain struct {
 }
 
 // Start serves a new chain over HTTP and WebSocket at listen (host:port; port 0 picks a free one).
-// The account of devkey.Key(0) is funded.
-func Start(listen string) (*Chain, error) {
+// The account of devkey.Key(0) is funded. options may change the rules.
+func Start(listen string, options ...func(*ethconfig.Config)) (*Chain, error) {
 	config, err := nodeConfig(listen)
 	if err != nil {
 		return nil, fmt.Errorf("dev chain address %q: %w", listen, err)
@@ -42,7 +42,11 @@ func Start(listen string) (*Chain, error) {
 	if err != nil {
 		return nil, fmt.Errorf("create the dev chain: %w", err)
 	}
-	stopMiner, err := run(stack)
+	rules := chainConfig()
+	for _, option := range options {
+		option(rules)
+	}
+	stopMiner, err := run(stack, rules)
 	if err != nil {
 		_ = stack.Close() // a node that failed to start has closed itself already
 		return nil, fmt.Errorf("start the dev chain: %w", err)
@@ -60,8 +64,8 @@ func (c *Chain) Close() error {
 }
 
 // run assembles what simulated.NewBackend does. That one panics on a busy port, and does not tell which port it took.
-func run(stack *node.Node) (stopMiner func(), err error) {
-	backend, err := eth.New(stack, chainConfig())
+func run(stack *node.Node, rules *ethconfig.Config) (stopMiner func(), err error) {
+	backend, err := eth.New(stack, rules)
 	if err != nil {
 		return nil, err
 	}

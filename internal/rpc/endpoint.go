@@ -29,6 +29,9 @@ type Endpoint struct {
 	lastAnswer atomic.Int64
 	shut       atomic.Pointer[error]
 
+	scanning sync.Mutex // guards window
+	window   window
+
 	connecting chan struct{} // a lock that can be given up on
 	mu         sync.Mutex
 	connection connection // nil until its chain ID has been checked
@@ -39,7 +42,7 @@ func newEndpoint(pool *Pool, raw string) (*Endpoint, error) {
 	if err != nil || u.Host == "" || !slices.Contains([]string{"http", "https", "ws", "wss"}, u.Scheme) {
 		return nil, errors.New("it must be a URL that starts with http://, https://, ws:// or wss:// and names a host")
 	}
-	return &Endpoint{pool: pool, url: u, raw: raw, connecting: make(chan struct{}, 1)}, nil
+	return &Endpoint{pool: pool, url: u, raw: raw, window: newWindow(), connecting: make(chan struct{}, 1)}, nil
 }
 
 // String returns the scheme and the host, which are all that may be shown.
@@ -54,6 +57,25 @@ func (e *Endpoint) Call(ctx context.Context, result any, method string, args ...
 // Try is Call with one attempt, for when a refusal is likely and costs little if it is misread.
 func (e *Endpoint) Try(ctx context.Context, result any, method string, args ...any) error {
 	return e.attempt(ctx, method, func(c connection) error { return e.exchange(ctx, c, result, method, args) })
+}
+
+// Caller is Endpoint.Call or Endpoint.Try.
+type Caller func(ctx context.Context, result any, method string, args ...any) error
+
+// Has finds out whether the node keeps something of an old block, without the wait that a refused Call takes.
+// A refusal counts only if it is repeated just after the same question about a recent block was answered.
+func (e *Endpoint) Has(block, recent uint64, ask func(call Caller, block uint64) error) (bool, error) {
+	if ask(e.Try, block) == nil {
+		return true, nil
+	}
+	if err := ask(e.Call, recent); err != nil {
+		return false, err
+	}
+	err := ask(e.Try, block)
+	if Refused(err) {
+		return false, nil
+	}
+	return err == nil, err
 }
 
 func (e *Endpoint) retry(ctx context.Context, method string, use func(connection) error) error {

@@ -102,6 +102,12 @@ func Final(err error) error {
 	return finalError{err}
 }
 
+// IsFinal reports whether err is marked so.
+func IsFinal(err error) bool {
+	_, final := errors.AsType[finalError](err)
+	return final
+}
+
 type finalError struct{ error }
 
 func (e finalError) Unwrap() error { return e.error }

@@ -2,9 +2,8 @@
 // and logins, redaction, timeouts, retries, pacing and failover are all here.
 //
 // Providers contradict each other in their error codes and texts, so nothing is
-// decided by them. An Endpoint asks again after a refusal, and slows down if waiting
-// was the cure. A Pool then asks the next endpoint. Asking for less is left to the
-// caller, who alone knows how.
+// decided by them. An Endpoint asks again after a refusal, slows down if waiting
+// was the cure, and narrows a log query. A Pool then asks the next endpoint.
 package rpc
 
 import (
@@ -142,7 +141,7 @@ func (p *Pool) Do(ctx context.Context, work func(*Endpoint) error) error {
 			p.config.Logger.Info("changed endpoint", "to", e.String(), "because", failures)
 			p.Prefer(e)
 		}
-		if _, final := errors.AsType[finalError](err); final || err == nil || ctx.Err() != nil || len(p.endpoints) == 1 {
+		if IsFinal(err) || err == nil || ctx.Err() != nil || len(p.endpoints) == 1 {
 			return err
 		}
 		failures = append(failures, err)
@@ -160,7 +159,7 @@ func Persist(ctx context.Context, patience time.Duration, work func() error) err
 	pauses := &backoff.ExponentialBackOff{InitialInterval: 100 * time.Millisecond, RandomizationFactor: 0.3, Multiplier: 2, MaxInterval: 3 * time.Second}
 	for start := time.Now(); ; {
 		err := work()
-		if _, final := errors.AsType[finalError](err); final || err == nil || time.Since(start) >= patience {
+		if IsFinal(err) || err == nil || time.Since(start) >= patience {
 			return err
 		}
 		if Sleep(ctx, pauses.NextBackOff()) != nil {

@@ -1,6 +1,7 @@
 package follow
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"iter"
@@ -70,6 +71,11 @@ func (r *round) batches(ctx context.Context, at Position) iter.Seq2[Batch, error
 func (r *round) place(ctx context.Context, batch *Batch) error {
 	if err := r.checkGoal(ctx); err != nil {
 		return err
+	}
+	if r.config.Confirmations > 0 { // a head whose number came too high would take them away
+		if standing, err := r.standingOf(ctx, r.head.Block); standing != canonical {
+			return cmp.Or(err, fmt.Errorf("block %d was replaced while it was read", r.head.Number))
+		}
 	}
 	batch.Deployment = r.source.Deployment()
 	logged := batch.Changes[len(batch.Changes)-1].Block

@@ -65,6 +65,8 @@ type Follower struct {
 	freshness freshness
 	// statePruned means that the last round found no state at the followed block.
 	statePruned bool
+	// taggedBlock is the safe or finalized block that was last reached.
+	taggedBlock uint64
 	// oddHashes counts the batches in a row whose logs named a block that the headers do not have.
 	oddHashes int
 	mendWidth uint64

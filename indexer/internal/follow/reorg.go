@@ -48,7 +48,7 @@ func (r *round) believeShorter(ctx context.Context, at Position) (shorter bool, 
 // leaveOrphanedBranch rolls back whatever is proven not to be part of the chain, and returns the position after that.
 func (r *round) leaveOrphanedBranch(ctx context.Context, at Position, shorter bool) (_ Position, err error) {
 	b := &r.branch
-	stuck := b.conflicts >= patience
+	stuck := b.conflicts > 0 && b.conflicts%patience == 0
 	if b.diverged || stuck || shorter {
 		if at, err = r.dropUnverified(at); err != nil {
 			return at, err
@@ -75,7 +75,6 @@ func (r *round) leaveOrphanedBranch(ctx context.Context, at Position, shorter bo
 	}
 	if err == nil {
 		b.link(r.goal.Block, at)
-		b.conflicts %= patience
 	}
 	return at, err
 }
@@ -167,6 +166,7 @@ func (r *round) rollBack(ctx context.Context, from Position, shorter bool) (Posi
 		return standing != replaced, err
 	})
 	if err == nil {
+		r.branch.conflicts = 0
 		r.config.Logger.Warn("rolled back", "from", from.Version, "to", to.Version, "block", to.Anchor.Number)
 		r.updateHealth(func(h *Health) { h.Reorgs++ })
 	}

@@ -76,11 +76,14 @@ func (r *round) run(ctx context.Context, at Position) (err error) {
 	if at, err = r.leaveOrphanedBranch(ctx, at, shorter); err != nil {
 		return err
 	}
-	if at.Anchor.Number > r.goal.Number {
-		return fmt.Errorf("the followed block is %d, but a change in block %d is indexed already: waiting for the chain to reach it", r.goal.Number, at.Anchor.Number)
+	if reached := max(at.Anchor.Number, min(r.taggedBlock, at.Cursor.Number)); reached > r.goal.Number && !shorter {
+		return fmt.Errorf("the followed block is %d, but block %d is indexed already: waiting for the chain to reach it", r.goal.Number, reached)
 	}
 	if err := r.reach(ctx, at); err != nil {
 		return err
+	}
+	if r.config.tagged() {
+		r.taggedBlock = r.goal.Number
 	}
 	r.mend(ctx)
 	return r.checkFresh(ctx)

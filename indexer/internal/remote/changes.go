@@ -77,8 +77,8 @@ func (s *scan) step(ctx context.Context) ([]chain.Change, error) {
 	if s.gap || s.StartBlock > s.UntilBlock {
 		return s.goBack(ctx)
 	}
-	logs, blocks, err := s.windowedLogs(ctx, changeTopics, s.UntilBlock, func(width uint64) blockRange {
-		return blockRange{s.StartBlock, min(s.StartBlock+width-1, s.UntilBlock)}
+	logs, blocks, err := s.endpoint.Logs(ctx, s.filter(changeTopics...), s.UntilBlock, func(width uint64) rpc.Range {
+		return rpc.Range{First: s.StartBlock, Last: min(s.StartBlock+width-1, s.UntilBlock)}
 	})
 	if err != nil {
 		return nil, err
@@ -87,11 +87,11 @@ func (s *scan) step(ctx context.Context) ([]chain.Change, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(logs) > 0 && (s.gap || blocks.last == s.UntilBlock) && s.After < s.Until {
-		s.window.refused(blocks.width()) // the reply may have been cut to a fixed count
+	if len(logs) > 0 && (s.gap || blocks.Last == s.UntilBlock) && s.After < s.Until {
+		s.endpoint.Narrow(blocks.Width())
 	}
 	if !s.gap {
-		s.StartBlock = blocks.last + 1
+		s.StartBlock = blocks.Last + 1
 		s.resume = bookmark{s.After, s.StartBlock}
 	}
 	return changes, nil
@@ -126,11 +126,9 @@ func (s *scan) goBack(ctx context.Context) (changes []chain.Change, err error) {
 // query, its known logs could be all that fits a reply that is cut short.
 func (s *scan) rereadLastBlock(ctx context.Context) ([]chain.Change, error) {
 	block := s.AfterBlock
-	logs, err := s.logs(ctx, s.endpoint.Call, changeTopics, blockRange{block, block})
-	if rpc.Refused(err) {
-		logs, err = s.refusedBlock(ctx, changeTopics, block, s.UntilBlock, err)
-	} else if s.rescans == maxRescans {
-		if all, receiptsErr := s.receiptLogs(ctx, changeTopics, block); receiptsErr == nil { // not all have receipts
+	logs, err := s.endpoint.BlockLogs(ctx, s.filter(changeTopics...), block, s.UntilBlock)
+	if s.rescans == maxRescans {
+		if all, receiptsErr := s.endpoint.ReceiptLogs(ctx, s.filter(changeTopics...), block); receiptsErr == nil { // not all have receipts
 			logs, err = all, nil
 		}
 	}
@@ -147,14 +145,14 @@ func (s *scan) rereadLastBlock(ctx context.Context) ([]chain.Change, error) {
 func (s *scan) skipPruned(ctx context.Context, cause error) (err error) {
 	s.pruned = cause
 	s.AfterBlock, err = bisect(s.StartBlock+1, s.UntilBlock, func(block uint64) (bool, error) {
-		return s.keepsLogs(ctx, block, s.UntilBlock)
+		return s.endpoint.KeepsLogs(ctx, s.filter(), block, s.UntilBlock)
 	})
 	s.StartBlock = s.AfterBlock
 	return err
 }
 
 // accept returns the changes that continue the sequence, and notes a gap after them.
-func (s *scan) accept(ctx context.Context, logs []rawLog) ([]chain.Change, error) {
+func (s *scan) accept(ctx context.Context, logs []rpc.Log) ([]chain.Change, error) {
 	changes, err := s.ordered(ctx, logs)
 	if err != nil {
 		return nil, err
@@ -170,7 +168,7 @@ func (s *scan) accept(ctx context.Context, logs []rawLog) ([]chain.Change, error
 }
 
 // ordered decodes the wanted changes, and leaves one of each version.
-func (s *scan) ordered(ctx context.Context, logs []rawLog) ([]chain.Change, error) {
+func (s *scan) ordered(ctx context.Context, logs []rpc.Log) ([]chain.Change, error) {
 	changes := make([]chain.Change, 0, len(logs))
 	for i := range logs {
 		change, err := decodeChange(&logs[i])

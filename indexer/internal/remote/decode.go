@@ -6,10 +6,10 @@ import (
 	"fmt"
 
 	"github.com/ethereum/go-ethereum/common"
-	"github.com/ethereum/go-ethereum/common/hexutil"
 
 	"github.com/treeline/treeline/bindings"
 	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/internal/rpc"
 	"github.com/treeline/treeline/tree/field"
 )
 
@@ -29,19 +29,9 @@ func topic(event string) common.Hash {
 	return parsed.Events[event].ID
 }
 
-// rawLog has only the fields that are used, so that no chain's extras can upset decoding.
-type rawLog struct {
-	Address     common.Address `json:"address"`
-	Topics      []common.Hash  `json:"topics"`
-	Data        hexutil.Bytes  `json:"data"`
-	BlockNumber hexutil.Uint64 `json:"blockNumber"`
-	BlockHash   common.Hash    `json:"blockHash"`
-	Removed     bool           `json:"removed"`
-}
-
 // decodeChange reads a log that has one of changeTopics. It does without the
 // binding's reflection, which would make a big.Int of every leaf.
-func decodeChange(log *rawLog) (chain.Change, error) {
+func decodeChange(log *rpc.Log) (chain.Change, error) {
 	data := eventData{words: log.Data}
 	change := chain.Change{
 		Block:   chain.Block{Number: uint64(log.BlockNumber), Hash: log.BlockHash},

@@ -10,6 +10,7 @@ import (
 
 	"github.com/treeline/treeline/bindings"
 	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/internal/rpc"
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/tree/field"
 )
@@ -54,7 +55,7 @@ func FuzzDecodeChange(f *testing.F) {
 	f.Fuzz(func(t *testing.T, kind uint8, data []byte) {
 		data = data[:len(data)/field.Size*field.Size] // the binding takes only whole words
 		topics := []common.Hash{changeTopics[kind%3]}
-		c, err := decodeChange(&rawLog{Topics: topics, Data: data})
+		c, err := decodeChange(&rpc.Log{Topics: topics, Data: data})
 		if err != nil {
 			return
 		}
@@ -69,7 +70,7 @@ func TestDecodeRefusesCutDataAndValuesOutsideTheField(t *testing.T) {
 	outside := samples(field.Modulus())
 	for kind, data := range samples(big.NewInt(6)) {
 		decodes := func(data []byte) bool {
-			_, err := decodeChange(&rawLog{Topics: changeTopics[kind:], Data: data})
+			_, err := decodeChange(&rpc.Log{Topics: changeTopics[kind:], Data: data})
 			return err == nil
 		}
 		if !decodes(data) || decodes(outside[kind]) {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
 
 	"github.com/treeline/treeline/internal/rpc"
@@ -24,8 +23,8 @@ func (n *Node) deploymentBlock(ctx context.Context, last uint64) (uint64, error)
 	}
 	// With an archive node, the first query finds the log. Otherwise this walks back to it.
 	for {
-		logs, blocks, err := n.windowedLogs(ctx, []common.Hash{createdTopic}, recent, func(width uint64) blockRange {
-			return blockRange{last - min(last, width-1), last}
+		logs, blocks, err := n.endpoint.Logs(ctx, n.filter(createdTopic), recent, func(width uint64) rpc.Range {
+			return rpc.Range{First: last - min(last, width-1), Last: last}
 		})
 		switch {
 		case err != nil:
@@ -38,10 +37,10 @@ func (n *Node) deploymentBlock(ctx context.Context, last uint64) (uint64, error)
 			n.deployment.Store(&block)
 			n.log.Info("found the deployment", "block", block)
 			return block, nil
-		case blocks.first == 0:
+		case blocks.First == 0:
 			return 0, nil // the log was withheld, and the changes may yet be there
 		}
-		last = blocks.first - 1
+		last = blocks.First - 1
 	}
 }
 
@@ -58,7 +57,7 @@ func (n *Node) searchStart(ctx context.Context, last uint64) (uint64, error) {
 func (n *Node) earliestCode(ctx context.Context, last uint64) (uint64, error) {
 	first, err := bisect(0, last, func(block uint64) (bool, error) {
 		var code hexutil.Bytes
-		kept, err := n.has(block, last, func(call caller, block uint64) error {
+		kept, err := n.endpoint.Has(block, last, func(call rpc.Caller, block uint64) error {
 			return call(ctx, &code, "eth_getCode", n.contract, hexutil.Uint64(block))
 		})
 		return kept && len(code) > 0, err

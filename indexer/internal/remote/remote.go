@@ -20,7 +20,7 @@ var (
 	ErrNoBlock     = errors.New("no such block")
 	ErrNoContract  = errors.New("no contract")
 	ErrMissingLogs = errors.New("logs are missing")
-	ErrPruned      = errors.New("the endpoint has pruned its history (import a snapshot, or use an endpoint with full history)")
+	ErrPruned      = rpc.ErrPruned
 )
 
 // Source is a contract, and the nodes that can be asked about it.
@@ -31,7 +31,7 @@ type Source struct {
 	nodes      map[*rpc.Endpoint]*Node
 	deployment atomic.Pointer[uint64]
 
-	scanning   sync.Mutex // guards the rest, and each node's window
+	scanning   sync.Mutex // guards the rest
 	searchFrom *uint64
 	resume     bookmark
 }
@@ -40,7 +40,6 @@ type Source struct {
 type Node struct {
 	*Source
 	endpoint *rpc.Endpoint
-	window   window
 }
 
 // New returns the source of a contract. fromBlock, if not nil, is said to be that of its deployment.
@@ -48,7 +47,7 @@ func New(pool *rpc.Pool, contract common.Address, fromBlock *uint64, log *slog.L
 	s := &Source{pool: pool, contract: contract, log: log, nodes: map[*rpc.Endpoint]*Node{}}
 	s.deployment.Store(fromBlock)
 	for _, endpoint := range pool.Endpoints() {
-		s.nodes[endpoint] = &Node{Source: s, endpoint: endpoint, window: newWindow()}
+		s.nodes[endpoint] = &Node{Source: s, endpoint: endpoint}
 	}
 	return s
 }
@@ -99,21 +98,6 @@ func (n *Node) Prefer() { n.pool.Prefer(n.endpoint) }
 
 func (n *Node) String() string { return n.endpoint.String() }
 
-// caller is Endpoint.Call or Endpoint.Try.
-type caller func(ctx context.Context, result any, method string, args ...any) error
-
-// has finds out whether the node keeps something of an old block, without the wait that a refused Call takes.
-// A refusal counts only if it is repeated just after the same question about a recent block was answered.
-func (n *Node) has(block, recent uint64, ask func(call caller, block uint64) error) (bool, error) {
-	if ask(n.endpoint.Try, block) == nil {
-		return true, nil
-	}
-	if err := ask(n.endpoint.Call, recent); err != nil {
-		return false, err
-	}
-	err := ask(n.endpoint.Try, block)
-	if rpc.Refused(err) {
-		return false, nil
-	}
-	return err == nil, err
+func (s *Source) filter(topics ...common.Hash) rpc.Filter {
+	return rpc.Filter{Address: s.contract, Topics: topics}
 }

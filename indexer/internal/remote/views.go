@@ -92,7 +92,7 @@ func (n *Node) TryState(ctx context.Context, block uint64) (chain.State, error) 
 	return n.state(ctx, n.endpoint.Try, block)
 }
 
-func (n *Node) state(ctx context.Context, call caller, block uint64) (chain.State, error) {
+func (n *Node) state(ctx context.Context, call rpc.Caller, block uint64) (chain.State, error) {
 	reply, err := view(ctx, n, call, hexutil.EncodeUint64(block), contractABI.PackState(), contractABI.UnpackState)
 	if err != nil {
 		return chain.State{}, fmt.Errorf("state at block %d: %w", block, err)
@@ -121,7 +121,7 @@ func message(to common.Address, input []byte) map[string]any {
 	return map[string]any{"to": to, "data": hexutil.Bytes(input)}
 }
 
-func view[T any](ctx context.Context, n *Node, call caller, block string, input []byte, unpack func([]byte) (T, error)) (T, error) {
+func view[T any](ctx context.Context, n *Node, call rpc.Caller, block string, input []byte, unpack func([]byte) (T, error)) (T, error) {
 	var none T
 	var output hexutil.Bytes
 	switch err := call(ctx, &output, "eth_call", message(n.contract, input), block); {

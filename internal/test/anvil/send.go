@@ -21,11 +21,14 @@ type Receipt struct {
 }
 
 // Send mines a transaction from account 0, with all the gas that one may have. With no recipient it creates a contract.
-func (n *Node) Send(to *common.Address, data []byte) Receipt {
+func (n *Node) Send(to *common.Address, data []byte) Receipt { return n.SendAs(0, to, data) }
+
+// SendAs is Send from another funded account.
+func (n *Node) SendAs(account int, to *common.Address, data []byte) Receipt {
 	n.t.Helper()
 	var hash common.Hash
 	n.Call(&hash, "eth_sendTransaction", map[string]any{
-		"from": Signer(0).Address(), "to": to, "data": hexutil.Bytes(data), "gas": hexutil.Uint64(params.MaxTxGas),
+		"from": Signer(account).Address(), "to": to, "data": hexutil.Bytes(data), "gas": hexutil.Uint64(params.MaxTxGas),
 	})
 	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(time.Millisecond) {
 		var receipt *Receipt

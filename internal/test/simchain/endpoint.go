@@ -3,10 +3,7 @@ package simchain
 import (
 	"encoding/json"
 	"errors"
-	"io"
 	"net/http"
-	"net/http/httptest"
-	"strconv"
 	"sync"
 
 	"github.com/treeline/treeline/internal/test/must"
@@ -104,65 +101,33 @@ func (e *Endpoint) TakeCalls() map[string]int {
 
 // ServeHTTP implements http.Handler.
 func (e *Endpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	if e.serve(w, r) != nil {
-		panic(http.ErrAbortHandler)
-	}
+	Answerer(e.answer).ServeHTTP(w, r)
 }
 
 // RoundTrip implements http.RoundTripper.
 func (e *Endpoint) RoundTrip(r *http.Request) (*http.Response, error) {
-	recorder := httptest.NewRecorder()
-	if err := errors.Join(r.Context().Err(), e.serve(recorder, r)); err != nil {
-		return nil, err
-	}
-	return recorder.Result(), nil
+	return Answerer(e.answer).RoundTrip(r)
 }
 
-func (e *Endpoint) serve(w http.ResponseWriter, r *http.Request) error {
-	var call struct {
-		ID     json.RawMessage
-		Method string
-		Params []json.RawMessage
-	}
-	body, err := io.ReadAll(r.Body)
-	if err := errors.Join(err, json.Unmarshal(body, &call)); err != nil {
-		return err
-	}
+func (e *Endpoint) answer(method string, params []json.RawMessage) (result any, err error) {
 	e.mu.Lock()
 	habits := e.habits
-	e.calls[call.Method]++
+	e.calls[method]++
 	e.mu.Unlock()
 
-	reply := map[string]any{"jsonrpc": "2.0", "id": call.ID}
 	if habits.Before != nil {
-		err = habits.Before(call.Method)
+		err = habits.Before(method)
 	}
 	if err == nil {
-		reply["result"], err = e.chain.answer(habits, call.Method, call.Params)
+		result, err = e.chain.answer(habits, method, params)
 	}
 	if err == nil && habits.Edit != nil {
-		reply["result"] = habits.Edit(call.Method, param[any](must.Get(json.Marshal(reply["result"]))))
+		result = habits.Edit(method, param[any](must.Get(json.Marshal(result))))
 	}
-	if refusal, ok := errors.AsType[*Error](err); ok {
-		if habits.Reword != nil {
-			refusal = habits.Reword(refusal)
-		}
-		if refusal.RetryAfter > 0 {
-			w.Header().Set("Retry-After", strconv.Itoa(refusal.RetryAfter))
-		}
-		if w.WriteHeader(max(refusal.Status, http.StatusOK)); refusal.Page {
-			_, err := io.WriteString(w, "<html>"+refusal.Message)
-			return err
-		}
-		delete(reply, "result")
-		reply["error"] = refusal
-	} else if errors.Is(err, ErrHang) {
-		<-r.Context().Done()
-		return r.Context().Err()
-	} else if err != nil {
-		return err
+	if refusal, ok := errors.AsType[*Error](err); ok && habits.Reword != nil {
+		err = habits.Reword(refusal)
 	}
-	return json.NewEncoder(w).Encode(reply)
+	return result, err
 }
 
 // Balancer is an http.RoundTripper that picks an endpoint for each call.

@@ -12,7 +12,6 @@ import (
 
 	"github.com/treeline/treeline/bindings/registry"
 	"github.com/treeline/treeline/internal/test/anvil"
-	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/naive"
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
@@ -27,6 +26,7 @@ func smallBlocks(t *testing.T) *fixture {
 }
 
 func TestInsertAllFillsTransactionsUpToTheCap(t *testing.T) {
+	t.Parallel()
 	f := deploy(t, eager(20), 0)
 	f.model.Leaves = naive.Sequence(1, 1500)
 	var heard []registry.Insertion
@@ -45,6 +45,7 @@ func TestInsertAllFillsTransactionsUpToTheCap(t *testing.T) {
 }
 
 func TestInsertAllChecksTheWholeListFirst(t *testing.T) {
+	t.Parallel()
 	f := smallBlocks(t)
 	wantError(t, second(f.InsertAll(t.Context(), append(naive.Sequence(1, 500), field.Element{}), nil)), tree.ErrZeroLeaf, "leaf 501 of 501")
 	wantError(t, second(f.InsertAll(t.Context(), naive.Sequence(1, 1025), nil)), tree.ErrFull, "room for 1024")
@@ -52,20 +53,26 @@ func TestInsertAllChecksTheWholeListFirst(t *testing.T) {
 }
 
 func TestInsertAllSaysWhatWentIn(t *testing.T) {
+	t.Parallel()
 	f, leaves, other := smallBlocks(t), naive.Sequence(1, 500), field.FromUint64(9999)
 	writer := f.racing(func(call int) error {
 		if call == 2 { // it takes the nonce, so the same batch is signed again
 			f.insert(other)
-		} else if must.Get(f.State(t.Context())).Size > 100 {
-			return errors.New("out of credits")
 		}
 		return nil
 	})
-	done, err := writer.InsertAll(t.Context(), leaves, nil)
+	mined := 0
+	done, err := writer.InsertAll(t.Context(), leaves, func(registry.Insertion) {
+		if mined++; mined == 2 {
+			f.node.Call(nil, "anvil_setBalance", anvil.Signer(0).Address(), "0x1")
+			f.node.Call(nil, "evm_mine")
+		}
+	})
 	if len(done) != 2 {
 		t.Fatalf("got %+v, %v", done, err)
 	}
 	first, both := done[0].Count, done[0].Count+done[1].Count
+	wantError(t, err, nil, "insufficient funds")
 	wantError(t, err, nil, fmt.Sprintf("(of the 500 given, leaves 1-%d went in at indices 0-%d, %d-%d; leaves %d-500 did not go in)",
 		both, first-1, first+1, both, both+1))
 	f.model.Leaves = slices.Concat(leaves[:first], []field.Element{other}, leaves[first:both])
@@ -73,6 +80,7 @@ func TestInsertAllSaysWhatWentIn(t *testing.T) {
 }
 
 func TestInterruptNamesThePendingTransaction(t *testing.T) {
+	t.Parallel()
 	f, leaves := smallBlocks(t), naive.Sequence(1, 500)
 	ctx, interrupt := context.WithCancel(t.Context())
 	defer interrupt()

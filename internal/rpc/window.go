@@ -1,4 +1,4 @@
-package remote
+package rpc
 
 const (
 	initialWindow = 256

@@ -1,0 +1,146 @@
+package registry
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/gofrs/flock"
+
+	"github.com/treeline/treeline/internal/atomicfile"
+	"github.com/treeline/treeline/tree/field"
+)
+
+// A journal is a journalFile as JSON. In format 1, Digest is of the whole list, there is no
+// Total, and the pending transaction has neither Replaces nor Before.
+const journalFormat = 2
+
+const maxJournalBytes = 256 << 20
+
+type journalFile struct {
+	Format int `json:"treelineJournal"`
+	destination
+	// Digest is the SHA-256 of the leaves that were sent, each as 32 big-endian bytes. So
+	// the file may be saved in another form, and what has not been sent may be edited.
+	Digest common.Hash `json:"digest"`
+	// Total is the length of the list.
+	Total int `json:"total,omitempty"`
+	Checkpoint
+}
+
+type destination struct {
+	ChainID  uint64         `json:"chainId"`
+	Contract common.Address `json:"contract"`
+	Sender   common.Address `json:"sender"`
+}
+
+// journal keeps the checkpoint of one list on disk.
+type journal struct {
+	path   string
+	to     destination
+	leaves []field.Element
+}
+
+func (w *Writer) journalOf(path string, leaves []field.Element) journal {
+	return journal{path, destination{w.chain.id, w.address, w.signer.Address()}, leaves}
+}
+
+func (j journal) lock() (unlock func(), err error) {
+	lock := flock.New(j.path + ".lock") // the journal itself is replaced at each write
+	switch locked, err := lock.TryLock(); {
+	case err != nil:
+		return nil, fmt.Errorf("cannot keep a journal at %s, so name another place for it: %w", j.path, err)
+	case !locked:
+		return nil, fmt.Errorf("another insert is using the journal %s", j.path)
+	}
+	atomicfile.Sweep(j.path)
+	return func() { _ = lock.Unlock() }, nil // the lock ends with the process anyway
+}
+
+// load returns an empty checkpoint if there is no file yet.
+func (j journal) load() (saved journalFile, err error) {
+	file, err := os.Open(j.path)
+	if errors.Is(err, os.ErrNotExist) {
+		return saved, nil
+	} else if err != nil {
+		return saved, err
+	}
+	defer file.Close()
+	text, err := io.ReadAll(io.LimitReader(file, maxJournalBytes))
+	switch {
+	case err != nil:
+		return saved, err
+	case json.Unmarshal(text, &saved) != nil && saved.Format <= journalFormat || saved.Format < 1 || !saved.plausible():
+		return saved, fmt.Errorf("%s is damaged, or is no journal: see what is in the tree, and then move it away", j.path)
+	case saved.Format > journalFormat:
+		return saved, fmt.Errorf("the journal %s has format %d, and this release reads up to %d: upgrade treeline", j.path, saved.Format, journalFormat)
+	}
+	return saved, nil
+}
+
+// resumable returns the checkpoint to go on from, which is empty if again says to start over.
+func (j journal) resumable(again bool) (Checkpoint, error) {
+	saved, err := j.load()
+	if err != nil || saved.sent() == 0 {
+		return Checkpoint{}, err
+	}
+	var difference string
+	switch covered := prefixWith(saved.Digest, j.leaves, saved.sent()); {
+	case j.to.ChainID != saved.ChainID || j.to.Contract != saved.Contract:
+		difference = fmt.Sprintf("is for contract %s on chain %d", saved.Contract, saved.ChainID)
+	case j.to.Sender != saved.Sender:
+		difference = fmt.Sprintf("is for the sender %s", saved.Sender)
+	case covered < 0:
+		difference = fmt.Sprintf("has sent %d leaves, and the list has changed since: it may only grow at its end", saved.sent())
+	case !again || saved.Inserted() < max(saved.Total, covered):
+		return saved.Checkpoint, nil
+	}
+	if again {
+		return Checkpoint{}, nil
+	}
+	return Checkpoint{}, fmt.Errorf("%w: %s %s", ErrOtherJournal, j.path, difference)
+}
+
+// prefixWith returns how many leaves, at least least, have this digest, or else -1.
+func prefixWith(want common.Hash, leaves []field.Element, least int) int {
+	digest := sha256.New()
+	for i, leaf := range leaves {
+		word := leaf.Bytes()
+		if digest.Write(word[:]); i+1 >= least && common.Hash(digest.Sum(word[:0])) == want {
+			return i + 1
+		}
+	}
+	return -1
+}
+
+func digestOf(leaves []field.Element) common.Hash {
+	digest := sha256.New()
+	for _, leaf := range leaves {
+		word := leaf.Bytes()
+		digest.Write(word[:])
+	}
+	return common.Hash(digest.Sum(nil))
+}
+
+// save returns once the checkpoint would survive a power cut.
+func (j journal) save(at Checkpoint) error {
+	text, err := json.MarshalIndent(journalFile{journalFormat, j.to, digestOf(j.leaves[:at.sent()]), len(j.leaves), at}, "", "  ")
+	if err != nil {
+		return err
+	}
+	if err := atomicfile.Write(j.path, bytes.NewReader(append(text, '\n'))); err != nil {
+		return fmt.Errorf("write the journal %s: %w", j.path, err)
+	}
+	folder, err := os.Open(filepath.Dir(j.path))
+	if err != nil {
+		return err
+	}
+	defer folder.Close()
+	return folder.Sync()
+}

@@ -1,0 +1,47 @@
+package registry
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"reflect"
+	"testing"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/treeline/treeline/internal/test/killed"
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/naive"
+	"github.com/treeline/treeline/internal/test/sample"
+	"github.com/treeline/treeline/tree/field"
+)
+
+func TestJournalSamples(t *testing.T) {
+	done := []Insertion{{StartIndex: 4, Count: 2, Receipt: Receipt{TxHash: common.Hash{3}, Block: 6, GasUsed: 7}}}
+	first := Broadcast{Count: 1, TxHash: common.Hash{4}, Head: 8, Raw: []byte{2, 9}}
+	second := first
+	second.Replaces, second.Before = []Replaced{{1, common.Hash{5}}}, &State{Version: 1, Size: 6, Root: field.FromUint64(2)}
+	for folder, want := range map[string]Checkpoint{"testdata/journal1": {done, &first}, "testdata/journal2": {done, &second}} {
+		in := func(dir string, leaves []field.Element) journal {
+			return journal{filepath.Join(dir, "leaves.txt.journal"), destination{5, common.Address{1}, common.Address{2}}, leaves}
+		}
+		dir := sample.Copy(t, folder, func(dir string) { must.Do(in(dir, naive.Sequence(1, 3)).save(want)) })
+		for _, leaves := range [][]field.Element{naive.Sequence(1, 3), naive.Sequence(1, 9)} {
+			if got, err := in(dir, leaves).resumable(false); err != nil || !reflect.DeepEqual(got, want) {
+				t.Errorf("%s: got %+v, %v", folder, got, err)
+			}
+		}
+		if _, err := in(dir, naive.Sequence(2, 4)).resumable(false); !errors.Is(err, ErrOtherJournal) {
+			t.Errorf("%s, for other leaves: %v", folder, err)
+		}
+	}
+}
+
+func TestAJournalClearsUpAfterAKilledInsert(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "leaves.journal")
+	leftover := killed.Writing(path)
+	must.Get(journal{path: path}.lock())()
+	if _, err := os.Stat(leftover); err == nil {
+		t.Errorf("%s is still there", leftover)
+	}
+}

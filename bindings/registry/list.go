@@ -1,0 +1,129 @@
+package registry
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math/big"
+
+	"github.com/treeline/treeline/tree/field"
+)
+
+// ErrOtherJournal reports a journal that is for other leaves, another tree or another sender.
+var ErrOtherJournal = errors.New("the journal is for another job")
+
+// ListOptions says how InsertList goes about it. All are optional.
+type ListOptions struct {
+	// Journal is the file that records the progress. Beside it is a lock file, which keeps other processes out.
+	Journal string
+	// Again starts over if the journal is complete, is for another job, or records what the chain has lost.
+	// A journal that can be resumed is resumed all the same, so that the call stays safe to repeat.
+	Again bool
+	// BatchSize is the most leaves in one transaction.
+	BatchSize int
+	// OnResume is told how many leaves are in already, if the journal records any transaction.
+	OnResume func(inserted int)
+	// OnMined is called after each transaction, also one that an earlier run left pending.
+	OnMined func(Insertion)
+}
+
+// InsertList is InsertAll with a journal. After any failure or crash, the same call sends only the leaves that are
+// not in yet. The list may have grown at its end meanwhile. The result includes the transactions of earlier runs.
+func (w *Writer) InsertList(ctx context.Context, leaves []field.Element, options ListOptions) ([]Insertion, error) {
+	job, err := w.jobOf(leaves, options)
+	if err != nil {
+		return nil, err
+	}
+	if options.Journal == "" {
+		return job.run(ctx)
+	}
+	j := w.journalOf(options.Journal, leaves)
+	unlock, err := j.lock()
+	if err != nil {
+		return nil, err
+	}
+	defer unlock()
+	saved, err := j.resumable(options.Again)
+	if err != nil {
+		return nil, err
+	}
+	job.save = j.save
+	switch err := job.settle(ctx, saved); {
+	case options.Again && errors.Is(err, ErrCheckpointLost):
+		job.done = nil
+	case err != nil:
+		return job.done, fmt.Errorf("resume from %s: %w", j.path, err)
+	case options.OnResume != nil && (len(saved.Done) > 0 || saved.Pending != nil):
+		options.OnResume(len(leaves) - len(job.rest()))
+	}
+	return job.run(ctx)
+}
+
+func (w *Writer) jobOf(leaves []field.Element, options ListOptions) (*insertJob, error) {
+	if options.BatchSize < 0 {
+		return nil, fmt.Errorf("the batch size %d is negative", options.BatchSize)
+	}
+	return &insertJob{Writer: w, leaves: leaves, onMined: options.OnMined, batchSize: options.BatchSize}, nil
+}
+
+// Plan is what InsertList would send.
+type Plan struct {
+	// Leaves are left to send. Inserted more are in already, by the journal's word.
+	Leaves       int    `json:"leaves"`
+	Inserted     int    `json:"inserted"`
+	Transactions int    `json:"transactions"`
+	Gas          uint64 `json:"gas"`
+	// GasPrice is today's, in wei. It leaves out any fee that a rollup charges for data.
+	GasPrice *big.Int `json:"gasPrice"`
+}
+
+// String gives the plan with its cost, in a line.
+func (p Plan) String() string {
+	return fmt.Sprintf("%d leaves in %d transactions: about %d gas, which costs %s ether at %s gwei",
+		p.Leaves, p.Transactions, p.Gas, ether(times(p.GasPrice, p.Gas)), gwei(p.GasPrice))
+}
+
+// PlanList makes the checks of InsertList and estimates its cost. It sends nothing, and writes nothing.
+func (w *Writer) PlanList(ctx context.Context, leaves []field.Element, options ListOptions) (plan Plan, err error) {
+	job, err := w.jobOf(leaves, options)
+	if err != nil {
+		return plan, err
+	}
+	if options.Journal != "" {
+		saved, err := w.journalOf(options.Journal, leaves).resumable(options.Again)
+		if err != nil {
+			return plan, err
+		}
+		job.done = saved.Done
+	}
+	q, err := w.chain.quote(ctx)
+	if err != nil {
+		return plan, err
+	}
+	rest := job.rest()
+	plan = Plan{Leaves: len(rest), Inserted: len(leaves) - len(rest), GasPrice: q.price()}
+	if len(rest) == 0 {
+		return plan, nil
+	}
+	if _, err := q.offer(w.chain.ceiling(q)); err != nil {
+		return plan, err
+	}
+	if err := job.checkInsertable(ctx); err != nil {
+		return plan, err
+	}
+	first, err := job.fit(ctx, q, 0, cmp.Or(job.batchSize, maxBatch))
+	if err != nil {
+		return plan, err
+	}
+	for count, transactions := range map[int]int{first.count: len(rest) / first.count, len(rest) % first.count: 1} {
+		if count > 0 {
+			gas, err := w.estimateLeaves(ctx, q, rest[:count])
+			if err != nil {
+				return plan, err
+			}
+			plan.Transactions, plan.Gas = plan.Transactions+transactions, plan.Gas+gas*uint64(transactions)
+		}
+	}
+	return plan, nil
+}

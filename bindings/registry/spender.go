@@ -1,0 +1,94 @@
+package registry
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/common/hexutil"
+)
+
+// spender is a mined transaction.
+type spender struct {
+	Hash  common.Hash     `json:"hash"`
+	From  common.Address  `json:"from"`
+	To    *common.Address `json:"to"`
+	Nonce hexutil.Uint64  `json:"nonce"`
+	Input hexutil.Bytes   `json:"input"`
+	Block hexutil.Uint64  `json:"blockNumber"`
+}
+
+func (s spender) carries(to *common.Address, data []byte) bool {
+	return bytes.Equal(s.Input, data) && (s.To == to || s.To != nil && to != nil && *s.To == *to)
+}
+
+var errNoReceiptYet = errors.New("it is mined, and the endpoint does not show its receipt")
+
+// resolve finds out what spent the nonce, as of a block. That no receipt shows proves nothing, since the node that was
+// asked may lag. Proof is the other transaction itself, or else a complete list of events that lacks the payload's.
+func (d *delivery) resolve(ctx context.Context, block uint64) (*mined, error) {
+	if d.spentSince.IsZero() {
+		d.spentSince = time.Now()
+	}
+	other, found := d.spenderOf(ctx, block)
+	switch {
+	case !found && time.Since(d.spentSince) < d.config.CallTimeout:
+		return nil, errors.New("its nonce is used, and the endpoint shows no receipt")
+	case !found:
+		return d.load.find(ctx, d.tx.Nonce(), block)
+	case slices.Contains(d.hashes, other.Hash):
+	case d.seen && uint64(other.Block) > d.since && d.load.twin(other):
+		d.hashes = append(d.hashes, other.Hash)
+	case d.seen && !d.resumed && other.carries(&other.From, nil):
+		return nil, errCancelled
+	default:
+		return nil, errNonceTaken
+	}
+	if outcome := d.receipt(ctx); outcome != nil {
+		return outcome, nil
+	}
+	// An endpoint that has dropped its index of transactions still has their blocks.
+	var receipts []*mined
+	d.try(ctx, &receipts, "eth_getBlockReceipts", other.Block)
+	if at := slices.IndexFunc(receipts, func(r *mined) bool { return r != nil && r.TxHash == other.Hash }); at >= 0 {
+		return receipts[at], nil
+	}
+	if time.Since(d.spentSince) >= d.config.CallTimeout {
+		if outcome, _ := d.load.find(ctx, d.tx.Nonce(), block); outcome != nil {
+			return outcome, nil
+		}
+	}
+	return nil, fmt.Errorf("%w (block %d)", errNoReceiptYet, other.Block)
+}
+
+// spenderOf finds the block in which the account's count passed the nonce: back in doubling strides, and then by bisection.
+// It fails where the endpoint has pruned that state.
+func (d *delivery) spenderOf(ctx context.Context, spentBy uint64) (_ spender, found bool) {
+	from, nonce := d.signer.Address(), d.tx.Nonce()
+	for unspent, stride := uint64(0), uint64(1); unspent+1 < spentBy; stride = min(2*stride, spentBy) {
+		probe := max(spentBy-min(stride, spentBy), (unspent+spentBy)/2)
+		var count hexutil.Uint64
+		if d.pool.Call(ctx, &count, "eth_getTransactionCount", from, hexutil.Uint64(probe)) == nil && uint64(count) > nonce {
+			spentBy = probe
+		} else {
+			unspent = probe
+		}
+	}
+	var block struct {
+		Transactions []spender `json:"transactions"`
+	}
+	if d.pool.Call(ctx, &block, "eth_getBlockByNumber", hexutil.Uint64(spentBy), true) != nil {
+		return spender{}, false
+	}
+	for _, tx := range block.Transactions {
+		if tx.From == from && uint64(tx.Nonce) == nonce {
+			tx.Block = hexutil.Uint64(spentBy)
+			return tx, true
+		}
+	}
+	return spender{}, false
+}

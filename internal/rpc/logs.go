@@ -1,0 +1,169 @@
+package rpc
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/common/hexutil"
+)
+
+// ErrPruned means that the endpoint refuses the logs of an old block, and not those of a recent one.
+var ErrPruned = errors.New("the endpoint has pruned its history (import a snapshot, or use an endpoint with full history)")
+
+// Log has only the fields that are used, so that no chain's extras can upset decoding.
+type Log struct {
+	Address     common.Address `json:"address"`
+	Topics      []common.Hash  `json:"topics"`
+	Data        hexutil.Bytes  `json:"data"`
+	BlockNumber hexutil.Uint64 `json:"blockNumber"`
+	BlockHash   common.Hash    `json:"blockHash"`
+	TxHash      common.Hash    `json:"transactionHash"`
+	Removed     bool           `json:"removed"`
+}
+
+// Filter chooses logs by their contract and their first topic.
+type Filter struct {
+	Address common.Address
+	Topics  []common.Hash
+}
+
+// Range includes both ends.
+type Range struct{ First, Last uint64 }
+
+// Width counts the blocks.
+func (r Range) Width() uint64 { return r.Last - r.First + 1 }
+
+// Logs reads as many blocks as the node allows. pick chooses which, given a width,
+// and the range that was read is returned. recent is a block that the node cannot have pruned.
+func (e *Endpoint) Logs(ctx context.Context, filter Filter, recent uint64, pick func(width uint64) Range) ([]Log, Range, error) {
+	e.scanning.Lock()
+	defer e.scanning.Unlock()
+	for before := e.window; ; {
+		blocks := pick(e.window.blocks)
+		logs, err := e.rangeLogs(ctx, filter, blocks)
+		switch {
+		case err == nil:
+			e.window.answered(blocks.Width(), replySize(logs))
+			return logs, blocks, nil
+		case ctx.Err() != nil:
+			return nil, blocks, err
+		case Refused(err) && blocks.Width() == 1:
+			e.window = before // the width was not to blame
+			logs, err = e.refusedBlock(ctx, filter, blocks.First, recent, err)
+			return logs, blocks, err
+		}
+		// Some endpoints hang up or time out on a query that is too large, so that narrows it too.
+		if e.window.refused(blocks.Width()); !Refused(err) {
+			return nil, blocks, err
+		}
+	}
+}
+
+// Narrow notes that a reply to a query of this width lacked logs: it may have been cut to a fixed count.
+func (e *Endpoint) Narrow(width uint64) {
+	e.scanning.Lock()
+	defer e.scanning.Unlock()
+	e.window.refused(width)
+}
+
+// BlockLogs reads one block.
+func (e *Endpoint) BlockLogs(ctx context.Context, filter Filter, block, recent uint64) ([]Log, error) {
+	logs, err := e.logs(ctx, e.Call, filter, Range{block, block})
+	if Refused(err) {
+		return e.refusedBlock(ctx, filter, block, recent, err)
+	}
+	return logs, err
+}
+
+// TryLogs makes one attempt at the logs of a block.
+func (e *Endpoint) TryLogs(ctx context.Context, filter Filter, block uint64) ([]Log, error) {
+	return e.logs(ctx, e.Try, filter, Range{block, block})
+}
+
+// rangeLogs does not repeat a refused query that is wider than any that was answered: asking for less is the likelier cure.
+func (e *Endpoint) rangeLogs(ctx context.Context, filter Filter, blocks Range) ([]Log, error) {
+	if blocks.Width() > max(e.window.good, 1) {
+		logs, err := e.logs(ctx, e.Try, filter, blocks)
+		if refusal, refused := errors.AsType[*Refusal](err); err == nil || refused && !refusal.Hurried() || errors.Is(err, context.DeadlineExceeded) {
+			return logs, err
+		}
+	}
+	return e.logs(ctx, e.Call, filter, blocks)
+}
+
+// refusedBlock finds out why the logs of a single block are refused, and reads them by another road if there is one.
+func (e *Endpoint) refusedBlock(ctx context.Context, filter Filter, block, recent uint64, refusal error) ([]Log, error) {
+	switch kept, err := e.KeepsLogs(ctx, filter, block, recent); {
+	case Refused(err):
+		return nil, fmt.Errorf("even the logs of one block are refused, so add another endpoint: %w", refusal)
+	case err != nil:
+		return nil, err
+	case !kept:
+		return nil, fmt.Errorf("%w: %w", ErrPruned, refusal)
+	}
+	if logs, err := e.TryLogs(ctx, filter, block); err == nil {
+		return logs, nil
+	}
+	if logs, err := e.ReceiptLogs(ctx, filter, block); err == nil {
+		return logs, nil
+	}
+	return nil, fmt.Errorf("even the logs of one block are refused, and so are its receipts, so add another endpoint: %w", refusal)
+}
+
+// KeepsLogs asks for an event that no contract has, so that the reply cannot be too large.
+func (e *Endpoint) KeepsLogs(ctx context.Context, filter Filter, block, recent uint64) (bool, error) {
+	return e.Has(block, recent, func(call Caller, block uint64) error {
+		_, err := e.logs(ctx, call, Filter{filter.Address, []common.Hash{{31: 1}}}, Range{block, block})
+		return err
+	})
+}
+
+func replySize(logs []Log) (size int) {
+	const envelope = 500 // the fields around the data
+	for i := range logs {
+		size += envelope + 2*len(logs[i].Data)
+	}
+	return size
+}
+
+func (e *Endpoint) logs(ctx context.Context, call Caller, filter Filter, blocks Range) ([]Log, error) {
+	var logs []Log
+	err := call(ctx, Nullable(&logs), "eth_getLogs", map[string]any{
+		"address":   filter.Address,
+		"topics":    [][]common.Hash{filter.Topics},
+		"fromBlock": hexutil.Uint64(blocks.First),
+		"toBlock":   hexutil.Uint64(blocks.Last),
+	})
+	if err != nil {
+		return nil, fmt.Errorf("blocks %d to %d: %w", blocks.First, blocks.Last, err)
+	}
+	return filter.matching(logs, blocks), nil
+}
+
+// ReceiptLogs reads one block by another road, for when it alone has more logs
+// than eth_getLogs will return.
+func (e *Endpoint) ReceiptLogs(ctx context.Context, filter Filter, block uint64) ([]Log, error) {
+	var receipts []struct {
+		Logs []Log `json:"logs"`
+	}
+	if err := e.Try(ctx, &receipts, "eth_getBlockReceipts", hexutil.Uint64(block)); err != nil {
+		return nil, err
+	}
+	var logs []Log
+	for _, receipt := range receipts {
+		logs = append(logs, receipt.Logs...)
+	}
+	return filter.matching(logs, Range{block, block}), nil
+}
+
+// matching applies the filter again, rather than trust that the node did.
+func (f Filter) matching(logs []Log, blocks Range) []Log {
+	return slices.DeleteFunc(logs, func(log Log) bool {
+		return log.Removed || log.Address != f.Address ||
+			len(log.Topics) == 0 || !slices.Contains(f.Topics, log.Topics[0]) ||
+			uint64(log.BlockNumber) < blocks.First || uint64(log.BlockNumber) > blocks.Last
+	})
+}

@@ -1,0 +1,159 @@
+// Package simpool is a scripted chain with a transaction pool, one account and one Registry, for tests of sending.
+// It keeps the leaves and hashes nothing.
+package simpool
+
+import (
+	"errors"
+	"math/big"
+	"slices"
+	"sync"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/common/hexutil"
+	"github.com/ethereum/go-ethereum/core/types"
+	"github.com/ethereum/go-ethereum/params"
+
+	"github.com/treeline/treeline/bindings"
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/simchain"
+)
+
+const (
+	baseGas, leafGas = 250_000, 12_000
+	blockGas         = 60_000_000
+)
+
+var registryABI = must.Get(bindings.RegistryMetaData.ParseABI())
+
+// Chain is safe for concurrent use.
+type Chain struct {
+	mu      sync.Mutex
+	blocks  []*block
+	pool    map[uint64]*types.Transaction // by nonce
+	baseFee *big.Int
+}
+
+type block struct {
+	number, nonce, version uint64 // the last two are as of its end
+	baseFee                *big.Int
+	leaves                 []*big.Int
+	tx                     *types.Transaction // a block has at most one of the account's
+	logs                   []map[string]any
+	succeeded              bool
+}
+
+// New returns a chain with an empty tree, and a base fee of 1 gwei.
+func New() *Chain {
+	baseFee := big.NewInt(params.GWei)
+	return &Chain{blocks: []*block{{baseFee: baseFee}}, pool: map[uint64]*types.Transaction{}, baseFee: baseFee}
+}
+
+func (c *Chain) locked(do func()) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	do()
+}
+
+func (c *Chain) tip() *block { return c.blocks[len(c.blocks)-1] }
+
+// SetBaseFee applies to the blocks to come.
+func (c *Chain) SetBaseFee(gwei int64) {
+	c.locked(func() { c.baseFee = big.NewInt(gwei * params.GWei) })
+}
+
+// Drop empties the pool.
+func (c *Chain) Drop() { c.locked(func() { clear(c.pool) }) }
+
+// Leaves returns the tree's.
+func (c *Chain) Leaves() (leaves []uint64) {
+	c.locked(func() {
+		for _, leaf := range c.tip().leaves {
+			leaves = append(leaves, leaf.Uint64())
+		}
+	})
+	return leaves
+}
+
+// Mine adds a block, with the account's next transaction if that pays enough.
+func (c *Chain) Mine() {
+	c.locked(func() {
+		tx := c.pool[c.tip().nonce]
+		if tx != nil && tx.GasFeeCap().Cmp(c.baseFee) < 0 {
+			tx = nil
+		}
+		c.mine(tx)
+	})
+}
+
+// SpendNonce mines a transaction that the account has sent elsewhere.
+func (c *Chain) SpendNonce() {
+	c.locked(func() { c.mine(types.NewTx(&types.LegacyTx{Nonce: c.tip().nonce, To: &common.Address{0xee}})) })
+}
+
+// InsertOther mines another account's insert of a leaf.
+func (c *Chain) InsertOther(leaf uint64) {
+	c.locked(func() {
+		b := c.mine(nil)
+		b.insert([]*big.Int{new(big.Int).SetUint64(leaf)}, common.BigToHash(big.NewInt(int64(b.number))))
+	})
+}
+
+func (c *Chain) mine(tx *types.Transaction) *block {
+	parent := c.tip()
+	b := &block{number: parent.number + 1, nonce: parent.nonce, version: parent.version, baseFee: c.baseFee, leaves: parent.leaves, tx: tx}
+	if c.blocks = append(c.blocks, b); tx != nil {
+		delete(c.pool, b.nonce)
+		b.nonce++
+		leaves := leavesOf(tx.Data())
+		if b.succeeded = len(leaves) == 0 || tx.Gas() >= gasOf(leaves); b.succeeded && len(leaves) > 0 {
+			b.insert(leaves, tx.Hash())
+		}
+	}
+	return b
+}
+
+func (b *block) insert(leaves []*big.Int, txHash common.Hash) {
+	b.version++
+	event := registryABI.Events["LeavesInserted"]
+	data := must.Get(event.Inputs.Pack(b.version, uint64(len(b.leaves)), leaves, new(big.Int)))
+	b.leaves = slices.Concat(b.leaves, leaves)
+	b.logs = append(b.logs, map[string]any{
+		"address": simchain.Contract, "topics": []common.Hash{event.ID}, "data": hexutil.Bytes(data),
+		"blockNumber": hexutil.Uint64(b.number), "transactionHash": txHash,
+	})
+}
+
+func gasOf(leaves []*big.Int) uint64 { return baseGas + leafGas*uint64(len(leaves)) }
+
+// leavesOf returns those that a call would insert.
+func leavesOf(data []byte) []*big.Int {
+	switch method, _ := registryABI.MethodById(data); {
+	case method == nil:
+	case method.Name == "insert":
+		return []*big.Int{must.Get(method.Inputs.Unpack(data[4:]))[0].(*big.Int)}
+	case method.Name == "insertMany":
+		return must.Get(method.Inputs.Unpack(data[4:]))[0].([]*big.Int)
+	}
+	return nil
+}
+
+// admit applies go-ethereum's rules for its pool. seen is the head of the node that is asked.
+func (c *Chain) admit(tx *types.Transaction, seen *block, costCap *big.Int) error {
+	tenthMore := func(offered, old *big.Int) bool {
+		return new(big.Int).Mul(offered, big.NewInt(10)).Cmp(new(big.Int).Mul(old, big.NewInt(11))) >= 0
+	}
+	switch old := c.pool[tx.Nonce()]; {
+	case costCap != nil && tx.Cost().Cmp(costCap) > 0:
+		return errors.New("tx fee exceeds the configured cap")
+	case tx.Gas() > params.MaxTxGas:
+		return errors.New("transaction gas limit too high")
+	case tx.Nonce() < seen.nonce:
+		return errors.New("nonce too low")
+	case old != nil && old.Hash() == tx.Hash():
+		return errors.New("already known")
+	case old != nil && (!tenthMore(tx.GasFeeCap(), old.GasFeeCap()) || !tenthMore(tx.GasTipCap(), old.GasTipCap())):
+		return errors.New("replacement transaction underpriced")
+	}
+	c.pool[tx.Nonce()] = tx
+	return nil
+}
