@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"sync"
 	"testing"
@@ -27,13 +28,19 @@ func onEveryStore(t *testing.T, shape *tree.Shape, test func(*testing.T, tree.St
 }
 
 func TestRandomHistoriesMatchNaiveTree(t *testing.T) {
+	var shapes []*tree.Shape
 	for seed, size := range [][2]int{{1, 2}, {3, 2}, {4, 2}, {5, 2}, {9, 2}, {32, 2}, {62, 2}, {5, 3}, {3, 4}, {3, 5}, {2, 16}} {
-		shape := must.Get(tree.NewShape(size[0], size[1], n(uint64(seed%2*7))))
+		shapes = append(shapes, must.Get(tree.NewShape(size[0], size[1], n(uint64(seed%2*7)))))
+	}
+	for _, depth := range []int{1, 2, 3, 4, 5, 8, 9, 32, 32, 32} {
+		shapes = append(shapes, must.Get(tree.NewLeanShape(depth)))
+	}
+	for seed, shape := range shapes {
 		t.Run(shape.String(), func(t *testing.T) {
 			onEveryStore(t, shape, func(t *testing.T, store tree.Store) {
 				random := rand.New(rand.NewPCG(uint64(seed), 0))
-				want := naive.New(shape.Depth(), shape.Arity(), shape.Zero(0))
-				for range 30 {
+				want := naive.Of(shape)
+				for range 60 {
 					draft := tree.NewDraft(store)
 					for range random.IntN(6) {
 						editBoth(random, draft, want, shape.Capacity())
@@ -87,10 +94,13 @@ func requireSame(t *testing.T, random *rand.Rand, got tree.Reader, want *naive.T
 			t.Fatalf("level %d is %v, want %v", level, nodes, wantNodes)
 		}
 	}
+	if root := must.Get(tree.Root(got)); root != want.Root() {
+		t.Fatalf("root %s, want %s", root, want.Root())
+	}
 	if live := want.Live(); len(live) > 0 {
 		index := live[random.IntN(len(live))]
 		proof := must.Get(tree.Prove(got, index))
-		if err := got.Shape().Verify(proof); err != nil || !slices.Equal(proof.Siblings, want.Siblings(index)) {
+		if err := got.Shape().Verify(proof); err != nil || !reflect.DeepEqual(proof, tree.Proof(want.Proof(index))) {
 			t.Fatalf("proof of %d is %+v: %v", index, proof, err)
 		}
 	}

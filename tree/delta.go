@@ -45,7 +45,7 @@ func (d *Delta) Nodes(level int, first uint64, dst []field.Element) error {
 	for i := range dst[fromBase:] {
 		dst[fromBase+uint64(i)] = zero
 	}
-	runs := d.levels[level]
+	runs := d.runs(level)
 	for _, run := range runs[sort.Search(len(runs), func(i int) bool { return runs[i].end() > first }):] {
 		if run.First >= end {
 			break
@@ -54,6 +54,13 @@ func (d *Delta) Nodes(level int, first uint64, dst []field.Element) error {
 		copy(dst[start-first:], run.Nodes[start-run.First:])
 	}
 	return nil
+}
+
+func (d *Delta) runs(level int) []Run {
+	if level < len(d.levels) {
+		return d.levels[level]
+	}
+	return nil // above a lean tree's root
 }
 
 // Over returns the same changes over another reader of the base's state. That
@@ -66,7 +73,7 @@ func (d *Delta) Writes() iter.Seq[Run] {
 	const zerosPerRun = 1024
 	return func(yield func(Run) bool) {
 		shape := d.Shape()
-		for level, runs := range d.levels {
+		for level := range shape.Height(max(d.size, d.base.Size())) + 1 {
 			end := shape.covering(level, d.base.Size())
 			for first := shape.covering(level, d.kept); first < end; first += zerosPerRun {
 				zeros := slices.Repeat([]field.Element{shape.Zero(level)}, int(min(zerosPerRun, end-first)))
@@ -74,7 +81,7 @@ func (d *Delta) Writes() iter.Seq[Run] {
 					return
 				}
 			}
-			for _, run := range runs {
+			for _, run := range d.runs(level) {
 				if !yield(run) {
 					return
 				}
@@ -111,6 +118,11 @@ func (d *Delta) hashParents(level int) ([]Run, error) {
 		}
 		runs[i], from = Run{level + 1, span.first, parents[from:to]}, to
 	}
-	shape.hashLevel(parents, children, shape.arity)
+	hashed := count
+	if count > 0 && shape.alone(level, 2*(dirty[len(dirty)-1].end-1), d.size) {
+		hashed--
+		parents[hashed] = children[2*hashed]
+	}
+	shape.hashLevel(parents[:hashed], children[:hashed*arity], shape.arity)
 	return runs, nil
 }

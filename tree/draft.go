@@ -1,6 +1,7 @@
 package tree
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -68,7 +69,20 @@ func (d *Draft) Update(index uint64, leaf field.Element) error {
 	return d.replace(index, leaf)
 }
 
-// Remove writes the zero value over a live leaf. The slot is not reused.
+// Refill puts a leaf in a slot whose leaf was removed.
+func (d *Draft) Refill(index uint64, leaf field.Element) error {
+	switch _, err := d.Leaf(index); {
+	case leaf == d.zero():
+		return slotError(index, ErrZeroLeaf)
+	case err == nil:
+		return fmt.Errorf("index %d holds a leaf", index)
+	case !errors.Is(err, ErrRemoved):
+		return err
+	}
+	return d.Restore(index, leaf)
+}
+
+// Remove writes the zero value over a live leaf. Append does not reuse the slot.
 func (d *Draft) Remove(index uint64) error { return d.replace(index, d.zero()) }
 
 func (d *Draft) replace(index uint64, value field.Element) error {
@@ -107,7 +121,7 @@ func (d *Draft) Hash() (*Delta, error) {
 		return nil, err
 	}
 	delta := &Delta{base: d.base, kept: d.kept, size: d.Size(), levels: [][]Run{leaves}}
-	for level := range d.base.Shape().Depth() {
+	for level := range d.base.Shape().Height(delta.size) {
 		parents, err := delta.hashParents(level)
 		if err != nil {
 			return nil, err

@@ -20,6 +20,8 @@ type Proof struct {
 	Siblings []field.Element `json:"siblings"`
 	// PathIndices has the position of the path's own node on each level; 0 is leftmost.
 	PathIndices []int `json:"pathIndices"`
+	// Lean means that the tree is lean. Both lists then leave out each level that has no sibling.
+	Lean bool `json:"lean,omitempty"`
 }
 
 // Prove returns the proof of a live leaf of r, or else ErrNotFilled or ErrRemoved.
@@ -29,22 +31,26 @@ func Prove(r Reader, index uint64) (Proof, error) {
 	if err != nil {
 		return Proof{}, err
 	}
-	depth, arity := r.Shape().Depth(), uint64(r.Shape().Arity())
+	shape := r.Shape()
+	depth, arity := shape.Height(r.Size()), uint64(r.Shape().Arity())
 	proof := Proof{
 		Index:       index,
 		Leaf:        leaf,
 		Siblings:    make([]field.Element, 0, depth*int(arity-1)),
-		PathIndices: make([]int, depth),
+		PathIndices: make([]int, 0, depth),
+		Lean:        shape.lean,
 	}
 	group := make([]field.Element, arity)
-	for level := range depth {
+	for level := 0; level < depth; level, index = level+1, index/arity {
+		if shape.alone(level, index, r.Size()) {
+			continue
+		}
 		own := index % arity
 		if err := r.Nodes(level, index-own, group); err != nil {
 			return Proof{}, err
 		}
 		proof.Siblings = append(append(proof.Siblings, group[:own]...), group[own+1:]...)
-		proof.PathIndices[level] = int(own)
-		index /= arity
+		proof.PathIndices = append(proof.PathIndices, int(own))
 	}
 	if proof.Root, err = Root(r); err != nil {
 		return Proof{}, err
@@ -55,6 +61,9 @@ func Prove(r Reader, index uint64) (Proof, error) {
 // Arity returns the arity that the proof's lengths imply, or 0 if they imply none.
 func (p Proof) Arity() int {
 	depth := len(p.PathIndices)
+	if p.Lean {
+		return 2
+	}
 	if depth == 0 || len(p.Siblings)%depth != 0 {
 		return 0
 	}
@@ -66,8 +75,11 @@ func (p Proof) Arity() int {
 
 // Verify checks that the path is that of Index and folds Leaf to Root. The caller
 // must still trust Root. A proof alone cannot tell a leaf from an inner node or
-// from an empty slot: Shape.Verify can.
+// from an empty slot: Shape.Verify can. In a lean tree, that takes the size too: see LeanIndex.
 func (p Proof) Verify() error {
+	if p.Lean {
+		return p.verifyLean()
+	}
 	if len(p.PathIndices) > maxProofDepth {
 		return fmt.Errorf("%w: it has %d levels, and no tree has more than %d", ErrInvalidProof, len(p.PathIndices), maxProofDepth)
 	}
@@ -87,15 +99,23 @@ func (p Proof) Verify() error {
 	if rest != 0 {
 		return fmt.Errorf("%w: index %d lies outside a tree of depth %d", ErrInvalidProof, p.Index, len(p.PathIndices))
 	}
-	if current != p.Root {
-		return fmt.Errorf("%w: the path leads to %s, not to the root", ErrInvalidProof, current)
+	return p.leadsTo(current)
+}
+
+func (p Proof) leadsTo(top field.Element) error {
+	if top != p.Root {
+		return fmt.Errorf("%w: the path leads to %s, not to the root", ErrInvalidProof, top)
 	}
 	return nil
 }
 
 // Verify is Proof.Verify, and also requires a live leaf in a tree of this shape.
 func (s *Shape) Verify(p Proof) error {
-	if len(p.PathIndices) != s.Depth() || p.Arity() != s.arity {
+	fits := len(p.PathIndices) == s.Depth() && p.Arity() == s.arity
+	if s.lean {
+		fits = len(p.PathIndices) <= s.Depth() && p.Index < s.Capacity()
+	}
+	if !fits || p.Lean != s.lean {
 		return fmt.Errorf("%w: it is not for a tree of %s", ErrInvalidProof, s)
 	}
 	if p.Leaf == s.Zero(0) {

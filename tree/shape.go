@@ -15,9 +15,10 @@ const (
 	MaxCapacity = 1 << 62 // so that every node index fits 63 bits
 )
 
-// Shape is what never changes about a tree: its depth, arity and zero value.
+// Shape is what never changes about a tree: its depth, arity and zero value, and whether it is lean.
 type Shape struct {
 	arity     int
+	lean      bool
 	zeros     []field.Element // by level
 	spans     []uint64        // leaves under one node, by level
 	hashLevel func(parents, children []field.Element, arity int)
@@ -25,24 +26,35 @@ type Shape struct {
 
 // NewShape describes a tree of arity^depth slots, in which an empty slot holds zero.
 func NewShape(depth, arity int, zero field.Element) (*Shape, error) {
+	s, err := newShape(depth, arity)
+	if err != nil {
+		return nil, err
+	}
+	s.zeros = []field.Element{zero}
+	for level := range depth {
+		s.zeros = append(s.zeros, poseidon.Hash(slices.Repeat(s.zeros[level:], arity)...))
+	}
+	return s, nil
+}
+
+func newShape(depth, arity int) (*Shape, error) {
 	if arity < MinArity || arity > MaxArity {
 		return nil, fmt.Errorf("arity %d is not between %d and %d", arity, MinArity, MaxArity)
 	}
 	if depth < 1 {
 		return nil, fmt.Errorf("depth %d is below 1", depth)
 	}
-	s := &Shape{arity: arity, zeros: []field.Element{zero}, spans: []uint64{1}, hashLevel: poseidon.HashLevel}
+	s := &Shape{arity: arity, spans: []uint64{1}, hashLevel: poseidon.HashLevel}
 	for level := range depth {
 		if s.spans[level] > MaxCapacity/uint64(arity) {
 			return nil, fmt.Errorf("depth %d is too large: the most for arity %d is %d", depth, arity, level)
 		}
 		s.spans = append(s.spans, s.spans[level]*uint64(arity))
-		s.zeros = append(s.zeros, poseidon.Hash(slices.Repeat(s.zeros[level:], arity)...))
 	}
 	return s, nil
 }
 
-// Depth returns the level of the root. Leaves are level 0.
+// Depth returns the level of the root, or in a lean tree the highest that it can reach. Leaves are level 0.
 func (s *Shape) Depth() int { return len(s.zeros) - 1 }
 
 // Arity returns the number of children of a node.
@@ -56,11 +68,14 @@ func (s *Shape) Capacity() uint64 { return s.spans[s.Depth()] }
 
 // Equal reports whether both describe the same tree.
 func (s *Shape) Equal(other *Shape) bool {
-	return s.arity == other.arity && slices.Equal(s.zeros, other.zeros)
+	return s.arity == other.arity && s.lean == other.lean && slices.Equal(s.zeros, other.zeros)
 }
 
 // String lists the parameters.
 func (s *Shape) String() string {
+	if s.lean {
+		return fmt.Sprintf("depth %d, lean", s.Depth())
+	}
 	return fmt.Sprintf("depth %d, arity %d, zero value %s", s.Depth(), s.arity, s.zeros[0])
 }
 
@@ -77,5 +92,8 @@ func (s *Shape) NodeIndex(level int, index uint64) uint64 {
 
 // covering returns how many nodes of a level have one of the first size slots under them.
 func (s *Shape) covering(level int, size uint64) uint64 {
+	if level > s.Height(size) {
+		return 0
+	}
 	return (size + s.spans[level] - 1) / s.spans[level]
 }

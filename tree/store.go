@@ -22,7 +22,7 @@ type Store interface {
 }
 
 // Root returns the root of r.
-func Root(r Reader) (field.Element, error) { return node(r, r.Shape().Depth(), 0) }
+func Root(r Reader) (field.Element, error) { return node(r, r.Shape().Height(r.Size()), 0) }
 
 // Leaf returns a live leaf of r, or else ErrNotFilled or ErrRemoved.
 func Leaf(r Reader, index uint64) (field.Element, error) {

@@ -2,7 +2,8 @@
 // key-value store. It knows nothing of Ethereum.
 //
 // Leaves fill slots from index 0 on. Removing a leaf writes the zero value, and
-// its slot is never reused. Equal leaves are allowed.
+// Append never reuses its slot. Equal leaves are allowed. A tree has a fixed
+// depth, or is lean: see NewShape and NewLeanShape.
 //
 // Most programs need only Tree. Beneath it, a Draft collects changes over any
 // Reader and hashes them into a Delta, which can be read in its turn or committed.

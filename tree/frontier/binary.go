@@ -17,13 +17,19 @@ import (
 //	the peaks that exist, lowest first
 //	for each tracked index, ascending: index (8 bytes), and if it is filled, leaf and witness
 //	SHA-256 of all the above
+//
+// Format 2 is the same for a lean tree.
 const (
-	magic  = "treeline frontier\n"
-	format = 1
+	magic                   = "treeline frontier\n"
+	fixedFormat, leanFormat = 1, 2
 )
 
 // MarshalBinary never fails. With one leaf tracked at depth 32, it returns under 3 KB.
 func (f *Frontier) MarshalBinary() ([]byte, error) {
+	format := byte(fixedFormat)
+	if f.shape.Lean() {
+		format = leanFormat
+	}
 	data := append([]byte(magic), format, byte(f.shape.Depth()))
 	data = appendElements(binary.BigEndian.AppendUint64(data, f.size), f.shape.Zero(0))
 	for height, peak := range f.peaks {
@@ -57,13 +63,13 @@ func (f *Frontier) UnmarshalBinary(data []byte) error {
 		return errors.New("not a Treeline frontier")
 	case end < start:
 		return errors.New("the frontier is damaged: it is cut short")
-	case data[len(magic)] != format:
-		return fmt.Errorf("the frontier has format %d, and this release reads format %d", data[len(magic)], format)
+	case data[len(magic)] != fixedFormat && data[len(magic)] != leanFormat:
+		return fmt.Errorf("the frontier has format %d, and this release reads up to format %d", data[len(magic)], leanFormat)
 	case sha256.Sum256(data[:end]) != [sha256.Size]byte(data[end:]):
 		return errors.New("the frontier is damaged: its checksum is wrong")
 	}
 	d := decoder{rest: data[start:end]}
-	decoded, err := d.frontier()
+	decoded, err := d.frontier(data[len(magic)] == leanFormat)
 	if d.err != nil {
 		err = d.err // the cause of whatever followed
 	}
@@ -101,9 +107,15 @@ func (d *decoder) element() field.Element {
 	return element
 }
 
-func (d *decoder) frontier() (*Frontier, error) {
+func (d *decoder) frontier(lean bool) (*Frontier, error) {
 	depth, size := int(d.take(1)[0]), d.number()
-	shape, err := tree.NewShape(depth, arity, d.element())
+	zero := d.element()
+	shape, err := tree.NewShape(depth, arity, zero)
+	if lean && !zero.IsZero() {
+		err = errors.New("a lean tree's zero value is 0")
+	} else if lean {
+		shape, err = tree.NewLeanShape(depth)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -78,7 +78,7 @@ func (f *Frontier) Size() uint64 { return f.size }
 // is none, as the contract's frontier() does.
 func (f *Frontier) Peaks() []field.Element { return slices.Clone(f.peaks) }
 
-// Root returns the root, which takes one hash a level.
+// Root returns the root, which takes one hash a level, or in a lean tree one for each peak but the first.
 func (f *Frontier) Root() field.Element { return f.edge()[f.shape.Depth()] }
 
 // edge returns the ancestors of the first free slot, by level. The last is the
@@ -87,12 +87,33 @@ func (f *Frontier) edge() []field.Element {
 	if f.size == f.shape.Capacity() {
 		return f.peaks
 	}
+	if f.shape.Lean() {
+		return f.leanEdge()
+	}
 	siblings := make([]field.Element, f.shape.Depth())
 	for level := range siblings {
 		siblings[level] = f.besideEdge(level)
 	}
 	return ancestors(f.size, f.shape.Zero(0), siblings)
 }
+
+// leanEdge closes the frontier the other way: the node on each level joins only the peaks below it. It is 0 while there are none.
+func (f *Frontier) leanEdge() []field.Element {
+	edge := make([]field.Element, f.shape.Depth()+1)
+	for level := range f.shape.Depth() {
+		switch {
+		case !isRight(f.size, level):
+			edge[level+1] = edge[level]
+		case f.hasPeakBelow(level):
+			edge[level+1] = poseidon.Hash(f.peaks[level], edge[level])
+		default:
+			edge[level+1] = f.peaks[level]
+		}
+	}
+	return edge
+}
+
+func (f *Frontier) hasPeakBelow(level int) bool { return bits.TrailingZeros64(f.size) < level }
 
 // besideEdge returns the sibling of the edge's node: a peak to its left, or nothing to its right.
 func (f *Frontier) besideEdge(level int) field.Element {
@@ -155,8 +176,23 @@ func (f *Frontier) Remove(index uint64, old field.Element, siblings []field.Elem
 	return f.replace(index, old, f.shape.Zero(0), siblings)
 }
 
+// Refill puts a leaf in a slot whose leaf was removed. siblings is as for Update.
+func (f *Frontier) Refill(index uint64, leaf field.Element, siblings []field.Element) error {
+	if leaf == f.shape.Zero(0) {
+		return fmt.Errorf("index %d: %w", index, tree.ErrZeroLeaf)
+	}
+	return f.write(index, f.shape.Zero(0), leaf, siblings)
+}
+
 func (f *Frontier) replace(index uint64, old, leaf field.Element, siblings []field.Element) error {
-	siblings, err := f.checkLive(index, old, siblings)
+	if err := f.checkMember(index, old); err != nil {
+		return err
+	}
+	return f.write(index, old, leaf, siblings)
+}
+
+func (f *Frontier) write(index uint64, old, leaf field.Element, siblings []field.Element) error {
+	siblings, err := f.checkPath(index, old, siblings)
 	if err != nil {
 		return err
 	}
@@ -168,14 +204,20 @@ func (f *Frontier) replace(index uint64, old, leaf field.Element, siblings []fie
 	return nil
 }
 
-// checkLive returns the siblings below the peak, if they show that leaf is a member at index.
-func (f *Frontier) checkLive(index uint64, leaf field.Element, siblings []field.Element) ([]field.Element, error) {
+// checkMember refuses the zero value, which a path can show in a slot that is empty.
+func (f *Frontier) checkMember(index uint64, leaf field.Element) error {
+	if index < f.size && leaf == f.shape.Zero(0) {
+		return fmt.Errorf("%w: %w", tree.ErrInvalidProof, tree.ErrZeroLeaf)
+	}
+	return nil
+}
+
+// checkPath returns the siblings below the peak, if they show that the slot holds leaf.
+func (f *Frontier) checkPath(index uint64, leaf field.Element, siblings []field.Element) ([]field.Element, error) {
 	if index >= f.size {
 		return nil, fmt.Errorf("index %d: %w", index, tree.ErrNotFilled)
 	}
 	switch height := forkLevel(index, f.size); {
-	case leaf == f.shape.Zero(0):
-		return nil, fmt.Errorf("%w: %w", tree.ErrInvalidProof, tree.ErrZeroLeaf)
 	case len(siblings) < height:
 		return nil, fmt.Errorf("%w: index %d needs %d siblings, not %d", tree.ErrInvalidProof, index, height, len(siblings))
 	case !f.leadsToPeak(index, leaf, siblings[:height]):

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
@@ -12,6 +14,7 @@ import (
 
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/naive"
+	"github.com/treeline/treeline/internal/test/sample"
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 	"github.com/treeline/treeline/tree/memstore"
@@ -88,6 +91,57 @@ func TestEveryStepOfSmallTrees(t *testing.T) {
 			requireModel(t, f, modelOf(size), true)
 			must.Do(f.Append(leaves[size:min(size+1, capacity)]...))
 		}
+	}
+}
+
+func TestEverySizeOfALeanTree(t *testing.T) {
+	const capacity = 64
+	f, model := must.Get(New(must.Get(tree.NewLeanShape(6)))), naive.NewLean(6)
+	for index := range uint64(capacity) {
+		must.Do(f.Track(index))
+	}
+	requireProofs := func() {
+		t.Helper()
+		if f.Root() != model.Root() {
+			t.Fatalf("leaves %v: the root is %s", model.Leaves, f.Root())
+		}
+		prove := model.Prover()
+		for _, index := range model.Live() {
+			if proof, err := f.Proof(index); !reflect.DeepEqual(proof, tree.Proof(prove(index))) {
+				t.Fatalf("leaves %v: the proof is %v, %v", model.Leaves, proof, err)
+			}
+		}
+	}
+	for size := uint64(1); size <= capacity; size++ {
+		requireProofs()
+		must.Do(f.Append(n(size)))
+		model.Leaves = append(model.Leaves, n(size))
+		index := size * size / 7 % size
+		siblings := model.Siblings(index)
+		if err := f.Refill(index, n(5), siblings); !errors.Is(err, tree.ErrInvalidProof) {
+			t.Fatalf("a live slot was refilled: %v", err)
+		}
+		must.Do(f.Remove(index, model.Leaves[index], siblings))
+		model.Leaves[index] = field.Element{}
+		requireProofs()
+		must.Do(errors.Join(f.Refill(index, n(5), siblings), f.UnmarshalBinary(must.Get(f.MarshalBinary()))))
+		model.Leaves[index] = n(5)
+	}
+	requireProofs()
+}
+
+func TestFormat2Opens(t *testing.T) {
+	model := naive.NewLean(32)
+	model.Leaves = naive.Sequence(1, 21)
+	dir := sample.Copy(t, "testdata/format2", func(dir string) {
+		f := must.Get(New(must.Get(tree.NewLeanShape(32))))
+		must.Do(errors.Join(f.Track(17), f.Append(model.Leaves...)))
+		must.Do(os.WriteFile(filepath.Join(dir, "frontier"), must.Get(f.MarshalBinary()), 0o600))
+	})
+	var f Frontier
+	must.Do(f.UnmarshalBinary(must.Get(os.ReadFile(filepath.Join(dir, "frontier")))))
+	if proof := must.Get(f.Proof(17)); !reflect.DeepEqual(proof, tree.Proof(model.Proof(17))) {
+		t.Errorf("got %+v", proof)
 	}
 }
 
@@ -181,7 +235,7 @@ func TestARejectedCallChangesNothing(t *testing.T) {
 		"needs 4 peaks":       errorOf(FromPeaks(f.Shape(), 6, f.Peaks()[1:])),
 		"no peak of height 1": errorOf(FromPeaks(f.Shape(), 4, f.Peaks())),
 		"not a Treeline":      f.UnmarshalBinary([]byte("{}")),
-		"has format 2":        f.UnmarshalBinary(slices.Replace(slices.Clone(before), len(magic), len(magic)+1, 2)),
+		"has format 3":        f.UnmarshalBinary(slices.Replace(slices.Clone(before), len(magic), len(magic)+1, 3)),
 		"checksum is wrong":   f.UnmarshalBinary(before[:len(before)-1]),
 		"lead to its peak":    f.UnmarshalBinary(sealed(bytes.Replace(bodyOf(before), appendElements(nil, n(2)), appendElements(nil, n(3)), 1))),
 	} {

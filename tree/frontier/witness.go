@@ -59,7 +59,10 @@ func (f *Frontier) Track(index uint64) error {
 // so it may be of an earlier root. If the peak has changed since, the error is
 // tree.ErrInvalidProof.
 func (f *Frontier) TrackProof(proof tree.Proof) error {
-	siblings, err := f.checkLive(proof.Index, proof.Leaf, proof.Siblings)
+	if err := f.checkMember(proof.Index, proof.Leaf); err != nil {
+		return err
+	}
+	siblings, err := f.checkPath(proof.Index, proof.Leaf, proof.Siblings)
 	if err == nil {
 		f.keep(witness{proof.Index, proof.Leaf, slices.Clone(siblings)})
 	}
@@ -106,17 +109,18 @@ func (f *Frontier) Proof(index uint64) (tree.Proof, error) {
 	depth, edge := f.shape.Depth(), f.edge()
 	proof := tree.Proof{
 		Root: edge[depth], Index: index, Leaf: w.leaf,
-		Siblings: make([]field.Element, depth), PathIndices: make([]int, depth),
+		Siblings: make([]field.Element, 0, depth), PathIndices: make([]int, 0, depth), Lean: f.shape.Lean(),
 	}
 	for level := range depth {
-		proof.PathIndices[level] = int(index >> level % arity)
+		sibling, exists := f.besideEdge(level), isRight(f.size, level)
 		switch height := len(w.siblings); {
 		case level < height:
-			proof.Siblings[level] = w.siblings[level]
+			sibling, exists = w.siblings[level], true
 		case level == height: // here the path joins the edge
-			proof.Siblings[level] = edge[level]
-		default:
-			proof.Siblings[level] = f.besideEdge(level)
+			sibling, exists = edge[level], f.hasPeakBelow(level)
+		}
+		if exists || !proof.Lean {
+			proof.Siblings, proof.PathIndices = append(proof.Siblings, sibling), append(proof.PathIndices, int(index>>level%arity))
 		}
 	}
 	return proof, nil

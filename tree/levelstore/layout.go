@@ -23,8 +23,10 @@ type tileID struct {
 }
 
 type tile struct {
-	id    tileID
-	nodes [maxTileSlots]field.Element
+	id tileID
+	// filled counts the leaves under it, in a lean tree. There a leaf can equal the node over two others.
+	filled uint64
+	nodes  [maxTileSlots]field.Element
 }
 
 // row is where the nodes of one level lie in the tiles of a tier.
@@ -40,10 +42,10 @@ func (r row) locate(index uint64) (tileID, uint64) {
 }
 
 type tier struct {
-	top       row // the single node at the top of each tile
-	topLevel  int
-	empty     *tile
-	cacheBase uint64
+	top                   row // the single node at the top of each tile
+	bottomLevel, topLevel int
+	empty                 *tile
+	cacheBase             uint64
 }
 
 // Layout packs a tree into tiles under the keys that start with "T" or "t". Use
@@ -66,14 +68,14 @@ func NewLayout(shape *tree.Shape, cacheSize int) *Layout {
 		for top := level; top < shape.Depth() && r.width*arity <= maxTileWidth; top++ {
 			r.width *= arity
 		}
-		empty := new(tile)
+		empty, bottom := new(tile), level
 		for ; r.width > 1; level++ {
 			l.rows = append(l.rows, r)
 			copy(empty.nodes[r.start:], slices.Repeat([]field.Element{shape.Zero(level)}, int(r.width)))
 			r.start, r.width = r.start+r.width, r.width/arity
 		}
 		empty.nodes[r.start] = shape.Zero(level)
-		l.tiers = append(l.tiers, tier{top: r, topLevel: level, empty: empty})
+		l.tiers = append(l.tiers, tier{top: r, bottomLevel: bottom, topLevel: level, empty: empty})
 	}
 	// Each tier starts its own stretch of the cache, so a tree that fits has no collisions.
 	width := l.rows[0].width

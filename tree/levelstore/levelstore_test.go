@@ -91,8 +91,8 @@ func TestOpenRefuses(t *testing.T) {
 		}
 	}
 	refuses(must.Get(tree.NewShape(20, 2, field.Element{})), "has depth 32")
-	write(dir, func(b *kv.Batch) { b.Put([]byte("T"), []byte{2}) })
-	refuses(shape, "format 2")
+	write(dir, func(b *kv.Batch) { b.Put([]byte("T"), []byte{3}) })
+	refuses(shape, "format 3")
 	write(dir, func(b *kv.Batch) { b.Put([]byte("M"), []byte("{}")) })
 	refuses(shape, "more than a tree")
 }
@@ -130,6 +130,27 @@ func TestFormat1Opens(t *testing.T) {
 		edit(dir, func(d *tree.Draft) error { return d.AppendSlots(want.Leaves...) })
 	})
 	store := must.Get(levelstore.Open(dir, shape))
+	defer func() { must.Do(store.Close()) }()
+	for _, index := range want.Live() {
+		if proof := must.Get(tree.Prove(store, index)); proof.Root != want.Root() || proof.Verify() != nil {
+			t.Errorf("proof is %+v", proof)
+		}
+	}
+}
+
+func TestFormat2Opens(t *testing.T) {
+	lean, want := must.Get(tree.NewLeanShape(32)), naive.NewLean(32)
+	want.Leaves = naive.Sequence(1, 40)
+	want.Leaves[17] = want.Zero
+	dir := sample.Copy(t, "testdata/format2", func(dir string) {
+		store := must.Get(levelstore.Open(dir, lean))
+		must.Do(tree.New(store).Batch(func(d *tree.Draft) error { return d.AppendSlots(want.Leaves...) }))
+		must.Do(store.Close())
+	})
+	if _, err := levelstore.Open(dir, shape); err == nil || !strings.Contains(err.Error(), "lean") {
+		t.Errorf("as a tree of fixed depth: %v", err)
+	}
+	store := must.Get(levelstore.Open(dir, lean))
 	defer func() { must.Do(store.Close()) }()
 	for _, index := range want.Live() {
 		if proof := must.Get(tree.Prove(store, index)); proof.Root != want.Root() || proof.Verify() != nil {

@@ -20,7 +20,16 @@ import (
 //
 // A tile's top node is repeated in the bottom row of the tile above, and the
 // last one in "T". Comparing the two ties every tile to the root without hashing.
-const formatVersion = 1
+//
+// Format 2 is the same for a lean tree. The slots above its root repeat the root, and the tiles above it are absent.
+const fixedFormat, leanFormat = 1, 2
+
+func formatOf(shape *tree.Shape) uint8 {
+	if shape.Lean() {
+		return leanFormat
+	}
+	return fixedFormat
+}
 
 var headKey = []byte("T")
 
@@ -35,14 +44,14 @@ type head struct {
 }
 
 func encodeHead(shape *tree.Shape, size uint64, root field.Element) []byte {
-	h := head{formatVersion, uint8(shape.Depth()), uint8(shape.Arity()), size, shape.Zero(0).Bytes(), root.Bytes()}
+	h := head{formatOf(shape), uint8(shape.Depth()), uint8(shape.Arity()), size, shape.Zero(0).Bytes(), root.Bytes()}
 	value, _ := binary.Append(nil, binary.BigEndian, h) // a head has a fixed size
 	return value
 }
 
 func decodeHead(value []byte, shape *tree.Shape) (size uint64, root field.Element, err error) {
-	if len(value) > 0 && value[0] != formatVersion {
-		return 0, root, fmt.Errorf("the tree is stored in format %d, and this release reads format %d", value[0], formatVersion)
+	if len(value) > 0 && value[0] != fixedFormat && value[0] != leanFormat {
+		return 0, root, fmt.Errorf("the tree is stored in format %d, and this release reads up to format %d", value[0], leanFormat)
 	}
 	var h head
 	if _, err := binary.Decode(value, binary.BigEndian, &h); err != nil {
@@ -52,7 +61,10 @@ func decodeHead(value []byte, shape *tree.Shape) (size uint64, root field.Elemen
 	if root, err = field.FromBytes(h.Root); err != nil || zeroErr != nil {
 		return 0, root, fmt.Errorf("%w: the tree's head holds a value outside the field", ErrDamaged)
 	}
-	if int(h.Depth) != shape.Depth() || int(h.Arity) != shape.Arity() || zero != shape.Zero(0) {
+	if h.Format == leanFormat && (!shape.Lean() || int(h.Depth) != shape.Depth()) {
+		return 0, root, fmt.Errorf("the stored tree has depth %d, lean, not %s", h.Depth, shape)
+	}
+	if h.Format != formatOf(shape) || int(h.Depth) != shape.Depth() || int(h.Arity) != shape.Arity() || zero != shape.Zero(0) {
 		return 0, root, fmt.Errorf("the stored tree has depth %d, arity %d, zero value %s, not %s", h.Depth, h.Arity, zero, shape)
 	}
 	return h.Size, root, nil

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/treeline/treeline/tree"
+	"github.com/treeline/treeline/tree/field"
 )
 
 // Stage adds to batch the writes that commit a delta drafted over the stored state.
@@ -17,7 +18,7 @@ func (l *Layout) Stage(batch Batch, delta *tree.Delta) error {
 	var value []byte
 	var staged tile
 	for _, id := range l.touchedTiles(delta) {
-		if err := l.readTile(&staged, id, delta); err != nil {
+		if err := l.readTile(&staged, id, delta, root); err != nil {
 			return err
 		}
 		if value = appendTile(value[:0], &staged, l.tiers[id.tier].emptySlots()); len(value) > 0 {
@@ -31,14 +32,20 @@ func (l *Layout) Stage(batch Batch, delta *tree.Delta) error {
 }
 
 // touchedTiles lists, in key order, the tiles that a delta writes to. A change
-// anywhere in a tile changes its top node, so only those need looking at.
+// anywhere in a tile changes its top node, so only those need looking at, and a lean tree's root.
 func (l *Layout) touchedTiles(delta *tree.Delta) []tileID {
 	touched := map[tileID]bool{}
 	for run := range delta.Writes() {
-		if tier := slices.IndexFunc(l.tiers, func(t tier) bool { return t.topLevel == run.Level }); tier >= 0 {
+		if run.Level == 0 {
+			continue
+		}
+		switch tier := l.rows[run.Level-1].tier; {
+		case run.Level == l.tiers[tier].topLevel:
 			for i := range run.Nodes {
 				touched[tileID{tier, run.First + uint64(i)}] = true
 			}
+		case l.shape.Lean() && run.Level >= l.shape.Height(delta.Size()):
+			touched[tileID{tier, 0}] = true
 		}
 	}
 	return slices.SortedFunc(maps.Keys(touched), func(a, b tileID) int {
@@ -47,11 +54,19 @@ func (l *Layout) touchedTiles(delta *tree.Delta) []tileID {
 }
 
 // readTile fills t with the nodes that r has in the place of tile id.
-func (l *Layout) readTile(t *tile, id tileID, r tree.Reader) error {
-	tier := l.tiers[id.tier]
+func (l *Layout) readTile(t *tile, id tileID, r tree.Reader, root field.Element) error {
+	tier, height := l.tiers[id.tier], l.shape.Height(r.Size())
 	for level, row := tier.topLevel, tier.top; ; row = l.rows[level] {
-		if err := r.Nodes(level, id.index*row.width, t.nodes[row.start:][:row.width]); err != nil || row.start == 0 {
+		nodes := t.nodes[row.start:][:row.width]
+		if height <= tier.bottomLevel {
+			clear(nodes)
+		} else if err := r.Nodes(level, id.index*row.width, nodes); err != nil {
 			return err
+		} else if level > height && id.index == 0 {
+			nodes[0] = root
+		}
+		if row.start == 0 {
+			return nil
 		}
 		level--
 	}

@@ -50,8 +50,10 @@ func (v *View) Size() uint64 { return v.size }
 
 // Nodes implements tree.Reader.
 func (v *View) Nodes(level int, first uint64, dst []field.Element) error {
-	if level == len(v.layout.rows) {
-		copy(dst, []field.Element{v.root})
+	if height := v.height(); level >= height {
+		if clear(dst); level == height && first == 0 {
+			copy(dst, []field.Element{v.root})
+		}
 		return nil
 	}
 	row := v.layout.rows[level]
@@ -67,11 +69,19 @@ func (v *View) Nodes(level int, first uint64, dst []field.Element) error {
 	return nil
 }
 
+func (v *View) height() int { return v.layout.shape.Height(v.size) }
+
 // tile returns a tile whose top node is the one that the tile above holds for it.
 func (v *View) tile(id tileID) (*tile, error) {
 	tier := &v.layout.tiers[id.tier]
 	top := &v.root
-	if tier.topLevel < len(v.layout.rows) {
+	var filled uint64
+	if v.layout.shape.Lean() {
+		if filled = min(v.size-min(v.size, id.index<<tier.topLevel), 1<<tier.topLevel); filled == 0 {
+			return tier.empty, nil
+		}
+	}
+	if tier.topLevel < v.height() {
 		aboveID, slot := v.layout.rows[tier.topLevel].locate(id.index)
 		above, err := v.tile(aboveID)
 		if err != nil {
@@ -83,7 +93,7 @@ func (v *View) tile(id tileID) (*tile, error) {
 		return tier.empty, nil
 	}
 	entry := v.layout.cacheEntry(id)
-	if t := entry.Load(); t != nil && t.id == id && t.nodes[tier.top.start] == *top {
+	if t := entry.Load(); t != nil && t.id == id && t.filled == filled && t.nodes[tier.top.start] == *top {
 		return t, nil
 	}
 	value, err := v.snapshot.Get(tileKey(id))
@@ -94,6 +104,7 @@ func (v *View) tile(id tileID) (*tile, error) {
 	if !ok || t.nodes[tier.top.start] != *top {
 		return nil, fmt.Errorf("%w: tile %d of tier %d is missing or does not match the tile above", ErrDamaged, id.index, id.tier)
 	}
+	t.filled = filled
 	entry.Store(t)
 	return t, nil
 }

@@ -17,6 +17,7 @@ const maxSize = 256 << 10
 
 // Decode reads a proof in any format, and does not verify it. Any number may be a
 // bare one or a string, decimal or hex. Without an index, the path gives it.
+// For a lean tree that is not the position: see tree.LeanIndex.
 // It refuses more than 256 KiB.
 func Decode(data []byte) (tree.Proof, error) {
 	if len(data) > maxSize {
@@ -27,6 +28,7 @@ func Decode(data []byte) (tree.Proof, error) {
 		Index, LeafIndex       *small
 		Siblings, PathElements []level
 		PathIndices            []small
+		Lean                   bool
 	}
 	if err := json.Unmarshal(data, &file); err != nil {
 		if mistyped, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
@@ -34,15 +36,21 @@ func Decode(data []byte) (tree.Proof, error) {
 		}
 		return tree.Proof{}, err
 	}
+	// zk-kit's lean proofs have the path in their index, and only in a lean tree can a leaf be the root.
+	leanKit := file.PathIndices == nil && file.Index != nil && file.Siblings != nil
+	lean := file.Lean || leanKit || file.Root != nil && file.Leaf != nil && *file.Root == *file.Leaf && file.PathIndices != nil && len(file.PathIndices) == 0
+	for level := 0; leanKit && level < len(file.Siblings); level++ {
+		file.PathIndices = append(file.PathIndices, *file.Index>>level&1)
+	}
 	switch {
-	case len(file.Siblings) == 0 && len(file.PathElements) == 0:
+	case len(file.Siblings) == 0 && len(file.PathElements) == 0 && !lean:
 		return tree.Proof{}, errors.New("it has no siblings or pathElements")
 	case file.Siblings != nil && file.PathElements != nil, file.Index != nil && file.LeafIndex != nil:
 		return tree.Proof{}, errors.New("it mixes the fields of two formats")
-	case file.Root == nil || file.Leaf == nil || len(file.PathIndices) == 0:
+	case file.Root == nil || file.Leaf == nil || len(file.PathIndices) == 0 && !lean:
 		return tree.Proof{}, errors.New("it lacks root, leaf or pathIndices")
 	}
-	proof := tree.Proof{Root: *file.Root, Leaf: *file.Leaf}
+	proof := tree.Proof{Root: *file.Root, Leaf: *file.Leaf, Siblings: []field.Element{}, PathIndices: []int{}, Lean: lean}
 	levels := slices.Concat(file.Siblings, file.PathElements)
 	for i, siblings := range levels {
 		if proof.Siblings = append(proof.Siblings, siblings...); len(siblings) != len(levels[0]) {
@@ -56,9 +64,7 @@ func Decode(data []byte) (tree.Proof, error) {
 		proof.Index = uint64(*index)
 		return proof, nil
 	}
-	for _, own := range slices.Backward(proof.PathIndices) {
-		proof.Index = proof.Index*uint64(proof.Arity()) + uint64(own)
-	}
+	proof.Index = pathNumber(proof.PathIndices, proof.Arity())
 	return proof, nil
 }
 

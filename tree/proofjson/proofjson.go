@@ -17,6 +17,8 @@ const (
 	// Treeline is {root, index, leaf, siblings, pathIndices}, as tree.Proof encodes.
 	Treeline Format = "treeline"
 	// ZKKit is @zk-kit/imt's {root, leaf, leafIndex, siblings, pathIndices}, with one list of siblings a level.
+	// For a lean tree it is @zk-kit/lean-imt's {root, leaf, index, siblings}. That index is not the
+	// position: bit k is the side at the k-th level that has a sibling.
 	ZKKit Format = "zk-kit"
 	// Circom is {root, leaf, pathElements, pathIndices}, and nothing that a circuit would refuse as
 	// an unknown signal. Above arity 2, pathElements has one list a level.
@@ -39,6 +41,9 @@ func (f Format) Value(proof tree.Proof) any {
 	levels := slices.Collect(slices.Chunk(proof.Siblings, max(proof.Arity()-1, 1)))
 	switch f {
 	case ZKKit:
+		if proof.Lean {
+			return leanProof{proof.Root, proof.Leaf, pathNumber(proof.PathIndices, 2), proof.Siblings}
+		}
 		return zkKitProof{proof.Root, proof.Leaf, proof.Index, levels, proof.PathIndices}
 	case Circom:
 		if proof.Arity() == 2 {
@@ -55,6 +60,21 @@ type zkKitProof struct {
 	LeafIndex   uint64            `json:"leafIndex"`
 	Siblings    [][]field.Element `json:"siblings"`
 	PathIndices []int             `json:"pathIndices"`
+}
+
+type leanProof struct {
+	Root     field.Element   `json:"root"`
+	Leaf     field.Element   `json:"leaf"`
+	Index    uint64          `json:"index"`
+	Siblings []field.Element `json:"siblings"`
+}
+
+// pathNumber reads a path as digits, the lowest first.
+func pathNumber(path []int, arity int) (number uint64) {
+	for _, own := range slices.Backward(path) {
+		number = number*uint64(arity) + uint64(own)
+	}
+	return number
 }
 
 type circomProof struct {

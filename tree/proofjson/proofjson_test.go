@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -79,5 +80,20 @@ func TestAHugeProofIsNotDecoded(t *testing.T) {
 	_, err := proofjson.Decode([]byte(`{"root":1,"leaf":1,"siblings":` + zeros + `,"pathIndices":` + zeros + "}"))
 	if err == nil || !strings.Contains(err.Error(), "longer than") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestLeanProofsComeBackFromEveryFormat(t *testing.T) {
+	model := naive.NewLean(3)
+	for size := uint64(1); size <= 7; size++ {
+		model.Leaves = naive.Sequence(1, size)
+		for _, format := range []proofjson.Format{proofjson.Treeline, proofjson.ZKKit, proofjson.Circom} {
+			want := tree.Proof(model.Proof(size - 1))
+			got, err := proofjson.Decode(must.Get(json.Marshal(format.Value(want))))
+			index, _ := tree.LeanIndex(got.PathIndices, size)
+			if err != nil || got.Verify() != nil || index != want.Index || !slices.Equal(got.Siblings, want.Siblings) {
+				t.Errorf("%s, size %d: %+v, %v", format, size, got, err)
+			}
+		}
 	}
 }

@@ -18,6 +18,7 @@ type Tree struct {
 	Depth, Arity int
 	Zero         field.Element
 	Leaves       []field.Element
+	Lean         bool
 }
 
 // New returns an empty tree.
@@ -25,13 +26,45 @@ func New(depth, arity int, zero field.Element) *Tree {
 	return &Tree{Depth: depth, Arity: arity, Zero: zero}
 }
 
+// NewLean returns an empty LeanIMT.
+func NewLean(depth int) *Tree { return &Tree{Depth: depth, Arity: 2, Lean: true} }
+
+// Of returns an empty tree of a tree.Shape.
+func Of(shape interface {
+	Depth() int
+	Arity() int
+	Zero(level int) field.Element
+	Lean() bool
+},
+) *Tree {
+	return &Tree{Depth: shape.Depth(), Arity: shape.Arity(), Zero: shape.Zero(0), Lean: shape.Lean()}
+}
+
+// leanLevels ends with the root's, and pads nothing.
+func (t *Tree) leanLevels() [][]field.Element {
+	levels := [][]field.Element{slices.Clone(t.Leaves)}
+	for nodes := levels[0]; len(nodes) > 1; levels = append(levels, nodes) {
+		var parents []field.Element
+		for children := range slices.Chunk(nodes, 2) {
+			if parents = append(parents, children[0]); len(children) == 2 {
+				parents[len(parents)-1] = Hash(children...)
+			}
+		}
+		nodes = parents
+	}
+	return levels
+}
+
 // Clone returns a copy that shares nothing with t.
 func (t *Tree) Clone() *Tree {
-	return &Tree{t.Depth, t.Arity, t.Zero, slices.Clone(t.Leaves)}
+	return &Tree{t.Depth, t.Arity, t.Zero, slices.Clone(t.Leaves), t.Lean}
 }
 
 // Levels returns the nodes from the leaves up, each level padded to whole groups.
 func (t *Tree) Levels() [][]field.Element {
+	if t.Lean {
+		return t.leanLevels()
+	}
 	var levels [][]field.Element
 	nodes, zero := slices.Clone(t.Leaves), t.Zero
 	for range t.Depth {
@@ -49,18 +82,43 @@ func (t *Tree) Levels() [][]field.Element {
 }
 
 // Root returns the root.
-func (t *Tree) Root() field.Element { return t.Levels()[t.Depth][0] }
+func (t *Tree) Root() field.Element { return top(t.Levels()) }
+
+func top(levels [][]field.Element) field.Element {
+	return append(levels[len(levels)-1], field.Element{})[0]
+}
 
 // Siblings returns the siblings of a filled slot, from the leaf upward.
-func (t *Tree) Siblings(index uint64) []field.Element {
-	var siblings []field.Element
-	at := int(index)
-	for _, nodes := range t.Levels()[:t.Depth] {
-		first := at - at%t.Arity
-		siblings = slices.Concat(siblings, nodes[first:at], nodes[at+1:first+t.Arity])
-		at /= t.Arity
+func (t *Tree) Siblings(index uint64) []field.Element { return t.Proof(index).Siblings }
+
+// Proof converts to a tree.Proof.
+type Proof struct {
+	Root        field.Element
+	Index       uint64
+	Leaf        field.Element
+	Siblings    []field.Element
+	PathIndices []int
+	Lean        bool
+}
+
+// Proof returns the proof of a filled slot.
+func (t *Tree) Proof(index uint64) Proof { return t.Prover()(index) }
+
+// Prover is Proof for many slots of a tree that does not change meanwhile.
+func (t *Tree) Prover() func(index uint64) Proof {
+	levels := t.Levels()
+	return func(index uint64) Proof {
+		proof := Proof{Root: top(levels), Index: index, Leaf: levels[0][index], Siblings: []field.Element{}, PathIndices: []int{}, Lean: t.Lean}
+		at := int(index)
+		for _, nodes := range levels[:len(levels)-1] {
+			if first := at - at%t.Arity; first+t.Arity <= len(nodes) {
+				proof.Siblings = append(append(proof.Siblings, nodes[first:at]...), nodes[at+1:first+t.Arity]...)
+				proof.PathIndices = append(proof.PathIndices, at-first)
+			}
+			at /= t.Arity
+		}
+		return proof
 	}
-	return siblings
 }
 
 // Live returns the indices of the leaves that have not been removed.
