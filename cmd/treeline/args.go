@@ -13,6 +13,7 @@ import (
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/urfave/cli/v2"
 
+	"github.com/treeline/treeline/cmd/treeline/internal/leaffile"
 	"github.com/treeline/treeline/tree/field"
 )
 
@@ -94,11 +95,19 @@ func needFlags(c *cli.Context, flags ...string) error {
 }
 
 func parseElement(what, text string) (field.Element, error) {
-	element, err := field.Parse(text)
+	element, err := leaffile.ParseNumber(text)
 	if err != nil {
 		return field.Element{}, fmt.Errorf("%s: %w", what, err)
 	}
 	return element, nil
+}
+
+func parseLeaf(what, text string) (field.Element, error) {
+	leaf, err := leaffile.ParseLeaf(text)
+	if err != nil {
+		return field.Element{}, fmt.Errorf("%s: %w", what, err)
+	}
+	return leaf, nil
 }
 
 func parseIndex(text string) (uint64, error) {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/treeline/treeline/cmd/treeline/internal/leaffile"
 	"github.com/treeline/treeline/internal/prefetch"
 	"github.com/treeline/treeline/internal/staging"
 	"github.com/treeline/treeline/tree"
@@ -22,7 +23,7 @@ func buildCommand() *cli.Command {
 		Name:      "build",
 		Usage:     "build a tree offline from a list of leaves, and print its root",
 		ArgsUsage: "FILE",
-		Description: examples("FILE has one value a line, or is CSV or a JSON array; - is stdin.\nWith --datadir, memory stays flat and the tree is kept.",
+		Description: examples("FILE has one value a line, or is CSV or JSON; - is stdin.\nWith --datadir, memory stays flat and the tree is kept.",
 			"treeline build leaves.txt",
 			"treeline build members.csv --column commitment",
 			"treeline build leaves.txt --depth 10 --arity 5 --proof 3 > proof.json",
@@ -88,14 +89,21 @@ func build(c *cli.Context) error {
 }
 
 func fill(c *cli.Context, store tree.Store) (result built, err error) {
-	t := tree.New(store)
+	t, removed := tree.New(store), 0
+	zero := store.Shape().Zero(0)
+	countRemoved := func(leaf leaffile.Leaf) error {
+		if leaf.Value == zero {
+			removed++
+		}
+		return nil
+	}
 	for chunk, err := range prefetch.Ahead(c.Context, func(ctx context.Context) iter.Seq2[[]field.Element, error] {
-		return leafChunks(ctx, c, c.Args().First(), "building", store.Shape().Zero(0))
+		return leafChunks(ctx, c, c.Args().First(), "building", countRemoved)
 	}) {
 		if err != nil {
 			return result, err
 		}
-		if _, err := t.Append(chunk...); errors.Is(err, tree.ErrFull) {
+		if err := t.Batch(func(d *tree.Draft) error { return d.AppendSlots(chunk...) }); errors.Is(err, tree.ErrFull) {
 			return result, fmt.Errorf("%w: the file has more than the %d leaves that fit (raise --depth)", tree.ErrFull, t.Shape().Capacity())
 		} else if err != nil {
 			return result, err
@@ -107,6 +115,9 @@ func fill(c *cli.Context, store tree.Store) (result built, err error) {
 			return result, fmt.Errorf("--proof: %w", err)
 		}
 		result.Proof = &proof
+	}
+	if removed > 0 {
+		note(c, "slots that hold the zero value, and count as removed: %d", removed)
 	}
 	result.Size = t.Size()
 	result.Root, err = t.Root()

@@ -2,6 +2,8 @@ package main
 
 import (
 	"fmt"
+	"io"
+	"net/http"
 	"os"
 	"path/filepath"
 	"strings"
@@ -32,7 +34,7 @@ func TestBuildIntoAFolder(t *testing.T) {
 	s, dir := &stack{t: t}, filepath.Join(t.TempDir(), "tree")
 	command := "build --depth 16 --zero 9 --datadir " + dir + " "
 
-	s.fails(command+s.file(text.String()+"9"), fmt.Sprintf("line %d: the zero value", chunkLeaves+6))
+	s.fails(command+s.file(text.String()+"x"), fmt.Sprintf(`line %d: "x" is not`, chunkLeaves+6))
 	if left := must.Get(os.ReadDir(filepath.Dir(dir))); len(left) > 0 {
 		t.Errorf("a failed build left %v", left)
 	}
@@ -65,6 +67,18 @@ func TestBuildRefuses(t *testing.T) {
 func TestBuildTakesTheChosenColumn(t *testing.T) {
 	s := &stack{t: t, stdin: "1\n2\n3\n"}
 	table := s.file("amount;member\n9;1\n8;2\n7;3")
-	s.fails("build "+table, "line 1: the column of the leaves is ambiguous")
+	s.fails("build "+table, "line 1: no column is called leaf")
 	s.ok("build "+table+" --column member", s.ok("build -", "size 3"))
+}
+
+func TestBuildKeepsTheSlotOfARemovedMember(t *testing.T) {
+	s := newStack(t, "--depth 3")
+	s.ok("insert 5 6 7", "")
+	s.ok("remove 1", "")
+	reply := must.Get(http.Get(os.Getenv("TREELINE_INDEXER") + "/v1/leaves"))
+	defer reply.Body.Close()
+	s.stdin = string(must.Get(io.ReadAll(reply.Body)))
+	s.ok("build - --depth 3", must.Get(s.contract.State(t.Context())).Root.String())
+	s.fails("insert --file "+s.file("8\n0\n9"), "line 2: the zero value cannot be a leaf")
+	s.wantLeaves(5, 0, 7)
 }

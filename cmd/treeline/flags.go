@@ -63,7 +63,7 @@ func formatFlag() cli.Flag {
 }
 
 func columnFlag() cli.Flag {
-	return stringFlag("column", "", "in a table, the leaves are in the column with this `NAME|NUMBER` (default: the obvious one)")
+	return stringFlag("column", "", "the leaves are in the column or JSON key with this `NAME|NUMBER` (default: the one called leaf or commitment)")
 }
 
 func corsFlag(defaults ...string) cli.Flag {

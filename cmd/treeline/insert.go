@@ -91,14 +91,3 @@ func reportInsertion(c *cli.Context, done registry.Insertion) error {
 func describe(receipt registry.Receipt) string {
 	return fmt.Sprintf("(block %d, %d gas, transaction %s)", receipt.Block, receipt.GasUsed, receipt.TxHash)
 }
-
-func parseLeaves(args []string) ([]field.Element, error) {
-	leaves := make([]field.Element, len(args))
-	for i, text := range args {
-		var err error
-		if leaves[i], err = parseElement(fmt.Sprintf("leaf %d", i+1), text); err != nil {
-			return nil, err
-		}
-	}
-	return leaves, nil
-}

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"os"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -16,8 +18,33 @@ import (
 
 const chunkLeaves = 1 << 15
 
+func parseLeaves(args []string) ([]field.Element, error) {
+	leaves := make([]field.Element, len(args))
+	for i, text := range args {
+		var err error
+		if leaves[i], err = parseLeaf(fmt.Sprintf("leaf %d", i+1), text); errors.Is(err, field.ErrSyntax) && looksLikeFile(text) {
+			return nil, fmt.Errorf("%w; to read the leaves from a file, pass --file %s", err, shellWord(text))
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	return leaves, nil
+}
+
+func looksLikeFile(arg string) bool {
+	_, err := os.Stat(arg)
+	return err == nil || arg == "-" || strings.ContainsAny(arg, `./\`)
+}
+
+// readLeaves reads leaves to insert, so it refuses the zero value.
 func readLeaves(c *cli.Context, path string, zero field.Element) (leaves []field.Element, err error) {
-	for chunk, err := range leafChunks(c.Context, c, path, "reading", zero) {
+	refuseZero := func(leaf leaffile.Leaf) error {
+		if leaf.Value == zero {
+			return fmt.Errorf("line %d: %w: it marks a removed member, whose slot cannot be inserted", leaf.Line, tree.ErrZeroLeaf)
+		}
+		return nil
+	}
+	for chunk, err := range leafChunks(c.Context, c, path, "reading", refuseZero) {
 		if err != nil {
 			return nil, err
 		}
@@ -26,8 +53,8 @@ func readLeaves(c *cli.Context, path string, zero field.Element) (leaves []field
 	return leaves, nil
 }
 
-// leafChunks streams a file of leaves for a tree with this zero value, and shows the progress of the work.
-func leafChunks(ctx context.Context, c *cli.Context, path, work string, zero field.Element) iter.Seq2[[]field.Element, error] {
+// leafChunks streams a file of leaves past check, and shows the progress of the work.
+func leafChunks(ctx context.Context, c *cli.Context, path, work string, check func(leaffile.Leaf) error) iter.Seq2[[]field.Element, error] {
 	return func(yield func([]field.Element, error) bool) {
 		input, size, err := openInput(ctx, c, path)
 		if err != nil {
@@ -40,8 +67,8 @@ func leafChunks(ctx context.Context, c *cli.Context, path, work string, zero fie
 		var chunk []field.Element
 		options := leaffile.Options{Column: c.String("column"), Explain: func(how string) { note(c, "%s: %s", inputName(path), how) }}
 		for leaf, err := range leaffile.Read(meter.Reader(input, size), options) {
-			if err == nil && leaf.Value == zero {
-				err = fmt.Errorf("line %d: %w", leaf.Line, tree.ErrZeroLeaf)
+			if err == nil {
+				err = check(leaf)
 			}
 			if err != nil {
 				yield(nil, fmt.Errorf("%s, %w", inputName(path), err))

@@ -29,7 +29,7 @@ func update(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	leaf, err := parseElement("the new leaf", c.Args().Get(1))
+	leaf, err := parseLeaf("the new leaf", c.Args().Get(1))
 	if err != nil {
 		return err
 	}

@@ -1,10 +1,11 @@
 // Package leaffile reads a list of leaves as people save them, without holding it all:
-// one value a line, a table, or a JSON array. What could be read in two ways, it refuses.
+// one value a line, a table, or JSON. What could be read in two ways, it refuses.
 package leaffile
 
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -23,12 +24,18 @@ type Leaf struct {
 	Line  int
 }
 
-// Options say how to read a table.
+// Options say how to read a table or JSON.
 type Options struct {
-	// Column is the name of the leaves' column, or its number from 1. It is needed only if the table is ambiguous.
+	// Column is the name of the leaves' column or key, or the column's number from 1. It is needed unless that is named like a leaf.
 	Column string
 	// Explain, if not nil, hears which lines and columns are left out.
 	Explain func(string)
+}
+
+func (o Options) explain(how string) {
+	if o.Explain != nil && how != "" {
+		o.Explain(how)
+	}
 }
 
 // cell is the text of one leaf.
@@ -36,6 +43,8 @@ type cell struct {
 	text  string
 	line  int
 	entry int // in a JSON array, from 1
+
+	index, indexName string // if the file gives the leaf an index
 }
 
 func (c cell) refuse(err error) error {
@@ -48,24 +57,28 @@ func (c cell) refuse(err error) error {
 // errStopped unwinds the reading when the caller has had enough.
 var errStopped = errors.New("stopped")
 
-// Read yields the leaves in order, and ends at the first error. Some faults
-// show only at the end, so no leaf may be acted on for good before that.
+// Read yields the leaves in the order of their indices, or else of the file, and ends at the first error.
+// Some faults show only at the end, so no leaf may be acted on for good before that.
 func Read(r io.Reader, options Options) iter.Seq2[Leaf, error] {
 	return func(yield func(Leaf, error) bool) {
 		var rounding roundingWatch
+		var sorted order
+		emit := func(leaf Leaf) error {
+			if !yield(leaf, nil) {
+				return errStopped
+			}
+			return nil
+		}
 		err := readCells(r, options, func(c cell) error {
-			value, err := parseValue(c.text)
+			value, err := ParseLeaf(c.text)
 			if err != nil {
 				return c.refuse(err)
 			}
 			rounding.see(c)
-			if !yield(Leaf{value, c.line}, nil) {
-				return errStopped
-			}
-			return nil
+			return sorted.put(c, Leaf{value, c.line}, emit)
 		})
 		if err == nil {
-			err = rounding.verdict()
+			err = cmp.Or(rounding.verdict(), sorted.verdict())
 		}
 		if err != nil && !errors.Is(err, errStopped) {
 			yield(Leaf{}, err)
@@ -87,8 +100,6 @@ func readCells(r io.Reader, options Options, emit func(cell) error) error {
 		return fmt.Errorf("line %d: byte %#02x marks a binary file, not text in UTF-8 or UTF-16: save it as CSV", 1+countLines(head[:control]), head[control])
 	case !bytes.HasPrefix(start, []byte("[")) && !bytes.HasPrefix(start, []byte("{")):
 		return readTable(text, head, options, emit)
-	case options.Column != "":
-		return errors.New("line 1: this is JSON, which has no columns: leave out --column")
 	}
-	return readArray(text, emit)
+	return readJSON(text, options, emit)
 }

@@ -26,18 +26,31 @@ type file struct{ text, column string }
 
 // readable files all hold 12, long and 12.
 var readable = map[string]file{
-	"plain":              {text: "12\n$\n12\n"},
-	"hex":                {text: "0xc\n%\n0X0C"},
-	"untidy":             {text: "\ufeff\r\n 12\t\r\n\r\n\"$\"\r\n'12\u00a0\r\n,,\r\n"},
-	"CR":                 {text: "12\r$\r12\r"},
-	"title":              {text: "Members, March 2024\n\n12\n$\n12"},
+	"plain":             {text: "12\n$\n12\n"},
+	"hex":               {text: "0xc\n%\n0X0C"},
+	"untidy":            {text: "\ufeff\r\n 12\t\r\n\r\n\"$\"\r\n'12\u00a0\r\n,,\r\n"},
+	"CR":                {text: "12\r$\r12\r"},
+	"title":             {"Members\n\n12\n$\n12", "members"},
+	"titles":            {text: "Members,\nExported,2026-12-20\nname,commitment\nann,12\nbob,$\ncy,12"},
+	"titles, by name":   {"Members,\nExported,2026-12-20\nname,key\nann,12\nbob,$\ncy,12", "key"},
+	"titles, by number": {"Members,\nExported,20.12.2026\nname,commitment\nann,12\nbob,$\ncy,12", "2"},
+	"leafy title":       {text: "Commitments\nname,commitment\nleaf,12\nbob,$\ncy,12"},
+	"by index":          {text: "index,leafIndex,commitment\n7,2,12\n8,0,12\n9,0x1,$"},
+	"objects":           {text: `[{"secret":"1","leaf":12,"size":9},{"leaf":"$","tags":[1,[2]]},{"leaf":"12","next":4}]`},
+	"object lines":      {text: "{\"index\":1,\"commitment\":$}\n{\"index\":0,\"commitment\":12}\n{\"index\":2,\"commitment\":12}\n"},
+	"chosen key":        {`[{"a":12,"leaf":1},{"a":$,"leaf":2},{"a":12,"leaf":3}]`, "a"},
+	"chosen list":       {`{"id":"1","members":["12","$","12"]}`, "members"},
+	"LeanIMT":           {text: `[["12","$","12"],["5","12"],["6"]]`},
+	"IMT":               {text: `{"_nodes":[["12","$","12"],["5"],["6"]],"_zeroes":["0","1"],"_depth":2,"_arity":5}`},
+	"our page":          {text: `{"version":1,"size":3,"root":"9","block":4,"from":0,"leaves":["12","$","12"],"next":null}`},
+	"subgraph": {text: `{"data":{"groups":[{"id":"0","merkleTree":{"size":3},"members":[{"index":2,"identityCommitment":"12"},
+		{"index":0,"identityCommitment":"12"},{"index":1,"identityCommitment":"$"}],"validatedProofs":[{"nullifier":"7"}]}]}}`},
 	"trailing commas":    {text: "12,\n$,\n12"},
 	"named":              {text: "id,Commitment,note\n1,12,\"a,\nb\"\n2,$,\n3,12,caf\xe9"},
 	"semicolons":         {text: "sep=;\nExport;;2024-03-01\n;;\nfee;leaf;id\n1,5;12;1\n2,5;$;2\n3,5;12;3"},
 	"tabs":               {text: "note\tleaf\n\t12\nx, y\t$\n\t12"},
 	"semicolons in text": {text: "tags,leaf\na;b,12\nc;d,$\ne;f,12"},
-	"ids and long":       {text: "id,member\n1,12\n2,$\n3,12"},
-	"no header":          {text: "ann,12\nbob,$\ncy,12"},
+	"no header":          {"ann,12\nbob,$\ncy,12", "2"},
 	"by name":            {"a,b\n1,12\n2,$\n3,12", "B"},
 	"by number":          {"1,12\n2,$\n3,12", "2"},
 	"JSON strings":       {text: `["12","%", "0xC"]`},
@@ -52,10 +65,10 @@ var refused = map[file]string{
 	{text: "-1\n5"}:                                   `line 1: "-1" is not`,
 	{text: "#N/A\n5"}:                                 `line 1: "#N/A" is not`,
 	{text: "leaf\noops\n5"}:                           `line 2: "oops" is not`,
-	{text: "5\nleaf\n6"}:                              `line 2: "leaf" is not`,
+	{text: "5\nleaf\n6"}:                              `line 1: "5" may be a leaf, but stands above`,
 	{text: "ff\n10"}:                                  `line 1: "ff" is not a decimal or 0x-hex whole number: if it is hex`,
 	{text: fmt.Sprintf("%064x", 16)}:                  fmt.Sprintf("line 1: %064x could be decimal", 16),
-	{text: "words\nonly"}:                             `line 2: "only" is no number`,
+	{text: "words\nonly"}:                             `line 1: "words" is not`,
 	{text: "1\r\n\r\n7.85E+75"}:                       "line 3: 7.85E+75 was rounded",
 	{text: "id;leaf\n1;7,85E+75"}:                     "line 2: 7,85E+75 was rounded",
 	{text: "$\n785320012077606000000"}:                "line 2: 785320012077606000000 ends in zeros",
@@ -64,18 +77,18 @@ var refused = map[file]string{
 	{text: "1\n" + field.Modulus().String()}:          "line 2: 2188",
 	{text: "1.234\n5"}:                                `line 1: "1.234" has a thousands separator`,
 	{text: "\"1,234\"\n5"}:                            `line 1: "1,234" has a thousands separator`,
-	{text: "1,234\n5,678"}:                            "line 1: the column of the leaves is ambiguous",
+	{text: "1,234\n5,678"}:                            "line 1: no column is called",
 	{text: "5\n1,234"}:                                "line 2: the row holds more than one value",
 	{text: "leaf\n1,234\n5,678"}:                      "line 2: the row holds more than one value",
 	{text: "id,leaf\n1,1,234"}:                        "line 2: the row has 3 cells, and the header 2",
 	{text: "leaf,note\n5,\n1,234,"}:                   "line 3: the row has 3 cells, and line 2 has 2",
-	{text: "id,name\n1,ann\n2,bob"}:                   "line 1: the column of the leaves is ambiguous",
-	{text: "1,ann\n2,bob"}:                            "line 1: the column of the leaves is ambiguous",
-	{text: "id,member\n1,7.85E+75"}:                   "line 1: the column of the leaves is ambiguous",
-	{text: "leaf,commitment\n1,2"}:                    "line 1: the column of the leaves is ambiguous",
-	{text: "key,nullifier\n$,$"}:                      "line 1: the column of the leaves is ambiguous",
+	{text: "id,name\n1,ann\n2,bob"}:                   "line 1: no column is called",
+	{text: "1,ann\n2,bob"}:                            "line 1: no column is called",
+	{text: "id,member\n1,7.85E+75"}:                   "line 1: no column is called",
+	{text: "leaf,commitment\n1,2"}:                    "line 1: several columns",
+	{text: "key,nullifier\n$,$"}:                      "line 1: no column is called",
 	{text: "id,leaf\n1,5\n2,\n3,6"}:                   "line 3: the leaf is empty",
-	{text: "ann,,x\nbob,$,y"}:                         "line 1: column 2 holds neither",
+	{"ann,,x\nbob,$,y", "2"}:                          "line 1: the leaf is empty",
 	{text: "leaf,note\n1,\"open\n2,x\n"}:              "line 2: extraneous or missing",
 	{"id,leaf\n1,2", "hash"}:                          "line 1: --column: no header names",
 	{"1\n2", "2"}:                                     "line 1: --column 2",
@@ -84,12 +97,44 @@ var refused = map[file]string{
 	{text: "\x1f\x8b\x08\x00\x00"}:                    "line 1: byte 0x08 marks a binary file",
 	{text: "[1,\n7.85e+75]"}:                          "line 2, entry 2: 7.85e+75 was rounded",
 	{text: "name,leaf\nann,5\nTotal,5"}:               "line 3: the row looks like a total",
-	{text: "// members\n[1,2]"}:                       "line 2: a JSON array must stand alone",
-	{text: "[1,null]"}:                                "line 1, entry 2: want a string or a number",
+	{text: "// members\n[1,2]"}:                       "line 2: JSON must stand alone",
+	{text: "[1,null]"}:                                "line 1, entry 2: the leaf is empty",
 	{text: "[1,\n2"}:                                  "line 2: malformed JSON",
 	{text: "[1,\n\nx]"}:                               "line 3: malformed JSON",
 	{text: "[1]\n[2]"}:                                "line 2: more follows",
-	{text: `{"leaves":[1]}`}:                          "line 1: want a JSON array",
+
+	{text: "name,secret\nann,$"}:                 "line 1: no column is called",
+	{text: "name,tx_hash\nann,%"}:                "line 1: no column is called",
+	{text: "name,value\nann,$"}:                  "line 1: no column is called",
+	{text: "Members\nname,key\nann,$"}:           `line 2: no column is called leaf or commitment: choose with --column among 1 ("name"), 2 ("key")`,
+	{text: "id\n1\n2"}:                           `line 1: "id" is not a decimal or 0x-hex whole number; if it is the column's name, pass --column "id"`,
+	{text: "trapdoor\n$"}:                        `line 1: "trapdoor" is not`,
+	{text: "alice,pending\nbob,$"}:               "line 1: no column is called",
+	{"alice,pending\nbob,$", "2"}:                `line 1: "pending" is not`,
+	{text: "a,leaf\nann,pending\na,leaf\nbob,5"}: `line 2: "pending" is not`,
+	{text: "leafIndex,leaf\n0,5\n2,6"}:           "line 2: no leaf has index 1",
+	{"leafIndex,a\n1,5\n2,6", "a"}:               "line 2: no leaf has index 0",
+	{text: "index,leaf\n0,5\n0,6"}:               "line 3: index 0 comes twice",
+	{text: "index,leaf\n1,5\n1,6"}:               "line 3: index 1 comes twice",
+	{text: "index,leaf\n0,5\n,6"}:                `line 3: "" is no index`,
+
+	{text: `[{"name":"ann","secret":"$"}]`}:              `line 1: no leaves stand under a key called leaf or commitment: choose with --column among ["name" "secret"]`,
+	{text: `{"nullifiers":["$"]}`}:                       "line 1: no leaves stand",
+	{text: `[{"leaf":1,"commitment":2}]`}:                "line 1: both",
+	{text: `[{"name":"ann"},{"leaf":1}]`}:                "line 1, entry 1: it holds no leaf",
+	{text: "{\"leaf\":1}\n{}"}:                           "line 2, entry 2: it holds no leaf",
+	{text: "{\"leaf\":1}\n{\"leaf\":"}:                   "line 2: malformed JSON",
+	{text: `[{"leaf":1,"index":0},{"leaf":2}]`}:          "line 1, entry 2: some leaves have an index",
+	{text: `[[1,100],[2,200]]`}:                          "line 1: these arrays are not the levels",
+	{text: `[[1],[2]]`}:                                  "line 1: these arrays are not the levels",
+	{text: `[[1,2]]`}:                                    "line 1: these arrays are not the levels",
+	{text: `{"from":0,"leaves":[1],"next":1}`}:           `line 1: "next" shows`,
+	{text: `{"from":1,"leaves":[1],"next":null}`}:        `line 1: "from" shows`,
+	{text: `{"tree":{"size":2},"leaves":[1]}`}:           "line 1: the reply counts 2 leaves, but holds 1",
+	{text: `{"leaves":[1]} {"leaves":[2]}`}:              "line 1: the file holds several",
+	{text: `{"leaves":[1],"commitments":[2]}`}:           "line 1: the file holds several",
+	{text: `{"changes":[{"leaves":[1]},{"oldLeaf":1}]}`}: "line 1: the file holds several",
+	{text: `{"errors":[{"message":"timeout"}]}`}:         `line 1: the reply has "errors"`,
 }
 
 func readAll(r io.Reader, column string) (values []string, err error) {
@@ -123,6 +168,26 @@ func TestRefused(t *testing.T) {
 	}
 }
 
+func TestAFullPageOfASubgraphNeedsItsSize(t *testing.T) {
+	for count, full := range map[int]bool{99: false, 100: true, 101: false, 1000: true} {
+		members := `"members":[` + strings.Repeat(`{"identityCommitment":"7"},`, count-1) + `{"identityCommitment":"7"}]`
+		if _, err := readAll(strings.NewReader(`{"data":{`+members+`}}`), ""); (err != nil) != full {
+			t.Errorf("%d members: %v", count, err)
+		}
+		sized := fmt.Sprintf(`{"data":{"group":{%s,"merkleTree":{"size":%d}}}}`, members, count)
+		if got, err := readAll(strings.NewReader(sized), ""); len(got) != count {
+			t.Errorf("%d members and their size: %v", count, err)
+		}
+	}
+}
+
+func TestIndicesSetTheOrder(t *testing.T) {
+	got, err := readAll(strings.NewReader("leafIndex,commitment\n2,30\n1,20\n0,10"), "")
+	if !slices.Equal(got, []string{"10", "20", "30"}) {
+		t.Errorf("got %v, %v", got, err)
+	}
+}
+
 func TestLeavesComeBeforeTheInputEnds(t *testing.T) {
 	const count = 100_000
 	broken := errors.New("broken pipe")
@@ -145,7 +210,7 @@ func TestHugeRowsAreRefusedInLittleMemory(t *testing.T) {
 		"late":       {strings.Repeat("7\n", 200) + strings.Repeat("7,", size/2), "line 201: the row is longer"},
 		"digits":     {strings.Repeat("7", size), "line 1: the row is longer"},
 		"open quote": {"7\n\"" + strings.Repeat("7\n", size/2), "line 2: the row is longer"},
-		"wide rows":  {strings.Repeat("7"+strings.Repeat(",", size/100)+"7\n", 100), "line 1: the column of the leaves is ambiguous"},
+		"wide rows":  {strings.Repeat("7"+strings.Repeat(",", size/100)+"7\n", 100), "line 1: no column is called"},
 		"JSON":       {"[7,\"" + strings.Repeat("7", size), "line 1: an entry is longer"},
 		"zeros":      {strings.Repeat("0", 100_000) + "785320012077606000000", "line 1: 000"},
 	} {

@@ -13,6 +13,9 @@ import (
 // The header and the column are found in the first sampleRows rows, or in fewer if those pass sampleSize bytes.
 const sampleRows, sampleSize = 100, 4 * maxRowSize
 
+// maxChoices bounds the columns or keys that an error lists.
+const maxChoices = 12
+
 // row is a line of a table that is not blank. A plain list is a table with one column.
 type row struct {
 	cells []string
@@ -20,7 +23,7 @@ type row struct {
 }
 
 func (r row) at(column int) string {
-	if column >= len(r.cells) {
+	if column < 0 || column >= len(r.cells) {
 		return ""
 	}
 	return r.cells[column]
@@ -35,6 +38,36 @@ func (r row) filled() int {
 	return width
 }
 
+func (r row) columns(match func(string) bool) (found []int) {
+	for column, text := range r.cells {
+		if match(text) {
+			found = append(found, column)
+		}
+	}
+	return found
+}
+
+func isFilled(text string) bool { return text != "" }
+
+// isOnly reports whether all cells but that of column are empty.
+func (r row) isOnly(column int) bool {
+	for i, text := range r.cells {
+		if i != column && text != "" {
+			return false
+		}
+	}
+	return true
+}
+
+// list numbers the cells, for a user who must choose one.
+func (r row) list() string {
+	var columns []string
+	for i, text := range r.cells[:min(len(r.cells), maxChoices)] {
+		columns = append(columns, fmt.Sprintf("%d (%.24q)", i+1, text))
+	}
+	return strings.Join(columns, ", ")
+}
+
 func readTable(input io.Reader, head []byte, options Options, emit func(cell) error) error {
 	rows := newRows(input, delimiterOf(head))
 	sample, err := rows.take(sampleRows)
@@ -45,9 +78,7 @@ func readTable(input io.Reader, head []byte, options Options, emit func(cell) er
 	if err != nil {
 		return err
 	}
-	if note := table.describe(); note != "" && options.Explain != nil {
-		options.Explain(note)
-	}
+	options.explain(table.describe())
 	for {
 		var next row
 		if len(data) > 0 {
@@ -57,7 +88,10 @@ func readTable(input io.Reader, head []byte, options Options, emit func(cell) er
 		} else if err != nil {
 			return err
 		}
-		leaf := cell{text: next.at(table.column), line: next.line}
+		leaf := cell{text: next.at(table.column), line: next.line, index: next.at(table.index), indexName: table.header.at(table.index)}
+		if table.first.line == 0 {
+			table.first = row{slices.Clone(next.cells), next.line}
+		}
 		if err := table.check(next); err != nil {
 			return leaf.refuse(err)
 		}

@@ -32,19 +32,25 @@ func clean(text string) string {
 	})
 }
 
-func parseValue(text string) (field.Element, error) {
+// ParseNumber reads a field element, unless it could be hex that lacks its 0x.
+func ParseNumber(text string) (field.Element, error) {
 	value, err := field.Parse(text)
 	switch {
 	case errors.Is(err, field.ErrSyntax):
 		return value, whyNoNumber(text, err)
-	case err != nil || isHex(text):
-		return value, err
-	case zerosAfter(text, sheetDigits) >= zerosInOne || zerosAfter(text, floatDigits) >= zerosInOne:
-		return value, errZeros(text)
-	case len(text) == wordDigits && text[0] == '0':
+	case err == nil && !isHex(text) && len(text) == wordDigits && text[0] == '0':
 		return value, fmt.Errorf("%s could be decimal, or hex without 0x: add 0x, or drop the leading zeros", text)
 	}
-	return value, nil
+	return value, err
+}
+
+// ParseLeaf is ParseNumber for a new leaf: it also refuses a number that looks rounded.
+func ParseLeaf(text string) (field.Element, error) {
+	value, err := ParseNumber(text)
+	if err == nil && !isHex(text) && max(zerosAfter(text, sheetDigits), zerosAfter(text, floatDigits)) >= zerosInOne {
+		return value, errZeros(text)
+	}
+	return value, err
 }
 
 func whyNoNumber(text string, err error) error {
