@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -14,6 +15,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/treeline/treeline/cmd/treeline/internal/leaffile"
+	"github.com/treeline/treeline/indexer/api"
 	"github.com/treeline/treeline/tree/field"
 )
 
@@ -118,15 +120,28 @@ func parseIndex(text string) (uint64, error) {
 	return number.Big().Uint64(), nil
 }
 
-// addressOf reads a flag that holds an address, and checks its EIP-55 checksum if it has one.
+// hintAtLeaf adds to the failure of an INDEX that may have been meant as a leaf's value.
+func hintAtLeaf(index string, err error) error {
+	_, notAnIndex := parseIndex(index)
+	refusal, refused := errors.AsType[*api.Error](err)
+	if _, notALeaf := field.Parse(index); err != nil && notALeaf == nil && (notAnIndex != nil || refused && refusal.Code == api.CodeNotFilled) {
+		return fmt.Errorf("%w; if it is a leaf's value, pass --leaf %s", err, index)
+	}
+	return err
+}
+
 func addressOf(c *cli.Context, flag string) (common.Address, error) {
-	text := c.String(flag)
+	return parseAddress("--"+flag, c.String(flag))
+}
+
+// parseAddress checks the EIP-55 checksum if there is one.
+func parseAddress(what, text string) (common.Address, error) {
 	if !common.IsHexAddress(text) {
-		return common.Address{}, fmt.Errorf("--%s: malformed address %q: want 0x and 40 hex digits", flag, text)
+		return common.Address{}, fmt.Errorf("%s: malformed address %q: want 0x and 40 hex digits", what, text)
 	}
 	address, digits := common.HexToAddress(text), text[len(text)-2*common.AddressLength:]
 	if digits != strings.ToLower(digits) && digits != strings.ToUpper(digits) && "0x"+digits != address.Hex() {
-		return common.Address{}, fmt.Errorf("--%s: malformed address %q: its checksum is wrong, so it may hold a typo", flag, text)
+		return common.Address{}, fmt.Errorf("%s: malformed address %q: its checksum is wrong, so it may hold a typo", what, text)
 	}
 	return address, nil
 }

@@ -1,7 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"errors"
+	"os"
+	"strings"
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/urfave/cli/v2"
@@ -53,8 +56,18 @@ func deploy(c *cli.Context) error {
 		ChainID uint64 `json:"chainId"`
 		Block   uint64 `json:"block"`
 	}{deployed.Address().Hex(), deployed.Params().Hasher.Hex(), chain.ID(), receipt.Block}
-	return report(c, result, "address  %s\nhasher   %s\nchain    %d\nblock    %d",
+	err = report(c, result, "address  %s\nhasher   %s\nchain    %d\nblock    %d",
 		result.Address, result.Hasher, result.ChainID, result.Block)
+	note(c, "Next, start an indexer:\n  %s serve --contract %s --from-block %d --datadir ./tree%s", invocation(), result.Address, result.Block, rpcReminder(c))
+	return err
+}
+
+// rpcReminder stands for the --rpc that the next command needs too. It shows no URL, as that may hold a key.
+func rpcReminder(c *cli.Context) string {
+	if strings.Join(c.StringSlice("rpc"), ",") == cmp.Or(os.Getenv(envOf("rpc")[0]), defaultRPC) {
+		return ""
+	}
+	return " --rpc URL"
 }
 
 func paramsOf(c *cli.Context) (params registry.Params, err error) {

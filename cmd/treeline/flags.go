@@ -42,8 +42,8 @@ func listFlag(name, usage string, defaults ...string) *cli.StringSliceFlag {
 	return &cli.StringSliceFlag{Name: name, Value: cli.NewStringSlice(defaults...), Usage: usage, EnvVars: envOf(name)}
 }
 
-func durationFlag(name string, value time.Duration, usage string) *cli.DurationFlag {
-	return &cli.DurationFlag{Name: name, Value: value, Usage: usage, EnvVars: envOf(name)}
+func durationFlag(name string, value time.Duration, usage string) *cli.GenericFlag {
+	return &cli.GenericFlag{Name: name, Value: new(duration(value)), Usage: usage, EnvVars: envOf(name)}
 }
 
 func rpcFlag(defaults ...string) cli.Flag {

@@ -25,16 +25,15 @@ func endpointFlags(defaults ...string) []cli.Flag {
 
 // followFlags are read by followingOf.
 func followFlags() []cli.Flag {
+	maxHeadAge := durationFlag("max-head-age", 0, "count the state as fresh only while the latest block is at most this old")
+	maxHeadAge.DefaultText = "what the chain's pace explains"
 	return append(endpointFlags(defaultRPC),
 		stringFlag("contract", "", "the tree's `ADDRESS` (required)"),
 		uintFlag("from-block", "search for it", "the `BLOCK` in which the contract was deployed"),
 		durationFlag("poll", indexer.DefaultPoll, "how often to ask for new blocks"),
 		stringFlag("follow", string(source.Latest), "the `HEAD` to follow: latest, safe or finalized"),
 		uintFlag("confirmations", "0", "stay `N` blocks behind that head"),
-		&cli.DurationFlag{
-			Name: "max-head-age", EnvVars: envOf("max-head-age"), DefaultText: "what the chain's pace explains",
-			Usage: "count the state as fresh only while the latest block is at most this old",
-		})
+		maxHeadAge)
 }
 
 // sourceOf leaves the contract unset if --contract is.

@@ -8,8 +8,12 @@ import (
 	"github.com/urfave/cli/v2"
 )
 
-// Importing go-ethereum's node replaces urfave/cli's flag help with geth's, which takes three lines a flag.
-func init() { cli.FlagStringer = flagHelp }
+// Importing go-ethereum's node replaces urfave/cli's flag help with geth's, which takes three lines a flag,
+// and files --help under a heading.
+func init() {
+	cli.FlagStringer = flagHelp
+	cli.HelpFlag.(*cli.BoolFlag).Category = ""
+}
 
 // appHelp stands in for the library's template, which go-ethereum paints yellow on a terminal.
 const appHelp = `NAME:
@@ -41,7 +45,7 @@ func flagHelp(flag cli.Flag) string {
 	value := "VALUE"
 	if match := placeholder.FindStringSubmatch(doc.GetUsage()); match != nil {
 		value = match[1]
-	} else if _, isDuration := flag.(*cli.DurationFlag); isDuration {
+	} else if _, isDuration := flag.(*cli.GenericFlag); isDuration {
 		value = "DURATION"
 	}
 	if fallback := strings.Trim(doc.GetDefaultText(), `"`); fallback != "" {
@@ -52,5 +56,5 @@ func flagHelp(flag cli.Flag) string {
 
 // examples builds a command's description.
 func examples(about string, lines ...string) string {
-	return about + "\nEach flag also reads TREELINE_<FLAG>.\n\nExamples:\n  " + strings.Join(lines, "\n  ")
+	return about + "\nFlags also read TREELINE_<FLAG>.\n\nExamples:\n  " + strings.Join(lines, "\n  ")
 }

@@ -92,7 +92,8 @@ func TestEveryFlagReadsTheEnvironment(t *testing.T) {
 	for _, command := range newApp().Commands {
 		for _, flag := range command.Flags {
 			want := "TREELINE_" + strings.ToUpper(strings.ReplaceAll(flag.Names()[0], "-", "_"))
-			if !slices.Contains(flag.(cli.DocGenerationFlag).GetEnvVars(), want) {
+			special := slices.Contains([]string{"proof version", "proof root", "remove leaf"}, command.Name+" "+flag.Names()[0])
+			if !special && !slices.Contains(flag.(cli.DocGenerationFlag).GetEnvVars(), want) {
 				t.Errorf("%s does not read %s", command.Name, want)
 			}
 		}
@@ -116,8 +117,8 @@ func TestHelpHasExamplesAndNoSecrets(t *testing.T) {
 	t.Setenv("TREELINE_RPC", "https://rpc.example/secret")
 	s := &stack{t: t}
 	for _, command := range commandLines(newApp().Commands) {
-		if help := s.ok(command+" 1 --help", "Examples:"); strings.Contains(help, "secret") {
-			t.Errorf("the help of %s shows the URL: %s", command, help)
+		if help := s.ok(command+" 1 --help", "Examples:"); strings.Contains(help, "secret") || strings.Contains(help, "MISC") {
+			t.Errorf("the help of %s shows the URL, or a heading of geth: %s", command, help)
 		}
 	}
 }

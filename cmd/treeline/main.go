@@ -12,6 +12,7 @@ import (
 	"syscall"
 
 	"github.com/urfave/cli/v2"
+	"github.com/xrash/smetrics"
 
 	"github.com/treeline/treeline/internal/redact"
 )
@@ -62,6 +63,7 @@ func newApp() *cli.App {
 		Commands: []*cli.Command{
 			devCommand(), deployCommand(), serveCommand(),
 			insertCommand(), updateCommand(), removeCommand(),
+			grantCommand(), revokeCommand(), openInsertsCommand(), closeInsertsCommand(),
 			proofCommand(), watchCommand(), verifyCommand(), statusCommand(),
 			buildCommand(), snapshotCommand(), checkCommand(), completionCommand(),
 		},
@@ -100,7 +102,29 @@ func unknownCommand(c *cli.Context) error {
 		}
 		return cli.ShowSubcommandHelp(c)
 	}
-	return fmt.Errorf("unknown command %q (see %s --help)", c.Args().First(), c.Command.HelpName)
+	problem := fmt.Sprintf("unknown command %q", c.Args().First())
+	if meant := nearestCommand(c.Command, c.Args().First()); meant != "" {
+		problem += fmt.Sprintf(": did you mean %q?", meant)
+	}
+	return misuse(c, problem)
+}
+
+// synonyms are other tools' words for our commands.
+var synonyms = map[string]string{"add": "insert", "append": "insert", "delete": "remove", "rm": "remove", "prove": "proof", "export": "snapshot", "import": "snapshot"}
+
+// nearestCommand returns "" if no name is close. The library's own suggestion always names one.
+func nearestCommand(parent *cli.Command, typed string) (nearest string) {
+	typed = strings.ToLower(typed)
+	if parent.Command(synonyms[typed]) != nil {
+		return synonyms[typed]
+	}
+	best := 0.8
+	for _, command := range parent.Subcommands {
+		if likeness := smetrics.JaroWinkler(command.Name, typed, 0.7, 4); likeness > best {
+			nearest, best = command.Name, likeness
+		}
+	}
+	return nearest
 }
 
 func usageError(c *cli.Context, err error, _ bool) error {

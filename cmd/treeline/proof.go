@@ -1,10 +1,15 @@
 package main
 
 import (
+	"fmt"
+	"os"
+	"strconv"
+
 	"github.com/urfave/cli/v2"
 
 	"github.com/treeline/treeline/indexer/api"
 	"github.com/treeline/treeline/indexer/client"
+	"github.com/treeline/treeline/tree/field"
 	"github.com/treeline/treeline/tree/proofjson"
 )
 
@@ -20,8 +25,8 @@ func proofCommand() *cli.Command {
 			"treeline proof --leaf 42 --indexer https://indexer.example"),
 		Flags: []cli.Flag{
 			stringFlag("leaf", "", "prove the lowest index that holds `VALUE`"),
-			uintFlag("version", "the latest", "prove against the past version `N`"),
-			stringFlag("root", "", "prove against the latest version that had `ROOT`"),
+			&cli.StringFlag{Name: "version", Usage: "prove against the past version `N` (default: the latest)"}, // see stateSetting
+			&cli.StringFlag{Name: "root", Usage: "prove against the latest version that had `ROOT`"},
 			formatFlag(), indexerFlag(), waitFlag(),
 		},
 		Action: printProof,
@@ -39,32 +44,56 @@ func printProof(c *cli.Context) error {
 	}
 	fetch, err := proofQuery(c, indexer)
 	if err != nil {
-		return err
+		return hintAtLeaf(c.Args().First(), err)
 	}
 	proof, err := patiently(c, fetch)
 	if err != nil {
-		return err
+		return hintAtLeaf(c.Args().First(), err)
 	}
-	if format != proofjson.Treeline {
-		return reportJSON(c, format.Value(proof.Proof))
+	return reportJSON(c, inFormat(format, proof))
+}
+
+// inFormat keeps the version and the block, which only Treeline's own format has room for.
+func inFormat(format proofjson.Format, proof api.Proof) any {
+	if format == proofjson.Treeline {
+		return proof
 	}
-	return reportJSON(c, proof)
+	return format.Value(proof.Proof)
 }
 
 func indexerAtState(c *cli.Context) (*client.Client, error) {
 	indexer, err := client.New(c.String("indexer"))
-	switch byRoot := c.String("root") != ""; {
+	switch version, root := stateSetting(c, "version"), stateSetting(c, "root"); {
 	case err != nil:
 		return nil, err
-	case byRoot && c.IsSet("version"):
+	case root != "" && version != "":
 		return nil, misuse(c, "give --version or --root, not both")
-	case byRoot:
-		root, err := parseElement("--root", c.String("root"))
-		return indexer.AtRoot(root), err
-	case c.IsSet("version"):
-		return indexer.AtVersion(c.Uint64("version")), nil
+	case root != "":
+		element, err := parseElement("--root", root)
+		return indexer.AtRoot(element), err
+	case version != "":
+		number, err := strconv.ParseUint(version, 10, 64)
+		if err != nil {
+			return nil, misuse(c, fmt.Sprintf("--version: %q is not a whole number", version))
+		}
+		return indexer.AtVersion(number), nil
 	}
 	return indexer, nil
+}
+
+// stateSetting reads --version or --root. Install scripts use the same variables
+// for a release and a folder, so a variable counts only if it is a number.
+func stateSetting(c *cli.Context, flag string) string {
+	if c.IsSet("version") || c.IsSet("root") {
+		return c.String(flag)
+	}
+	variable := envOf(flag)[0]
+	text := os.Getenv(variable)
+	if _, err := field.Parse(text); err != nil {
+		return ""
+	}
+	note(c, "proving against the %s %s, as %s says", flag, text, variable)
+	return text
 }
 
 func proofQuery(c *cli.Context, indexer *client.Client) (func() (api.Proof, error), error) {

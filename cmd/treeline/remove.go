@@ -7,6 +7,8 @@ import (
 
 	"github.com/treeline/treeline/bindings/registry"
 	"github.com/treeline/treeline/cmd/treeline/internal/progress"
+	"github.com/treeline/treeline/indexer/api"
+	"github.com/treeline/treeline/indexer/client"
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 )
@@ -19,66 +21,120 @@ func removeCommand() *cli.Command {
 		Description: examples("It checks every index first, then sends one transaction for each. It fetches the proofs from the indexer,\n"+
 			"and again if another change outdates one. If somebody else changes one of the leaves meanwhile, it stops.",
 			"treeline remove 3",
+			"treeline remove --leaf 42",
 			"treeline remove 3 4 9 --json"),
-		Flags:  writeFlags(retryFlag()),
+		// --leaf reads no variable: one that is set for proof must not remove that leaf.
+		Flags:  writeFlags(&cli.StringSliceFlag{Name: "leaf", Usage: "empty the lowest index that holds `VALUE`; may be repeated, and reads no variable"}, retryFlag()),
 		Action: remove,
 	}
 }
 
 func remove(c *cli.Context) error {
-	indices, err := indicesOf(c)
+	indices, leaves, err := slotsOf(c)
 	if err != nil {
 		return err
 	}
-	return withWriter(c, true, func(t *target, writer *registry.Writer) error {
-		proofs := make([]tree.Proof, len(indices))
-		fetching, removing := progress.New(c.App.ErrWriter, "fetching proofs"), progress.New(c.App.ErrWriter, "removing")
-		defer fetching.Done()
-		defer removing.Done()
-		for i, index := range indices {
-			fetching.Set(uint64(i), uint64(len(indices)))
-			if proofs[i], err = patiently(c, func() (tree.Proof, error) { return t.prove(c.Context, index) }); err != nil {
-				return err
-			}
+	var indexer *client.Client
+	var proofs []tree.Proof
+	err = withWriter(c, true, func(t *target, writer *registry.Writer) (err error) {
+		indexer = t.indexer
+		if proofs, err = fetchProofs(c, indexer, indices, leaves); err != nil {
+			return err
 		}
-		fetching.Done()
-		for i, proof := range proofs {
-			removing.Set(uint64(i), uint64(len(proofs)))
-			receipt, err := writer.RemoveWithRetry(c.Context, proof, t.prove)
-			if err != nil && len(indices) > 1 {
-				return fmt.Errorf("index %d: %w (removed: %v; not tried: %v)", proof.Index, err, indices[:i], indices[i+1:])
-			}
-			if err != nil {
-				return err
-			}
-			result := struct {
-				Index uint64        `json:"index"`
-				Leaf  field.Element `json:"leaf"`
-				registry.Receipt
-			}{proof.Index, proof.Leaf, receipt}
-			if err := report(c, result, "removed %s from index %d %s", proof.Leaf, proof.Index, describe(receipt)); err != nil {
-				return err
-			}
-		}
-		return nil
+		return removeAll(c, t, writer, proofs)
 	})
+	if err == nil && len(leaves) > 0 {
+		noteCopies(c, indexer, proofs)
+	}
+	return err
 }
 
-func indicesOf(c *cli.Context) ([]uint64, error) {
-	if !c.Args().Present() {
-		return nil, wantArgs(c, 1)
+func fetchProofs(c *cli.Context, indexer *client.Client, indices []uint64, leaves []field.Element) ([]tree.Proof, error) {
+	meter := progress.New(c.App.ErrWriter, "fetching proofs")
+	defer meter.Done()
+	proofs := make([]tree.Proof, len(indices)+len(leaves))
+	for i := range proofs {
+		meter.Set(uint64(i), uint64(len(proofs)))
+		proof, err := patiently(c, func() (api.Proof, error) {
+			if len(leaves) > 0 {
+				return indexer.ProofByLeaf(c.Context, leaves[i])
+			}
+			return indexer.Proof(c.Context, indices[i])
+		})
+		if err != nil {
+			return nil, hintAtLeaf(c.Args().Get(i), err)
+		}
+		proofs[i] = proof.Proof
 	}
-	var indices []uint64
-	seen := map[uint64]bool{}
-	for _, text := range c.Args().Slice() {
-		index, err := parseIndex(text)
+	return proofs, nil
+}
+
+func removeAll(c *cli.Context, t *target, writer *registry.Writer, proofs []tree.Proof) error {
+	meter := progress.New(c.App.ErrWriter, "removing")
+	defer meter.Done()
+	indices := make([]uint64, len(proofs))
+	for i, proof := range proofs {
+		indices[i] = proof.Index
+	}
+	for i, proof := range proofs {
+		meter.Set(uint64(i), uint64(len(proofs)))
+		receipt, err := writer.RemoveWithRetry(c.Context, proof, t.prove)
+		if err != nil && len(indices) > 1 {
+			return fmt.Errorf("index %d: %w (removed: %v; not tried: %v)", proof.Index, err, indices[:i], indices[i+1:])
+		}
+		if err != nil {
+			return err
+		}
+		result := struct {
+			Index uint64        `json:"index"`
+			Leaf  field.Element `json:"leaf"`
+			registry.Receipt
+		}{proof.Index, proof.Leaf, receipt}
+		if err := report(c, result, "removed %s from index %d %s", proof.Leaf, proof.Index, describe(receipt)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// noteCopies warns of a removed value that is in the tree again, as its owner is then still a member.
+func noteCopies(c *cli.Context, indexer *client.Client, removed []tree.Proof) {
+	for _, gone := range removed {
+		if other, err := indexer.ProofByLeaf(c.Context, gone.Leaf); err == nil && other.Index != gone.Index {
+			note(c, "%s is still at index %d", gone.Leaf, other.Index)
+		}
+	}
+}
+
+// slotsOf returns either the indices or the values that name the slots.
+func slotsOf(c *cli.Context) (indices []uint64, leaves []field.Element, err error) {
+	switch values := c.StringSlice("leaf"); {
+	case len(values) > 0 && c.Args().Present():
+		err = misuse(c, "give INDEX... or --leaf, not both")
+	case len(values) > 0:
+		leaves, err = parseDistinct("leaf", values, func(text string) (field.Element, error) { return parseElement("--leaf", text) })
+	case c.Args().Present():
+		indices, err = parseDistinct("index", c.Args().Slice(), func(text string) (uint64, error) {
+			index, err := parseIndex(text)
+			return index, hintAtLeaf(text, err)
+		})
+	default:
+		err = misuse(c, "remove needs INDEX... or --leaf")
+	}
+	return indices, leaves, err
+}
+
+func parseDistinct[T comparable](what string, texts []string, parse func(string) (T, error)) (values []T, err error) {
+	seen := map[T]bool{}
+	for _, text := range texts {
+		value, err := parse(text)
 		if err != nil {
 			return nil, err
 		}
-		if seen[index] {
-			return nil, fmt.Errorf("index %d is given twice", index)
+		if seen[value] {
+			return nil, fmt.Errorf("%s %v is given twice", what, value)
 		}
-		indices, seen[index] = append(indices, index), true
+		values, seen[value] = append(values, value), true
 	}
-	return indices, nil
+	return values, nil
 }

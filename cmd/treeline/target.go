@@ -18,7 +18,11 @@ import (
 	"github.com/treeline/treeline/tree"
 )
 
-const indexerPause = 25 * time.Millisecond
+const (
+	indexerPause = 25 * time.Millisecond
+	// spareIndexerTimeout bounds the wait for an indexer that the command can do without.
+	spareIndexerTimeout = 2 * time.Second
+)
 
 // target is the tree that targetFlags name.
 type target struct {
@@ -55,18 +59,27 @@ func openTarget(c *cli.Context, needsProofs bool) (_ *target, err error) {
 			return &t, nil
 		}
 	}
-	if err := t.attachIndexer(c); err != nil {
+	if err := t.attachIndexer(c, named && !needsProofs); err != nil {
 		return nil, err
 	}
 	return &t, nil
 }
 
-func (t *target) attachIndexer(c *cli.Context) (err error) {
+func (t *target) attachIndexer(c *cli.Context, spare bool) (err error) {
 	if t.indexer, err = client.New(c.String("indexer")); err != nil {
 		return err
 	}
-	status, err := t.indexer.Status(c.Context)
+	ctx := c.Context
+	if spare {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, spareIndexerTimeout)
+		defer cancel()
+	}
+	status, err := t.indexer.Status(ctx)
 	switch {
+	case err != nil && spare && c.Context.Err() == nil:
+		note(c, "the indexer does not answer; going on without it")
+		t.indexer = nil
 	case err != nil && t.registry == nil:
 		return fmt.Errorf("no --contract was given, and the indexer did not name one: %w", err)
 	case err != nil:

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -89,6 +90,9 @@ func readProof(c *cli.Context, path string) (proof api.Proof, err error) {
 	if err != nil {
 		return proof, err
 	}
+	if holdsSeveral(text) {
+		return proof, fmt.Errorf("%s holds several JSON values: pass one proof, such as the last line that watch printed (tail -n 1)", inputName(path))
+	}
 	if proof.Proof, err = proofjson.Decode(text); err != nil {
 		return proof, fmt.Errorf("%s is not a proof: %w", inputName(path), err)
 	}
@@ -97,4 +101,10 @@ func readProof(c *cli.Context, path string) (proof api.Proof, err error) {
 	_ = json.Unmarshal(text, &made)
 	proof.Version, proof.Block = made.Version, made.Block
 	return proof, nil
+}
+
+func holdsSeveral(text []byte) bool {
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	var first map[string]json.RawMessage
+	return decoder.Decode(&first) == nil && bytes.HasPrefix(bytes.TrimSpace(text[decoder.InputOffset():]), []byte("{"))
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/treeline/treeline/cmd/treeline/internal/progress"
 	"github.com/treeline/treeline/indexer/peer"
 	"github.com/treeline/treeline/indexer/source"
+	"github.com/treeline/treeline/tree/proofjson"
 )
 
 func watchCommand() *cli.Command {
@@ -25,12 +26,17 @@ func watchCommand() *cli.Command {
 			stringFlag("index", "", "the `INDEX` of the leaf, which need not exist yet (required, unless --from-proof is given)"),
 			stringFlag("state", "", "keep the peer's state in `FILE` (required)"),
 			boolFlag("from-frontier", "start at the contract's present frontier, before the leaf is inserted"),
-			stringFlag("from-proof", "", "start from the proof in `FILE`, which is checked against the chain")),
+			stringFlag("from-proof", "", "start from the proof in `FILE`, which is checked against the chain"),
+			formatFlag()),
 		Action: watch,
 	}
 }
 
 func watch(c *cli.Context) error {
+	format, err := proofjson.ParseFormat(c.String("format"))
+	if err != nil {
+		return err
+	}
 	from, config, err := peerConfigOf(c)
 	if err != nil {
 		return err
@@ -51,7 +57,7 @@ func watch(c *cli.Context) error {
 	meter.Go(func() { showCatchUp(ctx, c, p.Progress) })
 	return p.Run(ctx, func(event peer.Event) error {
 		if event.Kind == peer.Proved {
-			return json.NewEncoder(progress.Above(c.App.Writer)).Encode(event.Proof)
+			return json.NewEncoder(progress.Above(c.App.Writer)).Encode(inFormat(format, *event.Proof))
 		}
 		logLeafEvent(config.Logger.With("index", config.Index), event)
 		return nil
