@@ -77,7 +77,7 @@ func (t *target) attachIndexer(c *cli.Context, spare bool) (err error) {
 	}
 	status, err := t.indexer.Status(ctx)
 	switch {
-	case err != nil && spare && c.Context.Err() == nil:
+	case err != nil && spare && c.Err() == nil:
 		note(c, "the indexer does not answer; going on without it")
 		t.indexer = nil
 	case err != nil && t.registry == nil:

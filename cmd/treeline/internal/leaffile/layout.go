@@ -10,7 +10,6 @@ import (
 
 var (
 	totalName = regexp.MustCompile(`(?i)^((grand |sub)?totals?|sum|summe|gesamt):?$`)
-	jsonStart = regexp.MustCompile(`^[\[{]\s*($|["\d\[{])`)
 	// numeric matches a number, even one that ParseLeaf refuses.
 	numeric = regexp.MustCompile(`^(0[xX][[:xdigit:]]+|\d[\d,]*(\.\d+)?([eE][+-]?\d+)?|[[:xdigit:]]{16,})$`)
 )
@@ -27,9 +26,6 @@ type layout struct {
 // layoutOf reads the layout from a table's first rows, and returns those that are data.
 // Only a header that names the column lets a row be skipped.
 func layoutOf(sample []row, choice string) (table layout, data []row, err error) {
-	if at := slices.IndexFunc(sample, func(r row) bool { return jsonStart.MatchString(r.at(0)) }); at >= 0 {
-		return table, nil, fmt.Errorf("line %d: JSON must stand alone: remove the text around it", sample[at].line)
-	}
 	named := func(r row) []int { return r.columns(func(name string) bool { return namesLeaves(name, choice) }) }
 	number, err := strconv.Atoi(choice)
 	numbered := err == nil
@@ -125,6 +121,8 @@ func (t layout) check(r row) error {
 		return errors.New("the row holds more than one value" + advice)
 	case slices.ContainsFunc(r.cells, totalName.MatchString):
 		return errors.New("the row looks like a total, which is no leaf: remove it")
+	case len(r.cells) == 1:
+		return fmt.Errorf("%.40q is no row of the table: mend or remove the line", r.cells[0])
 	case t.header.line > 0 && (r.filled() > t.header.filled() || len(r.cells) < t.header.filled()):
 		return fmt.Errorf("the row has %d cells, and the header %d%s", len(r.cells), t.header.filled(), advice)
 	case len(r.cells) != len(t.first.cells):

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 )
 
 // order puts leaves in the order of their indices. It holds only those that come early.
@@ -58,5 +59,5 @@ func parseIndex(text string) (uint64, error) {
 	if isHex(text) {
 		return strconv.ParseUint(text[2:], 16, 64)
 	}
-	return strconv.ParseUint(text, 10, 64)
+	return strconv.ParseUint(strings.TrimSuffix(text, ".0"), 10, 64) // pandas writes whole numbers so
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -72,11 +73,11 @@ func readTable(input io.Reader, head []byte, options Options, emit func(cell) er
 	rows := newRows(input, delimiterOf(head))
 	sample, err := rows.take(sampleRows)
 	if err != nil || len(sample) == 0 {
-		return err
+		return blameJSON(head, err)
 	}
 	table, data, err := layoutOf(sample, options.Column)
 	if err != nil {
-		return err
+		return blameJSON(head, err)
 	}
 	options.explain(table.describe())
 	for {
@@ -99,6 +100,16 @@ func readTable(input io.Reader, head []byte, options Options, emit func(cell) er
 			return err
 		}
 	}
+}
+
+var jsonStart = regexp.MustCompile(`(?m)^[\[{]\s*["\d\[{]`)
+
+// blameJSON gives the true cause if what failed as a table is JSON below a comment or in a code fence.
+func blameJSON(head []byte, err error) error {
+	if at := jsonStart.FindIndex(head); err != nil && at != nil {
+		return fmt.Errorf("line %d: JSON must stand alone: remove the text around it", 1+countLines(head[:at[0]]))
+	}
+	return err
 }
 
 // delimiterOf picks what splits the most rows evenly. The comma loses a tie, as it may be a decimal mark.
