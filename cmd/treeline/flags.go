@@ -42,8 +42,8 @@ func listFlag(name, usage string, defaults ...string) *cli.StringSliceFlag {
 	return &cli.StringSliceFlag{Name: name, Value: cli.NewStringSlice(defaults...), Usage: usage, EnvVars: envOf(name)}
 }
 
-func durationFlag(name string, value time.Duration, usage string) *cli.DurationFlag {
-	return &cli.DurationFlag{Name: name, Value: value, Usage: usage, EnvVars: envOf(name)}
+func durationFlag(name string, value time.Duration, usage string) *cli.GenericFlag {
+	return &cli.GenericFlag{Name: name, Value: new(duration(value)), Usage: usage, EnvVars: envOf(name)}
 }
 
 func rpcFlag(defaults ...string) cli.Flag {
@@ -63,7 +63,7 @@ func formatFlag() cli.Flag {
 }
 
 func columnFlag() cli.Flag {
-	return stringFlag("column", "", "in a table, the leaves are in the column with this `NAME|NUMBER` (default: the obvious one)")
+	return stringFlag("column", "", "the leaves are in the column or JSON key with this `NAME|NUMBER` (default: the one called leaf or commitment)")
 }
 
 func corsFlag(defaults ...string) cli.Flag {

@@ -6,12 +6,16 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 )
 
 // The header and the column are found in the first sampleRows rows, or in fewer if those pass sampleSize bytes.
 const sampleRows, sampleSize = 100, 4 * maxRowSize
+
+// maxChoices bounds the columns or keys that an error lists.
+const maxChoices = 12
 
 // row is a line of a table that is not blank. A plain list is a table with one column.
 type row struct {
@@ -20,7 +24,7 @@ type row struct {
 }
 
 func (r row) at(column int) string {
-	if column >= len(r.cells) {
+	if column < 0 || column >= len(r.cells) {
 		return ""
 	}
 	return r.cells[column]
@@ -35,19 +39,47 @@ func (r row) filled() int {
 	return width
 }
 
+func (r row) columns(match func(string) bool) (found []int) {
+	for column, text := range r.cells {
+		if match(text) {
+			found = append(found, column)
+		}
+	}
+	return found
+}
+
+func isFilled(text string) bool { return text != "" }
+
+// isOnly reports whether all cells but that of column are empty.
+func (r row) isOnly(column int) bool {
+	for i, text := range r.cells {
+		if i != column && text != "" {
+			return false
+		}
+	}
+	return true
+}
+
+// list numbers the cells, for a user who must choose one.
+func (r row) list() string {
+	var columns []string
+	for i, text := range r.cells[:min(len(r.cells), maxChoices)] {
+		columns = append(columns, fmt.Sprintf("%d (%.24q)", i+1, text))
+	}
+	return strings.Join(columns, ", ")
+}
+
 func readTable(input io.Reader, head []byte, options Options, emit func(cell) error) error {
 	rows := newRows(input, delimiterOf(head))
 	sample, err := rows.take(sampleRows)
 	if err != nil || len(sample) == 0 {
-		return err
+		return blameJSON(head, err)
 	}
 	table, data, err := layoutOf(sample, options.Column)
 	if err != nil {
-		return err
+		return blameJSON(head, err)
 	}
-	if note := table.describe(); note != "" && options.Explain != nil {
-		options.Explain(note)
-	}
+	options.explain(table.describe())
 	for {
 		var next row
 		if len(data) > 0 {
@@ -57,7 +89,10 @@ func readTable(input io.Reader, head []byte, options Options, emit func(cell) er
 		} else if err != nil {
 			return err
 		}
-		leaf := cell{text: next.at(table.column), line: next.line}
+		leaf := cell{text: next.at(table.column), line: next.line, index: next.at(table.index), indexName: table.header.at(table.index)}
+		if table.first.line == 0 {
+			table.first = row{slices.Clone(next.cells), next.line}
+		}
 		if err := table.check(next); err != nil {
 			return leaf.refuse(err)
 		}
@@ -65,6 +100,16 @@ func readTable(input io.Reader, head []byte, options Options, emit func(cell) er
 			return err
 		}
 	}
+}
+
+var jsonStart = regexp.MustCompile(`(?m)^[\[{]\s*["\d\[{]`)
+
+// blameJSON gives the true cause if what failed as a table is JSON below a comment or in a code fence.
+func blameJSON(head []byte, err error) error {
+	if at := jsonStart.FindIndex(head); err != nil && at != nil {
+		return fmt.Errorf("line %d: JSON must stand alone: remove the text around it", 1+countLines(head[:at[0]]))
+	}
+	return err
 }
 
 // delimiterOf picks what splits the most rows evenly. The comma loses a tie, as it may be a decimal mark.
