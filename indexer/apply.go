@@ -76,7 +76,7 @@ const recentRoots = 64
 
 // checkRecentRoots undoes the changes that led to a tree, one at a time.
 func checkRecentRoots(after tree.Reader, changes []chain.Change) error {
-	for i := len(changes) - 1; i > 0 && i > len(changes)-recentRoots && !changes[i].Root.IsZero(); i-- {
+	for i := len(changes) - 1; i > 0 && i > len(changes)-recentRoots && !changes[i-1].Root.IsZero(); i-- {
 		draft := tree.NewDraft(after)
 		if undone := &changes[i]; undone.Kind == chain.Insert {
 			draft.Truncate(undone.Index)
@@ -117,12 +117,12 @@ func editDraft(draft *tree.Draft, change *chain.Change) error {
 	}
 	// The old leaf is what undoes the change, so it has to be right.
 	switch old, err := draft.Leaf(change.Index); {
-	case err != nil:
+	case err != nil && !errors.Is(err, tree.ErrRemoved):
 		return err
 	case old != change.OldLeaf:
 		return fmt.Errorf("%w: index %d holds %s, not %s", errUnexpected, change.Index, old, change.OldLeaf)
 	case change.Kind == chain.Remove:
 		return draft.Remove(change.Index)
 	}
-	return draft.Update(change.Index, change.NewLeaf)
+	return draft.Restore(change.Index, change.NewLeaf)
 }

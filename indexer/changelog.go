@@ -68,6 +68,11 @@ func (v *View) records(first, last uint64, visit func(record)) error {
 	return err
 }
 
+// zeroRoot reports whether a record's root is 0 because that is the root, and not because its event had none.
+func (v *View) zeroRoot(r record) bool {
+	return v.tree.Shape().Lean() && r.Root.IsZero() && r.Size <= 1 && r.kind != chain.Insert && r.kind != chain.Update
+}
+
 // loggedChange is a change, with the size of the tree after it.
 type loggedChange struct {
 	chain.Change
@@ -90,7 +95,7 @@ func (v *View) change(version uint64) (loggedChange, error) {
 	if err != nil || len(rest) != r.wordsApart {
 		return loggedChange{}, missingChange(version)
 	}
-	change := chain.Change{Version: version, Kind: r.kind, Block: r.block, Index: r.index, Root: r.Root}
+	change := chain.Change{Version: version, Kind: r.kind, Block: r.block, Index: r.index, Root: r.Root, ZeroRoot: v.zeroRoot(r)}
 	if r.kind == chain.Update || r.kind == chain.Remove {
 		change.OldLeaf, change.NewLeaf, change.Siblings = r.words[0], r.words[1], rest
 	} else {

@@ -60,7 +60,7 @@ func slotChunks(r tree.Reader, visit func(first uint64, slots []field.Element) e
 func (c checker) nodes() error {
 	const chunk = 1 << 14
 	shape, count := c.tree.Shape(), c.state.Size
-	for level := range shape.Depth() {
+	for level := range shape.Height(count) {
 		parents := (count + 1) / 2
 		for first := uint64(0); first < parents; first += chunk {
 			n := min(parents-first, chunk)
@@ -75,6 +75,9 @@ func (c checker) nodes() error {
 				return fmt.Errorf("%w: level %d has a node beyond the last leaf", ErrDamaged, level)
 			}
 			poseidon.HashLevel(want, children, 2)
+			if shape.Lean() && 2*(first+n) > count {
+				want[n-1] = children[2*n-2]
+			}
 			for i := range want {
 				if stored[i] != want[i] {
 					return fmt.Errorf("%w: node %d of level %d is not the hash of its children", ErrDamaged, first+uint64(i), level+1)

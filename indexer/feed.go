@@ -17,6 +17,8 @@ type PastState struct {
 	chain.State
 	// Block is that of the change which led to it. For version 0, it is one in which the tree was empty.
 	Block chain.Block
+	// ZeroRoot means that Root is 0 because that is the root of a lean tree.
+	ZeroRoot bool
 }
 
 // States returns up to limit states from a version on, or ErrUnknownState below Base.
@@ -31,7 +33,7 @@ func (v *View) States(from uint64, limit int) (states []PastState, err error) {
 		if r.Version == v.state.Version {
 			r.Root = v.state.Root // known in lazy mode too
 		}
-		states = append(states, PastState{r.State, r.block})
+		states = append(states, PastState{r.State, r.block, v.zeroRoot(r)})
 	})
 	if err == nil && from == 0 {
 		states[0].Block, err = v.emptyBlock()

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -163,7 +164,7 @@ func honest(chain *simchain.Chain, view *View) error {
 	if want == nil {
 		return fmt.Errorf("the chain never had %s", view.State())
 	}
-	levels := want.Tree.Levels()
+	prove := want.Tree.Prover()
 	for i, leaf := range want.Tree.Leaves {
 		proof, err := view.Proof(uint64(i))
 		if leaf == want.Tree.Zero && errors.Is(err, tree.ErrRemoved) {
@@ -172,11 +173,7 @@ func honest(chain *simchain.Chain, view *View) error {
 		if err != nil {
 			return err
 		}
-		right := proof.Leaf == leaf && proof.Root == want.Root
-		for level, sibling := range proof.Siblings {
-			right = right && sibling == levels[level][i>>level^1]
-		}
-		if !right {
+		if !reflect.DeepEqual(proof, tree.Proof(prove(uint64(i)))) {
 			return fmt.Errorf("wrong proof of index %d at %s", i, want.State)
 		}
 		if first := slices.Index(want.Tree.Leaves, leaf); first == i {

@@ -54,7 +54,7 @@ func initialize(db *kv.DB, identity chain.Identity) error {
 	if err != nil {
 		return err
 	}
-	m := manifest{Format: formatVersion, Identity: identity}
+	m := manifest{Format: formatOf(identity), Identity: identity}
 	m.Position.Root = shape.Zero(shape.Depth())
 	var batch kv.Batch
 	m.stage(&batch)

@@ -33,13 +33,16 @@ func (v *View) At(version uint64) (*View, error) {
 // AtRoot returns the latest state that has root, or ErrUnknownState. In lazy mode
 // events carry no root, so only the view's own is known.
 func (v *View) AtRoot(root field.Element) (*View, error) {
+	if root.IsZero() {
+		return nil, fmt.Errorf("%w: 0 is never a known root", ErrUnknownState)
+	}
 	if root == v.state.Root {
 		return v, nil
 	}
 	var version uint64
 	var found, lazy bool
 	err := v.records(v.oldest(), v.state.Version, func(r record) {
-		if r.Root.IsZero() {
+		if r.Root.IsZero() && !v.zeroRoot(r) {
 			lazy = true
 		} else if r.Root == root {
 			version, found = r.Version, true

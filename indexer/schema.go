@@ -26,7 +26,16 @@ import (
 // The words of an insert are its leaves. Those of an update or a removal are the
 // old leaf, the new leaf (0 for a removal) and the siblings. The record of the
 // base version, where an imported snapshot begins, has kind 0 and no words.
-const formatVersion = 1
+//
+// Format 2 is the same for a lean tree.
+const newestFormat = 2
+
+func formatOf(identity chain.Identity) int {
+	if identity.Lean {
+		return 2
+	}
+	return 1
+}
 
 const (
 	changePrefix = 'c'
@@ -89,8 +98,8 @@ func readManifest(snapshot *kv.Snapshot) (m manifest, err error) {
 		return m, errors.New("the database is not an indexer's: it has no manifest")
 	}
 	err = json.Unmarshal(value, &m)
-	if m.Format != formatVersion {
-		return m, fmt.Errorf("the database has format %d, and this release reads format %d", m.Format, formatVersion)
+	if m.Format < 1 || m.Format > newestFormat {
+		return m, fmt.Errorf("the database has format %d, and this release reads up to format %d", m.Format, newestFormat)
 	}
 	return m, damaged(err, "the manifest")
 }

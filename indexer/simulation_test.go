@@ -30,7 +30,11 @@ func TestSimulation(t *testing.T) {
 	for seed := range *seeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
-			withRig(t, simchain.Deployed(5+int(seed%2), seed%3 == 0), func(r *rig) { simulate(r, seed) })
+			deployed := simchain.Deployed
+			if seed%5 < 2 {
+				deployed = simchain.DeployedLean
+			}
+			withRig(t, deployed(5+int(seed%2), seed%3 == 0), func(r *rig) { simulate(r, seed) })
 		})
 	}
 }

@@ -2,8 +2,10 @@ package indexer
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"hash"
@@ -23,10 +25,38 @@ import (
 //	SHA-256 of the above, so that a damaged header is not taken for another tree's
 //	size words: every filled slot, with the zero value for a removed leaf
 //	SHA-256 of all the above
+//
+// Format 2 is for any tree that format 1 cannot describe. Between the header and its
+// checksum, it has a length(2) and that many bytes of JSON: a snapshotExtra.
 const (
-	snapshotMagic  = "TREELINE"
-	snapshotFormat = 1
+	snapshotMagic        = "TREELINE"
+	newestSnapshotFormat = 2
 )
+
+type snapshotExtra struct {
+	Lean bool `json:"lean,omitempty"`
+}
+
+// snapshotStart returns all that comes before the first checksum.
+func (v *View) snapshotStart(last record) []byte {
+	id := v.mirror.identity
+	preamble, extra := snapshotPreamble{[8]byte([]byte(snapshotMagic)), 1}, snapshotExtra{Lean: id.Lean}
+	if extra != (snapshotExtra{}) {
+		preamble.Format = 2
+	}
+	start, _ := binary.Append(nil, binary.BigEndian, struct { // both have a fixed size
+		snapshotPreamble
+		snapshotHeader
+	}{preamble, snapshotHeader{
+		id.ChainID, id.Contract, uint8(id.Depth), id.ZeroValue.Bytes(),
+		v.state.Version, v.state.Size, v.state.Root.Bytes(), last.block, v.block,
+	}})
+	if preamble.Format == 1 {
+		return start
+	}
+	text, _ := json.Marshal(extra) // nothing in it can fail to encode
+	return append(binary.BigEndian.AppendUint16(start, uint16(len(text))), text...)
+}
 
 // ErrBadSnapshot means that a file is not a whole, unaltered snapshot.
 var ErrBadSnapshot = errors.New("bad snapshot")
@@ -48,7 +78,8 @@ type snapshotHeader struct {
 
 // SnapshotSize returns the number of bytes that WriteSnapshot writes.
 func (v *View) SnapshotSize() int64 {
-	return int64(binary.Size(snapshotPreamble{})+binary.Size(snapshotHeader{})+2*sha256.Size) + int64(v.state.Size)*field.Size
+	last, _ := v.record(v.state.Version) // WriteSnapshot reports what is wrong with it
+	return int64(len(v.snapshotStart(last))+2*sha256.Size) + int64(v.state.Size)*field.Size
 }
 
 // WriteSnapshot streams this state to w, for Import to start a replica from.
@@ -57,19 +88,9 @@ func (v *View) WriteSnapshot(w io.Writer) error {
 	if err != nil {
 		return v.noted(err)
 	}
-	id, digest := v.mirror.identity, sha256.New()
+	digest := sha256.New()
 	w = io.MultiWriter(w, digest)
-	start := struct {
-		snapshotPreamble
-		snapshotHeader
-	}{
-		snapshotPreamble{[8]byte([]byte(snapshotMagic)), snapshotFormat},
-		snapshotHeader{
-			id.ChainID, id.Contract, uint8(id.Depth), id.ZeroValue.Bytes(),
-			v.state.Version, v.state.Size, v.state.Root.Bytes(), last.block, v.block,
-		},
-	}
-	if err := binary.Write(w, binary.BigEndian, start); err != nil {
+	if _, err := w.Write(v.snapshotStart(last)); err != nil {
 		return err
 	}
 	if _, err := w.Write(digest.Sum(nil)); err != nil {
@@ -124,29 +145,49 @@ func (s *snapshotReader) manifest() (manifest, error) {
 		return manifest{}, err
 	case string(preamble.Magic[:]) != snapshotMagic:
 		return manifest{}, fmt.Errorf("%w: it does not start as one does (was it compressed, or saved as text?)", ErrBadSnapshot)
-	case preamble.Format != snapshotFormat:
-		return manifest{}, fmt.Errorf("%w: it has format %d, and this release reads format %d", ErrBadSnapshot, preamble.Format, snapshotFormat)
+	case preamble.Format < 1 || preamble.Format > newestSnapshotFormat:
+		return manifest{}, fmt.Errorf("%w: it has format %d, and this release reads up to format %d", ErrBadSnapshot, preamble.Format, newestSnapshotFormat)
 	}
 	var h snapshotHeader
 	if err := s.read(&h); err != nil {
 		return manifest{}, err
 	}
-	if err := s.checksum(); err != nil {
+	extra, err := s.extra(preamble.Format)
+	if err != nil {
 		return manifest{}, err
 	}
 	zero, zeroErr := field.FromBytes(h.ZeroValue)
 	root, rootErr := field.FromBytes(h.Root)
-	identity := chain.Identity{ChainID: h.ChainID, Contract: h.Contract, Depth: int(h.Depth), ZeroValue: zero}
+	identity := chain.Identity{ChainID: h.ChainID, Contract: h.Contract, Depth: int(h.Depth), ZeroValue: zero, Lean: extra.Lean}
 	shape, shapeErr := identity.Shape()
 	if errors.Join(zeroErr, rootErr, shapeErr) != nil || h.Size > shape.Capacity() ||
 		(h.Version == 0) != (h.Size == 0) || h.Anchor.Number > h.Cursor.Number {
 		return manifest{}, fmt.Errorf("%w: its header describes no possible tree", ErrBadSnapshot)
 	}
 	s.remaining = h.Size
-	return manifest{Format: formatVersion, Identity: identity, Base: h.Version, Position: follow.Position{
+	return manifest{Format: formatOf(identity), Identity: identity, Base: h.Version, Position: follow.Position{
 		State:  chain.State{Version: h.Version, Size: h.Size, Root: root},
 		Anchor: h.Anchor, Cursor: h.Cursor, NextBlock: h.Cursor.Number, Verified: h.Version,
 	}}, nil
+}
+
+// extra reads the rest of the header, and its checksum.
+func (s *snapshotReader) extra(format uint16) (extra snapshotExtra, err error) {
+	if format == 1 {
+		return extra, s.checksum()
+	}
+	var length uint16
+	if err := s.read(&length); err != nil {
+		return extra, err
+	}
+	text := make([]byte, length)
+	if err := cmp.Or(s.read(text), s.checksum()); err != nil {
+		return extra, err
+	}
+	if json.Unmarshal(text, &extra) != nil {
+		err = fmt.Errorf("%w: its header describes no possible tree", ErrBadSnapshot)
+	}
+	return extra, err
 }
 
 // slots returns the next slots. When none are left, it checks how the snapshot ends.

@@ -104,8 +104,8 @@ func TestOpenRefuses(t *testing.T) {
 	refuses(honestSource(chain), "in use by another process")
 	must.Do(first.Close())
 
-	rewrite(dir, func(b *kv.Batch) { b.Put(manifestKey, []byte(`{"format":2}`)) })
-	refuses(honestSource(chain), "format 2")
+	rewrite(dir, func(b *kv.Batch) { b.Put(manifestKey, []byte(`{"format":3}`)) })
+	refuses(honestSource(chain), "format 3")
 	rewrite(dir, func(b *kv.Batch) { b.Delete(manifestKey) })
 	refuses(honestSource(chain), "not an indexer's")
 }

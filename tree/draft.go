@@ -1,7 +1,6 @@
 package tree
 
 import (
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -69,19 +68,6 @@ func (d *Draft) Update(index uint64, leaf field.Element) error {
 	return d.replace(index, leaf)
 }
 
-// Refill puts a leaf in a slot whose leaf was removed.
-func (d *Draft) Refill(index uint64, leaf field.Element) error {
-	switch _, err := d.Leaf(index); {
-	case leaf == d.zero():
-		return slotError(index, ErrZeroLeaf)
-	case err == nil:
-		return fmt.Errorf("index %d holds a leaf", index)
-	case !errors.Is(err, ErrRemoved):
-		return err
-	}
-	return d.Restore(index, leaf)
-}
-
 // Remove writes the zero value over a live leaf. Append does not reuse the slot.
 func (d *Draft) Remove(index uint64) error { return d.replace(index, d.zero()) }
 
@@ -92,7 +78,7 @@ func (d *Draft) replace(index uint64, value field.Element) error {
 	return d.Restore(index, value)
 }
 
-// Restore undoes Update or Remove: it writes to a filled slot, whatever that holds.
+// Restore undoes Update or Remove, or fills a removed slot again: it writes to a filled slot, whatever that holds.
 func (d *Draft) Restore(index uint64, value field.Element) error {
 	switch {
 	case index >= d.Size():

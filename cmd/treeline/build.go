@@ -9,6 +9,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/treeline/treeline/cmd/treeline/internal/leaffile"
+	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/internal/prefetch"
 	"github.com/treeline/treeline/internal/staging"
 	"github.com/treeline/treeline/tree"
@@ -32,6 +33,7 @@ func buildCommand() *cli.Command {
 			intFlag("depth", 20, "the tree has `N` levels above the leaves"),
 			intFlag("arity", 2, "each node has `N` children, from 2 to 16"),
 			stringFlag("zero", "0", "the `VALUE` of an empty slot"),
+			boolFlag("lean", "build a LeanIMT, as Semaphore v4 has; --depth is then the most that it may grow to (default: 32)"),
 			stringFlag("datadir", "", "build in LevelDB in a new `DIR` (default: in memory)"),
 			uintFlag("proof", "none", "print the proof of the leaf at `INDEX`, as JSON"),
 			formatFlag(), columnFlag(),
@@ -51,11 +53,7 @@ func build(c *cli.Context) error {
 	if err := wantArgs(c, 1); err != nil {
 		return err
 	}
-	zero, err := parseElement("--zero", c.String("zero"))
-	if err != nil {
-		return err
-	}
-	shape, err := tree.NewShape(c.Int("depth"), c.Int("arity"), zero)
+	shape, err := shapeOf(c)
 	if err != nil {
 		return err
 	}
@@ -86,6 +84,21 @@ func build(c *cli.Context) error {
 		return reportJSON(c, format.Value(*result.Proof))
 	}
 	return reportJSON(c, result)
+}
+
+func shapeOf(c *cli.Context) (*tree.Shape, error) {
+	zero, err := parseElement("--zero", c.String("zero"))
+	switch {
+	case err != nil:
+		return nil, err
+	case !c.Bool("lean"):
+		return tree.NewShape(c.Int("depth"), c.Int("arity"), zero)
+	case c.Int("arity") != 2 || !zero.IsZero():
+		return nil, errors.New("a lean tree has arity 2 and the zero value 0")
+	case c.IsSet("depth"):
+		return tree.NewLeanShape(c.Int("depth"))
+	}
+	return tree.NewLeanShape(chain.MaxDepth)
 }
 
 func fill(c *cli.Context, store tree.Store) (result built, err error) {

@@ -26,7 +26,7 @@ func insertCommand() *cli.Command {
 			"treeline insert --file members.csv --column commitment",
 			"treeline insert --file leaves.txt --contract 0x... --rpc https://rpc.example --keystore key.json"),
 		Flags: writeFlags(
-			stringFlag("file", "", "read the leaves from `FILE`: one a line, CSV or a JSON array; - is stdin"), columnFlag(),
+			stringFlag("file", "", "read the leaves from `FILE`: one a line, CSV or JSON; - is stdin"), columnFlag(),
 			stringFlag("journal", "", "record the progress in `FILE` (default: beside --file, as NAME.journal; none for stdin)"),
 			boolFlag("again", "start over if the journal is complete, or is for another list or chain"),
 			intFlag("batch-size", 0, "put at most `N` leaves in one transaction; 0 is as many as fit"),

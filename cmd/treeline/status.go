@@ -21,7 +21,7 @@ func statusCommand() *cli.Command {
 
 const statusText = `contract  %s
 chain     %d
-depth     %d
+depth     %s
 zero      %s
 version   %d
 size      %d
@@ -42,5 +42,9 @@ func printStatus(c *cli.Context) error {
 	if s.Error != "" {
 		ready += fmt.Sprintf(" (the last attempt to sync failed: %q)", s.Error)
 	}
-	return report(c, s, statusText, s.Contract, s.ChainID, s.Depth, s.ZeroValue, s.Version, s.Size, s.Root, s.Block, s.HeadBlock, ready)
+	depth := strconv.Itoa(s.Depth)
+	if s.Lean {
+		depth = "lean, up to " + depth
+	}
+	return report(c, s, statusText, s.Contract, s.ChainID, depth, s.ZeroValue, s.Version, s.Size, s.Root, s.Block, s.HeadBlock, ready)
 }

@@ -27,6 +27,8 @@ type Status struct {
 	Contract  common.Address `json:"contract"`
 	Depth     int            `json:"depth"`
 	ZeroValue field.Element  `json:"zeroValue"`
+	// Lean means that the tree is a LeanIMT. Depth is then the most that it can grow to.
+	Lean bool `json:"lean,omitempty"`
 	// Version, Size and Root are the served state, which the contract had in Block.
 	Version uint64        `json:"version"`
 	Size    uint64        `json:"size"`

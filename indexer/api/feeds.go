@@ -36,7 +36,7 @@ type Root struct {
 	Size    uint64 `json:"size"`
 	// Root is nil for the past versions of a contract in lazy mode.
 	Root *field.Element `json:"root"`
-	// Block is that of the change, or 0 for version 0.
+	// Block is that of the change. For version 0, it is one in which the tree was empty.
 	Block uint64 `json:"block"`
 }
 

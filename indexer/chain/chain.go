@@ -20,6 +20,8 @@ type Identity struct {
 	Contract  common.Address `json:"contract"`
 	Depth     int            `json:"depth"`
 	ZeroValue field.Element  `json:"zeroValue"`
+	// Lean means that the tree is a LeanIMT. Depth is then the most that it can grow to.
+	Lean bool `json:"lean,omitempty"`
 }
 
 // Shape returns the shape of the tree, which on chain is binary.
@@ -27,12 +29,19 @@ func (id Identity) Shape() (*tree.Shape, error) {
 	if id.Depth > MaxDepth {
 		return nil, fmt.Errorf("depth %d is above %d", id.Depth, MaxDepth)
 	}
+	if id.Lean {
+		return tree.NewLeanShape(id.Depth)
+	}
 	return tree.NewShape(id.Depth, 2, id.ZeroValue)
 }
 
 // String names the tree for an error message.
 func (id Identity) String() string {
-	return fmt.Sprintf("contract %s on chain %d (depth %d, zero value %s)", id.Contract, id.ChainID, id.Depth, id.ZeroValue)
+	shape := "zero value " + id.ZeroValue.String()
+	if id.Lean {
+		shape = "lean"
+	}
+	return fmt.Sprintf("contract %s on chain %d (depth %d, %s)", id.Contract, id.ChainID, id.Depth, shape)
 }
 
 // Block names a block. Its hash is the endpoint's word, and is never computed.
@@ -83,9 +92,15 @@ type Change struct {
 	// Leaves is what an Insert added.
 	Leaves []field.Element
 	// OldLeaf is what an Update or a Remove replaced, and NewLeaf what an Update wrote.
+	// An Update whose OldLeaf is the zero value fills a removed slot again.
 	OldLeaf, NewLeaf field.Element
 	// Siblings is the path from Index up to its peak, for an Update or a Remove.
 	Siblings []field.Element
 	// Root is the root after the change, or 0 from a contract in lazy mode.
 	Root field.Element
+	// ZeroRoot means that Root is 0 because that is the root, as in a lean tree whose only leaf was removed.
+	ZeroRoot bool
 }
+
+// HasRoot reports whether the root after the change is known.
+func (c *Change) HasRoot() bool { return c.ZeroRoot || !c.Root.IsZero() }

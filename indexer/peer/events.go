@@ -17,7 +17,7 @@ type Kind string
 const (
 	// Proved carries a new proof. It follows any other event of the same state.
 	Proved Kind = "proved"
-	// Inserted means that the slot was filled.
+	// Inserted means that the slot was filled, or filled again after a removal.
 	Inserted Kind = "inserted"
 	// Updated means that the leaf was replaced.
 	Updated Kind = "updated"
@@ -108,7 +108,7 @@ func (r *reporter) news(now slot) (kinds []Kind) {
 			kinds = append(kinds, Removed)
 		}
 	case r.inDoubt || now.changed == r.slot.changed:
-	case r.slot.filled:
+	case r.slot.filled && !r.slot.removed:
 		kinds = append(kinds, Updated)
 	default:
 		kinds = append(kinds, Inserted)

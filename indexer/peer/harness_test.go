@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -36,8 +37,12 @@ type rig struct {
 }
 
 func withRig(t *testing.T, lazy bool, index uint64, test func(*rig)) {
+	onChain(t, simchain.Deployed(7, lazy), index, test)
+}
+
+func onChain(t *testing.T, chain *simchain.Chain, index uint64, test func(*rig)) {
 	synctest.Test(t, func(t *testing.T) {
-		r := &rig{T: t, Chain: simchain.Deployed(7, lazy)}
+		r := &rig{T: t, Chain: chain}
 		r.endpoint = r.Endpoint(simchain.Habits{})
 		r.transport = r.endpoint
 		r.config = Config{StateFile: filepath.Join(t.TempDir(), "state"), Index: index, Logger: simchain.Quiet}
@@ -67,8 +72,7 @@ func (r *rig) record(event Event) {
 	r.reported = r.peer.replica.state.Position.State
 	if proof := event.Proof; proof != nil {
 		had := r.Had(r.peer.replica.state.Position.State)
-		if had == nil || proof.Version != had.Version || proof.Root != had.Root ||
-			proof.Leaf != had.Tree.Leaves[r.config.Index] || !slices.Equal(proof.Siblings, had.Tree.Siblings(r.config.Index)) {
+		if had == nil || proof.Version != had.Version || !reflect.DeepEqual(proof.Proof, tree.Proof(had.Tree.Proof(r.config.Index))) {
 			r.Errorf("a wrong proof: %+v", *proof)
 		}
 	}
@@ -127,11 +131,8 @@ func (r *rig) fill(first, last uint64) {
 
 // proof is the model's, at the head.
 func (r *rig) proof() *api.Proof {
-	at, index := r.Latest(), r.config.Index
-	proof := tree.Proof{Root: at.Root, Index: index, Leaf: at.Tree.Leaves[index], Siblings: at.Tree.Siblings(index)}
-	for level := range at.Tree.Depth {
-		proof.PathIndices = append(proof.PathIndices, int(index>>level&1))
-	}
+	at := r.Latest()
+	proof := tree.Proof(at.Tree.Proof(r.config.Index))
 	return &api.Proof{Version: at.Version, Block: r.Height(), Proof: proof}
 }
 

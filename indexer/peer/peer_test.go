@@ -211,3 +211,22 @@ func TestNothingButTheWitnessDependsOnTheIndex(t *testing.T) {
 		}
 	}
 }
+
+func TestALeanTreeAndARefill(t *testing.T) {
+	for _, lazy := range []bool{false, true} {
+		onChain(t, simchain.DeployedLean(7, lazy), 0, func(r *rig) {
+			must.Do(r.open())
+			r.fill(1, 1)
+			r.expect(Inserted, Proved)
+			r.Replace(0, n(0)) // which makes the root 0
+			r.expect(Removed)
+			r.Replace(0, n(5))
+			r.expect(Inserted, Proved)
+			r.fill(2, 5)
+			r.config.FromProof = r.proof()
+			must.Do(os.Remove(r.config.StateFile))
+			must.Do(r.open())
+			r.expect(Proved)
+		})
+	}
+}

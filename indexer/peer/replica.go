@@ -161,6 +161,9 @@ func (c *checkpoint) replace(change *chain.Change) error {
 	if change.Kind == chain.Remove {
 		return c.Frontier.Remove(change.Index, change.OldLeaf, change.Siblings)
 	}
+	if change.OldLeaf == c.Frontier.Shape().Zero(0) {
+		return c.Frontier.Refill(change.Index, change.NewLeaf, change.Siblings)
+	}
 	return c.Frontier.Update(change.Index, change.OldLeaf, change.NewLeaf, change.Siblings)
 }
 

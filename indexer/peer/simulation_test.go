@@ -17,7 +17,8 @@ func TestSimulation(t *testing.T) {
 	for seed := range *seeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
-			withRig(t, seed%3 == 0, seed%8, func(r *rig) { simulate(r, seed) })
+			deployed := []func(int, bool) *simchain.Chain{simchain.Deployed, simchain.DeployedLean}[seed/2%2]
+			onChain(t, deployed(7, seed%3 == 0), seed%8, func(r *rig) { simulate(r, seed) })
 		})
 	}
 }

@@ -59,6 +59,9 @@ func (s starter) fromFrontier(ctx context.Context) (checkpoint, error) {
 
 func (s starter) fromProof(ctx context.Context) (checkpoint, error) {
 	proof := s.config.FromProof
+	if s.empty.Shape().Lean() && (!proof.Lean || proof.Block == 0) {
+		return checkpoint{}, errors.New("in a lean tree, only a proof in Treeline's own format says which slot it is of")
+	}
 	if err := s.empty.Shape().Verify(proof.Proof); err != nil {
 		return checkpoint{}, err
 	}

@@ -17,10 +17,10 @@ import (
 //
 //	magic, format (1 byte), the state as JSON, SHA-256 of all the above
 //
-// In the JSON, each frontier is its binary form in base64.
+// In the JSON, each frontier is its binary form in base64. Format 2 is for a tree that format 1 cannot describe.
 const (
-	magic  = "treeline peer\n\x00"
-	format = 1
+	magic        = "treeline peer\n\x00"
+	newestFormat = 2
 	// maxFileSize is several times what maxCheckpoints need at the greatest depth.
 	maxFileSize = 1 << 20
 )
@@ -57,10 +57,14 @@ func (s state) encode() ([]byte, error) {
 		stored.Checkpoints = append(stored.Checkpoints, storedCheckpoint{c, data})
 	}
 	body, err := json.Marshal(stored)
-	return seal(body), err
+	format := byte(1)
+	if s.Identity.Lean {
+		format = 2
+	}
+	return seal(format, body), err
 }
 
-func seal(body []byte) []byte {
+func seal(format byte, body []byte) []byte {
 	data := append(append([]byte(magic), format), body...)
 	sum := sha256.Sum256(data)
 	return append(data, sum[:]...)
@@ -84,8 +88,8 @@ func decodeState(data []byte) (s state, err error) {
 	switch {
 	case !bytes.HasPrefix(data, []byte(magic)):
 		return s, errors.New("it is not a light peer's state (name a file that does not exist yet)")
-	case end >= start && data[len(magic)] != format:
-		return s, fmt.Errorf("it has format %d, and this release reads format %d", data[len(magic)], format)
+	case end >= start && (data[len(magic)] < 1 || data[len(magic)] > newestFormat):
+		return s, fmt.Errorf("it has format %d, and this release reads up to format %d", data[len(magic)], newestFormat)
 	case end < start || sha256.Sum256(data[:end]) != [sha256.Size]byte(data[end:]):
 		err = errors.New("its checksum is wrong")
 	default:

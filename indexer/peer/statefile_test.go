@@ -14,19 +14,21 @@ import (
 	"github.com/treeline/treeline/internal/test/simchain"
 )
 
-func TestFormat1StillResumes(t *testing.T) {
-	withRig(t, false, 2, func(r *rig) {
-		r.fill(1, 5)
-		dir := sample.Copy(r, "testdata/state1", func(dir string) {
+func TestEveryFormatStillResumes(t *testing.T) {
+	for folder, chain := range map[string]*simchain.Chain{"state1": simchain.Deployed(7, false), "state2": simchain.DeployedLean(7, false)} {
+		onChain(t, chain, 2, func(r *rig) {
+			r.fill(1, 5)
+			dir := sample.Copy(r, "testdata/"+folder, func(dir string) {
+				r.config.StateFile = filepath.Join(dir, "leaf.state")
+				must.Do(r.open())
+				r.settle()
+			})
 			r.config.StateFile = filepath.Join(dir, "leaf.state")
 			must.Do(r.open())
-			r.settle()
+			r.fill(6, 9)
+			r.expect(Proved) // a replay would say Inserted too
 		})
-		r.config.StateFile = filepath.Join(dir, "leaf.state")
-		must.Do(r.open())
-		r.fill(6, 9)
-		r.expect(Proved) // a replay would say Inserted too
-	})
+	}
 }
 
 func TestAnUnfitStateFileIsLeftAlone(t *testing.T) {
@@ -46,7 +48,7 @@ func TestAnUnfitStateFileIsLeftAlone(t *testing.T) {
 		refuses([]byte(magic), "damaged")
 		refuses(good[:len(good)/2], "damaged")
 		refuses(bytes.Replace(good, []byte(`"index":2`), []byte(`"index":3`), 1), "damaged")
-		refuses(slices.Replace(slices.Clone(good), len(magic), len(magic)+1, 2), "has format 2")
+		refuses(slices.Replace(slices.Clone(good), len(magic), len(magic)+1, 3), "has format 3")
 		r.config.Index = 3
 		refuses(good, "for index 2, not 3")
 		r.config.Index = 2
@@ -76,7 +78,7 @@ func FuzzDecodeState(f *testing.F) {
 	f.Add(data[len(magic)+1 : len(data)-sha256.Size])
 	f.Add([]byte(`{"identity":{"depth":2},"checkpoints":[]}`))
 	f.Fuzz(func(t *testing.T, body []byte) {
-		s, err := decodeState(seal(body))
+		s, err := decodeState(seal(1, body))
 		if err != nil {
 			return
 		}

@@ -21,6 +21,9 @@ func appendProof(b []byte, proof api.Proof) []byte {
 	b = appendElement(append(b, `,"leaf":`...), proof.Leaf)
 	b = appendList(append(b, `,"siblings":`...), proof.Siblings, appendElement)
 	b = appendList(append(b, `,"pathIndices":`...), proof.PathIndices, appendInt)
+	if proof.Lean {
+		b = append(b, `,"lean":true`...)
+	}
 	return append(b, '}')
 }
 

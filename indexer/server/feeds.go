@@ -84,7 +84,7 @@ func (s *Server) roots(w http.ResponseWriter, r *http.Request) error {
 				return err
 			}
 			for _, state := range states {
-				root := api.Root{Version: state.Version, Size: state.Size, Root: knownRoot(state.Root), Block: state.Block.Number}
+				root := api.Root{Version: state.Version, Size: state.Size, Root: knownRoot(state.Root, state.ZeroRoot), Block: state.Block.Number}
 				if err := addEntry(list, root, appendJSON); err != nil {
 					return err
 				}
@@ -134,7 +134,7 @@ func stateOf(view *indexer.View) api.State {
 func changeOf(c chain.Change) api.Change {
 	change := api.Change{
 		Version: c.Version, Kind: c.Kind, Block: c.Block.Number, BlockHash: c.Block.Hash,
-		Index: c.Index, Leaves: c.Leaves, Siblings: c.Siblings, Root: knownRoot(c.Root),
+		Index: c.Index, Leaves: c.Leaves, Siblings: c.Siblings, Root: knownRoot(c.Root, c.ZeroRoot),
 	}
 	if c.Kind != chain.Insert {
 		change.OldLeaf = &c.OldLeaf
@@ -145,8 +145,8 @@ func changeOf(c chain.Change) api.Change {
 	return change
 }
 
-func knownRoot(root field.Element) *field.Element {
-	if root.IsZero() {
+func knownRoot(root field.Element, reallyZero bool) *field.Element {
+	if root.IsZero() && !reallyZero {
 		return nil
 	}
 	return &root

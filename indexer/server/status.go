@@ -28,7 +28,7 @@ func (s *Server) status(w http.ResponseWriter, r *http.Request) error {
 	}
 	status := s.indexer.Status()
 	body := api.Status{
-		ChainID: status.ChainID, Contract: status.Contract, Depth: status.Depth, ZeroValue: status.ZeroValue,
+		ChainID: status.ChainID, Contract: status.Contract, Depth: status.Depth, ZeroValue: status.ZeroValue, Lean: status.Lean,
 		Version: status.Version, Size: status.Size, Root: status.Root, Block: status.Block,
 		HeadBlock: status.HeadBlock, TargetVersion: status.TargetVersion, Ready: status.Ready,
 	}

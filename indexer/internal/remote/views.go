@@ -7,6 +7,7 @@ import (
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
+	"github.com/ethereum/go-ethereum/crypto"
 
 	"github.com/treeline/treeline/bindings"
 	"github.com/treeline/treeline/indexer/chain"
@@ -64,10 +65,23 @@ func (n *Node) identity(ctx context.Context) (chain.Identity, error) {
 		return chain.Identity{}, n.notATree(ctx, err)
 	}
 	id := chain.Identity{ChainID: uint64(served), Contract: n.contract, Depth: int(depth)}
+	if id.Lean, err = n.isLean(ctx); err != nil {
+		return chain.Identity{}, err
+	}
 	if id.ZeroValue, err = field.FromBig(zero); err == nil {
 		_, err = id.Shape()
 	}
 	return id, n.notATree(ctx, err)
+}
+
+// isLean asks a view that only the contracts which can be lean have.
+func (n *Node) isLean(ctx context.Context) (bool, error) {
+	var answer hexutil.Bytes
+	inputs := [][]byte{crypto.Keccak256([]byte("isLeanTree()"))[:4], contractABI.PackDepth()}
+	has, err := n.endpoint.Has(0, 1, func(call rpc.Caller, which uint64) error {
+		return call(ctx, &answer, "eth_call", message(n.contract, inputs[which]), Latest)
+	})
+	return has && common.BytesToHash(answer) == common.Hash{31: 1}, err
 }
 
 // notATree blames the contract for a refusal only if the node answers a call that cannot revert.

@@ -80,7 +80,10 @@ func (c *Chain) writeHeader(out io.Writer, tag string) {
 }
 
 func (c *Chain) view(input []byte) []byte {
-	method := must.Get(registryABI.MethodById(input))
+	method, err := registryABI.MethodById(input)
+	if err != nil || method.Name == "isLeanTree" {
+		return nil
+	}
 	return must.Get(method.Outputs.Pack(map[string][]any{
 		"depth":     {uint8(c.config.Depth)},
 		"zeroValue": {new(big.Int)},

@@ -8,6 +8,7 @@ import (
 	"math/big"
 	"math/bits"
 	"math/rand/v2"
+	"slices"
 	"sync"
 	"time"
 
@@ -83,12 +84,22 @@ func Deployed(depth int, lazy bool) *Chain {
 }
 
 // Deploy creates the contract.
-func (c *Chain) Deploy(depth int, zero field.Element) {
+func (c *Chain) Deploy(depth int, zero field.Element) { c.deploy(naive.New(depth, 2, zero)) }
+
+// DeployedLean is Deployed for a lean tree.
+func DeployedLean(depth int, lazy bool) *Chain {
+	c := New(lazy)
+	c.deploy(naive.NewLean(depth))
+	c.Mine(1)
+	return c
+}
+
+func (c *Chain) deploy(tree *naive.Tree) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.pending.after = nil
-	c.advance(naive.New(depth, 2, zero))
-	c.emit("TreeCreated", uint8(depth), zero.Big())
+	c.advance(tree)
+	c.emit("TreeCreated", uint8(tree.Depth), tree.Zero.Big())
 }
 
 // Insert appends leaves in one event.
@@ -106,7 +117,7 @@ func (c *Chain) insert(leaves []field.Element) {
 	c.emit("LeavesInserted", version, start, bigs(leaves), root)
 }
 
-// Replace updates a leaf, or removes it if leaf is the zero value.
+// Replace updates or refills a slot, or removes it if leaf is the zero value.
 func (c *Chain) Replace(index uint64, leaf field.Element) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -136,6 +147,8 @@ func (c *Chain) Churn(random *rand.Rand, count int) {
 		switch choice := random.IntN(4); {
 		case free > 0 && (choice < 2 || len(live) == 0):
 			c.insert([]field.Element{leaf(), leaf(), leaf()}[:1+random.IntN(min(3, free))])
+		case len(live) < len(tree.Leaves) && random.IntN(6) == 0:
+			c.replace(uint64(slices.Index(tree.Leaves, tree.Zero)), leaf())
 		case len(live) > 0 && choice == 3:
 			c.replace(live[random.IntN(len(live))], tree.Zero)
 		case len(live) > 0:

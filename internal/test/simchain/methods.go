@@ -1,6 +1,7 @@
 package simchain
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"math/big"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
+	"github.com/ethereum/go-ethereum/crypto"
 
 	"github.com/treeline/treeline/internal/test/must"
 )
@@ -59,7 +61,16 @@ func (c *Chain) answer(habits Habits, method string, params []json.RawMessage) (
 		if message.To != Contract {
 			return "0x", nil
 		}
-		return n.withState(params[1], func(v *Version) []byte { return v.call(message.Data) })
+		reverted := false
+		result, err := n.withState(params[1], func(v *Version) []byte {
+			output := v.call(message.Data)
+			reverted = output == nil
+			return output
+		})
+		if reverted {
+			return nil, &Error{Code: 3, Message: "execution reverted"}
+		}
+		return result, err
 	}
 	return nil, errNoMethod
 }
@@ -155,7 +166,13 @@ func (n node) withState(tag json.RawMessage, read func(*Version) []byte) (any, e
 }
 
 func (v *Version) call(input []byte) []byte {
-	method := must.Get(registryABI.MethodById(input))
+	if v.Tree.Lean && bytes.Equal(input, crypto.Keccak256([]byte("isLeanTree()"))[:4]) {
+		return common.Hash{31: 1}.Bytes()
+	}
+	method, err := registryABI.MethodById(input)
+	if err != nil {
+		return nil
+	}
 	outputs := map[string][]any{
 		"depth":     {uint8(v.Tree.Depth)},
 		"zeroValue": {v.Tree.Zero.Big()},
@@ -164,14 +181,18 @@ func (v *Version) call(input []byte) []byte {
 	if method.Name == "frontier" {
 		outputs[method.Name] = []any{v.peaks()}
 	}
+	if outputs[method.Name] == nil {
+		return nil
+	}
 	return must.Get(method.Outputs.Pack(outputs[method.Name]...))
 }
 
 func (v *Version) peaks() (peaks []*big.Int) {
-	for level, nodes := range v.Tree.Levels() {
+	levels := v.Tree.Levels()
+	for level := range v.Tree.Depth + 1 {
 		peak := new(big.Int)
 		if complete := v.Size >> level; complete%2 == 1 {
-			peak = nodes[complete-1].Big()
+			peak = levels[level][complete-1].Big()
 		}
 		peaks = append(peaks, peak)
 	}
