@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/tree/field"
 )
 
@@ -35,8 +36,8 @@ func (v *View) emptyBlock() (chain.Block, error) {
 	switch {
 	case v.state.Version == 0:
 		return chain.Block{Number: v.block.Number}, nil
-	case v.origin > 0 || v.base > 0:
-		return chain.Block{Number: v.origin}, nil
+	case v.manifest.Position.Origin > 0 || v.Base() > 0:
+		return chain.Block{Number: v.manifest.Position.Origin}, nil
 	}
 	first, err := v.record(1)
 	return chain.Block{Number: max(first.block.Number, 1) - 1}, err
@@ -96,7 +97,10 @@ func (v *View) change(version uint64) (loggedChange, error) {
 		return loggedChange{}, missingChange(version)
 	}
 	change := chain.Change{Version: version, Kind: r.kind, Block: r.block, Index: r.index, Root: r.Root, ZeroRoot: v.zeroRoot(r)}
-	if r.kind == chain.Update || r.kind == chain.Remove {
+	if r.kind == protocol.Doubt {
+		change.Kind = chain.Update
+	}
+	if change.Kind == chain.Update || change.Kind == chain.Remove {
 		change.OldLeaf, change.NewLeaf, change.Siblings = r.words[0], r.words[1], rest
 	} else {
 		change.Leaves = slices.Concat(r.words, rest)

@@ -12,16 +12,30 @@ import (
 	"github.com/treeline/treeline/tree/poseidon"
 )
 
-// Check recomputes every node and the lookup index from the leaves, and undoes
-// the change log against them. It returns ErrDamaged at the first difference.
+// Check recomputes every tree's nodes and lookup index from its leaves, and undoes
+// its change log against them. It returns ErrDamaged at the first difference.
 // progress, if not nil, is told how much of the work is done.
 func (d *Database) Check(ctx context.Context, progress func(done, total uint64)) error {
-	return d.mirror.tip.check(ctx, progress)
+	e := d.store.latest
+	done, total := uint64(0), e.catalog.trees()
+	err := e.each(func(tip *View) error {
+		if total == 1 {
+			return tip.check(ctx, progress)
+		}
+		if done++; progress != nil {
+			progress(min(done, total), total)
+		}
+		return tip.check(ctx, nil)
+	})
+	if err == nil && total > 1 && done != total {
+		err = fmt.Errorf("%w: it should have %d trees, and has %d", ErrDamaged, total, done)
+	}
+	return err
 }
 
 func (v *View) check(ctx context.Context, progress func(done, total uint64)) error {
 	// A leaf counts once for its hash and once for its lookup entry.
-	done, total := uint64(0), 2*v.state.Size+v.state.Version-v.base
+	done, total := uint64(0), 2*v.state.Size+v.state.Version-v.Base()
 	c := checker{v, func(work uint64) error {
 		if done = min(done+work, total); progress != nil {
 			progress(done, total)
@@ -95,9 +109,14 @@ func (c checker) nodes() error {
 func (c checker) lookup() error {
 	zero, end := c.tree.Shape().Zero(0), uint32(0)
 	err := slotChunks(c.tree, func(first uint64, slots []field.Element) error {
+		if c.state.Size <= c.unindexed {
+			return nil
+		}
 		want := lookupEdits{}
 		for i, leaf := range slots {
-			want.replace(first+uint64(i), zero, leaf, zero)
+			if index := first + uint64(i); index >= c.unindexed {
+				want.replace(index, zero, leaf, zero)
+			}
 		}
 		for range segmentBuckets {
 			stored, err := readBucket(c.snapshot, end)
@@ -122,7 +141,7 @@ func (c checker) lookup() error {
 // changeLog walks back to the base: what each change wrote must be there when it is undone.
 func (c checker) changeLog() error {
 	draft := tree.NewDraft(c.tree)
-	for version := c.state.Version; version > c.base; version-- {
+	for version := c.state.Version; version > c.Base(); version-- {
 		change, err := c.change(version)
 		if err != nil {
 			return err
@@ -134,9 +153,9 @@ func (c checker) changeLog() error {
 			return err
 		}
 	}
-	base, err := c.record(c.base)
+	base, err := c.record(c.Base())
 	if err == nil && base.Size != draft.Size() {
-		err = fmt.Errorf("%w: the change log does not lead back to version %d", ErrDamaged, c.base)
+		err = fmt.Errorf("%w: the change log does not lead back to version %d", ErrDamaged, c.Base())
 	}
 	return err
 }

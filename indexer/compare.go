@@ -1,37 +1,50 @@
 package indexer
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/remote"
+	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/tree"
 )
 
-// Compare returns nil if the database's View is a state that the contract had on
-// the canonical chain. It asks for the state at the View's block. If the endpoint
-// has pruned that, it replays the changes since then in memory, up to the latest block.
+// Compare returns nil if each tree's View is a state that its contract had on the canonical chain. It
+// asks for the state at the View's block. If the endpoint has pruned that, it replays the changes since
+// then in memory, up to the latest block. A tree that has diverged is left out.
 func (d *Database) Compare(ctx context.Context, src *source.Source) error {
-	return d.View().compare(ctx, src)
+	e, nodes := d.store.latest, (*remote.Source)(src)
+	if _, err := e.catalog.recall(nodes); err != nil {
+		return err
+	}
+	return e.each(func(tip *View) error {
+		view, err := tip.lastVerified()
+		if err != nil || view.Err() != nil {
+			return err
+		}
+		return view.compare(ctx, src)
+	})
 }
 
 // withTree runs work on an endpoint that shows this tree.
-func withTree(ctx context.Context, src *source.Source, want chain.Identity, work func(*remote.Node) error) error {
+func withTree(ctx context.Context, src *source.Source, want chain.Identity, work func(*remote.Node, remote.Tree) error) error {
 	return (*remote.Source)(src).Connect(ctx, want.ChainID, func(node *remote.Node) error {
-		if err := node.Shows(ctx, want); err != nil {
+		t := remote.Tree{Contract: node.Contract(want.Contract), ID: remote.NameOf(want).ID}
+		if err := node.Shows(ctx, t, want); err != nil {
 			return err
 		}
-		return work(node)
+		return work(node, t)
 	})
 }
 
 func (v *View) compare(ctx context.Context, src *source.Source) error {
-	return withTree(ctx, src, v.mirror.identity, func(node *remote.Node) error { return v.compareAt(ctx, node) })
+	return withTree(ctx, src, v.identity, func(node *remote.Node, t remote.Tree) error { return v.compareAt(ctx, node, t) })
 }
 
-func (v *View) compareAt(ctx context.Context, node *remote.Node) error {
+func (v *View) compareAt(ctx context.Context, node *remote.Node, t remote.Tree) error {
 	head, err := node.Head(ctx, remote.Latest)
 	if err != nil {
 		return err
@@ -53,38 +66,54 @@ func (v *View) compareAt(ctx context.Context, node *remote.Node) error {
 	case header.Block != last.block:
 		return fmt.Errorf("version %d is from block %d of a branch that the chain has abandoned", v.state.Version, last.block.Number)
 	}
-	if then, err := node.TryState(ctx, last.block.Number); err == nil && then.Version < v.state.Version {
+	if then, err := node.TryState(ctx, t, v.state, last.block.Number); err == nil && (then.Version < v.state.Version || then.Size < v.state.Size) {
 		return sameState(v.state, then, last.block.Number)
 	}
-	state, err := node.TryState(ctx, v.block.Number)
-	if err == nil && state.Version <= v.state.Version {
+	// A view may be of a state in the middle of its block.
+	state, err := node.TryState(ctx, t, v.state, v.block.Number)
+	if err == nil && (state == v.state || v.traits.Versioned && state.Version <= v.state.Version) {
 		return sameState(v.state, state, v.block.Number)
 	}
-	return v.replay(ctx, node, last.block, head.Number)
+	return v.replay(ctx, node, t, last, head.Number)
 }
 
-func (v *View) replay(ctx context.Context, node *remote.Node, anchor chain.Block, head uint64) error {
-	want, err := node.State(ctx, head)
-	if err != nil {
+func (v *View) replay(ctx context.Context, node *remote.Node, t remote.Tree, last record, head uint64) error {
+	want, err := node.State(ctx, t, v.state, head)
+	if err != nil || want == v.state {
 		return err
 	}
-	draft := tree.NewDraft(v.tree)
-	for changes, err := range node.Changes(ctx, remote.Query{
-		After: v.state.Version, AfterBlock: anchor.Number, StartBlock: v.block.Number,
-		Until: want.Version, UntilBlock: head,
-	}) {
+	query := remote.Query{
+		After:      remote.Place{Version: v.state.Version, Size: v.state.Size, Block: last.block.Number, InBlock: last.inBlock},
+		StartBlock: v.block.Number, UntilBlock: head, UntilSize: want.Size,
+	}
+	if v.traits.Versioned {
+		query.Until = want.Version
+	}
+	draft, got, doubted := tree.NewDraft(v.tree), v.state, []uint64(nil)
+	for changes, err := range node.Changes(ctx, t, query) {
 		for i := 0; i < len(changes) && err == nil; i++ {
-			err = draftChange(draft, &changes[i])
+			if got.Version, err = changes[i].Version, draftChange(draft, &changes[i], v.identity.ZeroValue); changes[i].Kind == protocol.Doubt {
+				doubted = append(doubted, changes[i].Index)
+			}
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if len(doubted) > 0 {
+		slots, err := node.Slots(ctx, t, doubted, head)
+		for index, value := range slots {
+			err = cmp.Or(err, draft.Restore(index, value))
 		}
 		if err != nil {
 			return err
 		}
 	}
 	_, root, err := hashDraft(draft)
-	if err != nil {
-		return err
+	if got.Size, got.Root = draft.Size(), root; err == nil && !v.traits.Versioned {
+		want, err = node.State(ctx, t, got, head)
 	}
-	return sameState(chain.State{Version: max(want.Version, v.state.Version), Size: draft.Size(), Root: root}, want, head)
+	return cmp.Or(err, sameState(got, want, head))
 }
 
 func sameState(got, want chain.State, block uint64) error {

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 
 	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/kv"
 )
 
@@ -15,7 +16,7 @@ import (
 const scanCacheSize = 1 << 20
 
 // Database is an indexer's folder, opened for maintenance while no indexer runs on it.
-type Database struct{ mirror *mirror }
+type Database struct{ store *store }
 
 // OpenDatabase opens an existing database, or returns ErrNoDatabase or ErrLocked.
 func OpenDatabase(dir string) (*Database, error) {
@@ -35,15 +36,37 @@ func OpenDatabase(dir string) (*Database, error) {
 }
 
 func openDatabase(db *kv.DB) (*Database, error) {
-	m, err := openMirror(db, scanCacheSize, slog.New(slog.DiscardHandler))
-	return &Database{m}, err
+	s := newStore(db, scanCacheSize, slog.New(slog.DiscardHandler))
+	return &Database{s}, s.load(true)
 }
 
-// Identity returns the tree that the database is for.
-func (d *Database) Identity() chain.Identity { return d.mirror.identity }
+// Identity returns the tree that the database is for. Unless there is exactly one, it has only the chain ID.
+func (d *Database) Identity() chain.Identity {
+	if view := d.View(); view != nil {
+		return view.identity
+	}
+	return chain.Identity{ChainID: d.store.latest.catalog.ChainID}
+}
 
-// View returns the latest verified state.
-func (d *Database) View() *View { return d.mirror.view() }
+// Contracts returns what a source must follow to be about the same trees.
+func (d *Database) Contracts() (contracts []source.Contract) {
+	for _, c := range d.store.latest.catalog.Contracts {
+		contracts = append(contracts, source.Contract{Address: c.Address, Trees: c.Only})
+	}
+	return contracts
+}
+
+// Trees counts them.
+func (d *Database) Trees() uint64 { return d.store.latest.catalog.trees() }
+
+// View returns the latest verified state, or nil unless there is exactly one tree.
+func (d *Database) View() *View {
+	view, _ := d.ViewOf("")
+	return view
+}
+
+// ViewOf is as Indexer.ViewOf.
+func (d *Database) ViewOf(name string) (*View, error) { return d.store.viewOf(name) }
 
 // Close releases the folder.
-func (d *Database) Close() error { return d.mirror.db.Close() }
+func (d *Database) Close() error { return d.store.db.Close() }

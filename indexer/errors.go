@@ -23,6 +23,12 @@ var (
 	ErrUnknownLeaf = errors.New("no live leaf has this value")
 	// ErrUnknownState means that a version or a root is not in the history at hand.
 	ErrUnknownState = errors.New("unknown state")
+	// ErrUnknownTree means that no tree of a name is followed.
+	ErrUnknownTree = errors.New("unknown tree")
+	// ErrManyTrees means that a tree must be named, since not exactly one is followed.
+	ErrManyTrees = errors.New("name a tree")
+	// ErrDiverged means that a contract's root is not that of the leaves which it has logged. No proof of the tree would pass.
+	ErrDiverged = errors.New("the tree has diverged")
 	// ErrAhead means that a mark may well be canonical, but the view has not reached it.
 	ErrAhead = errors.New("the indexer has not come that far")
 )

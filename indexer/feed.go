@@ -10,7 +10,7 @@ import (
 const pageWords = 1 << 15
 
 // Base returns the version that the view's history starts from: 0, or that of an imported snapshot.
-func (v *View) Base() uint64 { return v.base }
+func (v *View) Base() uint64 { return v.manifest.Base }
 
 // PastState is a state in the history. Its root is 0 if the contract is in lazy mode.
 type PastState struct {
@@ -23,7 +23,7 @@ type PastState struct {
 
 // States returns up to limit states from a version on, or ErrUnknownState below Base.
 func (v *View) States(from uint64, limit int) (states []PastState, err error) {
-	if from < v.base {
+	if from < v.Base() {
 		return nil, v.beforeBase(from)
 	}
 	if from > v.state.Version || limit < 1 {
@@ -44,7 +44,7 @@ func (v *View) States(from uint64, limit int) (states []PastState, err error) {
 // Changes returns up to limit changes after a version, or ErrUnknownState below
 // Base. It returns fewer if they are large, but none only if there are none.
 func (v *View) Changes(after uint64, limit int) (changes []chain.Change, err error) {
-	if after < v.base {
+	if after < v.Base() {
 		return nil, v.beforeBase(after + 1)
 	}
 	for words := 0; after < v.state.Version && len(changes) < limit && words < pageWords; after++ {
@@ -59,7 +59,7 @@ func (v *View) Changes(after uint64, limit int) (changes []chain.Change, err err
 }
 
 func (v *View) beforeBase(version uint64) error {
-	return fmt.Errorf("%w: version %d came before this replica, which started from a snapshot of version %d", ErrUnknownState, version, v.base)
+	return fmt.Errorf("%w: version %d came before this replica, which started from a snapshot of version %d", ErrUnknownState, version, v.Base())
 }
 
 // Rejoin tells a reader of Changes where to go on, given the last change that it
@@ -70,7 +70,7 @@ func (v *View) beforeBase(version uint64) error {
 // A mark from a longer chain that was reset also gives ErrAhead, as a view cannot
 // tell it from a faster replica's. So wait only while Status shows the head nearing it.
 func (v *View) Rejoin(mark chain.Mark) (chain.Mark, error) {
-	for mark.Version > 0 && mark.Version >= v.base {
+	for mark.Version > 0 && mark.Version >= v.Base() {
 		if mark.Version <= v.state.Version {
 			if r, err := v.record(mark.Version); err != nil || r.block == mark.Block {
 				return mark, v.noted(err)
@@ -83,7 +83,7 @@ func (v *View) Rejoin(mark chain.Mark) (chain.Mark, error) {
 			mark, err = decodeMark(fork)
 		case mark.Version > v.state.Version && (mark.Block.Number > v.block.Number || mark.Block == v.block):
 			err = ErrAhead
-		case v.base > 0:
+		case v.Base() > 0:
 			err = fmt.Errorf("%w: version %d is of a branch that this replica never saw", ErrUnknownState, mark.Version)
 		default:
 			mark = chain.Mark{}
@@ -92,7 +92,7 @@ func (v *View) Rejoin(mark chain.Mark) (chain.Mark, error) {
 			return mark, v.noted(err)
 		}
 	}
-	if mark.Version < v.base {
+	if mark.Version < v.Base() {
 		return mark, v.beforeBase(mark.Version + 1)
 	}
 	return chain.Mark{}, nil

@@ -1,6 +1,7 @@
 package indexer
 
 import (
+	"encoding/json"
 	"errors"
 	"slices"
 	"testing"
@@ -27,10 +28,10 @@ func TestARollbackAmongUnverifiedChangesVerifiesNone(t *testing.T) {
 func TestAManifestThatIsNotTheTreesIsDamage(t *testing.T) {
 	dir := syncInto(t, t.TempDir(), honestSource(smallChain(false)))
 	database := must.Get(OpenDatabase(dir))
-	stale := database.mirror.manifest
+	stale := database.View().manifest
 	must.Do(database.Close())
 	stale.Position.Root = n(1)
-	rewrite(dir, func(b *kv.Batch) { stale.stage(b) })
+	rewrite(dir, func(b *kv.Batch) { b.Put(bareManifestKey, must.Get(json.Marshal(stale))) })
 	if _, err := OpenDatabase(dir); !errors.Is(err, ErrDamaged) {
 		t.Error(err)
 	}

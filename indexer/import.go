@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 
 	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/indexer/internal/follow"
 	"github.com/treeline/treeline/indexer/internal/remote"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/kv"
@@ -30,7 +32,11 @@ func Import(ctx context.Context, dir string, snapshot io.Reader, connect func(ch
 	if err != nil {
 		return chain.State{}, err
 	}
-	if err := withTree(ctx, src, want.Identity, func(*remote.Node) error { return nil }); err != nil {
+	err = follow.Recall(src, want.Identity)
+	if err == nil {
+		err = withTree(ctx, src, want.Identity, func(*remote.Node, remote.Tree) error { return nil })
+	}
+	if err != nil {
 		return chain.State{}, fmt.Errorf("the snapshot: %w", err)
 	}
 	err = staging.Build(dir, func(scratch string) error {
@@ -38,7 +44,7 @@ func Import(ctx context.Context, dir string, snapshot io.Reader, connect func(ch
 		if err != nil {
 			return err
 		}
-		view, err := restore(ctx, db, reader, want)
+		view, err := restore(ctx, db, (*remote.Source)(src).Contracts()[0], reader, want)
 		if err == nil {
 			if err = view.compare(ctx, src); err != nil {
 				err = fmt.Errorf("the snapshot: %w", err)
@@ -53,20 +59,21 @@ func Import(ctx context.Context, dir string, snapshot io.Reader, connect func(ch
 }
 
 // restore fills an empty database with the snapshot's slots, and returns the result.
-func restore(ctx context.Context, db *kv.DB, reader *snapshotReader, want manifest) (*View, error) {
-	if err := initialize(db, want.Identity); err != nil {
+func restore(ctx context.Context, db *kv.DB, contract *remote.Contract, reader *snapshotReader, want manifest) (*View, error) {
+	m := mirror{newStore(db, scanCacheSize, slog.New(slog.DiscardHandler)), remote.NameOf(want.Identity)}
+	if err := m.store.plant(newCatalog(want.Identity.ChainID, contract), []chain.Identity{want.Identity}); err != nil {
 		return nil, err
 	}
-	database, err := openDatabase(db)
-	if err != nil {
-		return nil, err
-	}
-	for m := database.mirror; ctx.Err() == nil; {
+	for ctx.Err() == nil {
+		tip, err := m.tip()
+		if err != nil {
+			return nil, err
+		}
 		slots, err := reader.slots()
 		if err != nil {
 			return nil, err
 		}
-		draft := tree.NewDraft(m.tip.tree)
+		draft := tree.NewDraft(tip.tree)
 		if err := draft.AppendSlots(slots...); err != nil {
 			return nil, err
 		}
@@ -74,18 +81,19 @@ func restore(ctx context.Context, db *kv.DB, reader *snapshotReader, want manife
 		if err != nil {
 			return nil, err
 		}
-		if len(slots) == 0 {
-			if root != want.Position.Root {
+		w := write{tip: tip, manifest: tip.manifest, delta: delta}
+		if w.manifest.Position.Size, w.manifest.Position.Root = delta.Size(), root; len(slots) == 0 {
+			at := want.Position
+			if root != at.Root {
 				return nil, fmt.Errorf("%w: its leaves do not give its root", ErrBadSnapshot)
 			}
-			base := record{State: want.Position.State, block: want.Position.Anchor}
-			err := m.commit(delta, want, base.stage)
-			return m.tip, err
+			w.manifest.Position, w.manifest.Base, w.records = at, at.Version, []record{{State: at.State, block: at.Anchor, inBlock: at.InBlock}}
 		}
-		partial := m.manifest
-		partial.Position.Size, partial.Position.Root = delta.Size(), root
-		if err := m.commit(delta, partial, func(*kv.Batch) {}); err != nil {
+		if err := m.commit(w); err != nil {
 			return nil, err
+		}
+		if len(slots) == 0 {
+			return m.tip()
 		}
 	}
 	return nil, ctx.Err()

@@ -1,4 +1,4 @@
-// Package indexer mirrors a Treeline contract's tree in LevelDB, and proves its leaves.
+// Package indexer mirrors the trees of contracts in LevelDB, and proves their leaves.
 //
 // Every View is of a state that the chain had, as far as the RPC endpoint tells
 // the truth, and Status says how fresh it is. Reorgs, unreliable endpoints, failed
@@ -13,7 +13,6 @@ import (
 	"log/slog"
 	"time"
 
-	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/follow"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/kv"
@@ -46,14 +45,15 @@ func (c Config) following() follow.Config {
 	return follow.Config{Tag: c.Follow, Confirmations: c.Confirmations, Poll: c.Poll, MaxHeadAge: c.MaxHeadAge, Logger: c.Logger}
 }
 
-// Indexer follows one contract. It is safe for concurrent use.
+// Indexer follows the contracts of a source. It is safe for concurrent use.
 type Indexer struct {
-	mirror   *mirror
+	store    *store
 	source   *source.Source
 	follower *follow.Follower
 }
 
 // Open opens or creates the database, and refuses one that is for another tree.
+// The source may have more contracts or trees than before, which are then added.
 // With an existing database it succeeds even if no endpoint answers, so that the
 // last verified state can be served. A damaged one is set aside. The source stays the caller's to close.
 func Open(ctx context.Context, src *source.Source, config Config) (*Indexer, error) {
@@ -81,37 +81,23 @@ func openFolder(ctx context.Context, src *source.Source, config Config) (*Indexe
 
 func open(ctx context.Context, db *kv.DB, src *source.Source, config Config) (*Indexer, error) {
 	config.Logger = cmp.Or(config.Logger, slog.Default())
-	var m *mirror
-	err := bind(ctx, db, src, config)
+	s := newStore(db, cmp.Or(config.CacheSize, levelstore.DefaultCacheSize), config.Logger)
+	err := s.bind(ctx, src, config)
 	if err == nil {
-		m, err = openMirror(db, cmp.Or(config.CacheSize, levelstore.DefaultCacheSize), config.Logger)
+		err = s.rememberNamed()
 	}
 	if err != nil {
 		_ = db.Close()
 		return nil, err
 	}
-	follower := follow.New(src, m.identity, m, config.following())
-	m.emptied = follower.Unready
-	return &Indexer{m, src, follower}, nil
-}
-
-// bind makes sure that the database and the source are about the same tree.
-func bind(ctx context.Context, db *kv.DB, src *source.Source, config Config) error {
-	stored, err := storedIdentity(db)
-	if errors.Is(err, ErrNoDatabase) {
-		identity, err := follow.Begin(ctx, src, config.following())
-		if err != nil {
-			return err
-		}
-		return initialize(db, identity)
+	ix := &Indexer{store: s, source: src}
+	if name, lone := s.latest.catalog.lone(); lone {
+		ix.follower = follow.New(src, s.lone.identity, mirror{s, name}, config.following())
+	} else {
+		ix.follower = follow.NewOfMany(src, s.latest.catalog.ChainID, forest{s}, config.following())
 	}
-	if err == nil {
-		err = follow.Resume(ctx, src, stored, config.following())
-	}
-	if err != nil {
-		return fmt.Errorf("the database in %s: %w", config.Dir, err)
-	}
-	return nil
+	s.emptied = ix.follower.Unready
+	return ix, nil
 }
 
 // Run follows the chain until ctx ends, and then returns nil. A fault does not
@@ -121,44 +107,16 @@ func (ix *Indexer) Run(ctx context.Context) error {
 	return nil
 }
 
-// View returns the latest verified state.
-func (ix *Indexer) View() *View { return ix.mirror.view() }
-
-// Status is where an indexer stands.
-type Status struct {
-	chain.Identity
-	// State and Block are those of the latest View.
-	chain.State
-	Block uint64
-	// HeadBlock is the followed head, before confirmations.
-	HeadBlock uint64
-	// Ready means that the View was at the followed block a moment ago.
-	Ready bool
-	// Fault is why the indexer cannot go on, or nil.
-	Fault error
-	// IndexedVersion is on disk, and TargetVersion on the chain. In lazy mode the
-	// View stays behind IndexedVersion until that can be verified.
-	IndexedVersion, TargetVersion uint64
-	// Reorgs and RPCErrors count since Open.
-	Reorgs, RPCErrors uint64
+// View returns the latest verified state, or nil unless exactly one tree is followed.
+func (ix *Indexer) View() *View {
+	view, _ := ix.ViewOf("")
+	return view
 }
 
-// Status returns where the indexer stands.
-func (ix *Indexer) Status() Status {
-	health := ix.follower.Health() // first, so that Ready is never newer than the view
-	view := ix.View()
-	// And again, since a rollback may have come between.
-	health.Ready = health.Ready && ix.follower.Health().Ready
-	if damage := ix.mirror.damage.Load(); damage != nil {
-		health.Ready, health.Fault = false, cmp.Or(health.Fault, *damage)
-	}
-	return Status{
-		Identity: ix.mirror.identity, State: view.state, Block: view.block.Number,
-		HeadBlock: health.Head, Ready: health.Ready, Fault: health.Fault,
-		IndexedVersion: ix.mirror.indexed.Load(), TargetVersion: health.Goal.Version,
-		Reorgs: health.Reorgs, RPCErrors: ix.source.Failures(),
-	}
-}
+// ViewOf returns the latest verified state of a tree, or ErrUnknownTree. A name is ADDRESS, or ADDRESS:ID where a
+// contract has many trees. While one contract is followed, ID alone will do. The empty name is that of the only tree,
+// or else gives ErrManyTrees.
+func (ix *Indexer) ViewOf(name string) (*View, error) { return ix.store.viewOf(name) }
 
 // Close closes the database. Call it after Run has returned.
-func (ix *Indexer) Close() error { return ix.mirror.db.Close() }
+func (ix *Indexer) Close() error { return ix.store.db.Close() }

@@ -16,7 +16,11 @@ import (
 // the whole database, and compaction would slow down as it grows. So each segment
 // of 65,536 slots has its own 256 buckets, and a lookup reads one bucket a segment.
 // An entry is a slot's offset and a 16-bit tag; the tree has the last word.
+//
+// Among many trees, most get a few leaves at a time, and each would cost a bucket's write. So
+// except in a bare tree, the first slots are not indexed: a lookup reads them.
 const (
+	unindexedSlots = 1 << 12
 	segmentSlots   = 1 << 16
 	segmentBuckets = 1 << 8
 	maxBuckets     = 1 << chain.MaxDepth / segmentSlots * segmentBuckets
@@ -48,6 +52,11 @@ func (v *View) IndexOf(leaf field.Element) (uint64, error) {
 	if leaf == v.tree.Shape().Zero(0) {
 		return 0, fmt.Errorf("leaf %s: %w", leaf, ErrUnknownLeaf)
 	}
+	if first, err := v.Leaves(0, int(v.unindexed)); err != nil {
+		return 0, err
+	} else if at := slices.Index(first, leaf); at >= 0 {
+		return uint64(at), nil
+	}
 	// The index is of the stored state, so it lacks what this view has restored.
 	found := v.state.Size
 	for index, restored := range v.restored {
@@ -55,7 +64,7 @@ func (v *View) IndexOf(leaf field.Element) (uint64, error) {
 			found = min(found, index)
 		}
 	}
-	for first := uint64(0); first < found; first += segmentSlots {
+	for first := uint64(0); first < found && found > v.unindexed; first += segmentSlots {
 		bucket, want := locate(first, leaf)
 		entries, err := readBucket(v.snapshot, bucket)
 		if err != nil {
@@ -106,14 +115,17 @@ func (edits lookupEdits) of(bucket uint32) *bucketEdit {
 	return edit
 }
 
-// stageLookup brings the index in step with a delta over base, the tree in snapshot.
-// The delta may truncate or append, but not both.
-func stageLookup(batch *kv.Batch, snapshot *kv.Snapshot, base tree.Reader, delta *tree.Delta) error {
-	zero, edits := base.Shape().Zero(0), lookupEdits{}
+// stageLookup brings the index in step with a delta over the view's tree. The delta may truncate or append, but not both.
+func (v *View) stageLookup(batch *kv.Batch, delta *tree.Delta) error {
+	base, zero, edits := v.tree, v.identity.ZeroValue, lookupEdits{}
 	var old []field.Element
 	for run := range delta.Writes() {
 		if run.Level > 0 {
 			break
+		}
+		skipped := min(v.unindexed-min(v.unindexed, run.First), uint64(len(run.Nodes)))
+		if run.First, run.Nodes = run.First+skipped, run.Nodes[skipped:]; len(run.Nodes) == 0 {
+			continue
 		}
 		old = slices.Grow(old[:0], len(run.Nodes))[:len(run.Nodes)]
 		if err := base.Nodes(0, run.First, old); err != nil {
@@ -125,7 +137,7 @@ func stageLookup(batch *kv.Batch, snapshot *kv.Snapshot, base tree.Reader, delta
 	}
 	var value []byte
 	for _, bucket := range slices.Sorted(maps.Keys(edits)) {
-		entries, err := readBucket(snapshot, bucket)
+		entries, err := readBucket(v.snapshot, bucket)
 		if err != nil {
 			return err
 		}

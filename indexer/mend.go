@@ -14,9 +14,15 @@ import (
 // two came wrong from an endpoint, in the middle of a batch. That is no damage: it is fetched again.
 var errDoubted = errors.New("it does not give the root that its event had")
 
+// doubt is a version that a reader has found wrong.
+type doubt struct {
+	name    remote.Name
+	version uint64
+}
+
 // doubt asks the sync loop to mend a version. A reader can do no more than try again.
-func (m *mirror) doubt(version uint64) error {
-	m.doubted.Store(version)
+func (v *View) doubt(version uint64) error {
+	v.store.doubted.Store(&doubt{remote.NameOf(v.identity), version})
 	return retryable{fmt.Errorf("version %d is being fetched again, since %w: try again", version, errDoubted)}
 }
 
@@ -26,41 +32,42 @@ type retryable struct{ error }
 func (retryable) Is(target error) bool { return target == ErrClosed }
 
 // Doubted implements follow.Mender.
-func (m *mirror) Doubted(width uint64) (query remote.Query, doubted bool, err error) {
-	version, tip := m.doubted.Load(), m.tip.state.Version
-	if version <= m.manifest.Base || version > tip {
+func (m mirror) Doubted(width uint64) (query remote.Query, doubted bool, err error) {
+	d := m.store.doubted.Load()
+	if d == nil || d.name != m.name {
 		return query, false, nil
 	}
-	query.After, query.Until = max(version-1-min(version-1, width), m.manifest.Base), min(version+width, tip)
-	before, err := m.tip.record(query.After)
-	query.AfterBlock, query.UntilBlock = before.block.Number, m.tip.block.Number
-	return query, true, m.noted(err)
+	tip, err := m.tip()
+	if err != nil || d.version <= tip.Base() || d.version > tip.state.Version {
+		m.store.doubted.CompareAndSwap(d, nil)
+		return query, false, err
+	}
+	before, err := tip.record(max(d.version-1-min(d.version-1, width), tip.Base()))
+	query.After = remote.Place{Version: before.Version, Size: before.Size, Block: before.block.Number, InBlock: before.inBlock}
+	query.Until, query.UntilBlock = min(d.version+width, tip.state.Version), tip.block.Number
+	return query, true, tip.noted(err)
 }
 
 // Mend implements follow.Mender.
-func (m *mirror) Mend(changes []chain.Change) error {
-	version := m.doubted.Load()
-	if len(changes) == 0 {
-		m.doubted.CompareAndSwap(version, 0)
-		return nil
-	}
-	records, err := m.tip.replacements(changes, version)
-	if err != nil {
-		return m.noted(err)
-	}
-	unchanged, _, err := hashDraft(tree.NewDraft(m.tip.tree))
-	if err == nil {
-		err = m.commit(unchanged, m.manifest, func(batch *kv.Batch) {
-			for _, r := range records {
-				batch.Delete(versionKey(wordsPrefix, r.Version))
-				r.stage(batch)
-			}
-		})
+func (m mirror) Mend(changes []chain.Change) error {
+	d := m.store.doubted.Load()
+	tip, err := m.tip()
+	if err == nil && len(changes) > 0 && d != nil && d.name == m.name {
+		var records []record
+		if records, err = tip.replacements(changes, d.version); err == nil {
+			err = m.commit(write{tip: tip, manifest: tip.manifest, records: records, more: func(batch *kv.Batch) {
+				for _, r := range records {
+					if len(r.words) <= inlineWords {
+						batch.Delete(versionKey(wordsPrefix, r.Version))
+					}
+				}
+			}})
+		}
 	}
 	if err == nil {
-		m.doubted.CompareAndSwap(version, 0)
+		m.store.doubted.CompareAndSwap(d, nil)
 	}
-	return err
+	return m.store.noted(err)
 }
 
 // replacements returns the records of changes that lead between the same two
@@ -77,13 +84,18 @@ func (v *View) replacements(changes []chain.Change, doubted uint64) ([]record, e
 	draft, records := tree.NewDraft(start.tree), make([]record, len(changes))
 	for i := range changes {
 		change := &changes[i]
-		if err := draftChange(draft, change); err != nil {
+		if err := draftChange(draft, change, v.identity.ZeroValue); err != nil {
 			return nil, err
 		}
 		if change.Version == v.state.Version {
-			change.Block = v.mirror.manifest.Position.Anchor
+			change.Block = v.manifest.Position.Anchor
+		}
+		stored, err := v.record(change.Version)
+		if err != nil {
+			return nil, err
 		}
 		records[i] = recordOf(change, draft.Size())
+		records[i].inBlock = stored.inBlock
 		if last := i == len(changes)-1; last || change.Version == doubted {
 			switch _, root, err := hashDraft(draft); {
 			case err != nil:

@@ -13,7 +13,7 @@ import (
 // largest history. It bounds their work to Reach records, and Reach paths of hashes.
 const Reach = 4096
 
-func (v *View) oldest() uint64 { return max(v.base, v.state.Version-min(v.state.Version, Reach)) }
+func (v *View) oldest() uint64 { return max(v.Base(), v.state.Version-min(v.state.Version, Reach)) }
 
 // At returns the state of this or an earlier version, or ErrUnknownState.
 func (v *View) At(version uint64) (*View, error) {
@@ -23,15 +23,19 @@ func (v *View) At(version uint64) (*View, error) {
 	if version > v.state.Version || version < v.oldest() {
 		return nil, fmt.Errorf("%w: version %d is not among versions %d to %d", ErrUnknownState, version, v.oldest(), v.state.Version)
 	}
+	if r, err := v.record(version); err == nil && v.uncertain(r) {
+		return nil, fmt.Errorf("%w: the contract's logs do not settle version %d, and the indexer did not see it", ErrUnknownState, version)
+	}
 	past, _, err := v.undo(version)
 	if errors.Is(err, errDoubted) {
-		return nil, v.mirror.doubt(version)
+		return nil, v.doubt(version)
 	}
 	return past, v.noted(err)
 }
 
 // AtRoot returns the latest state that has root, or ErrUnknownState. In lazy mode
-// events carry no root, so only the view's own is known.
+// events carry no root, so only the view's own is known. For other kinds that log none,
+// the roots that the indexer has compared with the contract are known.
 func (v *View) AtRoot(root field.Element) (*View, error) {
 	if root.IsZero() {
 		return nil, fmt.Errorf("%w: 0 is never a known root", ErrUnknownState)
@@ -51,8 +55,10 @@ func (v *View) AtRoot(root field.Element) (*View, error) {
 	switch {
 	case err != nil:
 		return nil, v.noted(err)
-	case lazy:
+	case lazy && v.traits.Versioned:
 		return nil, fmt.Errorf("%w: the contract is in lazy mode, so past states go by version and not by root", ErrUnknownState)
+	case lazy && !found:
+		return nil, fmt.Errorf("%w: the contract logs no roots, and the indexer saw none of its versions have root %s", ErrUnknownState, root)
 	case !found:
 		return nil, fmt.Errorf("%w: none of versions %d to %d has root %s", ErrUnknownState, v.oldest(), v.state.Version, root)
 	}

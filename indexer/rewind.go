@@ -9,38 +9,50 @@ import (
 )
 
 // Rewind implements follow.Replica. However deep, it is one write.
-func (m *mirror) Rewind(keep func(follow.Mark) (bool, error)) error {
-	to, past, delta, err := m.lastSound(keep)
+func (m mirror) Rewind(keep func(follow.Mark) (bool, error)) error {
+	tip, err := m.tip()
 	if err != nil {
-		return m.noted(err)
+		return err
+	}
+	to, past, delta, err := tip.lastSound(keep)
+	if err != nil {
+		return tip.noted(err)
 	}
 	var dropped []follow.Mark
-	err = m.tip.records(max(to.Version+1, m.manifest.Base), m.tip.state.Version, func(r record) {
-		dropped = append(dropped, r.mark())
-	})
+	err = tip.records(max(to.Version+1, tip.Base()), tip.state.Version, func(r record) { dropped = append(dropped, r.mark()) })
 	if err != nil {
-		return m.noted(err)
+		return tip.noted(err)
 	}
-	next := m.manifest
-	next.Position = next.Position.Rewound(to, past.state.Size, past.state.Root)
-	next.Base = min(next.Base, to.Version)
-	return m.commit(delta, next, func(batch *kv.Batch) {
+	next := tip.manifest
+	next.Position = next.Position.Rewound(to.mark(), past.state.Size, past.state.Root)
+	next.Position.InBlock, next.Base = to.inBlock, min(next.Base, to.Version)
+	if !tip.traits.Versioned && len(dropped) > 0 { // no version would show that the next scan starts too late
+		next.Position.NextBlock = min(next.Position.NextBlock, dropped[0].Block.Number)
+	}
+	return m.commit(write{tip: tip, manifest: next, delta: delta, more: func(batch *kv.Batch) {
 		for _, mark := range dropped {
 			batch.Delete(versionKey(changePrefix, mark.Version))
 			batch.Delete(versionKey(wordsPrefix, mark.Version))
-			batch.Put(orphanKey(mark), appendMark(nil, to))
+			batch.Put(orphanKey(mark), appendMark(nil, to.mark()))
 		}
-	})
+	}})
 }
 
 // lastSound undoes the changes after the latest mark that keep accepts. If that version is in doubt, it goes further back.
-func (m *mirror) lastSound(keep func(follow.Mark) (bool, error)) (follow.Mark, *View, *tree.Delta, error) {
-	for below := m.tip.state.Version + 1; ; {
-		to, err := m.lastKept(keep, below)
+func (v *View) lastSound(keep func(follow.Mark) (bool, error)) (record, *View, *tree.Delta, error) {
+	for below := v.state.Version + 1; ; {
+		mark, err := v.lastKept(keep, below)
+		if err != nil {
+			return record{}, nil, nil, err
+		}
+		to, err := v.record(mark.Version)
+		for err == nil && v.uncertain(to) {
+			to, err = v.record(to.Version - 1)
+		}
 		if err != nil {
 			return to, nil, nil, err
 		}
-		past, delta, err := m.tip.undo(to.Version)
+		past, delta, err := v.undo(to.Version)
 		if !errors.Is(err, errDoubted) {
 			return to, past, delta, err
 		}
@@ -51,12 +63,12 @@ func (m *mirror) lastSound(keep func(follow.Mark) (bool, error)) (follow.Mark, *
 // lastKept finds the latest mark below a version that keep accepts. Each question may cost an RPC
 // call, so it strides back twice as far each time, and then bisects. A snapshot's
 // state cannot be undone in part: below it lies only the empty tree.
-func (m *mirror) lastKept(keep func(follow.Mark) (bool, error), below uint64) (follow.Mark, error) {
+func (v *View) lastKept(keep func(follow.Mark) (bool, error), below uint64) (follow.Mark, error) {
 	var found follow.Mark
-	low, high := m.manifest.Base, below // the answer is in [low, high), or is found
+	low, high := v.Base(), below // the answer is in [low, high), or is found
 	for stride := uint64(1); low < high; stride = min(2*stride, high) {
 		probe := max(high-min(stride, high), low+(high-low)/2)
-		r, err := m.tip.record(probe)
+		r, err := v.record(probe)
 		if err != nil {
 			return found, err
 		}

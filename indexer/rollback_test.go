@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/indexer/internal/remote"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/kv"
 	"github.com/treeline/treeline/internal/test/must"
@@ -264,7 +265,7 @@ func (r *rig) restoreSnapshot(forge func(*manifest)) {
 	db, reader := must.Get(kv.OpenStorage(r.disk, 16<<10)), newSnapshotReader(&snapshot)
 	header := must.Get(reader.manifest())
 	forge(&header)
-	must.Get(restore(r.Context(), db, reader, header))
+	must.Get(restore(r.Context(), db, (*remote.Source)(r.connect()).Contracts()[0], reader, header))
 	must.Do(db.Close())
 }
 

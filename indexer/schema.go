@@ -2,23 +2,21 @@ package indexer
 
 import (
 	"encoding/binary"
-	"encoding/json"
-	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/follow"
+	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/internal/kv"
 	"github.com/treeline/treeline/tree/field"
 )
 
-// The database, format 1. Numbers are big-endian, a word is a 32-byte field
-// element, and every value ends in the CRC-32C of its key and itself.
+// The database. Numbers are big-endian, a word is a 32-byte field element, and
+// every value ends in the CRC-32C of its key and itself. A tree has these keys:
 //
-//	"M"                        -> manifest, as JSON
-//	"T", "t" ...               -> the tree (see package levelstore)
-//	"c" version(8)             -> kind(1) block(8) hash(32) index(8) size(8) words(4) root(32) word{0,2}
+//	"T", "t" ...               -> its nodes (see package levelstore)
+//	"c" version(8)             -> kind(1) block(8) hash(32) index(8) size(8) words(4) root(32) word{0,2} [inBlock(4)]
 //	"w" version(8)             -> word...             the change's words after the second
 //	"l" segment(2) bucket(1)   -> (offset(2) tag(2))...   see lookup.go
 //	"o" version(8) hash(32)    -> version(8) block(8) hash(32)   a change that was rolled back, and to where
@@ -26,25 +24,36 @@ import (
 // The words of an insert are its leaves. Those of an update or a removal are the
 // old leaf, the new leaf (0 for a removal) and the siblings. The record of the
 // base version, where an imported snapshot begins, has kind 0 and no words.
+// Where events have no version, inBlock counts the tree's changes in the block so far.
 //
-// Format 2 is the same for a lean tree.
+// Format 1 is one of Treeline's own trees, of fixed depth. It is bare: its keys are as above, and beside them is
+//
+//	"M"                        -> its manifest, as JSON
+//
+// Format 2 allows a bare tree to be lean, and adds any number of other trees. A name is contract(2) length(1) ID(length).
+//
+//	"F"                        -> the catalog, as JSON; absent while a bare tree is all that there is
+//	"m" name                   -> a tree's manifest, as JSON
+//	"x" name key               -> a tree's key, as above
+//	"b" name                   -> nothing; the tree needs more than the scan of all trees
+//
+// So a database of format 1 is one of format 2 as it stands.
 const newestFormat = 2
-
-func formatOf(identity chain.Identity) int {
-	if identity.Lean {
-		return 2
-	}
-	return 1
-}
 
 const (
 	changePrefix = 'c'
 	wordsPrefix  = 'w'
 	lookupPrefix = 'l'
 	orphanPrefix = 'o'
+
+	manifestPrefix = 'm'
+	treePrefix     = 'x'
+	troubledPrefix = 'b'
 )
 
-var manifestKey = []byte("M")
+var bareManifestKey, catalogKey = []byte("M"), []byte("F")
+
+func keyWith(prefix byte, name []byte) []byte { return append([]byte{prefix}, name...) }
 
 func versionKey(prefix byte, version uint64) []byte {
 	return binary.BigEndian.AppendUint64(append(make([]byte, 0, 9), prefix), version)
@@ -68,43 +77,7 @@ func decodeMark(value []byte) (mark follow.Mark, err error) {
 	return mark, damaged(err, "a rollback's record")
 }
 
-// manifest says what the database holds, and how far it has come.
-type manifest struct {
-	Format   int             `json:"format"`
-	Identity chain.Identity  `json:"identity"`
-	Position follow.Position `json:"position"`
-	// Base is the version that the change log starts from: 0, or a snapshot's.
-	Base uint64 `json:"base"`
-}
-
-func (m manifest) stage(batch *kv.Batch) {
-	value, _ := json.Marshal(m) // nothing in a manifest can fail to encode
-	batch.Put(manifestKey, value)
-}
-
-func readManifest(snapshot *kv.Snapshot) (m manifest, err error) {
-	value, err := snapshot.Get(manifestKey)
-	if err != nil {
-		return m, err
-	}
-	if value == nil {
-		empty, err := snapshot.Empty()
-		switch {
-		case err != nil:
-			return m, err
-		case empty:
-			return m, ErrNoDatabase
-		}
-		return m, errors.New("the database is not an indexer's: it has no manifest")
-	}
-	err = json.Unmarshal(value, &m)
-	if m.Format < 1 || m.Format > newestFormat {
-		return m, fmt.Errorf("the database has format %d, and this release reads up to format %d", m.Format, newestFormat)
-	}
-	return m, damaged(err, "the manifest")
-}
-
-var kindCodes = []chain.Kind{"", chain.Insert, chain.Update, chain.Remove}
+var kindCodes = []chain.Kind{"", chain.Insert, chain.Update, chain.Remove, protocol.Doubt}
 
 const (
 	recordHeaderSize = 1 + 8 + 32 + 8 + 8 + 4 + field.Size
@@ -118,6 +91,7 @@ type record struct {
 	kind        chain.Kind
 	block       chain.Block
 	index       uint64
+	inBlock     uint64
 	words       []field.Element
 	wordsApart  int // how many more there are, once read back
 }
@@ -126,12 +100,15 @@ func (r record) mark() follow.Mark { return follow.Mark{Version: r.Version, Bloc
 
 func (r record) stage(batch *kv.Batch) {
 	inline := min(len(r.words), inlineWords)
-	value := make([]byte, 0, recordHeaderSize+inlineWords*field.Size)
+	value := make([]byte, 0, recordHeaderSize+inlineWords*field.Size+4)
 	value = append(value, byte(slices.Index(kindCodes, r.kind)))
 	value = append(binary.BigEndian.AppendUint64(value, r.block.Number), r.block.Hash[:]...)
 	value = binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(value, r.index), r.Size)
-	value = binary.BigEndian.AppendUint32(value, uint32(len(r.words)))
+	value = binary.BigEndian.AppendUint32(value, uint32(len(r.words)+r.wordsApart))
 	value = appendWords(appendWords(value, r.Root), r.words[:inline]...)
+	if r.inBlock > 0 {
+		value = binary.BigEndian.AppendUint32(value, uint32(r.inBlock))
+	}
 	batch.Put(versionKey(changePrefix, r.Version), value)
 	if rest := r.words[inline:]; len(rest) > 0 {
 		batch.Put(versionKey(wordsPrefix, r.Version), appendWords(nil, rest...))
@@ -145,8 +122,11 @@ func decodeRecord(version uint64, value []byte) (record, error) {
 	r := record{kind: kindCodes[value[0]], index: binary.BigEndian.Uint64(value[41:])}
 	r.Version, r.Size = version, binary.BigEndian.Uint64(value[49:])
 	r.block = chain.Block{Number: binary.BigEndian.Uint64(value[1:]), Hash: [32]byte(value[9:])}
+	if end := len(value) - 4; (end-recordHeaderSize)%field.Size == 0 {
+		value, r.inBlock = value[:end], uint64(binary.BigEndian.Uint32(value[end:]))
+	}
 	words, err := decodeWords(value[61:])
-	if err != nil || (r.kind == chain.Update || r.kind == chain.Remove) && len(words) != 1+inlineWords {
+	if err != nil || r.kind != "" && r.kind != chain.Insert && len(words) != 1+inlineWords {
 		return record{}, missingChange(version)
 	}
 	r.Root, r.words = words[0], words[1:]

@@ -15,6 +15,7 @@ import (
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/follow"
+	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/tree/field"
 )
 
@@ -34,13 +35,17 @@ const (
 )
 
 type snapshotExtra struct {
-	Lean bool `json:"lean,omitempty"`
+	Lean bool   `json:"lean,omitempty"`
+	Kind string `json:"kind,omitempty"`
+	Tree string `json:"tree,omitempty"`
+	// InBlock counts the tree's changes in the anchor's block, where events have no version.
+	InBlock uint64 `json:"inBlock,omitempty"`
 }
 
 // snapshotStart returns all that comes before the first checksum.
 func (v *View) snapshotStart(last record) []byte {
-	id := v.mirror.identity
-	preamble, extra := snapshotPreamble{[8]byte([]byte(snapshotMagic)), 1}, snapshotExtra{Lean: id.Lean}
+	id := v.identity
+	preamble, extra := snapshotPreamble{[8]byte([]byte(snapshotMagic)), 1}, snapshotExtra{id.Lean, id.Kind, id.Tree, last.inBlock}
 	if extra != (snapshotExtra{}) {
 		preamble.Format = 2
 	}
@@ -85,7 +90,7 @@ func (v *View) SnapshotSize() int64 {
 // WriteSnapshot streams this state to w, for Import to start a replica from.
 func (v *View) WriteSnapshot(w io.Writer) error {
 	last, err := v.record(v.state.Version)
-	if err != nil {
+	if err := cmp.Or(err, v.Err()); err != nil {
 		return v.noted(err)
 	}
 	digest := sha256.New()
@@ -137,7 +142,7 @@ func (s *snapshotReader) checksum() error {
 	return err
 }
 
-// manifest returns that of the database which the snapshot describes.
+// manifest returns the identity, position and base of the tree that the snapshot describes.
 func (s *snapshotReader) manifest() (manifest, error) {
 	var preamble snapshotPreamble
 	switch err := s.read(&preamble); {
@@ -158,16 +163,16 @@ func (s *snapshotReader) manifest() (manifest, error) {
 	}
 	zero, zeroErr := field.FromBytes(h.ZeroValue)
 	root, rootErr := field.FromBytes(h.Root)
-	identity := chain.Identity{ChainID: h.ChainID, Contract: h.Contract, Depth: int(h.Depth), ZeroValue: zero, Lean: extra.Lean}
+	identity := chain.Identity{ChainID: h.ChainID, Contract: h.Contract, Depth: int(h.Depth), ZeroValue: zero, Lean: extra.Lean, Kind: extra.Kind, Tree: extra.Tree}
 	shape, shapeErr := identity.Shape()
 	if errors.Join(zeroErr, rootErr, shapeErr) != nil || h.Size > shape.Capacity() ||
 		(h.Version == 0) != (h.Size == 0) || h.Anchor.Number > h.Cursor.Number {
 		return manifest{}, fmt.Errorf("%w: its header describes no possible tree", ErrBadSnapshot)
 	}
 	s.remaining = h.Size
-	return manifest{Format: formatOf(identity), Identity: identity, Base: h.Version, Position: follow.Position{
+	return manifest{Identity: identity, Base: h.Version, Position: follow.Position{
 		State:  chain.State{Version: h.Version, Size: h.Size, Root: root},
-		Anchor: h.Anchor, Cursor: h.Cursor, NextBlock: h.Cursor.Number, Verified: h.Version,
+		Anchor: h.Anchor, Cursor: h.Cursor, NextBlock: h.Cursor.Number, Verified: h.Version, InBlock: extra.InBlock,
 	}}, nil
 }
 
@@ -184,7 +189,8 @@ func (s *snapshotReader) extra(format uint16) (extra snapshotExtra, err error) {
 	if err := cmp.Or(s.read(text), s.checksum()); err != nil {
 		return extra, err
 	}
-	if json.Unmarshal(text, &extra) != nil {
+	err = json.Unmarshal(text, &extra)
+	if id, idErr := protocol.ParseID(extra.Tree); err != nil || extra.Tree != "" && (idErr != nil || string(id) != extra.Tree) {
 		err = fmt.Errorf("%w: its header describes no possible tree", ErrBadSnapshot)
 	}
 	return extra, err

@@ -104,9 +104,9 @@ func TestOpenRefuses(t *testing.T) {
 	refuses(honestSource(chain), "in use by another process")
 	must.Do(first.Close())
 
-	rewrite(dir, func(b *kv.Batch) { b.Put(manifestKey, []byte(`{"format":3}`)) })
+	rewrite(dir, func(b *kv.Batch) { b.Put(bareManifestKey, []byte(`{"format":3}`)) })
 	refuses(honestSource(chain), "format 3")
-	rewrite(dir, func(b *kv.Batch) { b.Delete(manifestKey) })
+	rewrite(dir, func(b *kv.Batch) { b.Delete(bareManifestKey) })
 	refuses(honestSource(chain), "not an indexer's")
 }
 

@@ -1,21 +1,31 @@
 package indexer
 
 import (
+	"fmt"
+
 	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/internal/kv"
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
+	"github.com/treeline/treeline/tree/levelstore"
 )
 
 // View is one state that the contract had. It never changes, whatever the indexer
 // commits or rolls back meanwhile, and is safe for concurrent use. It needs no
 // closing, but keeps the database from dropping old data for as long as it is held.
 type View struct {
-	mirror   *mirror
-	snapshot *kv.Snapshot
-	base     uint64 // the version that the change log starts from
-	origin   uint64 // a block in which the tree was empty, or 0 if none was recorded
+	store    *store
+	identity chain.Identity
+	traits   protocol.Traits
+	manifest manifest // of the state on disk
 	stale    chan struct{}
+
+	// key is the tree's name in the database, and prefix what its own keys begin with.
+	key, prefix, manifestKey []byte
+	snapshot                 *kv.Snapshot // within prefix
+	layout                   *levelstore.Layout
+	unindexed                uint64 // see lookup.go
 
 	tree  tree.Reader
 	state chain.State
@@ -24,16 +34,30 @@ type View struct {
 	restored map[uint64]field.Element
 }
 
+// Identity says which tree it is of.
+func (v *View) Identity() chain.Identity { return v.identity }
+
 // State returns the version, size and root.
 func (v *View) State() chain.State { return v.state }
 
 // Block returns a block in which the contract had this state.
 func (v *View) Block() chain.Block { return v.block }
 
-// Proof returns the proof of a live leaf, or else tree.ErrNotFilled or tree.ErrRemoved.
+// Proof returns the proof of a live leaf, or else tree.ErrNotFilled, tree.ErrRemoved or ErrDiverged.
 func (v *View) Proof(index uint64) (tree.Proof, error) {
+	if err := v.Err(); err != nil {
+		return tree.Proof{}, err
+	}
 	proof, err := tree.Prove(v.tree, index)
 	return proof, v.noted(err)
+}
+
+// Err returns ErrDiverged, with the event, if the tree has diverged. Its views are then of the versions before that event.
+func (v *View) Err() error {
+	if at := &v.manifest.Position; at.HasDiverged() {
+		return fmt.Errorf("%w: %s", ErrDiverged, at.Diverged)
+	}
+	return nil
 }
 
 // Leaves returns up to limit slots from index from on. A removed leaf reads as the zero value.
@@ -58,10 +82,21 @@ func (v *View) Peaks() ([]field.Element, error) {
 	return peaks, nil
 }
 
-// Stale returns a channel that is closed once the indexer has a newer view.
+// Stale returns a channel that is closed once the indexer has a newer view. Among many trees, it may be of the same state.
 func (v *View) Stale() <-chan struct{} { return v.stale }
 
-func (v *View) noted(err error) error { return v.mirror.noted(err) }
+func (v *View) noted(err error) error { return v.store.noted(err) }
+
+func (v *View) verified() bool { return v.manifest.Position.Verified == v.state.Version }
+
+// lastVerified returns the latest state of a tip that may be served.
+func (v *View) lastVerified() (*View, error) {
+	if v.verified() {
+		return v, nil
+	}
+	served, _, err := v.undo(v.manifest.Position.Verified)
+	return served, err
+}
 
 func hashDraft(draft *tree.Draft) (*tree.Delta, field.Element, error) {
 	delta, err := draft.Hash()

@@ -7,6 +7,7 @@ import (
 	"math/big"
 	"slices"
 
+	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
 
 	"github.com/treeline/treeline/bindings"
@@ -95,7 +96,7 @@ func (w *Writer) receiptOfLog(ctx context.Context, log rpc.Log) *mined {
 }
 
 func (w *Writer) changeFilter() rpc.Filter {
-	filter := rpc.Filter{Address: w.address}
+	filter := rpc.Filter{Addresses: []common.Address{w.address}}
 	contract, _ := registryABI() // it is generated
 	for _, name := range []string{bindings.RegistryLeavesInsertedEventName, bindings.RegistryLeafUpdatedEventName, bindings.RegistryLeafRemovedEventName} {
 		filter.Topics = append(filter.Topics, contract.Events[name].ID)

@@ -22,6 +22,18 @@ type Identity struct {
 	ZeroValue field.Element  `json:"zeroValue"`
 	// Lean means that the tree is a LeanIMT. Depth is then the most that it can grow to.
 	Lean bool `json:"lean,omitempty"`
+	// Kind is that of the contract's protocol. It is empty for Treeline's own.
+	Kind string `json:"kind,omitempty"`
+	// Tree is the tree's ID, where a contract has many.
+	Tree string `json:"tree,omitempty"`
+}
+
+// Name returns ADDRESS, or ADDRESS:ID where a contract has many trees.
+func (id Identity) Name() string {
+	if id.Tree == "" {
+		return id.Contract.Hex()
+	}
+	return id.Contract.Hex() + ":" + id.Tree
 }
 
 // Shape returns the shape of the tree, which on chain is binary.
@@ -41,7 +53,10 @@ func (id Identity) String() string {
 	if id.Lean {
 		shape = "lean"
 	}
-	return fmt.Sprintf("contract %s on chain %d (depth %d, %s)", id.Contract, id.ChainID, id.Depth, shape)
+	if id.Kind != "" {
+		shape += ", kind " + id.Kind
+	}
+	return fmt.Sprintf("contract %s on chain %d (depth %d, %s)", id.Name(), id.ChainID, id.Depth, shape)
 }
 
 // Block names a block. Its hash is the endpoint's word, and is never computed.
@@ -62,6 +77,20 @@ type State struct {
 // String describes the state for a message.
 func (s State) String() string {
 	return fmt.Sprintf("version %d, size %d, root %s", s.Version, s.Size, s.Root)
+}
+
+// Divergence is an event whose root is not that of the leaves which the contract has logged.
+type Divergence struct {
+	// Version is the one that the event would have made.
+	Version  uint64        `json:"version"`
+	Block    uint64        `json:"block"`
+	Logged   field.Element `json:"loggedRoot"`
+	Computed field.Element `json:"computedRoot"`
+}
+
+// String describes the event for a message.
+func (d Divergence) String() string {
+	return fmt.Sprintf("version %d, in block %d, has root %s, but its event says %s", d.Version, d.Block, d.Computed, d.Logged)
 }
 
 // Mark is a version on one branch of the chain, told by the block of its change.

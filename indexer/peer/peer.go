@@ -1,5 +1,5 @@
 // Package peer is the light peer: it follows a tree contract with no database,
-// and keeps the proof of one leaf. Once it has started, no request that it makes
+// and keeps the proof of one leaf. The contract must be Treeline's own, or one that only appends. Once it has started, no request that it makes
 // depends on which leaf that is.
 package peer
 
@@ -85,7 +85,10 @@ func resume(ctx context.Context, src *source.Source, config Config) (state, erro
 		err = fmt.Errorf("it is for index %d, not %d", saved.Index, config.Index)
 	}
 	if err == nil {
-		err = follow.Resume(ctx, src, saved.Identity, config.following())
+		err = follow.Recall(src, saved.Identity)
+	}
+	if err == nil {
+		err = follow.Resume(ctx, src, saved.Identity.ChainID, &saved.Identity, config.following())
 	}
 	if err != nil {
 		return state{}, fmt.Errorf("the state file %s: %w", config.StateFile, err)

@@ -15,16 +15,22 @@ import (
 // start returns the first state of a new peer.
 func start(ctx context.Context, src *source.Source, config Config) (s state, err error) {
 	s.Index = config.Index
-	if s.Identity, err = follow.Begin(ctx, src, config.following()); err != nil {
+	named, err := follow.Begin(ctx, src, 0, config.following())
+	if err != nil {
 		return s, err
 	}
+	tree, err := loneTree((*remote.Source)(src))
+	if err != nil {
+		return s, err
+	}
+	s.Identity = named[0]
 	first, err := s.emptyTree()
 	if err != nil {
 		return s, err
 	}
 	if empty := first.Frontier; config.FromFrontier || config.FromProof != nil {
 		err = (*remote.Source)(src).Connect(ctx, s.Identity.ChainID, func(node *remote.Node) (err error) {
-			if starter := (starter{node, config, empty}); config.FromFrontier {
+			if starter := (starter{node, tree, config, empty}); config.FromFrontier {
 				first, err = starter.fromFrontier(ctx)
 			} else {
 				first, err = starter.fromProof(ctx)
@@ -39,9 +45,22 @@ func start(ctx context.Context, src *source.Source, config Config) (s state, err
 	return s.endingWith([]checkpoint{first}), nil
 }
 
+func loneTree(nodes *remote.Source) (remote.Tree, error) {
+	tree, lone := nodes.Lone()
+	switch p := nodes.Contracts()[0].Protocol; {
+	case !p.Traits().AppendOnly && !p.Traits().Siblings:
+		return tree, fmt.Errorf("a light peer cannot follow a contract of kind %s: its leaves can change, and its events lack the siblings "+
+			"that would keep a proof fresh without the whole tree (run an indexer instead)", p.Kind())
+	case !lone:
+		return tree, errors.New("a light peer follows one tree: name one contract, and one of its trees")
+	}
+	return tree, nil
+}
+
 // starter skips the replay.
 type starter struct {
 	node   *remote.Node
+	tree   remote.Tree
 	config Config
 	empty  *frontier.Frontier
 }
@@ -111,11 +130,11 @@ func (s starter) read(ctx context.Context, block uint64) (checkpoint, error) {
 	if err != nil {
 		return checkpoint{}, err
 	}
-	want, err := remote.Twice(func() (chain.State, error) { return s.node.State(ctx, block) })
+	want, err := remote.Twice(func() (chain.State, error) { return s.node.State(ctx, s.tree, chain.State{}, block) })
 	if err != nil {
 		return checkpoint{}, err
 	}
-	peaks, err := s.node.Peaks(ctx, block)
+	peaks, err := s.node.Peaks(ctx, s.tree, block)
 	if err != nil {
 		return checkpoint{}, err
 	}

@@ -58,7 +58,7 @@ func (s state) encode() ([]byte, error) {
 	}
 	body, err := json.Marshal(stored)
 	format := byte(1)
-	if s.Identity.Lean {
+	if s.Identity.Lean || s.Identity.Kind != "" {
 		format = 2
 	}
 	return seal(format, body), err

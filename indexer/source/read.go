@@ -2,12 +2,14 @@ package source
 
 import (
 	"context"
+	"fmt"
 	"iter"
 
 	"github.com/ethereum/go-ethereum/common"
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/remote"
+	"github.com/treeline/treeline/internal/rpc"
 	"github.com/treeline/treeline/tree/field"
 )
 
@@ -34,6 +36,17 @@ func ask[T any](ctx context.Context, s *Source, question func(*remote.Node) (T, 
 		return err
 	})
 	return answer, err
+}
+
+// about is ask for a question about the source's one tree.
+func about[T any](ctx context.Context, s *Source, question func(*remote.Node, remote.Tree) (T, error)) (T, error) {
+	return ask(ctx, s, func(node *remote.Node) (answer T, err error) {
+		tree, err := node.LoneTree(ctx)
+		if err != nil {
+			return answer, err
+		}
+		return question(node, tree)
+	})
 }
 
 // Head returns the block that a tag names.
@@ -66,19 +79,21 @@ func (s *Source) Connect(ctx context.Context, chainID uint64) (chain.Identity, e
 
 // Identity asks which tree the contract holds.
 func (s *Source) Identity(ctx context.Context) (chain.Identity, error) {
-	return ask(ctx, s, func(node *remote.Node) (chain.Identity, error) { return node.Identity(ctx) })
+	return about(ctx, s, func(node *remote.Node, t remote.Tree) (chain.Identity, error) { return node.Identity(ctx, t) })
 }
 
 // State returns the contract's state at the end of a block. Unless it is an
 // archive node, the endpoint knows that only for recent blocks.
 func (s *Source) State(ctx context.Context, block uint64) (chain.State, error) {
-	return ask(ctx, s, func(node *remote.Node) (chain.State, error) { return node.State(ctx, block) })
+	return about(ctx, s, func(node *remote.Node, t remote.Tree) (chain.State, error) {
+		return node.State(ctx, t, chain.State{}, block)
+	})
 }
 
 // Peaks returns the contract's frontier() at the end of a block. Like State, it
 // needs an archive node unless the block is recent.
 func (s *Source) Peaks(ctx context.Context, block uint64) ([]field.Element, error) {
-	return ask(ctx, s, func(node *remote.Node) ([]field.Element, error) { return node.Peaks(ctx, block) })
+	return about(ctx, s, func(node *remote.Node, t remote.Tree) ([]field.Element, error) { return node.Peaks(ctx, t, block) })
 }
 
 // Query asks for the changes after one version, up to and including another.
@@ -99,18 +114,23 @@ type Query struct {
 // since a reorg can happen between two calls.
 func (s *Source) Changes(ctx context.Context, query Query) iter.Seq2[[]chain.Change, error] {
 	return func(yield func([]chain.Change, error) bool) {
-		rest := remote.Query(query)
-		err := s.remote().Do(ctx, func(node *remote.Node) error {
-			for changes, err := range node.Changes(ctx, rest) {
+		rest := remote.Query{
+			After: remote.Place{Version: query.After, Block: query.AfterBlock}, Until: query.Until, StartBlock: query.StartBlock, UntilBlock: query.UntilBlock,
+		}
+		_, err := about(ctx, s, func(node *remote.Node, t remote.Tree) (any, error) {
+			if !t.Protocol.Traits().Versioned {
+				return nil, rpc.Final(fmt.Errorf("the events of kind %s have no versions to ask for: read them from an indexer", t.Protocol.Kind()))
+			}
+			for changes, err := range node.Changes(ctx, t, rest) {
 				if err != nil {
-					return err
+					return nil, err
 				}
 				last := changes[len(changes)-1]
-				if rest.After, rest.AfterBlock = last.Version, last.Block.Number; !yield(changes, nil) {
+				if rest.After.Version, rest.After.Block = last.Version, last.Block.Number; !yield(changes, nil) {
 					break
 				}
 			}
-			return nil
+			return nil, nil
 		})
 		if err != nil {
 			yield(nil, err)

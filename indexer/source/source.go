@@ -8,13 +8,17 @@ package source
 
 import (
 	"cmp"
+	"fmt"
 	"log/slog"
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/ethereum/go-ethereum/common"
 
 	"github.com/treeline/treeline/indexer/internal/remote"
+	"github.com/treeline/treeline/indexer/protocol"
+	"github.com/treeline/treeline/indexer/protocol/treeline"
 	"github.com/treeline/treeline/internal/rpc"
 )
 
@@ -42,8 +46,11 @@ var (
 // Config says what to follow, and where.
 type Config struct {
 	// URLs are http(s) or ws(s) endpoints of one chain, the preferred one first.
-	URLs     []string
+	URLs []string
+	// Contract is one of Treeline's own.
 	Contract common.Address
+	// Contracts, if not empty, takes the place of Contract and FromBlock. It is for other kinds, and for many trees.
+	Contracts []Contract
 	// FromBlock is the block of the deployment or an earlier one. If it is nil, or
 	// turns out too late, the source finds the deployment itself.
 	FromBlock *uint64
@@ -55,7 +62,24 @@ type Config struct {
 	Logger *slog.Logger
 }
 
-// Source reads one contract. It is safe for concurrent use, but runs one Changes at a time.
+// MaxContracts is the most that one source reads. Endpoints limit the addresses in a query.
+const MaxContracts = 1000
+
+// Contract is a contract of any kind.
+type Contract struct {
+	// Name is that of a published deployment, such as "semaphore". It takes the place of Address.
+	Name    string
+	Address common.Address
+	// Protocol is found from the contract's views if it is nil.
+	Protocol protocol.Protocol
+	// Trees lists the IDs to follow, where a contract has many. By default all are followed.
+	Trees []protocol.ID
+	// FromBlock is as in Config. For a published deployment, it is known.
+	FromBlock *uint64
+}
+
+// Source reads contracts. Its methods are about one tree, and fail if it was given more.
+// It is safe for concurrent use, but runs one Changes at a time.
 type Source remote.Source
 
 func (s *Source) remote() *remote.Source { return (*remote.Source)(s) }
@@ -67,11 +91,37 @@ func New(config Config) (*Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	return (*Source)(remote.New(pool, config.Contract, config.FromBlock, log)), nil
+	contracts, err := config.contracts()
+	if err != nil {
+		return nil, err
+	}
+	return (*Source)(remote.New(pool, contracts, log)), nil
 }
 
-// Contract returns the address that the source reads.
-func (s *Source) Contract() common.Address { return s.remote().Contract() }
+func (c Config) contracts() (contracts []*remote.Contract, err error) {
+	if len(c.Contracts) == 0 {
+		return []*remote.Contract{{Address: c.Contract, Protocol: treeline.Protocol, FromBlock: c.FromBlock}}, nil
+	}
+	if len(c.Contracts) > MaxContracts {
+		return nil, fmt.Errorf("%d contracts are more than the %d that one indexer follows", len(c.Contracts), MaxContracts)
+	}
+	for _, given := range c.Contracts {
+		contract := &remote.Contract{Published: given.Name, Address: given.Address, Protocol: given.Protocol, FromBlock: given.FromBlock}
+		for _, id := range given.Trees {
+			if id, err = protocol.ParseID(string(id)); err != nil {
+				return nil, err
+			}
+			if !slices.Contains(contract.Only, id) {
+				contract.Only = append(contract.Only, id)
+			}
+		}
+		contracts = append(contracts, contract)
+	}
+	return contracts, nil
+}
+
+// Contract returns the address that the source reads, or the first of them.
+func (s *Source) Contract() common.Address { return s.remote().Contracts()[0].Address }
 
 // Failover moves on to the next endpoint, for a caller that distrusts this one's answers.
 func (s *Source) Failover() {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"slices"
 
 	"github.com/syndtr/goleveldb/leveldb"
 	"github.com/syndtr/goleveldb/leveldb/util"
@@ -27,28 +28,45 @@ func unseal(key, sealed []byte) ([]byte, error) {
 
 // Batch is a list of writes. The zero value is empty, and keys and values are copied.
 type Batch struct {
-	records leveldb.Batch
-	sealed  []byte
+	records     leveldb.Batch
+	sealed      []byte
+	prefix, key []byte
+}
+
+// Within puts prefix before the keys that follow.
+func (b *Batch) Within(prefix []byte) { b.prefix = prefix }
+
+func (b *Batch) whole(key []byte) []byte {
+	b.key = append(append(b.key[:0], b.prefix...), key...)
+	return b.key
 }
 
 // Put sets a key.
 func (b *Batch) Put(key, value []byte) {
+	key = b.whole(key)
 	b.sealed = binary.BigEndian.AppendUint32(append(b.sealed[:0], value...), checksum(key, value))
 	b.records.Put(key, b.sealed)
 }
 
 // Delete removes a key.
-func (b *Batch) Delete(key []byte) { b.records.Delete(key) }
+func (b *Batch) Delete(key []byte) { b.records.Delete(b.whole(key)) }
 
 // Reset empties the batch and keeps its memory.
-func (b *Batch) Reset() { b.records.Reset() }
+func (b *Batch) Reset() {
+	b.records.Reset()
+	b.prefix = nil
+}
 
 // Snapshot is the database as it was at one moment. It needs no release:
 // goleveldb frees it once it is garbage.
 type Snapshot struct {
 	db     *DB
 	frozen *leveldb.Snapshot
+	prefix []byte
 }
+
+// Within returns the keys that start with prefix, without it.
+func (s *Snapshot) Within(prefix []byte) *Snapshot { return &Snapshot{s.db, s.frozen, prefix} }
 
 // Snapshot freezes the present state.
 func (db *DB) Snapshot() (*Snapshot, error) {
@@ -62,6 +80,9 @@ func (db *DB) Snapshot() (*Snapshot, error) {
 
 // Get returns a key's value, or nil if it has none.
 func (s *Snapshot) Get(key []byte) (value []byte, err error) {
+	if s.prefix != nil {
+		key = slices.Concat(s.prefix, key)
+	}
 	err = s.db.use(func(*leveldb.DB) error {
 		sealed, err := s.frozen.Get(key, nil)
 		if errors.Is(err, leveldb.ErrNotFound) {
@@ -79,12 +100,16 @@ func (s *Snapshot) Get(key []byte) (value []byte, err error) {
 // leaves a side open. visit must not keep its arguments or use the database.
 func (s *Snapshot) Scan(start, end []byte, visit func(key, value []byte) error) error {
 	return s.db.use(func(*leveldb.DB) error {
-		records := s.frozen.NewIterator(&util.Range{Start: start, Limit: end}, nil)
+		keys := util.BytesPrefix(s.prefix)
+		if keys.Start = slices.Concat(s.prefix, start); end != nil {
+			keys.Limit = slices.Concat(s.prefix, end)
+		}
+		records := s.frozen.NewIterator(keys, nil)
 		defer records.Release()
 		for records.Next() {
 			value, err := unseal(records.Key(), records.Value())
 			if err == nil {
-				err = visit(records.Key(), value)
+				err = visit(records.Key()[len(s.prefix):], value)
 			}
 			if err != nil {
 				return err

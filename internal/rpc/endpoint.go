@@ -62,16 +62,19 @@ func (e *Endpoint) Try(ctx context.Context, result any, method string, args ...a
 // Caller is Endpoint.Call or Endpoint.Try.
 type Caller func(ctx context.Context, result any, method string, args ...any) error
 
-// Has finds out whether the node keeps something of an old block, without the wait that a refused Call takes.
-// A refusal counts only if it is repeated just after the same question about a recent block was answered.
-func (e *Endpoint) Has(block, recent uint64, ask func(call Caller, block uint64) error) (bool, error) {
-	if ask(e.Try, block) == nil {
+// Question makes one call.
+type Question func(call Caller) error
+
+// Answers finds out whether the endpoint answers a question that it may well refuse, without the wait that a refused Call
+// takes. A refusal counts only if it is repeated just after control, which nothing should refuse, was answered.
+func (e *Endpoint) Answers(question, control Question) (bool, error) {
+	if question(e.Try) == nil {
 		return true, nil
 	}
-	if err := ask(e.Call, recent); err != nil {
+	if err := control(e.Call); err != nil {
 		return false, err
 	}
-	err := ask(e.Try, block)
+	err := question(e.Try)
 	if Refused(err) {
 		return false, nil
 	}

@@ -1,10 +1,12 @@
 package rpc
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
@@ -21,13 +23,38 @@ type Log struct {
 	BlockNumber hexutil.Uint64 `json:"blockNumber"`
 	BlockHash   common.Hash    `json:"blockHash"`
 	TxHash      common.Hash    `json:"transactionHash"`
+	TxIndex     ordinal        `json:"transactionIndex"`
+	Index       ordinal        `json:"logIndex"`
 	Removed     bool           `json:"removed"`
 }
 
-// Filter chooses logs by their contract and their first topic.
+// ordinal only puts logs in order, so one that is malformed counts as 0.
+type ordinal uint64
+
+func (o *ordinal) UnmarshalJSON(text []byte) error {
+	number, _ := strconv.ParseUint(string(bytes.Trim(text, `"`)), 0, 64)
+	*o = ordinal(number)
+	return nil
+}
+
+// Filter chooses logs by their contract and their first topic, and by their second if any is given.
 type Filter struct {
-	Address common.Address
-	Topics  []common.Hash
+	Addresses      []common.Address
+	Topics, Second []common.Hash
+}
+
+func (f Filter) query(blocks Range) map[string]any {
+	query := map[string]any{
+		"address": f.Addresses, "topics": [][]common.Hash{f.Topics},
+		"fromBlock": hexutil.Uint64(blocks.First), "toBlock": hexutil.Uint64(blocks.Last),
+	}
+	if len(f.Addresses) == 1 {
+		query["address"] = f.Addresses[0]
+	}
+	if len(f.Second) > 0 {
+		query["topics"] = [][]common.Hash{f.Topics, f.Second}
+	}
+	return query
 }
 
 // Range includes both ends.
@@ -115,10 +142,13 @@ func (e *Endpoint) refusedBlock(ctx context.Context, filter Filter, block, recen
 
 // KeepsLogs asks for an event that no contract has, so that the reply cannot be too large.
 func (e *Endpoint) KeepsLogs(ctx context.Context, filter Filter, block, recent uint64) (bool, error) {
-	return e.Has(block, recent, func(call Caller, block uint64) error {
-		_, err := e.logs(ctx, call, Filter{filter.Address, []common.Hash{{31: 1}}}, Range{block, block})
-		return err
-	})
+	of := func(block uint64) Question {
+		return func(call Caller) error {
+			_, err := e.logs(ctx, call, Filter{Addresses: filter.Addresses, Topics: []common.Hash{{31: 1}}}, Range{block, block})
+			return err
+		}
+	}
+	return e.Answers(of(block), of(recent))
 }
 
 func replySize(logs []Log) (size int) {
@@ -131,12 +161,7 @@ func replySize(logs []Log) (size int) {
 
 func (e *Endpoint) logs(ctx context.Context, call Caller, filter Filter, blocks Range) ([]Log, error) {
 	var logs []Log
-	err := call(ctx, Nullable(&logs), "eth_getLogs", map[string]any{
-		"address":   filter.Address,
-		"topics":    [][]common.Hash{filter.Topics},
-		"fromBlock": hexutil.Uint64(blocks.First),
-		"toBlock":   hexutil.Uint64(blocks.Last),
-	})
+	err := call(ctx, Nullable(&logs), "eth_getLogs", filter.query(blocks))
 	if err != nil {
 		return nil, fmt.Errorf("blocks %d to %d: %w", blocks.First, blocks.Last, err)
 	}
@@ -162,8 +187,9 @@ func (e *Endpoint) ReceiptLogs(ctx context.Context, filter Filter, block uint64)
 // matching applies the filter again, rather than trust that the node did.
 func (f Filter) matching(logs []Log, blocks Range) []Log {
 	return slices.DeleteFunc(logs, func(log Log) bool {
-		return log.Removed || log.Address != f.Address ||
+		return log.Removed || !slices.Contains(f.Addresses, log.Address) ||
 			len(log.Topics) == 0 || !slices.Contains(f.Topics, log.Topics[0]) ||
+			len(f.Second) > 0 && (len(log.Topics) < 2 || !slices.Contains(f.Second, log.Topics[1])) ||
 			uint64(log.BlockNumber) < blocks.First || uint64(log.BlockNumber) > blocks.Last
 	})
 }

@@ -1,6 +1,7 @@
 package levelstore
 
 import (
+	"hash/maphash"
 	"slices"
 	"sync/atomic"
 
@@ -26,6 +27,7 @@ type tile struct {
 	id tileID
 	// filled counts the leaves under it, in a lean tree. There a leaf can equal the node over two others.
 	filled uint64
+	owner  uint64
 	nodes  [maxTileSlots]field.Element
 }
 
@@ -57,6 +59,7 @@ type Layout struct {
 	// A cached tile is used only if its top node is the one a view expects. So all
 	// views share the cache, and no commit or rollback has to invalidate it.
 	cache []atomic.Pointer[tile]
+	owner uint64 // tells trees apart that share a cache
 }
 
 // NewLayout returns a layout that caches about cacheSize bytes of tiles.
@@ -87,8 +90,19 @@ func NewLayout(shape *tree.Shape, cacheSize int) *Layout {
 	return l
 }
 
+var ownerSeed = maphash.MakeSeed()
+
+// Sharing returns this layout for one of many trees, which all use the cache of other. Each needs a name of its own.
+func (l *Layout) Sharing(other *Layout, name string) *Layout {
+	return &Layout{l.shape, l.rows, l.tiers, other.cache, maphash.String(ownerSeed, name) | 1}
+}
+
 func (l *Layout) cacheEntry(id tileID) *atomic.Pointer[tile] {
-	return &l.cache[(l.tiers[id.tier].cacheBase+id.index)%uint64(len(l.cache))]
+	start := l.tiers[id.tier].cacheBase
+	if l.owner != 0 {
+		start = maphash.Comparable(ownerSeed, [2]uint64{l.owner, uint64(id.tier)}) >> 1
+	}
+	return &l.cache[(start+id.index)%uint64(len(l.cache))]
 }
 
 // emptySlots returns the slots of a tier's empty tile.

@@ -93,7 +93,7 @@ func (v *View) tile(id tileID) (*tile, error) {
 		return tier.empty, nil
 	}
 	entry := v.layout.cacheEntry(id)
-	if t := entry.Load(); t != nil && t.id == id && t.filled == filled && t.nodes[tier.top.start] == *top {
+	if t := entry.Load(); t != nil && t.id == id && t.filled == filled && t.owner == v.layout.owner && t.nodes[tier.top.start] == *top {
 		return t, nil
 	}
 	value, err := v.snapshot.Get(tileKey(id))
@@ -104,7 +104,7 @@ func (v *View) tile(id tileID) (*tile, error) {
 	if !ok || t.nodes[tier.top.start] != *top {
 		return nil, fmt.Errorf("%w: tile %d of tier %d is missing or does not match the tile above", ErrDamaged, id.index, id.tier)
 	}
-	t.filled = filled
+	t.filled, t.owner = filled, v.layout.owner
 	entry.Store(t)
 	return t, nil
 }

@@ -1,7 +1,6 @@
 package follow
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"iter"
@@ -20,12 +19,8 @@ const (
 )
 
 // batches yields the changes that lead from at to the goal.
-func (r *round) batches(ctx context.Context, at Position) iter.Seq2[Batch, error] {
-	g := r.goal
-	query := remote.Query{
-		After: at.Version, AfterBlock: at.Anchor.Number, StartBlock: at.NextBlock,
-		Until: g.state.Version, UntilBlock: g.stateBlock,
-	}
+func (t *trip) batches(ctx context.Context, at Position) iter.Seq2[Batch, error] {
+	g, query := t.goal, t.query(at)
 	return func(yield func(Batch, error) bool) {
 		var batch Batch
 		words, opened := 0, time.Now()
@@ -33,7 +28,7 @@ func (r *round) batches(ctx context.Context, at Position) iter.Seq2[Batch, error
 			if len(batch.Changes) == 0 {
 				return true
 			}
-			if err := r.place(ctx, &batch); err != nil {
+			if err := t.place(ctx, &batch); err != nil {
 				yield(Batch{}, err)
 				return false
 			}
@@ -41,7 +36,7 @@ func (r *round) batches(ctx context.Context, at Position) iter.Seq2[Batch, error
 			batch, words, opened = Batch{}, 0, time.Now()
 			return more
 		}
-		for changes, err := range r.node.Changes(ctx, query) {
+		for changes, err := range t.node.Changes(ctx, t.tree, query) {
 			if err != nil {
 				if flush() {
 					yield(Batch{}, err)
@@ -49,15 +44,15 @@ func (r *round) batches(ctx context.Context, at Position) iter.Seq2[Batch, error
 				return
 			}
 			if beyond := slices.IndexFunc(changes, func(c chain.Change) bool { return c.Block.Number > g.Number }); beyond >= 0 {
-				batch.Changes = append(batch.Changes, changes[:beyond]...)
+				batch.Changes, t.beyond = append(batch.Changes, changes[:beyond]...), true
 				break
 			}
 			batch.Changes = append(batch.Changes, changes...)
 			for i := range changes {
-				words += 4 + len(changes[i].Leaves) + len(changes[i].Siblings)
+				words += wordsOf(&changes[i])
 			}
-			if changes[len(changes)-1].Version == g.state.Version {
-				batch.Want, batch.Block = &g.state, g.Block
+			if t.versioned() && changes[len(changes)-1].Version == t.state.Version {
+				batch.Want, batch.Block = &t.state, g.Block
 			} else if (words >= batchWords || time.Since(opened) >= batchWait) && !flush() {
 				return
 			}
@@ -68,33 +63,28 @@ func (r *round) batches(ctx context.Context, at Position) iter.Seq2[Batch, error
 
 // place makes sure that the logs just read are of the same branch as the goal, and that the last of them has
 // the hash of a header. Only such a hash can later show a reorg: on some chains, logs carry hashes of their own.
-func (r *round) place(ctx context.Context, batch *Batch) error {
-	if err := r.checkGoal(ctx); err != nil {
+func (t *trip) place(ctx context.Context, batch *Batch) error {
+	if err := t.checkLogsRead(ctx); err != nil {
 		return err
 	}
-	if r.config.Confirmations > 0 { // a head whose number came too high would take them away
-		if standing, err := r.standingOf(ctx, r.head.Block); standing != canonical {
-			return cmp.Or(err, fmt.Errorf("block %d was replaced while it was read", r.head.Number))
-		}
-	}
-	batch.Deployment = r.source.Deployment()
+	batch.Deployment = t.tree.Deployment()
 	logged := batch.Changes[len(batch.Changes)-1].Block
-	if r.goal.vouchesFor(logged) {
-		r.oddHashes = 0
+	if t.goal.vouchesFor(logged) {
+		t.oddHashes = 0
 		return nil
 	}
-	header, err := r.node.Header(ctx, logged.Number)
+	header, err := t.node.Header(ctx, logged.Number)
 	switch {
-	case remote.Withheld(err) && (batch.Want != nil || r.goal.buries(logged)):
+	case remote.Withheld(err) && (batch.Want != nil || t.goal.buries(logged)):
 		return nil
 	case err != nil:
 		return err
 	case header.Block == logged:
-		r.oddHashes = 0
+		t.oddHashes = 0
 		return nil
 	}
-	if r.oddHashes++; r.oddHashes < oddHashesUntilHabit {
-		return fmt.Errorf("the logs of block %d at %s are of another block than its header", logged.Number, r.node)
+	if t.oddHashes++; t.oddHashes < oddHashesUntilHabit {
+		return fmt.Errorf("the logs of block %d at %s are of another block than its header", logged.Number, t.node)
 	}
 	batch.Unplaced = true
 	for i := range batch.Changes {
@@ -107,11 +97,20 @@ func (r *round) place(ctx context.Context, batch *Batch) error {
 
 const oddHashesUntilHabit = 3
 
-// checkGoal returns an error unless the followed block is still what it was.
-func (r *round) checkGoal(ctx context.Context) error {
-	header, err := r.node.Header(ctx, r.goal.Number)
-	if err == nil && (header.Block != r.goal.Block || header.Parent != r.goal.Parent) {
-		err = fmt.Errorf("block %d was replaced while it was read", r.goal.Number)
+func wordsOf(change *chain.Change) int { return 4 + len(change.Leaves) + len(change.Siblings) }
+
+func (t *trip) query(at Position) remote.Query {
+	query := remote.Query{After: at.Place(), StartBlock: at.NextBlock, UntilBlock: t.stateBlock}
+	if t.versioned() {
+		query.Until = t.state.Version
+		return query
 	}
-	return err
+	// No index shows a missing update. So each round that has led nowhere looks further back.
+	query.UntilSize, query.Reread = t.state.Size, t.conflicts > 0
+	if t.mismatches > 0 || at.HasDiverged() {
+		query.StartBlock = 0
+	} else if t.conflicts > 0 {
+		query.StartBlock -= min(query.StartBlock, 8<<(4*min(t.conflicts, 8)))
+	}
+	return query
 }

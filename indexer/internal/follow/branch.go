@@ -3,10 +3,12 @@ package follow
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/remote"
+	"github.com/treeline/treeline/internal/rpc"
 )
 
 const (
@@ -20,45 +22,43 @@ const (
 
 var errBehind = errors.New("the endpoint is behind")
 
-// branch is what the follower remembers of the replica's place on the chain.
-type branch struct {
-	// linked is the latest block that is known to descend from the anchor.
-	linked chain.Block
-	// anchors are recent ones, oldest first. Unlike the hashes in logs, theirs were seen in headers.
-	anchors []chain.Block
-
-	diverged bool // a batch was refused, so what is not verified may be wrong
-	// These count the rounds, since the last success, that met a shorter chain or logs that lead nowhere.
-	shortRounds, conflicts int
-}
-
-func (b *branch) count(roundErr error) {
-	switch {
-	case errors.Is(roundErr, ErrDiverged), errors.Is(roundErr, remote.ErrMissingLogs), errors.Is(roundErr, remote.ErrPruned):
-		b.conflicts++
-	case errors.Is(roundErr, errBehind):
-		b.shortRounds++
-	case roundErr == nil:
-		b.conflicts = 0
+// believeShorter returns an error if the node's chain ends below a block that was reached, unless the chain has really got shorter.
+func (r *round) believeShorter(ctx context.Context, reached, snapshotBlock uint64) (shorter bool, err error) {
+	latest := r.head
+	if latest.Number < reached {
+		if latest, err = r.latest(ctx); err != nil {
+			return false, err
+		}
 	}
-}
-
-// link notes a block on the anchor's branch.
-func (b *branch) link(block chain.Block, at Position) {
-	if block.Number >= at.Anchor.Number {
-		b.linked = block
+	if latest.Number >= reached {
+		r.shortRounds = 0
+		return false, nil
 	}
-}
-
-func (b *branch) advanced(to Position) {
-	if b.linked = to.Cursor; to.Verified == to.Version {
-		b.anchors = append(b.anchors[max(len(b.anchors)-keptAnchors, 0):], to.Anchor)
+	if snapshotBlock > latest.Number { // below it lies only the empty tree, and the logs may be gone
+		return false, fmt.Errorf("%w: its head is block %d, but the imported snapshot is of block %d", errBehind, latest.Number, snapshotBlock)
 	}
+	if rpc.Development(r.chainID) && r.shortRounds >= patience {
+		if syncing, _, _ := r.node.Syncing(ctx); !syncing {
+			return true, nil
+		}
+	}
+	for _, anchor := range slices.Backward(r.anchors) {
+		if anchor.Number <= latest.Number {
+			if standing, err := r.standingOf(ctx, anchor); err != nil || standing == replaced {
+				return err == nil, err
+			}
+			break
+		}
+	}
+	return false, fmt.Errorf("%w: the head of %s is block %d, but block %d is indexed already", errBehind, r.node, latest.Number, reached)
 }
 
-func (b *branch) rewound(to Position) {
-	b.linked = to.Cursor
-	b.anchors = slices.DeleteFunc(b.anchors, func(anchor chain.Block) bool { return anchor.Number > to.Anchor.Number })
+func (f *Follower) noteAnchor(block chain.Block) {
+	f.anchors = append(f.anchors[max(len(f.anchors)-keptAnchors, 0):], block)
+}
+
+func (f *Follower) forgetAnchorsAbove(number uint64) {
+	f.anchors = slices.DeleteFunc(f.anchors, func(anchor chain.Block) bool { return anchor.Number > number })
 }
 
 // vouchesFor reports whether block is the goal or its parent.

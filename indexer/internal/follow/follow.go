@@ -1,9 +1,12 @@
 // Package follow is the sync loop that the mirror and the light peer share.
 //
-// Each round reads the contract's state at the followed block first. That state
-// is the goal: logs are only the way to it, and are fetched only if the replica
-// is not there already. So catching up needs no archive node, and logs that are
-// missing from the end cannot go unnoticed.
+// Each round reads the followed block, and then brings trees to it. A tree's own way there is
+// a trip: it reads the contract's state first. That state is the goal. Logs are only the way
+// to it, and are fetched only if the replica is not there already. So catching up needs no
+// archive node, and logs that are missing from the end cannot go unnoticed.
+//
+// With one tree, a round is one trip. With many, one sweep of the logs serves them all,
+// their states are compared in rotation, and only a tree that differs makes a trip.
 package follow
 
 import (
@@ -47,22 +50,28 @@ type Health struct {
 	Ready bool
 	// Fault is why the last round failed, or nil.
 	Fault error
-	// Head is the block that the tag named, and Goal the state that is being reached.
+	// Head is the block that the tag named, and Goal the state that a lone tree is to reach.
 	Head uint64
 	Goal chain.State
 	// Reorgs counts the times that changes were rolled back.
 	Reorgs uint64
 }
 
-// Follower keeps one replica on the chain's state.
+// Follower keeps trees on the chain's state.
 type Follower struct {
-	config   Config
-	source   *remote.Source
-	identity chain.Identity
-	replica  Replica
+	config  Config
+	source  *remote.Source
+	chainID uint64
 
-	branch    branch
-	freshness freshness
+	// It has either one tree, or a forest.
+	lone   *track
+	forest *forest
+
+	// anchors are recent blocks that were followed, oldest first. Unlike the hashes in logs, theirs were seen in headers.
+	anchors []chain.Block
+	// shortRounds counts the rounds in a row that met a shorter chain.
+	shortRounds int
+	freshness   freshness
 	// statePruned means that the last round found no state at the followed block.
 	statePruned bool
 	// taggedBlock is the safe or finalized block that was last reached.
@@ -78,12 +87,26 @@ type Follower struct {
 	synced time.Time // when the goal that was last reached was read
 }
 
-// New returns a follower of the tree that identity names.
+// New returns a follower of the one tree of a source.
 func New(src *source.Source, identity chain.Identity, replica Replica, config Config) *Follower {
+	f := newFollower(src, identity.ChainID, config)
+	tree, _ := f.source.Lone()
+	f.lone = &track{tree: tree, identity: identity, replica: replica}
+	return f
+}
+
+// NewOfMany returns a follower of all the trees of a source.
+func NewOfMany(src *source.Source, chainID uint64, trees Forest, config Config) *Follower {
+	f := newFollower(src, chainID, config)
+	f.forest = &forest{Forest: trees, touched: map[remote.Name]bool{}, tracks: map[remote.Name]*track{}}
+	return f
+}
+
+func newFollower(src *source.Source, chainID uint64, config Config) *Follower {
 	config.Tag = cmp.Or(config.Tag, source.Latest)
 	config.Poll = cmp.Or(config.Poll, DefaultPoll)
 	config.Logger = cmp.Or(config.Logger, slog.Default())
-	return &Follower{config: config, source: (*remote.Source)(src), identity: identity, replica: replica}
+	return &Follower{config: config, source: (*remote.Source)(src), chainID: chainID}
 }
 
 // Run follows the chain until ctx ends. No fault stops it: it reports, waits and tries again.
@@ -125,7 +148,10 @@ func (f *Follower) report(fault error, goalRead time.Time) {
 	log, previous := f.config.Logger, f.health.Fault
 	if f.health.Fault = fault; fault == nil {
 		if f.synced.IsZero() || f.faults >= faultsUntilUnready {
-			log.Info("in sync", "version", f.health.Goal.Version, "head", f.health.Head)
+			if f.lone != nil {
+				log = log.With("version", f.health.Goal.Version)
+			}
+			log.Info("in sync", "head", f.health.Head)
 		}
 		f.faults, f.synced = 0, goalRead
 		return

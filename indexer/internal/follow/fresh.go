@@ -68,7 +68,7 @@ func (r *round) checkAge(ctx context.Context) (age time.Duration, err error) {
 	}
 	r.freshness.newest = time.Now().Add(-age)
 	if r.config.MaxHeadAge == 0 && age > limit {
-		if rpc.Development(r.identity.ChainID) { // it mines only on demand
+		if rpc.Development(r.chainID) { // it mines only on demand
 			return age, nil
 		}
 		limit = max(limit, missedBlocks*r.pace(ctx, latest))

@@ -16,8 +16,8 @@ const (
 )
 
 // mend fetches changes again that were stored unchecked and have turned out wrong. Each round that fails to, looks further, and at the next node.
-func (r *round) mend(ctx context.Context) {
-	mender, ok := r.replica.(Mender)
+func (r *round) mend(ctx context.Context, t *track) {
+	mender, ok := t.replica.(Mender)
 	if !ok {
 		return
 	}
@@ -30,7 +30,7 @@ func (r *round) mend(ctx context.Context) {
 	var fetched []chain.Change
 	if err == nil {
 		nodes := r.source.Nodes() // the active one may be what gave them wrongly, or may have pruned them
-		for changes, fetchErr := range nodes[r.mends%len(nodes)].Changes(ctx, query) {
+		for changes, fetchErr := range nodes[r.mends%len(nodes)].Changes(ctx, t.tree, query) {
 			fetched, err = append(fetched, changes...), fetchErr
 		}
 	}

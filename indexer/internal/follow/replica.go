@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"iter"
 
+	"github.com/ethereum/go-ethereum/common"
+
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/remote"
 	"github.com/treeline/treeline/tree/field"
@@ -12,6 +14,15 @@ import (
 
 // ErrDiverged means that changes do not lead to the state that the chain reports.
 var ErrDiverged = errors.New("the logs do not match the contract")
+
+// Mismatch is the ErrDiverged of an event whose root is not that of the leaves.
+type Mismatch struct {
+	chain.Divergence
+	Hash common.Hash // of its block
+}
+
+func (m *Mismatch) Error() string { return fmt.Sprintf("%v: %s", ErrDiverged, m.Divergence) }
+func (m *Mismatch) Unwrap() error { return ErrDiverged }
 
 // Replica is a copy of the tree that a Follower keeps up to date.
 type Replica interface {
@@ -30,6 +41,8 @@ type Mender interface {
 	Doubted(width uint64) (query remote.Query, doubted bool, err error)
 	// Mend replaces those changes, if the new ones are right and lead to the same state. With none, it gives up.
 	Mend(changes []chain.Change) error
+	// Doubts returns the slots whose last change is a protocol.Doubt that has not been settled.
+	Doubts() ([]uint64, error)
 }
 
 // Mark is a version, with a block that proves it canonical: the block of its
@@ -40,22 +53,41 @@ type Mark = chain.Mark
 type Position struct {
 	chain.State
 	// Anchor is the block of this version's Mark.
-	Anchor chain.Block `json:"anchor"`
+	Anchor chain.Block `json:"anchor,omitzero"`
 	// Cursor is the latest block in which the contract is known to have had this state.
-	Cursor chain.Block `json:"cursor"`
+	Cursor chain.Block `json:"cursor,omitzero"`
 	// NextBlock is where to look first for the next change.
-	NextBlock uint64 `json:"nextBlock"`
+	NextBlock uint64 `json:"nextBlock,omitempty"`
 	// Verified is the latest version whose root was checked against the chain.
 	// It lags only while catching up. Nothing later may be served.
-	Verified uint64 `json:"verified"`
-	// Origin is a block in which the tree was empty, once it no longer is.
+	Verified uint64 `json:"verified,omitempty"`
+	// Origin is a block in which the tree existed and was empty, if one is known.
 	Origin uint64 `json:"origin,omitempty"`
+	// InBlock counts the changes in the anchor's block, where events have no version.
+	InBlock uint64 `json:"inBlock,omitempty"`
+	// Created is the block of the tree's creation, if it is one of a contract's many and that was seen.
+	Created uint64 `json:"created,omitempty"`
+	// Behind means that the scan of all trees has left this one short of the contract's state.
+	Behind bool `json:"behind,omitempty"`
+	// Diverged, unless it is zero, is the event that the tree cannot get past.
+	Diverged chain.Divergence `json:"diverged,omitzero"`
 	// SnapshotBlock is the anchor of the imported state that the replica began with, if any.
 	SnapshotBlock uint64 `json:"-"`
 }
 
 // Mark returns the position's mark.
 func (p Position) Mark() Mark { return Mark{Version: p.Version, Block: p.Anchor} }
+
+// Place returns where the position is in the tree's events.
+func (p Position) Place() remote.Place {
+	return remote.Place{Version: p.Version, Size: p.Size, Block: p.Anchor.Number, InBlock: p.InBlock}
+}
+
+// HasDiverged reports whether Diverged is set.
+func (p Position) HasDiverged() bool { return p.Diverged.Version > 0 }
+
+// Troubled reports whether the tree needs more than the scan of all trees.
+func (p Position) Troubled() bool { return p.Behind || p.HasDiverged() || p.Verified < p.Version }
 
 // Batch is consecutive changes that are committed together. It may have none.
 type Batch struct {
@@ -67,6 +99,10 @@ type Batch struct {
 	Unplaced bool
 	// Deployment is the block in which the contract is said to have been created.
 	Deployment uint64
+	// Slots has the values of the doubted slots at the end of Block.
+	Slots map[uint64]field.Element
+	// Note, if not nil, changes the resulting position.
+	Note func(*Position)
 }
 
 // After returns the position after a batch that gave this size and root, or
@@ -78,12 +114,13 @@ func (p Position) After(batch Batch, size uint64, root field.Element) (Position,
 			p.Origin = min(first, max(first-1, batch.Deployment))
 		}
 		last := &batch.Changes[n-1]
+		p.Behind, p.Diverged = p.Behind || p.HasDiverged(), chain.Divergence{}
 		p.Version, p.Anchor, p.Cursor, p.NextBlock = last.Version, last.Block, last.Block, last.Block.Number
 		switch {
 		case last.Root == root && !batch.Unplaced:
 			p.Verified = p.Version
-		case last.Root != root && !last.Root.IsZero():
-			return Position{}, fmt.Errorf("%w: version %d has root %s, but its event says %s", ErrDiverged, p.Version, root, last.Root)
+		case last.Root != root && last.HasRoot():
+			return Position{}, &Mismatch{chain.Divergence{Version: p.Version, Block: last.Block.Number, Logged: last.Root, Computed: root}, last.Block.Hash}
 		}
 	}
 	if want := batch.Want; want != nil {
@@ -91,6 +128,10 @@ func (p Position) After(batch Batch, size uint64, root field.Element) (Position,
 			return Position{}, fmt.Errorf("%w: they give %s, but in block %d it has %s", ErrDiverged, p.State, batch.Block.Number, *want)
 		}
 		p.Verified, p.Cursor, p.NextBlock = p.Version, batch.Block, batch.Block.Number+1
+		p.Behind, p.Diverged = false, chain.Divergence{}
+	}
+	if batch.Note != nil {
+		batch.Note(&p)
 	}
 	return p, nil
 }
@@ -99,6 +140,7 @@ func (p Position) After(batch Batch, size uint64, root field.Element) (Position,
 func (p Position) Rewound(to Mark, size uint64, root field.Element) Position {
 	p.State = chain.State{Version: to.Version, Size: size, Root: root}
 	p.Anchor, p.Cursor, p.Verified = to.Block, to.Block, min(p.Verified, to.Version)
+	p.Behind, p.Diverged = p.Behind || p.HasDiverged(), chain.Divergence{}
 	if to.Version == 0 {
 		p.NextBlock = 0
 	}

@@ -5,12 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"iter"
 	"time"
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/remote"
-	"github.com/treeline/treeline/internal/prefetch"
 	"github.com/treeline/treeline/internal/rpc"
 )
 
@@ -21,15 +19,10 @@ const (
 	plausibleJump = 64
 )
 
-// goal is the followed block, and the contract's state.
+// goal is the followed block, and when it was asked for.
 type goal struct {
 	remote.Header
-	state chain.State
-	// stateBlock is where state was read. That is the followed block, unless the
-	// endpoint has pruned its state: then it is the latest, and only shows that
-	// no log is missing.
-	stateBlock uint64
-	read       time.Time
+	read time.Time
 }
 
 // round is one try at the followed block, on one node.
@@ -40,58 +33,63 @@ type round struct {
 	goal goal
 }
 
-// Round brings the replica to the followed block once.
+// Round brings the trees to the followed block once.
 func (f *Follower) Round(ctx context.Context) error {
 	_, err := f.round(ctx)
 	return err
 }
 
 func (f *Follower) round(ctx context.Context) (goalRead time.Time, err error) {
-	err = f.source.Do(ctx, func(node *remote.Node) error {
-		at, err := f.replica.Position()
-		if err != nil {
-			return rpc.Final(err)
-		}
+	err = f.source.Do(ctx, func(node *remote.Node) (err error) {
 		r := round{Follower: f, node: node}
-		err = r.run(ctx, at)
-		f.branch.diverged = f.branch.diverged || errors.Is(err, ErrDiverged)
-		goalRead = r.goal.read
-		return err
+		if f.lone != nil {
+			err = r.followTree(ctx)
+		} else {
+			err = r.followForest(ctx)
+		}
+		if goalRead = r.goal.read; err != nil {
+			return err
+		}
+		if r.config.tagged() {
+			r.taggedBlock = r.goal.Number
+		}
+		return r.checkFresh(ctx)
 	})
-	f.branch.count(err)
+	if errors.Is(err, errBehind) {
+		f.shortRounds++
+	}
+	if f.lone != nil {
+		f.lone.endRound()
+	} else {
+		for _, t := range f.forest.tracks {
+			t.endRound()
+		}
+	}
 	return goalRead, err
 }
 
-func (r *round) run(ctx context.Context, at Position) (err error) {
-	if err := r.readFollowed(ctx, at); err != nil {
+func (r *round) followTree(ctx context.Context) error {
+	at, err := r.lone.replica.Position()
+	if err != nil {
+		return rpc.Final(err)
+	}
+	if err := r.readFollowed(ctx, at.Cursor.Number); err != nil {
 		return err
 	}
-	shorter, err := r.believeShorter(ctx, at)
+	shorter, err := r.believeShorter(ctx, at.Cursor.Number, at.SnapshotBlock)
 	if err != nil {
 		return err
 	}
-	if err := r.readState(ctx); err != nil {
+	if err := r.travel(ctx, r.lone, at, shorter); err != nil {
 		return err
 	}
-	if at, err = r.leaveOrphanedBranch(ctx, at, shorter); err != nil {
-		return err
-	}
-	if reached := max(at.Anchor.Number, min(r.taggedBlock, at.Cursor.Number)); reached > r.goal.Number && !shorter {
-		return fmt.Errorf("the followed block is %d, but block %d is indexed already: waiting for the chain to reach it", r.goal.Number, reached)
-	}
-	if err := r.reach(ctx, at); err != nil {
-		return err
-	}
-	if r.config.tagged() {
-		r.taggedBlock = r.goal.Number
-	}
-	r.mend(ctx)
-	return r.checkFresh(ctx)
+	r.mend(ctx, r.lone)
+	return nil
 }
 
-func (r *round) readFollowed(ctx context.Context, at Position) (err error) {
+func (r *round) readFollowed(ctx context.Context, reached uint64) (err error) {
 	r.goal.read = time.Now()
-	for try := 0; try == 0 || try < headTries && r.head.Number < at.Cursor.Number+r.config.Confirmations && at.Cursor.Number > 0; try++ {
+	for try := 0; try == 0 || try < headTries && r.head.Number < reached+r.config.Confirmations && reached > 0; try++ {
 		if r.head, err = r.config.head(ctx, r.node); err != nil {
 			return err
 		}
@@ -99,27 +97,6 @@ func (r *round) readFollowed(ctx context.Context, at Position) (err error) {
 	r.updateHealth(func(h *Health) { h.Head = r.head.Number })
 	if r.goal.Header = r.head; r.config.Confirmations > 0 {
 		r.goal.Header, err = r.node.Header(ctx, r.head.Number-min(r.head.Number, r.config.Confirmations))
-	}
-	return err
-}
-
-func (r *round) readState(ctx context.Context) (err error) {
-	g, read := &r.goal, r.node.State
-	if r.statePruned {
-		read = r.node.TryState
-	}
-	g.stateBlock = g.Number
-	g.state, err = read(ctx, g.Number)
-	if r.statePruned = rpc.Refused(err) && (r.config.tagged() || r.config.Confirmations > 0); r.statePruned {
-		var latest remote.Header
-		if latest, err = r.latest(ctx); err != nil {
-			return err
-		}
-		g.stateBlock = max(latest.Number, g.Number)
-		g.state, err = r.node.State(ctx, g.stateBlock)
-	}
-	if err == nil {
-		r.updateHealth(func(h *Health) { h.Goal = g.state })
 	}
 	return err
 }
@@ -132,31 +109,49 @@ func (r *round) latest(ctx context.Context) (remote.Header, error) {
 	return r.head, nil
 }
 
-// reach applies whatever lies between a position and the goal.
-func (r *round) reach(ctx context.Context, at Position) (err error) {
-	g := &r.goal
-	switch {
-	case at.Version < g.state.Version:
-		if at.Version == 0 { // no block of an empty replica would show that a URL now leads to another chain
-			err = r.node.Shows(ctx, r.identity)
-		}
-		if err == nil {
-			err = r.replica.Apply(prefetch.Ahead(ctx, func(ctx context.Context) iter.Seq2[Batch, error] { return r.batches(ctx, at) }))
-		}
-	case at.State != g.state || at.Cursor != g.Block || at.Verified != at.Version:
-		if g.Number > at.Cursor.Number+plausibleJump {
-			err = r.checkGoal(ctx)
-		}
-		if err == nil {
-			err = r.replica.Apply(func(yield func(Batch, error) bool) { yield(Batch{Want: &g.state, Block: g.Block}, nil) })
-		}
+func (r *round) trailing() bool { return r.config.tagged() || r.config.Confirmations > 0 }
+
+// readState returns a tree's state, and the block that it is of. That is the followed block, unless the node
+// has pruned its state: then it is the latest, and only shows that no log is missing.
+func (r *round) readState(ctx context.Context, t remote.Tree, mirrored chain.State) (state chain.State, block uint64, err error) {
+	read := r.node.State
+	if r.statePruned {
+		read = r.node.TryState
 	}
-	reached, positionErr := r.replica.Position()
-	if positionErr == nil && reached.Version != at.Version {
-		r.branch.advanced(reached)
+	state, err = read(ctx, t, mirrored, r.goal.Number)
+	if r.statePruned = rpc.Refused(err) && r.trailing(); !r.statePruned {
+		return state, r.goal.Number, err
 	}
-	if err == nil && positionErr == nil && reached.Verified != reached.Version {
-		return fmt.Errorf("the events cannot be checked by themselves, as in lazy mode, and the endpoint has pruned the state at block %d", g.Number)
+	latest, err := r.latest(ctx)
+	if err != nil {
+		return state, 0, err
 	}
-	return cmp.Or(err, positionErr)
+	block = max(latest.Number, r.goal.Number)
+	state, err = r.node.State(ctx, t, mirrored, block)
+	return state, block, err
+}
+
+func (r *round) waitingFor(reached uint64) error {
+	return fmt.Errorf("the followed block is %d, but block %d is indexed already: waiting for the chain to reach it", r.goal.Number, reached)
+}
+
+// checkGoal returns an error unless the followed block is still what it was.
+func (r *round) checkGoal(ctx context.Context) error {
+	header, err := r.node.Header(ctx, r.goal.Number)
+	if err == nil && (header.Block != r.goal.Block || header.Parent != r.goal.Parent) {
+		err = fmt.Errorf("block %d was replaced while it was read", r.goal.Number)
+	}
+	return err
+}
+
+// checkLogsRead makes sure that the logs just read are of the goal's branch, and have their confirmations.
+func (r *round) checkLogsRead(ctx context.Context) error {
+	if err := r.checkGoal(ctx); err != nil || r.config.Confirmations == 0 {
+		return err
+	}
+	// A head whose number came too high would take them away.
+	if standing, err := r.standingOf(ctx, r.head.Block); standing != canonical {
+		return cmp.Or(err, fmt.Errorf("block %d was replaced while it was read", r.head.Number))
+	}
+	return nil
 }

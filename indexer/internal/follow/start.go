@@ -8,6 +8,7 @@ import (
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/remote"
+	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/rpc"
 )
@@ -27,36 +28,67 @@ func (c Config) check() error {
 	return nil
 }
 
-// Begin returns the tree that a new replica is to follow, if some endpoint allows following it as config says.
-func Begin(ctx context.Context, src *source.Source, config Config) (identity chain.Identity, err error) {
+// Begin prepares a source for a new replica, if some endpoint allows following it as config says.
+// It returns the identities of the trees that are followed by name: all but those of contracts that may get more.
+func Begin(ctx context.Context, src *source.Source, chainID uint64, config Config) (named []chain.Identity, err error) {
 	if err := config.check(); err != nil {
-		return identity, err
+		return nil, err
 	}
-	err = (*remote.Source)(src).Connect(ctx, 0, func(node *remote.Node) (err error) {
-		if identity, err = node.Identity(ctx); err == nil {
-			_, err = config.head(ctx, node)
+	err = (*remote.Source)(src).Connect(ctx, chainID, func(node *remote.Node) error {
+		if err := node.Prepare(ctx); err != nil {
+			return err
 		}
+		named = nil
+		for _, c := range node.Contracts() {
+			for _, id := range c.IDs() {
+				identity, err := node.Identity(ctx, remote.Tree{Contract: c, ID: id})
+				if err != nil {
+					return err
+				}
+				named = append(named, identity)
+			}
+		}
+		_, err := config.head(ctx, node)
 		return err
 	})
-	return identity, err
+	return named, err
 }
 
-// Resume is Begin for a replica that has saved state. It returns an error only if the endpoints
-// show another tree than the saved one. Whatever else is wrong, the first round reports.
-func Resume(ctx context.Context, src *source.Source, saved chain.Identity, config Config) error {
-	if src.Contract() != saved.Contract {
-		return fmt.Errorf("it is for contract %s, not %s", saved.Contract, src.Contract())
+// Recall ties a source to the one tree that saved data is of, without asking an endpoint.
+func Recall(src *source.Source, saved chain.Identity) error {
+	nodes := (*remote.Source)(src)
+	if err := nodes.Resolve(saved.ChainID); err != nil {
+		return err
 	}
+	c := nodes.Contract(saved.Contract)
+	if c == nil || len(nodes.Contracts()) > 1 {
+		return fmt.Errorf("it is for contract %s, not %s", saved.Contract, nodes.Contracts()[len(nodes.Contracts())-1].Address)
+	}
+	if err := c.Recall(remote.KindOf(saved)); err != nil {
+		return err
+	}
+	if id := protocol.ID(saved.Tree); id != "" && len(c.Only) == 0 {
+		c.Only = []protocol.ID{id}
+	}
+	if t, lone := nodes.Lone(); !lone || t.Name() != remote.NameOf(saved) {
+		return fmt.Errorf("it is for tree %s, not %v", saved.Tree, c.Only)
+	}
+	return nil
+}
+
+// Resume is Begin for a replica that has saved state. It returns an error only if the endpoints show another
+// chain, or another tree than the saved one if that is given. Whatever else is wrong, the first round reports.
+func Resume(ctx context.Context, src *source.Source, chainID uint64, saved *chain.Identity, config Config) error {
 	ctx, cancel := context.WithTimeout(ctx, resumeTimeout)
 	defer cancel()
 	nodes := (*remote.Source)(src)
-	err := nodes.Pool().Connect(ctx, saved.ChainID)
-	if err == nil {
-		err = nodes.Do(ctx, func(node *remote.Node) error { return node.Shows(ctx, saved) })
+	err := nodes.Pool().Connect(ctx, chainID)
+	if t, lone := nodes.Lone(); err == nil && lone && saved != nil {
+		err = nodes.Do(ctx, func(node *remote.Node) error { return node.Shows(ctx, t, *saved) })
 	}
 	switch {
 	case errors.Is(err, rpc.ErrWrongChain):
-		return fmt.Errorf("it is for chain %d: %w", saved.ChainID, err)
+		return fmt.Errorf("it is for chain %d: %w", chainID, err)
 	case errors.Is(err, remote.ErrOtherTree):
 		return err
 	}

@@ -12,14 +12,25 @@ import (
 	"github.com/treeline/treeline/internal/rpc"
 )
 
-// Query is documented as source.Query.
+// Query asks for a tree's changes after a place.
 type Query struct {
-	After, Until                       uint64
-	AfterBlock, StartBlock, UntilBlock uint64
+	After Place
+	// Until is the last version that is wanted. Where events have no version it may be 0, for all up to UntilBlock.
+	// Then UntilSize is the least size that they must lead to.
+	Until, UntilSize uint64
+	// StartBlock is where to look first. It is only a hint: a gap shows when it was too late.
+	StartBlock uint64
+	// UntilBlock is a block by which the tree had come that far.
+	UntilBlock uint64
+	// Reread starts with the block of the last change, by its receipts if possible.
+	Reread bool
 }
 
 // bookmark lets a scan that failed in a long stretch without logs go on where it was.
-type bookmark struct{ version, block uint64 }
+type bookmark struct {
+	tree           Tree
+	version, block uint64
+}
 
 const (
 	initialLookback = 128
@@ -27,173 +38,171 @@ const (
 	maxRescans = 2
 )
 
-// Changes yields every wanted change exactly once and in order, or ends with an
-// error. Logs that are repeated, unordered, cut short or missing are put right
-// by their versions. The caller must still check what it gets against a root,
-// since a reorg can happen between two calls.
-func (n *Node) Changes(ctx context.Context, query Query) iter.Seq2[[]chain.Change, error] {
+// Changes yields every wanted change exactly once and in order, or ends with an error. Logs that are
+// repeated, unordered, cut short or missing are put right, as far as versions or indices show that. The caller
+// must still check what it gets against a root, since a reorg can happen between two calls.
+func (n *Node) Changes(ctx context.Context, t Tree, query Query) iter.Seq2[[]chain.Change, error] {
 	return func(yield func([]chain.Change, error) bool) {
 		n.scanning.Lock()
 		defer n.scanning.Unlock()
-		scan := scan{Node: n, Query: query, lookback: initialLookback}
-		err := scan.start(ctx)
-		for err == nil && scan.After < scan.Until {
-			var changes []chain.Change
-			if changes, err = scan.step(ctx); len(changes) > 0 && !yield(changes, nil) {
-				return
-			}
-			if errors.Is(err, ErrPruned) && scan.pruned == nil {
-				err = scan.skipPruned(ctx, err)
-			}
-		}
-		if err != nil {
+		s := scan{Node: n, Query: query, tree: t, versioned: t.Protocol.Traits().Versioned, lookback: initialLookback, yield: yield}
+		if err := s.run(ctx); err != nil && !errors.Is(err, errEnough) {
 			yield(nil, err)
 		}
 	}
 }
 
-// scan is a Query in progress: After, AfterBlock and StartBlock move on as changes are found.
+var errEnough = errors.New("the caller has stopped reading")
+
+// scan is a Query in progress: After and StartBlock move on as changes are found.
 type scan struct {
 	*Node
 	Query
-	gap      bool // the next version should have shown up by now
+	tree      Tree
+	versioned bool
+	yield     func([]chain.Change, error) bool
+
+	gap      bool // the next change should have shown up by now
 	lookback uint64
 	rescans  int
-	pruned   error // set once AfterBlock has been moved past pruned history
+	pruned   error // set once After.Block has been moved past pruned history
 }
 
-func (s *scan) start(ctx context.Context) (err error) {
-	if s.resume.version == s.After {
+func (s *scan) done() bool {
+	if s.versioned || s.Until > 0 {
+		return s.After.Version >= s.Until
+	}
+	return !s.gap && s.StartBlock > s.UntilBlock && s.After.Size >= s.UntilSize
+}
+
+func (s *scan) run(ctx context.Context) (err error) {
+	if s.resume.tree == s.tree && s.resume.version == s.After.Version && (s.versioned || !s.Reread) {
 		s.StartBlock = max(s.StartBlock, s.resume.block)
 	}
-	if s.After == 0 && s.StartBlock == 0 && s.Until > 0 {
-		s.AfterBlock, err = s.deploymentBlock(ctx, s.UntilBlock)
+	if s.After.Version == 0 && s.StartBlock == 0 && !s.done() {
+		s.After.Block, err = s.firstBlock(ctx, s.tree, s.UntilBlock)
 	}
-	s.StartBlock = max(s.StartBlock, s.AfterBlock)
+	if start := max(s.StartBlock, s.After.Block); err == nil && s.Reread && s.After.Version > 0 {
+		err = s.rereadLastBlock(ctx, true)
+		s.StartBlock, s.gap = max(s.StartBlock, start), false
+	} else {
+		s.StartBlock = start
+	}
+	for (err == nil || errors.Is(err, ErrPruned) && s.pruned == nil) && !s.done() {
+		switch {
+		case err != nil:
+			err = s.skipPruned(ctx, err)
+		case s.gap || s.StartBlock > s.UntilBlock:
+			err = s.goBack(ctx)
+		default:
+			err = s.goOn(ctx)
+		}
+	}
 	return err
 }
 
-func (s *scan) step(ctx context.Context) ([]chain.Change, error) {
-	if s.gap || s.StartBlock > s.UntilBlock {
-		return s.goBack(ctx)
+// goOn reads until it is done, or finds a gap.
+func (s *scan) goOn(ctx context.Context) error {
+	for page, err := range s.pages(ctx, s.tree.filter(s.tree.ID), rpc.Range{First: s.StartBlock, Last: s.UntilBlock}, s.UntilBlock) {
+		if err == nil {
+			err = s.accept(page.Events)
+		}
+		if err != nil {
+			return err
+		}
+		if !s.gap {
+			s.StartBlock = page.Blocks.Last + 1
+			s.resume = bookmark{s.tree, s.After.Version, s.StartBlock}
+		}
+		if s.done() {
+			break
+		}
+		if len(page.Events) > 0 && (s.gap || page.Blocks.Last == s.UntilBlock) {
+			s.endpoint.Narrow(page.Blocks.Width())
+		}
+		if s.gap {
+			break
+		}
 	}
-	logs, blocks, err := s.endpoint.Logs(ctx, s.filter(changeTopics...), s.UntilBlock, func(width uint64) rpc.Range {
-		return rpc.Range{First: s.StartBlock, Last: min(s.StartBlock+width-1, s.UntilBlock)}
-	})
-	if err != nil {
-		return nil, err
-	}
-	changes, err := s.accept(ctx, logs)
-	if err != nil {
-		return nil, err
-	}
-	if len(logs) > 0 && (s.gap || blocks.Last == s.UntilBlock) && s.After < s.Until {
-		s.endpoint.Narrow(blocks.Width())
-	}
-	if !s.gap {
-		s.StartBlock = blocks.Last + 1
-		s.resume = bookmark{s.After, s.StartBlock}
-	}
-	return changes, nil
+	return nil
 }
 
-// goBack looks for the version that is missing, further back each time.
-func (s *scan) goBack(ctx context.Context) (changes []chain.Change, err error) {
+// goBack looks for the change that is missing, further back each time.
+func (s *scan) goBack(ctx context.Context) (err error) {
 	s.gap, s.resume = false, bookmark{}
 	s.StartBlock = min(s.StartBlock, s.UntilBlock)
 	s.StartBlock -= min(s.StartBlock, s.lookback)
 	s.lookback = min(16*s.lookback, s.UntilBlock)
-	if s.After == 0 && s.pruned == nil {
+	if s.After.Version == 0 && s.pruned == nil {
 		if s.rescans == 1 {
-			s.deployment.Store(nil) // it was given too late, or the chain was reset
+			s.tree.Distrust() // it was given too late, or the chain was reset
 		}
-		if s.AfterBlock, err = s.deploymentBlock(ctx, s.UntilBlock); err != nil {
-			return nil, err
+		if s.After.Block, err = s.firstBlock(ctx, s.tree, s.UntilBlock); err != nil {
+			return err
 		}
 	}
-	if s.StartBlock > s.AfterBlock {
-		return nil, nil
+	if s.StartBlock > s.After.Block {
+		return nil
 	}
 	if s.rescans++; s.rescans > maxRescans {
-		return nil, cmp.Or(s.pruned, fmt.Errorf("%w: blocks %d to %d should hold version %d, but %s does not return it "+
+		return cmp.Or(s.pruned, fmt.Errorf("%w: blocks %d to %d should hold version %d, but %s does not return it "+
 			"(if it has pruned old logs, import a snapshot or add an endpoint with full history)",
-			ErrMissingLogs, s.AfterBlock, s.UntilBlock, s.After+1, s.Node))
+			ErrMissingLogs, s.After.Block, s.UntilBlock, s.After.Version+1, s.Node))
 	}
-	return s.rereadLastBlock(ctx)
+	return s.rereadLastBlock(ctx, s.rescans == maxRescans)
 }
 
 // rereadLastBlock reads the block of the last change on its own. In a wider
 // query, its known logs could be all that fits a reply that is cut short.
-func (s *scan) rereadLastBlock(ctx context.Context) ([]chain.Change, error) {
-	block := s.AfterBlock
-	logs, err := s.endpoint.BlockLogs(ctx, s.filter(changeTopics...), block, s.UntilBlock)
-	if s.rescans == maxRescans {
-		if all, receiptsErr := s.endpoint.ReceiptLogs(ctx, s.filter(changeTopics...), block); receiptsErr == nil { // not all have receipts
-			logs, err = all, nil
+func (s *scan) rereadLastBlock(ctx context.Context, byReceipts bool) (err error) {
+	block, filter := s.After.Block, s.tree.filter(s.tree.ID)
+	var logs []rpc.Log
+	if byReceipts {
+		logs, _ = s.endpoint.ReceiptLogs(ctx, filter, block) // not all have receipts
+	}
+	if s.StartBlock = block; len(logs) == 0 {
+		if logs, err = s.endpoint.BlockLogs(ctx, filter, block, s.UntilBlock); err != nil {
+			return err
 		}
 	}
-	if s.StartBlock = block; err != nil {
-		return nil, err
+	events, err := s.decode(ctx, logs)
+	if err == nil {
+		err = s.accept(events)
 	}
-	changes, err := s.accept(ctx, logs)
 	s.StartBlock = block + 1
-	return changes, err
+	return err
 }
 
 // skipPruned moves on to the first block that still has logs, since the wanted
 // ones may all be there. If they are not, cause is what the scan ends with.
 func (s *scan) skipPruned(ctx context.Context, cause error) (err error) {
 	s.pruned = cause
-	s.AfterBlock, err = bisect(s.StartBlock+1, s.UntilBlock, func(block uint64) (bool, error) {
-		return s.endpoint.KeepsLogs(ctx, s.filter(), block, s.UntilBlock)
-	})
-	s.StartBlock = s.AfterBlock
+	s.After.Block, err = s.FirstKept(ctx, s.tree.Contract, s.StartBlock+1, s.UntilBlock)
+	s.StartBlock, s.After.InBlock = s.After.Block, 0
 	return err
 }
 
-// accept returns the changes that continue the sequence, and notes a gap after them.
-func (s *scan) accept(ctx context.Context, logs []rpc.Log) ([]chain.Change, error) {
-	changes, err := s.ordered(ctx, logs)
-	if err != nil {
-		return nil, err
-	}
-	count := 0
-	for count < len(changes) && changes[count].Version == s.After+1 {
-		s.After, s.AfterBlock = changes[count].Version, changes[count].Block.Number
-		s.StartBlock, s.lookback, s.rescans = s.AfterBlock, initialLookback, 0
-		count++
-	}
-	s.gap = count < len(changes)
-	return changes[:count], nil
+// FirstKept returns the first block from first on whose logs the node has not pruned.
+func (n *Node) FirstKept(ctx context.Context, c *Contract, first, recent uint64) (uint64, error) {
+	return bisect(first, recent, func(block uint64) (bool, error) { return n.endpoint.KeepsLogs(ctx, c.filter(), block, recent) })
 }
 
-// ordered decodes the wanted changes, and leaves one of each version.
-func (s *scan) ordered(ctx context.Context, logs []rpc.Log) ([]chain.Change, error) {
-	changes := make([]chain.Change, 0, len(logs))
-	for i := range logs {
-		change, err := decodeChange(&logs[i])
-		if err != nil {
-			return nil, err
-		}
-		if s.After < change.Version && change.Version <= s.Until {
-			changes = append(changes, change)
-		}
+// accept yields the changes that continue the sequence, and notes a gap after them.
+func (s *scan) accept(events []Event) error {
+	changes := s.tree.changesIn(events)
+	if s.versioned {
+		changes = slices.DeleteFunc(changes, func(c chain.Change) bool { return c.Version > s.Until })
 	}
-	slices.SortStableFunc(changes, func(a, b chain.Change) int { return cmp.Compare(a.Version, b.Version) })
-
-	// One version in two blocks: the endpoint kept an orphan and did not mark it removed.
-	orphaned := map[chain.Block]bool{}
-	for i := 1; i < len(changes); i++ {
-		if a, b := &changes[i-1], &changes[i]; a.Version == b.Version && a.Block != b.Block {
-			for _, block := range []chain.Block{a.Block, b.Block} {
-				header, err := s.Header(ctx, block.Number)
-				if err != nil && !Withheld(err) {
-					return nil, err
-				}
-				orphaned[block] = header.Block != block
-			}
-		}
+	changes, gap := s.After.Continue(changes, s.versioned)
+	if s.Until > 0 && s.After.Version > s.Until {
+		changes = changes[:len(changes)-int(s.After.Version-s.Until)]
 	}
-	changes = slices.DeleteFunc(changes, func(c chain.Change) bool { return orphaned[c.Block] })
-	return slices.CompactFunc(changes, func(a, b chain.Change) bool { return a.Version == b.Version }), nil
+	if s.gap = gap != nil; len(changes) == 0 {
+		return nil
+	}
+	s.StartBlock, s.lookback, s.rescans = s.After.Block, initialLookback, 0
+	if !s.yield(changes, nil) {
+		return errEnough
+	}
+	return nil
 }

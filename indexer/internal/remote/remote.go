@@ -1,5 +1,5 @@
-// Package remote reads a tree contract through the connection layer: its blocks,
-// its views, and its changes in order. Package source is its public face.
+// Package remote reads contracts through the connection layer: blocks, views, and each
+// tree's changes in order. What their logs and views mean, it leaves to a protocol. Package source is its public face.
 package remote
 
 import (
@@ -9,8 +9,6 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
-
-	"github.com/ethereum/go-ethereum/common"
 
 	"github.com/treeline/treeline/internal/rpc"
 )
@@ -23,29 +21,28 @@ var (
 	ErrPruned      = rpc.ErrPruned
 )
 
-// Source is a contract, and the nodes that can be asked about it.
+// Source is contracts, and the nodes that can be asked about them.
 type Source struct {
-	pool       *rpc.Pool
-	contract   common.Address
-	log        *slog.Logger
-	nodes      map[*rpc.Endpoint]*Node
-	deployment atomic.Pointer[uint64]
+	pool      *rpc.Pool
+	contracts []*Contract
+	log       *slog.Logger
+	nodes     map[*rpc.Endpoint]*Node
 
-	scanning   sync.Mutex // guards the rest
-	searchFrom *uint64
-	resume     bookmark
+	scanning sync.Mutex // one tree's scan at a time
+	resume   bookmark
 }
 
 // Node is one endpoint. A piece of work stays on one node, so that a sound node always completes it.
 type Node struct {
 	*Source
 	endpoint *rpc.Endpoint
+	// bundle is how many calls go into one through Multicall3: 0 until that is known, and 1 where there is none.
+	bundle atomic.Int64
 }
 
-// New returns the source of a contract. fromBlock, if not nil, is said to be that of its deployment.
-func New(pool *rpc.Pool, contract common.Address, fromBlock *uint64, log *slog.Logger) *Source {
-	s := &Source{pool: pool, contract: contract, log: log, nodes: map[*rpc.Endpoint]*Node{}}
-	s.deployment.Store(fromBlock)
+// New returns the source of some contracts.
+func New(pool *rpc.Pool, contracts []*Contract, log *slog.Logger) *Source {
+	s := &Source{pool: pool, contracts: contracts, log: log, nodes: map[*rpc.Endpoint]*Node{}}
 	for _, endpoint := range pool.Endpoints() {
 		s.nodes[endpoint] = &Node{Source: s, endpoint: endpoint}
 	}
@@ -54,9 +51,6 @@ func New(pool *rpc.Pool, contract common.Address, fromBlock *uint64, log *slog.L
 
 // Pool returns the connection layer.
 func (s *Source) Pool() *rpc.Pool { return s.pool }
-
-// Contract returns the address that is read.
-func (s *Source) Contract() common.Address { return s.contract }
 
 // Nodes returns them in the order in which Do tries them.
 func (s *Source) Nodes() (nodes []*Node) {
@@ -97,7 +91,3 @@ func (s *Source) Connect(ctx context.Context, chainID uint64, work func(*Node) e
 func (n *Node) Prefer() { n.pool.Prefer(n.endpoint) }
 
 func (n *Node) String() string { return n.endpoint.String() }
-
-func (s *Source) filter(topics ...common.Hash) rpc.Filter {
-	return rpc.Filter{Address: s.contract, Topics: topics}
-}

@@ -20,7 +20,6 @@ import (
 var (
 	registryABI = must.Get(bindings.RegistryMetaData.ParseABI())
 
-	createdTopic  = registryABI.Events["TreeCreated"].ID
 	insertedTopic = registryABI.Events["LeavesInserted"].ID
 	removedTopic  = registryABI.Events["LeafRemoved"].ID
 )
@@ -96,11 +95,6 @@ const logFormat = `%s{"address":"0x%x","topics":["0x%x"],"data":"0x%s","blockNum
 	`"transactionIndex":"0x0","blockHash":"0x%064[6]x","blockTimestamp":"0x6b000000","logIndex":"0x0","removed":false}`
 
 func (c *Chain) writeLogs(out io.Writer, filter params) {
-	if filter.Topics[0][0] == createdTopic {
-		data := words(nil).numbers(uint64(c.config.Depth), 0)
-		fmt.Fprintf(out, logFormat+"]", "[", Contract[:], createdTopic[:], data, 0, 1)
-		return
-	}
 	fmt.Fprint(out, "[")
 	var data words
 	perBlock, separator := c.config.EventsPerBlock, ""

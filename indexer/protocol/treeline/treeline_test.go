@@ -1,4 +1,4 @@
-package remote
+package treeline
 
 import (
 	"fmt"
@@ -10,7 +10,7 @@ import (
 
 	"github.com/treeline/treeline/bindings"
 	"github.com/treeline/treeline/indexer/chain"
-	"github.com/treeline/treeline/internal/rpc"
+	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/tree/field"
 )
@@ -19,19 +19,19 @@ import (
 func viaBinding(log *types.Log) (string, error) {
 	switch log.Topics[0] {
 	case insertedTopic:
-		e, err := contractABI.UnpackLeavesInsertedEvent(log)
+		e, err := codec.UnpackLeavesInsertedEvent(log)
 		if err != nil {
 			return "", err
 		}
 		return fmt.Sprint(chain.Insert, e.Version, e.StartIndex, e.Leaves, 0, 0, []int{}, e.Root), nil
 	case updatedTopic:
-		e, err := contractABI.UnpackLeafUpdatedEvent(log)
+		e, err := codec.UnpackLeafUpdatedEvent(log)
 		if err != nil {
 			return "", err
 		}
 		return fmt.Sprint(chain.Update, e.Version, e.Index, []int{}, e.OldLeaf, e.NewLeaf, e.Siblings, e.Root), nil
 	}
-	e, err := contractABI.UnpackLeafRemovedEvent(log)
+	e, err := codec.UnpackLeafRemovedEvent(log)
 	if err != nil {
 		return "", err
 	}
@@ -48,14 +48,14 @@ func samples(value *big.Int) [][]byte {
 	}
 }
 
-func FuzzDecodeChange(f *testing.F) {
+func FuzzDecode(f *testing.F) {
 	for kind, data := range samples(big.NewInt(6)) {
 		f.Add(uint8(kind), data)
 	}
 	f.Fuzz(func(t *testing.T, kind uint8, data []byte) {
 		data = data[:len(data)/field.Size*field.Size] // the binding takes only whole words
-		topics := []common.Hash{changeTopics[kind%3]}
-		c, err := decodeChange(&rpc.Log{Topics: topics, Data: data})
+		topics := []common.Hash{Protocol.Topics()[kind%3]}
+		c, err := Protocol.Decode(protocol.Log{Topics: topics, Data: data})
 		if err != nil {
 			return
 		}
@@ -70,7 +70,7 @@ func TestDecodeRefusesCutDataAndValuesOutsideTheField(t *testing.T) {
 	outside := samples(field.Modulus())
 	for kind, data := range samples(big.NewInt(6)) {
 		decodes := func(data []byte) bool {
-			_, err := decodeChange(&rpc.Log{Topics: changeTopics[kind:], Data: data})
+			_, err := Protocol.Decode(protocol.Log{Topics: Protocol.Topics()[kind:], Data: data})
 			return err == nil
 		}
 		if !decodes(data) || decodes(outside[kind]) {

@@ -1,0 +1,102 @@
+// Package words reads flat ABI data. It does without a binding's reflection, which would make a big.Int of every leaf.
+package words
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+
+	"github.com/ethereum/go-ethereum/accounts/abi/bind/v2"
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/indexer/protocol"
+	"github.com/treeline/treeline/tree/field"
+)
+
+var errTruncated = errors.New("the data is too short")
+
+// Reader reads words by position, and remembers the first error.
+type Reader struct {
+	words []byte
+	err   error
+}
+
+// Of returns a reader of data.
+func Of(data []byte) *Reader { return &Reader{words: data} }
+
+// Err returns the first error.
+func (r *Reader) Err() error { return r.err }
+
+func (r *Reader) fail(err error) {
+	if r.err == nil {
+		r.err = err
+	}
+}
+
+func (r *Reader) count() uint64 { return uint64(len(r.words) / field.Size) }
+
+func (r *Reader) word(i uint64) (word [field.Size]byte) {
+	if i >= r.count() {
+		r.fail(errTruncated)
+		return word
+	}
+	return [field.Size]byte(r.words[i*field.Size:])
+}
+
+// Number reads a word that fits 64 bits.
+func (r *Reader) Number(i uint64) uint64 {
+	word := r.word(i)
+	if [24]byte(word[:]) != [24]byte{} {
+		r.fail(fmt.Errorf("word %d does not fit 64 bits", i))
+	}
+	return binary.BigEndian.Uint64(word[24:])
+}
+
+// Element reads a field element.
+func (r *Reader) Element(i uint64) field.Element {
+	element, err := field.FromBytes(r.word(i))
+	r.fail(err)
+	return element
+}
+
+// List reads the array of field elements that a word points to.
+func (r *Reader) List(i uint64) []field.Element {
+	offset := r.Number(i)
+	start := offset/field.Size + 1
+	length := r.Number(start - 1)
+	if r.err != nil || offset%field.Size != 0 || length > r.count()-start {
+		r.fail(errTruncated)
+		return nil
+	}
+	elements := make([]field.Element, length)
+	for k := range elements {
+		elements[k] = r.Element(start + uint64(k))
+	}
+	return elements
+}
+
+// Number is the view of a call that returns a number.
+func Number(call []byte) protocol.View[uint64] {
+	return protocol.View[uint64]{Calls: [][]byte{call}, Read: func(answers [][]byte) (uint64, error) {
+		answer := Of(answers[0])
+		return answer.Number(0), answer.Err()
+	}}
+}
+
+// SizeAndRoot is the view of two calls that return those.
+func SizeAndRoot(size, root []byte) protocol.View[chain.State] {
+	return protocol.View[chain.State]{Calls: [][]byte{size, root}, Read: func(answers [][]byte) (chain.State, error) {
+		size, root := Of(answers[0]), Of(answers[1])
+		return chain.State{Size: size.Number(0), Root: root.Element(0)}, errors.Join(size.Err(), root.Err())
+	}}
+}
+
+// Topic returns the first topic of a binding's event.
+func Topic(binding *bind.MetaData, event string) common.Hash {
+	parsed, err := binding.ParseABI()
+	if err != nil {
+		panic(err) // the ABI is generated
+	}
+	return parsed.Events[event].ID
+}
