@@ -144,11 +144,15 @@ func TestAnOlderStateAtALaterBlockIsNoProofWhileTheChangeStands(t *testing.T) {
 func onceWrong(count int, spoil func(logs []simchain.Log)) simchain.Habits {
 	spoilt := false
 	return simchain.Habits{Tamper: func(logs, _ []simchain.Log) []simchain.Log {
-		if !spoilt && len(logs) >= count {
+		changes := logs
+		if len(logs) > 0 && len(logs[0].Data) <= 3*32 { // the tree's creation
+			changes = logs[1:]
+		}
+		if !spoilt && len(changes) >= count {
 			for i := range logs {
 				logs[i].Data = slices.Clone(logs[i].Data)
 			}
-			spoil(logs)
+			spoil(changes)
 			spoilt = true
 		}
 		return logs

@@ -57,8 +57,8 @@ type Change struct {
 	// Leaves is set for an insert.
 	Leaves []field.Element `json:"leaves,omitzero"`
 	// OldLeaf and Siblings, up to the leaf's peak, are set for an update or a removal. NewLeaf is for an update.
-	OldLeaf  *field.Element  `json:"oldLeaf,omitzero"`
-	NewLeaf  *field.Element  `json:"newLeaf,omitzero"`
+	OldLeaf  *field.Element  `json:"oldLeaf,omitempty"`
+	NewLeaf  *field.Element  `json:"newLeaf,omitempty"`
 	Siblings []field.Element `json:"siblings,omitzero"`
 	// Root is nil for a contract in lazy mode.
 	Root *field.Element `json:"root"`

@@ -14,9 +14,9 @@ func TestALogThatDoesNotFitIsRefused(t *testing.T) {
 			must.Do(r.open())
 			r.fill(1, 1)
 			r.endpoint.SetHabits(simchain.Habits{Tamper: func(logs, _ []simchain.Log) []simchain.Log {
-				if logs[0].BlockNumber == 2 {
-					logs[0].Data = slices.Clone(logs[0].Data)
-					logs[0].Data[32*word-1] += byte(word - 1)
+				if last := &logs[len(logs)-1]; last.BlockNumber == 2 {
+					last.Data = slices.Clone(last.Data)
+					last.Data[32*word-1] += byte(word - 1)
 				}
 				return logs
 			}})
