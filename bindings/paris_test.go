@@ -41,12 +41,7 @@ func TestShippedBytecodeRunsOnParis(t *testing.T) {
 
 	model := naive.New(depth, 2, field.Element{})
 	a, b, c, d := field.FromUint64(1), field.FromUint64(2), field.FromUint64(3), field.FromUint64(4)
-	siblings := func(index uint64) (words []*big.Int) {
-		for _, sibling := range model.Siblings(index) {
-			words = append(words, sibling.Big())
-		}
-		return words
-	}
+	siblings := func(index uint64) []*big.Int { return bigs(model.Siblings(index)) }
 	send("insert", tree, codec.PackInsert(a.Big()))
 	send("insertMany", tree, codec.PackInsertMany([]*big.Int{b.Big(), c.Big()}))
 	model.Leaves = []field.Element{a, b, c}

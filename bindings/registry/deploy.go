@@ -1,13 +1,16 @@
 package registry
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 	"time"
 
+	"github.com/ethereum/go-ethereum/accounts/abi/bind/v2"
 	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/core/types"
 
 	"github.com/treeline/treeline/bindings"
 )
@@ -26,6 +29,8 @@ func (p Params) Validate() error {
 	switch {
 	case p.Depth < 1 || p.Depth > MaxDepth:
 		return fmt.Errorf("the depth must be from 1 to %d, not %d", MaxDepth, p.Depth)
+	case p.Lean && !p.Zero.IsZero():
+		return fmt.Errorf("the zero value of a lean tree must be 0, not %s", p.Zero)
 	case p.HistorySize < 0 || p.HistorySize > MaxHistorySize:
 		return fmt.Errorf("the root history must hold from 0 to %d roots, not %d", MaxHistorySize, p.HistorySize)
 	case p.HistoryTTL < 0 || p.HistoryTTL > math.MaxUint32*time.Second || p.HistoryTTL%time.Second != 0:
@@ -34,37 +39,101 @@ func (p Params) Validate() error {
 	return nil
 }
 
-// Deploy deploys a Registry, after a hasher if params names none. The signer gets every role.
-// The receipt is the Registry's: its block is where an indexer starts.
+// DeployOptions say how a tree is deployed.
+type DeployOptions struct {
+	// Admin gets every role, and the signer none. The zero address stands for the signer.
+	Admin common.Address
+	// Clone has the chain's factory make the tree. That takes a tenth of the gas, and each call to the tree a little more.
+	Clone bool
+}
+
+// Deploy deploys a Registry, and gives the signer every role. The receipt's block is where an indexer starts.
+//
+// Unless params names a hasher, it uses the one at a fixed address, after it has checked the code there. If the chain
+// has none yet, it deploys that first.
 func Deploy(ctx context.Context, chain *Chain, signer Signer, params Params) (*Registry, Receipt, error) {
-	if err := params.Validate(); err != nil {
+	return DeployWith(ctx, chain, signer, params, DeployOptions{})
+}
+
+// DeployWith is Deploy with options. It finds or deploys the factory as it does the hasher.
+func DeployWith(ctx context.Context, chain *Chain, signer Signer, params Params, options DeployOptions) (*Registry, Receipt, error) {
+	err := params.Validate()
+	if err != nil {
 		return nil, Receipt{}, err
 	}
 	task := "deploy the registry"
 	if params.Hasher == (common.Address{}) {
-		hasher, err := chain.create(ctx, signer, bindings.HasherMetaData.Bin, nil)
-		if err != nil {
+		if params.Hasher, err = chain.provide(ctx, signer, sharedHasher); err != nil {
 			return nil, Receipt{}, fmt.Errorf("deploy the hasher: %w", err)
 		}
-		params.Hasher = *hasher.Contract
 		task += fmt.Sprintf(" (its hasher is deployed at %s, and can be reused)", params.Hasher)
 	}
-	arguments := codec.PackConstructor(uint8(params.Depth), params.Zero.Big(), params.Hasher,
-		uint16(params.HistorySize), uint32(params.HistoryTTL/time.Second))
-	created, err := chain.create(ctx, signer, bindings.RegistryMetaData.Bin, arguments)
+	build := chain.construct
+	if options.Clone {
+		build = chain.clone
+	}
+	address, outcome, err := build(ctx, signer, cmp.Or(options.Admin, signer.Address()), bindings.TreeParams{
+		Depth: uint8(params.Depth), Lean: params.Lean, ZeroValue: params.Zero.Big(), Hasher: params.Hasher,
+		HistorySize: uint16(params.HistorySize), HistoryTtl: uint32(params.HistoryTTL / time.Second),
+	})
 	if err != nil {
 		return nil, Receipt{}, fmt.Errorf("%s: %w", task, err)
 	}
-	return &Registry{chain: chain, address: *created.Contract, params: params}, created.receipt(), nil
+	return &Registry{chain: chain, address: address, params: params}, outcome.receipt(), nil
 }
 
-func (c *Chain) create(ctx context.Context, signer Signer, bytecode string, arguments []byte) (*mined, error) {
-	outcome, err := c.transact(ctx, signer, message{Data: append(common.FromHex(bytecode), arguments...)}, nil)
+// construct deploys a tree with code of its own.
+func (c *Chain) construct(ctx context.Context, signer Signer, admin common.Address, p bindings.TreeParams) (common.Address, *mined, error) {
+	var contract *bind.MetaData
+	var arguments []any
+	switch {
+	case p.Lean:
+		contract, arguments = &leanRegistry, []any{admin, p.Depth}
+	case admin != signer.Address():
+		contract, arguments = &registryWithAdmin, []any{admin, p.Depth, p.ZeroValue}
+	default:
+		contract, arguments = &bindings.RegistryMetaData, []any{p.Depth, p.ZeroValue}
+	}
+	definition, err := contract.ParseABI()
 	if err != nil {
-		return nil, err
+		return common.Address{}, nil, err
+	}
+	packed, err := definition.Pack("", append(arguments, p.Hasher, p.HistorySize, p.HistoryTtl)...)
+	if err != nil {
+		return common.Address{}, nil, err
+	}
+	return c.create(ctx, signer, append(common.FromHex(contract.Bin), packed...))
+}
+
+// clone has the factory make a tree.
+func (c *Chain) clone(ctx context.Context, signer Signer, admin common.Address, p bindings.TreeParams) (common.Address, *mined, error) {
+	factory, err := c.provide(ctx, signer, sharedFactory)
+	if err != nil {
+		return common.Address{}, nil, fmt.Errorf("deploy the factory: %w", err)
+	}
+	factoryCodec := bindings.NewFactory()
+	outcome, err := c.transact(ctx, signer, message{To: &factory, Data: factoryCodec.PackCreate(admin, p)}, nil)
+	if err != nil {
+		return common.Address{}, nil, err
+	}
+	for _, log := range outcome.Logs {
+		if log.Address != factory || len(log.Topics) == 0 {
+			continue
+		}
+		if event, err := factoryCodec.UnpackRegistryCreatedEvent(&types.Log{Topics: log.Topics, Data: log.Data}); err == nil {
+			return event.Registry, outcome, nil
+		}
+	}
+	return common.Address{}, nil, &PendingError{TxHash: outcome.TxHash, Err: errors.New("its receipt has no RegistryCreated event")}
+}
+
+func (c *Chain) create(ctx context.Context, signer Signer, creation []byte) (common.Address, *mined, error) {
+	outcome, err := c.transact(ctx, signer, message{Data: creation}, nil)
+	if err != nil {
+		return common.Address{}, nil, err
 	}
 	if outcome.Contract == nil {
-		return nil, &PendingError{TxHash: outcome.TxHash, Err: errors.New("its receipt names no contract")}
+		return common.Address{}, nil, &PendingError{TxHash: outcome.TxHash, Err: errors.New("its receipt names no contract")}
 	}
-	return outcome, nil
+	return *outcome.Contract, outcome, nil
 }

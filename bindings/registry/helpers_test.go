@@ -23,9 +23,22 @@ type fixture struct {
 func deploy(t *testing.T, params registry.Params, size uint64, anvilFlags ...string) *fixture {
 	t.Helper()
 	node := anvil.Start(t, anvilFlags...)
-	f := &fixture{node.Deploy(params), t, node, naive.New(params.Depth, 2, params.Zero)}
+	f := &fixture{node.Deploy(params), t, node, modelOf(params)}
 	f.insert(naive.Sequence(1, size)...)
 	return f
+}
+
+func modelOf(params registry.Params) *naive.Tree {
+	if params.Lean {
+		return naive.NewLean(params.Depth)
+	}
+	return naive.New(params.Depth, 2, params.Zero)
+}
+
+func lean(depth int) registry.Params {
+	params := eager(depth)
+	params.Lean = true
+	return params
 }
 
 func eager(depth int) registry.Params {
@@ -48,13 +61,7 @@ func (f *fixture) update(index, value uint64) {
 	f.model.Leaves[index] = field.FromUint64(value)
 }
 
-func (f *fixture) proof(index uint64) tree.Proof {
-	proof := tree.Proof{Root: f.model.Root(), Index: index, Leaf: f.model.Leaves[index], Siblings: f.model.Siblings(index)}
-	for level := range f.model.Depth {
-		proof.PathIndices = append(proof.PathIndices, int(index>>level&1))
-	}
-	return proof
-}
+func (f *fixture) proof(index uint64) tree.Proof { return tree.Proof(f.model.Proof(index)) }
 
 // racing returns a writer whose transactions are each preceded by before, after they were estimated and signed.
 func (f *fixture) racing(before func(call int) error) *registry.Writer {

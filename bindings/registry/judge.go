@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/treeline/treeline/tree"
+	"github.com/treeline/treeline/tree/field"
 )
 
 // Verdict is what the contract makes of a proof that is sound in itself.
@@ -24,16 +25,24 @@ const (
 )
 
 // Judge checks a proof's fold and shape, which may give tree.ErrInvalidProof, and then asks the contract about it.
+//
+// The index of a lean proof may be the leaf's position, or the path's bits as zk-kit has them. The contract does not
+// keep the size under an old root, so there a lean proof of an inner node is Outdated, and not refused.
 func (r *Registry) Judge(ctx context.Context, proof tree.Proof) (Verdict, error) {
-	// Without these two checks, an inner node or an empty slot would pass for a leaf under a recent root.
-	if len(proof.Siblings) != r.params.Depth || len(proof.PathIndices) != r.params.Depth {
-		return Invalid, fmt.Errorf("%w: it is not for a binary tree of depth %d", tree.ErrInvalidProof, r.params.Depth)
-	}
-	if proof.Leaf == r.params.Zero {
+	// Without these checks, an inner node or an empty slot would pass for a leaf under a recent root.
+	switch depth := r.params.Depth; {
+	case r.params.Lean && (!proof.Lean || len(proof.Siblings) > depth):
+		return Invalid, fmt.Errorf("%w: it is not for a lean tree of depth %d", tree.ErrInvalidProof, depth)
+	case !r.params.Lean && (proof.Lean || len(proof.Siblings) != depth || len(proof.PathIndices) != depth):
+		return Invalid, fmt.Errorf("%w: it is not for a binary tree of depth %d", tree.ErrInvalidProof, depth)
+	case proof.Leaf == r.params.Zero:
 		return Invalid, fmt.Errorf("%w: %w", tree.ErrInvalidProof, tree.ErrZeroLeaf)
 	}
 	if err := proof.Verify(); err != nil {
 		return Invalid, err
+	}
+	if r.params.Lean {
+		return r.judgeLean(ctx, proof)
 	}
 
 	current, err := r.Verify(ctx, proof)
@@ -43,15 +52,22 @@ func (r *Registry) Judge(ctx context.Context, proof tree.Proof) (Verdict, error)
 	if current {
 		return Current, nil
 	}
-	if known, err := r.IsKnownRoot(ctx, proof.Root); err != nil || !known {
+	return r.judgeSuperseded(ctx, proof.Root, proof)
+}
+
+// judgeSuperseded is for a root that is not the current one. It is enough that the tree contains one of the proofs.
+func (r *Registry) judgeSuperseded(ctx context.Context, root field.Element, proofs ...tree.Proof) (Verdict, error) {
+	if known, err := r.IsKnownRoot(ctx, root); err != nil || !known {
 		return Invalid, err
 	}
-	contained, err := r.Contains(ctx, proof)
-	if err != nil {
-		return Invalid, err
-	}
-	if contained {
-		return Recent, nil
+	for _, proof := range proofs {
+		contained, err := r.Contains(ctx, proof)
+		if err != nil {
+			return Invalid, err
+		}
+		if contained {
+			return Recent, nil
+		}
 	}
 	return Outdated, nil
 }

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/ethereum/go-ethereum/common"
-	"github.com/ethereum/go-ethereum/common/hexutil"
 
 	"github.com/treeline/treeline/bindings"
 	"github.com/treeline/treeline/tree"
@@ -30,9 +29,11 @@ var (
 type Params struct {
 	// Depth is from 1 to MaxDepth.
 	Depth int
+	// Lean gives the tree the roots and proofs of zk-kit's LeanIMT. Depth is then a limit, and Zero must be 0.
+	Lean bool
 	// Zero is the value of an empty slot.
 	Zero field.Element
-	// Hasher is a Poseidon contract. Given the zero address, Deploy deploys one.
+	// Hasher is a Poseidon contract. Given the zero address, Deploy uses the one that the chain's trees share.
 	Hasher common.Address
 	// HistorySize is how many superseded roots stay known, up to MaxHistorySize. 0 is lazy mode.
 	HistorySize int
@@ -56,22 +57,12 @@ type Registry struct {
 
 // Open returns the tree at address, or ErrNoContract or ErrNotTreeline.
 func Open(ctx context.Context, chain *Chain, address common.Address) (*Registry, error) {
-	block, err := chain.present(ctx)
-	if err != nil {
+	if _, err := chain.codeAt(ctx, address); err != nil {
 		return nil, err
 	}
-	var code hexutil.Bytes
-	for try := 0; try < 3 && len(code) == 0; try++ { // a node that lags may not have it yet
-		if err := chain.call(ctx, &code, "eth_getCode", address, block); err != nil {
-			return nil, err
-		}
-	}
-	if len(code) == 0 {
-		return nil, fmt.Errorf("%w at %s on chain %d", ErrNoContract, address, chain.id)
-	}
 	r := &Registry{chain: chain, address: address}
-	err = r.readParams(ctx)
-	if is, _ := reverted(err); is || errors.Is(err, errBadAnswer) {
+	err := r.readParams(ctx)
+	if lacksView(err) {
 		return nil, fmt.Errorf("the contract at %s is %w", address, ErrNotTreeline)
 	}
 	if err != nil {
@@ -101,7 +92,11 @@ func (r *Registry) readParams(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	r.params = Params{Depth: int(depth), Hasher: hasher, HistorySize: int(size), HistoryTTL: time.Duration(ttl) * time.Second}
+	lean, err := view(ctx, r, codec.PackIsLeanTree(), codec.UnpackIsLeanTree)
+	if err != nil && !lacksView(err) { // the first contracts lack it, and none of them is lean
+		return err
+	}
+	r.params = Params{Depth: int(depth), Lean: lean, Hasher: hasher, HistorySize: int(size), HistoryTTL: time.Duration(ttl) * time.Second}
 	if r.params.Zero, err = field.FromBig(zero); err != nil || r.params.Validate() != nil {
 		return errBadAnswer
 	}
@@ -180,6 +175,12 @@ func viewAt[T any](ctx context.Context, r *Registry, block any, data []byte, unp
 		return result, fmt.Errorf("%w: %w", errBadAnswer, err)
 	}
 	return result, nil
+}
+
+// lacksView reports whether err is what a contract answers when it does not have the view.
+func lacksView(err error) bool {
+	is, _ := reverted(err)
+	return is || errors.Is(err, errBadAnswer)
 }
 
 func indexOf(proof tree.Proof) *big.Int { return new(big.Int).SetUint64(proof.Index) }

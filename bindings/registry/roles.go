@@ -12,7 +12,7 @@ import (
 // Role is a right that an account has on a Registry.
 type Role string
 
-// The roles. The account that deploys a Registry gets all three.
+// The roles. A Registry's first admin gets all three.
 const (
 	RoleInserter Role = "inserter" // may insert
 	RoleEditor   Role = "editor"   // may update and remove

@@ -74,10 +74,8 @@ func (w *Writer) write(ctx context.Context, data []byte) (*mined, error) {
 // explained names the commonest cause of a revert with no reason: an heir of FrontierTree need not have Registry's functions.
 func (w *Writer) explained(ctx context.Context, err error) error {
 	if _, bare := reverted(err); bare {
-		if _, viewErr := view(ctx, w.Registry, codec.PackInsertsOpen(), codec.UnpackInsertsOpen); viewErr != nil {
-			if is, _ := reverted(viewErr); is || errors.Is(viewErr, errBadAnswer) {
-				return fmt.Errorf("the tree at %s is not a Registry, so change it through its own functions: %w", w.address, err)
-			}
+		if _, viewErr := view(ctx, w.Registry, codec.PackInsertsOpen(), codec.UnpackInsertsOpen); lacksView(viewErr) {
+			return fmt.Errorf("the tree at %s is not a Registry, so change it through its own functions: %w", w.address, err)
 		}
 	}
 	return err
@@ -88,15 +86,15 @@ func (w *Writer) message(data []byte) message {
 }
 
 // drift bounds the gas that other people's inserts can add to a call after it was estimated.
-// They can change which slots it reads and writes on every level. In lazy mode they can also turn
-// an insert that hashes nothing into one that carries all the way up.
+// They can change which slots it reads and writes on every level. In a lazy or lean tree they
+// can also turn a change that hashes nothing into one that hashes on every level.
 func (w *Writer) drift(ctx context.Context, head header) (uint64, error) {
 	if known := w.driftGas.Load(); known > 0 {
 		return known, nil
 	}
 	const freshSlots = 3 // a peak, and an entry of the history
 	perLevel := 2 * params.ColdSloadCostEIP2929
-	if w.params.HistorySize == 0 {
+	if w.params.HistorySize == 0 || w.params.Lean {
 		pair := [2]*big.Int{big.NewInt(1), big.NewInt(2)}
 		gas, err := w.chain.estimate(ctx, message{To: &w.params.Hasher, Data: bindings.NewHasher().PackHash(pair)}, head)
 		if err != nil {

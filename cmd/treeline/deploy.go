@@ -2,7 +2,7 @@ package main
 
 import (
 	"cmp"
-	"errors"
+	"fmt"
 	"os"
 	"strings"
 
@@ -17,24 +17,36 @@ func deployCommand() *cli.Command {
 	return &cli.Command{
 		Name:  "deploy",
 		Usage: "deploy a Registry contract",
-		Description: examples("The signer gets every role. The contracts have had no outside audit.",
+		Description: examples("The signer gets every role, unless --admin names another account. The contracts have had no outside audit.",
 			"treeline deploy --rpc https://rpc.example --keystore key.json",
+			"treeline deploy --lean --clone --admin 0x70997970C51812dc3A010C7d01b50e0d17dc79C8",
 			"treeline deploy --depth 32 --root-history 0 --json"),
 		Flags: append([]cli.Flag{
 			rpcFlag(defaultRPC),
 			intFlag("depth", defaults.Depth, "give the tree 2^`N` slots; from 1 to 32"),
+			leanFlag(),
 			stringFlag("zero", defaults.Zero.String(), "the `VALUE` of an empty slot"),
 			intFlag("root-history", defaults.HistorySize, "remember `N` old roots; with 0, writes skip the root and cost less"),
 			durationFlag("root-ttl", defaults.HistoryTTL, "how long an old root stays known"),
-			stringFlag("hasher", "", "use the Poseidon contract at `ADDRESS` (default: deploy one)"),
+			stringFlag("hasher", "", "use the Poseidon contract at `ADDRESS` (default: the one that the chain's trees share, deployed if need be)"),
+			stringFlag("admin", "", "give every role to `ADDRESS`, and none to the signer"),
+			boolFlag("clone", "have the chain's factory make the tree: a tenth of the gas now, and a little more for each change"),
 		}, signingFlags()...),
 		Action: deploy,
 	}
 }
 
+func leanFlag() cli.Flag {
+	return boolFlag("lean", "give the tree the roots and proofs of zk-kit's LeanIMT, as Semaphore v4 has")
+}
+
 func deploy(c *cli.Context) error {
 	params, err := paramsOf(c)
 	if err != nil {
+		return err
+	}
+	options := registry.DeployOptions{Clone: c.Bool("clone")}
+	if options.Admin, err = optionalAddress(c, "admin", "nobody can sign for the zero address"); err != nil {
 		return err
 	}
 	chain, err := dial(c)
@@ -46,7 +58,7 @@ func deploy(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	deployed, receipt, err := registry.Deploy(c.Context, chain, signer, params)
+	deployed, receipt, err := registry.DeployWith(c.Context, chain, signer, params, options)
 	if err != nil {
 		return err
 	}
@@ -71,17 +83,24 @@ func rpcReminder(c *cli.Context) string {
 }
 
 func paramsOf(c *cli.Context) (params registry.Params, err error) {
-	params = registry.Params{Depth: c.Int("depth"), HistorySize: c.Int("root-history"), HistoryTTL: c.Duration("root-ttl")}
+	params = registry.Params{Depth: c.Int("depth"), Lean: c.Bool("lean"), HistorySize: c.Int("root-history"), HistoryTTL: c.Duration("root-ttl")}
 	if params.Zero, err = parseElement("--zero", c.String("zero")); err != nil {
 		return params, err
 	}
-	if c.String("hasher") != "" {
-		if params.Hasher, err = addressOf(c, "hasher"); err != nil {
-			return params, err
-		}
-		if params.Hasher == (common.Address{}) {
-			return params, errors.New("--hasher: the zero address holds no contract")
-		}
+	if params.Hasher, err = optionalAddress(c, "hasher", "the zero address holds no contract"); err != nil {
+		return params, err
 	}
 	return params, params.Validate()
+}
+
+// optionalAddress returns the zero address for a flag that is not given, so it refuses that address itself.
+func optionalAddress(c *cli.Context, flag, whyNotZero string) (common.Address, error) {
+	if c.String(flag) == "" {
+		return common.Address{}, nil
+	}
+	address, err := addressOf(c, flag)
+	if err == nil && address == (common.Address{}) {
+		err = fmt.Errorf("--%s: %s", flag, whyNotZero)
+	}
+	return address, err
 }

@@ -49,6 +49,7 @@ func devCommand() *cli.Command {
 			listenFlag(), corsFlag("*"),
 			stringFlag("rpc-listen", defaultRPCListen, "serve JSON-RPC at `HOST:PORT`"),
 			intFlag("leaves", 16, "start with the sample leaves 1 to `N`"),
+			leanFlag(),
 		},
 		Action: func(c *cli.Context) error { return unlessStopped(c.Context, dev(c)) },
 	}
@@ -79,7 +80,7 @@ func dev(c *cli.Context) error {
 		return err
 	}
 	defer t.chain.Close()
-	if t.registry, err = deploySamples(c.Context, t.chain, c.Int("leaves")); err != nil {
+	if t.registry, err = deploySamples(c.Context, t.chain, c.Bool("lean"), c.Int("leaves")); err != nil {
 		return err
 	}
 	if t.indexer, err = client.New(urlOf(listener)); err != nil {
@@ -101,8 +102,10 @@ func dev(c *cli.Context) error {
 
 func devSigner() registry.Signer { return registry.KeySigner(devkey.Key(0)) }
 
-func deploySamples(ctx context.Context, chain *registry.Chain, count int) (*registry.Registry, error) {
-	deployed, _, err := registry.Deploy(ctx, chain, devSigner(), registry.DefaultParams())
+func deploySamples(ctx context.Context, chain *registry.Chain, lean bool, count int) (*registry.Registry, error) {
+	params := registry.DefaultParams()
+	params.Lean = lean
+	deployed, _, err := registry.Deploy(ctx, chain, devSigner(), params)
 	if err != nil {
 		return nil, err
 	}

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-pragma solidity ^0.8.27;
+pragma solidity ^0.8.23;
 
 import {Math} from "@openzeppelin/contracts/utils/math/Math.sol";
 import {FIELD_ORDER, Hashing} from "./Hashing.sol";
@@ -13,6 +13,8 @@ uint256 constant MAX_DEPTH = 32;
 ///
 /// A proof is checked against its peak, not the root. It survives inserts until that peak merges, but any change under
 /// the same peak outdates it.
+///
+/// There are two ways to close the peaks into a root: `root` pads them to a fixed depth, and `leanRoot` does not.
 library Frontier {
     using Hashing for IHasher;
 
@@ -49,13 +51,17 @@ library Frontier {
     /// @notice The leaf and siblings do not fold to their peak: the proof is outdated or wrong. Fetch a new one.
     error ProofMismatch(uint256 index, uint256 peakHeight);
 
-    /// @dev Checks a tree's parameters, and returns the root of an empty subtree of each height below `depth`.
-    /// Only `root` needs these zeros, so they are no part of the shape.
-    function checkedZeros(Shape memory shape) internal view returns (uint256[MAX_DEPTH] memory zeros) {
+    /// @dev Reverts unless a tree can have these parameters.
+    function checkShape(Shape memory shape) internal view {
         if (shape.depth == 0 || shape.depth > MAX_DEPTH) revert InvalidDepth(shape.depth);
         if (shape.zeroValue >= FIELD_ORDER) revert NotInField(shape.zeroValue);
         shape.hasher.check();
+    }
 
+    /// @dev Checks a tree's parameters, and returns the root of an empty subtree of each height below `depth`.
+    /// Only `root` needs these zeros, so they are no part of the shape.
+    function checkedZeros(Shape memory shape) internal view returns (uint256[MAX_DEPTH] memory zeros) {
+        checkShape(shape);
         zeros[0] = shape.zeroValue;
         for (uint256 level = 1; level < shape.depth; ++level) {
             zeros[level] = shape.hasher.parent(zeros[level - 1], zeros[level - 1]);
@@ -115,20 +121,32 @@ library Frontier {
         uint256 index,
         uint256 oldLeaf,
         uint256 newLeaf,
-        uint256[] calldata siblings
+        uint256[] memory siblings
     ) internal returns (uint256 height) {
         _checkLeaf(shape, newLeaf);
-        height = _checkProof(self, shape, index, oldLeaf, siblings);
-        _replacePeak(self, height, _fold(shape, index, newLeaf, siblings[:height]));
+        _checkFilled(self, index);
+        _checkLeaf(shape, oldLeaf);
+        return _replace(self, shape, index, oldLeaf, newLeaf, siblings);
     }
 
     /// @dev Replaces a leaf with the zero value, and returns the number of siblings that were checked.
-    function remove(Tree storage self, Shape memory shape, uint256 index, uint256 leaf, uint256[] calldata siblings)
+    function remove(Tree storage self, Shape memory shape, uint256 index, uint256 leaf, uint256[] memory siblings)
         internal
         returns (uint256 height)
     {
-        height = _checkProof(self, shape, index, leaf, siblings);
-        _replacePeak(self, height, _fold(shape, index, shape.zeroValue, siblings[:height]));
+        _checkFilled(self, index);
+        _checkLeaf(shape, leaf);
+        return _replace(self, shape, index, leaf, shape.zeroValue, siblings);
+    }
+
+    /// @dev Puts a leaf in a slot that `remove` has emptied, and returns the number of siblings that were checked.
+    function refill(Tree storage self, Shape memory shape, uint256 index, uint256 leaf, uint256[] memory siblings)
+        internal
+        returns (uint256 height)
+    {
+        _checkFilled(self, index);
+        _checkLeaf(shape, leaf);
+        return _replace(self, shape, index, shape.zeroValue, leaf, siblings);
     }
 
     /// @dev Folds the peaks into the root in `depth - from` hashes. No peak may be lower than `from`, so 0 always works.
@@ -148,6 +166,36 @@ library Frontier {
         }
     }
 
+    /// @dev The root of zk-kit's LeanIMT, where a node with no right sibling moves up unchanged: the lowest peak, hashed
+    /// under each higher one. The empty tree has root 0. No peak may be lower than `from`.
+    function leanRoot(Tree storage self, IHasher hasher, uint256 from) internal view returns (uint256 node) {
+        uint256 size = self.size;
+        if (size == 0) return 0;
+
+        uint256 level = from;
+        // Levels stay below 34.
+        unchecked {
+            while (!_hasBit(size, level)) ++level;
+            node = self.peaks[level];
+            for (++level; size >> level != 0; ++level) {
+                if (_hasBit(size, level)) node = hasher.parent(self.peaks[level], node);
+            }
+        }
+    }
+
+    /// @dev The way from leaf `index < size` to the lean root. It has `length` siblings, and bit `k` of `path` is set
+    /// where sibling `k` is on the left.
+    function leanPath(uint256 index, uint256 size) internal pure returns (uint256 path, uint256 length) {
+        uint256 height = _peakHeight(index, size);
+        uint256 span = 2 ** height;
+        path = index % span;
+        // All lower peaks together make one sibling, on the right. Each higher peak is a sibling on the left.
+        length = size % span == 0 ? height : height + 1;
+        for (uint256 higher = size >> (height + 1); higher != 0; higher &= higher - 1) {
+            path |= 2 ** length++;
+        }
+    }
+
     /// @dev The peak of each height from 0 to `depth`, with 0 where there is none.
     function livePeaks(Tree storage self, uint256 depth) internal view returns (uint256[] memory peaks) {
         uint256 size = self.size;
@@ -158,7 +206,7 @@ library Frontier {
     }
 
     /// @dev Whether `leaf` is at `index` now. Siblings above its peak are ignored.
-    function contains(Tree storage self, Shape memory shape, uint256 index, uint256 leaf, uint256[] calldata siblings)
+    function contains(Tree storage self, Shape memory shape, uint256 index, uint256 leaf, uint256[] memory siblings)
         internal
         view
         returns (bool)
@@ -166,21 +214,17 @@ library Frontier {
         uint256 size = self.size;
         if (index >= size) return false;
         uint256 height = _peakHeight(index, size);
-        return siblings.length >= height && proves(shape, index, leaf, siblings[:height], self.peaks[height]);
+        return siblings.length >= height && _proves(shape, index, leaf, siblings, height, self.peaks[height]);
     }
 
     /// @dev Whether `leaf` is a valid leaf that folds up all of `siblings` to `top`. The number of siblings must be
     /// the height of `top`, or an inner node could pass for a leaf.
-    function proves(Shape memory shape, uint256 index, uint256 leaf, uint256[] calldata siblings, uint256 top)
+    function proves(Shape memory shape, uint256 index, uint256 leaf, uint256[] memory siblings, uint256 top)
         internal
         view
         returns (bool)
     {
-        if (leaf >= FIELD_ORDER || leaf == shape.zeroValue) return false;
-        for (uint256 level; level < siblings.length; ++level) {
-            if (siblings[level] >= FIELD_ORDER) return false;
-        }
-        return _fold(shape, index, leaf, siblings) == top;
+        return _proves(shape, index, leaf, siblings, siblings.length, top);
     }
 
     /// @dev Claims `count` slots as one change, and returns the index of the first.
@@ -197,40 +241,52 @@ library Frontier {
         }
     }
 
-    function _replacePeak(Tree storage self, uint256 height, uint256 peak) private {
-        self.peaks[height] = peak;
-        ++self.version;
-    }
-
-    /// @dev Like `contains`, but reverts with the cause. Returns the height of the leaf's peak.
-    function _checkProof(
+    /// @dev Checks that a filled slot holds `oldNode`, puts `newNode` there, and returns the height of its peak.
+    function _replace(
         Tree storage self,
         Shape memory shape,
         uint256 index,
-        uint256 leaf,
-        uint256[] calldata siblings
-    ) private view returns (uint256 height) {
-        uint256 size = self.size;
-        if (index >= size) revert IndexOutOfRange(index, size);
-        _checkLeaf(shape, leaf);
-        height = _peakHeight(index, size);
+        uint256 oldNode,
+        uint256 newNode,
+        uint256[] memory siblings
+    ) private returns (uint256 height) {
+        height = _peakHeight(index, self.size);
         if (siblings.length < height) revert ProofTooShort(siblings.length, height);
+
+        IHasher hasher = shape.hasher;
         for (uint256 level; level < height; ++level) {
-            if (siblings[level] >= FIELD_ORDER) revert NotInField(siblings[level]);
+            uint256 sibling = siblings[level];
+            if (sibling >= FIELD_ORDER) revert NotInField(sibling);
+            (oldNode, newNode) = _hasBit(index, level)
+                ? (hasher.parent(sibling, oldNode), hasher.parent(sibling, newNode))
+                : (hasher.parent(oldNode, sibling), hasher.parent(newNode, sibling));
         }
-        if (_fold(shape, index, leaf, siblings[:height]) != self.peaks[height]) revert ProofMismatch(index, height);
+        if (oldNode != self.peaks[height]) revert ProofMismatch(index, height);
+        self.peaks[height] = newNode;
+        ++self.version;
     }
 
-    function _fold(Shape memory shape, uint256 index, uint256 node, uint256[] calldata siblings)
-        private
-        view
-        returns (uint256)
-    {
+    /// @dev Like `proves`, with only the first `height` siblings.
+    function _proves(
+        Shape memory shape,
+        uint256 index,
+        uint256 node,
+        uint256[] memory siblings,
+        uint256 height,
+        uint256 top
+    ) private view returns (bool) {
+        if (node >= FIELD_ORDER || node == shape.zeroValue) return false;
         IHasher hasher = shape.hasher;
-        for (uint256 level; level < siblings.length; ++level) {
-            node = _hasBit(index, level) ? hasher.parent(siblings[level], node) : hasher.parent(node, siblings[level]);
+        for (uint256 level; level < height; ++level) {
+            uint256 sibling = siblings[level];
+            if (sibling >= FIELD_ORDER) return false;
+            node = _hasBit(index, level) ? hasher.parent(sibling, node) : hasher.parent(node, sibling);
         }
-        return node;
+        return node == top;
+    }
+
+    function _checkFilled(Tree storage self, uint256 index) private view {
+        if (index >= self.size) revert IndexOutOfRange(index, self.size);
     }
 
     function _checkLeaf(Shape memory shape, uint256 leaf) private pure {

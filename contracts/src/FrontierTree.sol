@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: MIT
-pragma solidity ^0.8.27;
+pragma solidity ^0.8.23;
 
 import {Frontier} from "./Frontier.sol";
+import {FrontierCore} from "./FrontierCore.sol";
+import {FrontierRootView} from "./FrontierRootView.sol";
 import {IHasher} from "./IHasher.sol";
 import {ImmutableShape} from "./ImmutableShape.sol";
+// forge-lint: disable-next-line(unused-import) an heir that imports this whole file may use it
 import {MAX_HISTORY, RootHistory} from "./RootHistory.sol";
 
 /// @notice A Poseidon Merkle tree with the events and views that the Treeline indexer follows.
@@ -11,21 +14,23 @@ import {MAX_HISTORY, RootHistory} from "./RootHistory.sol";
 /// public, so holding one shows no right to change a leaf.
 ///
 /// A history size of 0 is lazy mode: writes skip the root, events carry root 0, and views compute it on demand.
-abstract contract FrontierTree is ImmutableShape {
-    using Frontier for Frontier.Tree;
-    using RootHistory for RootHistory.Ring;
+///
+/// The logic is in `FrontierCore`. Even a private function here takes its name from every heir, so new names are odd.
+abstract contract FrontierTree is ImmutableShape, FrontierRootView {
+    using FrontierCore for FrontierCore.Store;
 
     /// @notice The largest history size. It bounds the gas of `isKnownRoot`.
     uint16 public constant MAX_HISTORY_SIZE = MAX_HISTORY;
 
+    uint256 private immutable ZERO_VALUE;
     uint16 private immutable HISTORY_SIZE;
     uint32 private immutable HISTORY_TTL;
 
-    Frontier.Tree private _tree;
-    RootHistory.Ring private _history;
+    FrontierCore.Store private _store;
 
     event TreeCreated(uint8 depth, uint256 zeroValue);
     event LeavesInserted(uint64 version, uint64 startIndex, uint256[] leaves, uint256 root);
+    /// @param oldLeaf The zero value, if a removed slot was refilled.
     /// @param siblings Only those under the leaf's peak, which were checked.
     event LeafUpdated(uint64 version, uint64 index, uint256 oldLeaf, uint256 newLeaf, uint256[] siblings, uint256 root);
     /// @param siblings Only those under the leaf's peak, which were checked.
@@ -41,11 +46,15 @@ abstract contract FrontierTree is ImmutableShape {
     constructor(uint8 depth_, uint256 zeroValue_, address hasher_, uint16 historySize_, uint32 historyTtl_)
         ImmutableShape(IHasher(hasher_), depth_, zeroValue_)
     {
-        if (historySize_ > MAX_HISTORY_SIZE) revert HistoryTooLarge(historySize_, MAX_HISTORY_SIZE);
+        ZERO_VALUE = zeroValue_;
         HISTORY_SIZE = historySize_;
         HISTORY_TTL = historyTtl_;
-        _recordRoot(_shape(), 0);
-        emit TreeCreated(depth_, zeroValue_);
+        _store.start(_frontierCoreSettings());
+    }
+
+    /// @notice Whether the roots and proofs are those of zk-kit's LeanIMT.
+    function isLeanTree() public pure virtual returns (bool) {
+        return false;
     }
 
     function depth() public view returns (uint8) {
@@ -53,7 +62,7 @@ abstract contract FrontierTree is ImmutableShape {
     }
 
     function zeroValue() public view returns (uint256) {
-        return _shape().zeroValue;
+        return ZERO_VALUE;
     }
 
     function hasher() public view returns (address) {
@@ -70,83 +79,73 @@ abstract contract FrontierTree is ImmutableShape {
         return HISTORY_TTL;
     }
 
-    function root() public view returns (uint256) {
-        return _currentRoot();
-    }
-
     /// @return version The number of changes so far.
     /// @return size The number of slots ever filled, removed leaves included.
     /// @return root The current root.
-    function state() public view returns (uint64 version, uint64 size, uint256 root) {
-        return (_tree.version, _tree.size, _currentRoot());
+    function state() public view override returns (uint64 version, uint64 size, uint256 root) {
+        (version, size) = versionAndSize();
+        root = _store.currentRoot(_frontierCoreSettings());
+    }
+
+    /// @notice `state` without the root, which a lazy tree would have to compute.
+    function versionAndSize() public view returns (uint64 version, uint64 size) {
+        return _store.counters();
     }
 
     /// @notice The peak of each height from 0 to `depth`, with 0 where there is none.
     function frontier() public view returns (uint256[] memory) {
-        return _tree.livePeaks(DEPTH);
+        return _store.livePeaks(depth());
     }
 
-    /// @notice Whether exactly `depth` siblings fold `leaf` to the current root. A bad proof gives false, not a revert.
-    function verify(uint256 index, uint256 leaf, uint256[] calldata siblings) public view returns (bool) {
-        return index < _tree.size && siblings.length == DEPTH
-            && Frontier.proves(_shape(), index, leaf, siblings, _currentRoot());
+    /// @notice Whether `siblings`, none too many or too few, fold `leaf` to the current root. A bad proof gives false,
+    /// not a revert.
+    function verify(uint256 index, uint256 leaf, uint256[] memory siblings) public view returns (bool) {
+        return _store.verify(_frontierCoreSettings(), index, leaf, siblings);
     }
 
     /// @notice Whether `leaf` is at `index` now. It is checked against its peak, so the proof tolerates later inserts.
-    function contains(uint256 index, uint256 leaf, uint256[] calldata siblings) public view returns (bool) {
-        return _tree.contains(_shape(), index, leaf, siblings);
+    function contains(uint256 index, uint256 leaf, uint256[] memory siblings) public view returns (bool) {
+        return _store.contains(_frontierCoreSettings(), index, leaf, siblings);
     }
 
     /// @notice Whether `root` is the current root, or one of the last `historySize` that was superseded less than
-    /// `historyTtl` ago. Until then, a removed member can still prove against it.
-    function isKnownRoot(uint256 root) public view returns (bool) {
-        if (_isLazy()) return root == _currentRoot();
-        return _history.knows(HISTORY_SIZE, HISTORY_TTL, _tree.version, root);
+    /// `historyTtl` ago. Until then, a removed member can still prove against it. Root 0 is never known.
+    /// @dev If you override this, override `isKnownRootHinted` to match.
+    function isKnownRoot(uint256 root) public view virtual returns (bool) {
+        return _store.knows(_frontierCoreSettings(), root);
+    }
+
+    /// @notice Whether `root` is known as the root of `version`. It spares the search of `isKnownRoot`.
+    function isKnownRootHinted(uint256 root, uint64 version) public view virtual returns (bool) {
+        return _store.knowsAt(_frontierCoreSettings(), root, version);
     }
 
     function _insert(uint256 leaf) internal returns (uint256) {
-        Frontier.Shape memory shape = _shape();
-        (uint64 index, uint256 lowestPeak) = _tree.append(shape, leaf);
-        uint256[] memory leaves = new uint256[](1);
-        leaves[0] = leaf;
-        emit LeavesInserted(_tree.version, index, leaves, _recordRoot(shape, lowestPeak));
-        return index;
+        return _store.insert(_frontierCoreSettings(), leaf);
     }
 
     function _insertMany(uint256[] memory leaves) internal returns (uint256) {
-        Frontier.Shape memory shape = _shape();
-        (uint64 startIndex, uint256 lowestPeak) = _tree.appendMany(shape, leaves);
-        emit LeavesInserted(_tree.version, startIndex, leaves, _recordRoot(shape, lowestPeak));
-        return startIndex;
+        return _store.insertMany(_frontierCoreSettings(), leaves);
     }
 
-    function _update(uint256 index, uint256 oldLeaf, uint256 newLeaf, uint256[] calldata siblings) internal {
-        Frontier.Shape memory shape = _shape();
-        siblings = siblings[:_tree.update(shape, index, oldLeaf, newLeaf, siblings)];
-        // forge-lint: disable-next-line(unsafe-typecast) index is below the size
-        emit LeafUpdated(_tree.version, uint64(index), oldLeaf, newLeaf, siblings, _recordRoot(shape, 0));
+    function _update(uint256 index, uint256 oldLeaf, uint256 newLeaf, uint256[] memory siblings) internal {
+        _store.update(_frontierCoreSettings(), index, oldLeaf, newLeaf, siblings);
     }
 
-    function _remove(uint256 index, uint256 leaf, uint256[] calldata siblings) internal {
-        Frontier.Shape memory shape = _shape();
-        siblings = siblings[:_tree.remove(shape, index, leaf, siblings)];
-        // forge-lint: disable-next-line(unsafe-typecast) index is below the size
-        emit LeafRemoved(_tree.version, uint64(index), leaf, siblings, _recordRoot(shape, 0));
+    function _remove(uint256 index, uint256 leaf, uint256[] memory siblings) internal {
+        _store.remove(_frontierCoreSettings(), index, leaf, siblings);
     }
 
-    /// @dev Computes the root from level `from` up and records it, or returns 0 in lazy mode. An insert starts where
-    /// its carry stopped. Other changes start at 0, so that inserts after their gas estimate add no hashes to the fold.
-    function _recordRoot(Frontier.Shape memory shape, uint256 from) private returns (uint256 newRoot) {
-        if (_isLazy()) return 0;
-        newRoot = _tree.root(shape, _zeros(), from);
-        _history.record(HISTORY_SIZE, _tree.version, newRoot);
+    /// @dev Puts `leaf` in a slot that `_remove` has emptied. It is logged as an update of the zero value.
+    function _refillRemovedLeaf(uint256 index, uint256 leaf, uint256[] memory siblings) internal {
+        _store.refill(_frontierCoreSettings(), index, leaf, siblings);
     }
 
-    function _currentRoot() private view returns (uint256) {
-        return _isLazy() ? _tree.root(_shape(), _zeros(), 0) : _history.rootAt(HISTORY_SIZE, _tree.version);
-    }
-
-    function _isLazy() private view returns (bool) {
-        return HISTORY_SIZE == 0;
+    function _frontierCoreSettings() private view returns (FrontierCore.Settings memory settings) {
+        // In place, since `_shape()` would allocate a second one.
+        Frontier.Shape memory shape = settings.shape;
+        (shape.hasher, shape.depth, shape.zeroValue) = (HASHER, DEPTH, ZERO_VALUE);
+        (settings.lean, settings.zeros) = (isLeanTree(), _zeros);
+        (settings.historySize, settings.historyTtl) = (HISTORY_SIZE, HISTORY_TTL);
     }
 }

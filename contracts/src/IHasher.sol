@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-pragma solidity ^0.8.27;
+pragma solidity ^0.8.23;
 
 /// @notice circomlib's Poseidon of two elements of the BN254 scalar field.
 interface IHasher {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-pragma solidity ^0.8.27;
+pragma solidity ^0.8.23;
 
 import {Frontier} from "./Frontier.sol";
 import {IHasher} from "./IHasher.sol";

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: MIT
-pragma solidity ^0.8.27;
+pragma solidity ^0.8.23;
 
 import {AccessControl} from "@openzeppelin/contracts/access/AccessControl.sol";
 import {Multicall} from "@openzeppelin/contracts/utils/Multicall.sol";
 import {FrontierTree} from "./FrontierTree.sol";
 
 /// @notice A `FrontierTree` behind roles, ready to deploy. The deployer gets both roles and is their admin.
+/// @dev WARNING: through a CREATE2 deployer, the roles go to that contract for good. Use `RegistryWithAdmin` there.
 contract Registry is FrontierTree, AccessControl, Multicall {
     /// @notice May insert.
     bytes32 public constant INSERTER_ROLE = keccak256("INSERTER_ROLE");

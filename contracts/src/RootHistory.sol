@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-pragma solidity ^0.8.27;
+pragma solidity ^0.8.23;
 
 uint16 constant MAX_HISTORY = 1024;
 
@@ -36,6 +36,17 @@ library RootHistory {
             if (version == oldest || block.timestamp >= self.since[_position(size, version)] + ttl) return false;
         }
         return true;
+    }
+
+    /// @dev Like `knows`, but it looks only at the root of version `hint`.
+    function knowsAt(Ring storage self, uint256 size, uint256 ttl, uint256 version, uint256 root, uint256 hint)
+        internal
+        view
+        returns (bool)
+    {
+        if (hint > version || version - hint > size || rootAt(self, size, hint) != root) return false;
+        // forge-lint: disable-next-line(block-timestamp) a TTL is not sensitive to a few seconds
+        return hint == version || block.timestamp < self.since[_position(size, hint + 1)] + ttl;
     }
 
     function _position(uint256 size, uint256 version) private pure returns (uint256) {

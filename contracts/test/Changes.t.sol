@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-pragma solidity ^0.8.27;
+pragma solidity ^0.8.23;
 
 import {Frontier} from "../src/Frontier.sol";
 import {FrontierTree} from "../src/FrontierTree.sol";
@@ -103,10 +103,10 @@ contract ChangesTest is Fixture {
         deploy(32, 0, LAZY);
         uint256 last = 2 ** 32 - 1;
         uint256[] memory zeros = naive.proof(last);
-        VM.store(address(registry), 0, bytes32(last << 64));
+        VM.store(address(registry), bytes32(countersSlot()), bytes32(last << 64));
         uint256 root = 7;
         for (uint256 level; level < 32; ++level) {
-            VM.store(address(registry), bytes32(1 + level), bytes32(zeros[level]));
+            VM.store(address(registry), bytes32(countersSlot() + 1 + level), bytes32(zeros[level]));
             root = poseidon.hash([zeros[level], root]);
         }
 
@@ -164,6 +164,11 @@ contract ChangesTest is Fixture {
         uint256[] memory siblings = naive.proof(0);
         expectHashes(2 * 3 + 20);
         registry.remove(0, 1, siblings);
+    }
+
+    /// @dev The slot of the version and the size. The peaks follow it.
+    function countersSlot() internal pure virtual returns (uint256) {
+        return 0;
     }
 
     function expectHashes(uint64 count) private {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-pragma solidity ^0.8.27;
+pragma solidity ^0.8.23;
 
 import {Clones} from "@openzeppelin/contracts/proxy/Clones.sol";
 import {Hashing} from "../src/Hashing.sol";
@@ -67,10 +67,10 @@ contract HazardsTest is Fixture {
         registry.insert(2);
     }
 
-    function test_proxyLacksTheEmptyRoot() public {
+    function test_proxyOfTheConstructorFormLacksTheEmptyRoot() public {
         Registry proxy = Registry(Clones.clone(address(registry)));
         VM.assertEq(proxy.root(), 0);
-        VM.assertTrue(proxy.isKnownRoot(0));
+        VM.assertFalse(proxy.isKnownRoot(0));
         VM.assertFalse(proxy.isKnownRoot(naive.root()));
     }
 

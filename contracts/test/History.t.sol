@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-pragma solidity ^0.8.27;
+pragma solidity ^0.8.23;
 
 import {Registry} from "../src/Registry.sol";
 import {Fixture} from "./support/Fixture.sol";
@@ -16,7 +16,12 @@ contract HistoryTest is Fixture {
             roots[version] = registry.root();
             for (uint256 old; old <= version; ++old) {
                 VM.assertEq(registry.isKnownRoot(roots[old]), version - old <= HISTORY);
+                for (uint64 hint; hint <= version + HISTORY + 1; ++hint) {
+                    VM.assertEq(registry.isKnownRootHinted(roots[old], hint), hint == old && version - old <= HISTORY);
+                }
             }
+            VM.assertFalse(registry.isKnownRootHinted(0, 1));
+            VM.assertFalse(registry.isKnownRootHinted(roots[version], type(uint64).max));
             VM.assertFalse(registry.isKnownRoot(0));
             VM.assertFalse(registry.isKnownRoot(roots[version] + P));
             fill(1);
@@ -28,13 +33,16 @@ contract HistoryTest is Fixture {
         uint256 root = registry.root();
         wait(10 * TTL);
         VM.assertTrue(registry.isKnownRoot(root));
+        VM.assertTrue(registry.isKnownRootHinted(root, 1));
 
         remove(0);
         wait(TTL - 1);
         fill(1);
         VM.assertTrue(registry.isKnownRoot(root));
+        VM.assertTrue(registry.isKnownRootHinted(root, 1));
         wait(1);
         VM.assertFalse(registry.isKnownRoot(root));
+        VM.assertFalse(registry.isKnownRootHinted(root, 1));
     }
 
     function test_rootThatCameBackCountsFromItsLastOccurrence() public {
@@ -79,6 +87,10 @@ contract HistoryTest is Fixture {
         VM.assertTrue(registry.isKnownRoot(empty));
         fill(1);
         VM.assertTrue(registry.isKnownRoot(naive.root()));
+        VM.assertTrue(registry.isKnownRootHinted(naive.root(), 1));
+        VM.assertFalse(registry.isKnownRootHinted(naive.root(), 0));
+        VM.assertFalse(registry.isKnownRootHinted(empty, 0));
+        VM.assertFalse(registry.isKnownRootHinted(empty, 1));
         VM.assertFalse(registry.isKnownRoot(empty));
         VM.assertFalse(registry.isKnownRoot(0));
     }

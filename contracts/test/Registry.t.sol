@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-pragma solidity ^0.8.27;
+pragma solidity ^0.8.23;
 
 import {IAccessControl} from "@openzeppelin/contracts/access/IAccessControl.sol";
 import {Frontier} from "../src/Frontier.sol";
@@ -119,7 +119,7 @@ contract RegistryTest is Fixture {
     }
 
     function construct(uint8 depth, uint256 zero, address hasher, uint16 historySize) external {
-        new Registry(depth, zero, hasher, historySize, TTL);
+        newRegistry(depth, zero, hasher, historySize);
     }
 
     function assertNotDeployed(uint8 depth, uint256 zero, address hasher, uint16 historySize, bytes memory reason)

@@ -27,33 +27,39 @@ const amsterdamBlockGas = 100_000_000
 
 var sender = crypto.PubkeyToAddress(devkey.Key(0).PublicKey)
 
-func amsterdamRules() *params.ChainConfig {
+func (f fork) rules() *params.ChainConfig {
 	rules := *params.AllDevChainProtocolChanges
-	rules.AmsterdamTime, rules.BogotaTime = new(uint64), nil
+	rules.AmsterdamTime, rules.BogotaTime = nil, nil
+	if f == amsterdam {
+		rules.AmsterdamTime = new(uint64)
+	}
 	return &rules
 }
 
-// amsterdamChain is go-ethereum's state transition, with no node around it.
-type amsterdamChain struct {
+func (f fork) txGas() uint64 { return [...]uint64{params.MaxTxGas, amsterdamBlockGas}[f] }
+
+// evmChain is go-ethereum's state transition, with no node around it.
+type evmChain struct {
+	fork   fork
 	state  *state.StateDB
 	height uint64
 }
 
-func newAmsterdamChain() *amsterdamChain {
-	return &amsterdamChain{state: must.Get(state.New(types.EmptyRootHash, state.NewDatabaseForTesting()))}
+func newEVMChain(f fork) *evmChain {
+	return &evmChain{fork: f, state: must.Get(state.New(types.EmptyRootHash, state.NewDatabaseForTesting()))}
 }
 
-func (c *amsterdamChain) apply(db *state.StateDB, to *common.Address, data []byte) *core.ExecutionResult {
+func (c *evmChain) apply(db *state.StateDB, to *common.Address, data []byte) *core.ExecutionResult {
 	header := &types.Header{
 		Number: new(big.Int).SetUint64(c.height), Time: c.height * blockTime,
 		Difficulty: new(big.Int), BaseFee: new(big.Int), GasLimit: amsterdamBlockGas,
 	}
-	rules := amsterdamRules()
+	rules := c.fork.rules()
 	evm := vm.NewEVM(core.NewEVMBlockContext(header, nil, &common.Address{}), db, rules, vm.Config{})
 	defer evm.Release()
 	signer := types.LatestSigner(rules)
 	tx := types.MustSignNewTx(devkey.Key(0), signer,
-		&types.LegacyTx{Nonce: db.GetNonce(sender), To: to, Gas: amsterdamBlockGas, Data: data})
+		&types.LegacyTx{Nonce: db.GetNonce(sender), To: to, Gas: c.fork.txGas(), Data: data})
 	message := must.Get(core.TransactionToMessage(tx, signer, header.BaseFee))
 	db.SetTxContext(tx.Hash(), 0, 1)
 	result := must.Get(core.ApplyMessage(evm, message, core.NewGasPool(amsterdamBlockGas)))
@@ -61,7 +67,7 @@ func (c *amsterdamChain) apply(db *state.StateDB, to *common.Address, data []byt
 	return result
 }
 
-func (c *amsterdamChain) send(to *common.Address, data []byte) receipt {
+func (c *evmChain) send(to *common.Address, data []byte) receipt {
 	var r receipt
 	if to == nil {
 		r.created = crypto.CreateAddress(sender, c.state.GetNonce(sender))
@@ -72,27 +78,27 @@ func (c *amsterdamChain) send(to *common.Address, data []byte) receipt {
 	return r
 }
 
-func (c *amsterdamChain) call(to common.Address, data []byte) ([]byte, error) {
+func (c *evmChain) call(to common.Address, data []byte) ([]byte, error) {
 	result := c.apply(c.state.Copy(), &to, data)
 	return result.Return(), result.Err
 }
 
-func (c *amsterdamChain) store(account common.Address, slot int, value common.Hash) {
+func (c *evmChain) store(account common.Address, slot int, value common.Hash) {
 	c.state.SetState(account, common.BigToHash(big.NewInt(int64(slot))), value)
 	// Unless it is final, the next transaction would pay less for a slot that it seems to have written itself.
-	c.state.Finalise(amsterdamRules().Rules(common.Big0, true, 0))
+	c.state.Finalise(c.fork.rules().Rules(common.Big0, true, 0))
 }
 
 // checkedChain also mines each transaction on go-ethereum's simulated chain, whose receipt must be the same.
 type checkedChain struct {
-	*amsterdamChain
+	*evmChain
 	t       *testing.T
 	backend *simulated.Backend
 }
 
 func (c checkedChain) send(to *common.Address, data []byte) receipt {
 	c.t.Helper()
-	tx := types.MustSignNewTx(devkey.Key(0), types.LatestSigner(amsterdamRules()), &types.LegacyTx{
+	tx := types.MustSignNewTx(devkey.Key(0), types.LatestSigner(amsterdam.rules()), &types.LegacyTx{
 		Nonce: c.state.GetNonce(sender), To: to, Gas: amsterdamBlockGas / 2, GasPrice: big.NewInt(2 * params.GWei), Data: data,
 	})
 	must.Do(c.backend.Client().SendTransaction(c.t.Context(), tx))
@@ -100,7 +106,7 @@ func (c checkedChain) send(to *common.Address, data []byte) receipt {
 	ctx, cancel := context.WithTimeout(c.t.Context(), time.Minute)
 	defer cancel()
 	mined := must.Get(bind.WaitMined(ctx, c.backend.Client(), tx.Hash()))
-	got, want := c.amsterdamChain.send(to, data), receipt{mined.Status == 1, int(mined.GasUsed), mined.ContractAddress}
+	got, want := c.evmChain.send(to, data), receipt{mined.Status == 1, int(mined.GasUsed), mined.ContractAddress}
 	if got != want {
 		c.t.Errorf("transaction %d gave %+v, but %+v on the simulated chain", tx.Nonce(), got, want)
 	}
@@ -110,11 +116,11 @@ func (c checkedChain) send(to *common.Address, data []byte) receipt {
 func TestAmsterdamGasIsThatOfAWholeNode(t *testing.T) {
 	backend := simulated.NewBackend(types.GenesisAlloc{sender: {Balance: big.NewInt(params.Ether)}},
 		simulated.WithBlockGasLimit(amsterdamBlockGas),
-		func(_ *node.Config, config *ethconfig.Config) { config.Genesis.Config = amsterdamRules() })
+		func(_ *node.Config, config *ethconfig.Config) { config.Genesis.Config = amsterdam.rules() })
 	defer backend.Close()
 	backend.Commit() // until a first block exists, no receipt is served
 
-	b := newBench(t, checkedChain{newAmsterdamChain(), t, backend})
+	b := newBench(t, checkedChain{newEVMChain(amsterdam), t, backend})
 	b.eager.gas("insertMany", bigs(b.model.Leaves[:filled-1]))
 	b.eager.gas("insert", b.model.Leaves[filled-1].Big())
 	leaf, siblings, _ := b.proof(removedLeaf)

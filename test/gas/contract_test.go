@@ -1,19 +1,14 @@
 package gas
 
 import (
-	"encoding/json"
 	"math/big"
-	"os"
-	"os/exec"
-	"path/filepath"
-	"regexp"
 	"testing"
 
 	"github.com/ethereum/go-ethereum/accounts/abi"
 	"github.com/ethereum/go-ethereum/common"
-	"github.com/ethereum/go-ethereum/common/hexutil"
 
 	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/solidity"
 )
 
 const repository = "../.."
@@ -71,29 +66,15 @@ func (c *contract) store(slot int, value *big.Int) {
 	c.chain.store(c.address, slot, common.BigToHash(value))
 }
 
-var libraryPlaceholder = regexp.MustCompile(`__\$\w{34}\$__`)
+// built is the wrappers of zk-kit's trees, and the contracts that have no Go bindings.
+type built struct{ solidity.Build }
 
-// peers is the folder of forge's artifacts for the wrappers of zk-kit's trees.
-type peers string
-
-func buildPeers(t *testing.T) peers {
-	out := t.TempDir()
-	forge := exec.CommandContext(t.Context(), "bin/forge", "build", "contracts/test/support/Peers.sol",
-		"--out", out, "--cache-path", t.TempDir())
-	forge.Dir = repository
-	if output, err := forge.CombinedOutput(); err != nil {
-		t.Fatalf("forge build (`make tools` installs it): %v\n%s", err, output)
-	}
-	return peers(filepath.Join(out, "Peers.sol"))
+func build(t *testing.T) built {
+	return built{solidity.Compile(t, "contracts/test/support/Peers.sol", "contracts/src/LeanRegistry.sol")}
 }
 
-// deploy deploys the wrapper of this name, linked to hasher.
-func (p peers) deploy(name string, hasher *contract, args ...any) *contract {
-	var artifact struct {
-		ABI      abi.ABI
-		Bytecode struct{ Object string }
-	}
-	must.Do(json.Unmarshal(must.Get(os.ReadFile(filepath.Join(string(p), name+".json"))), &artifact))
-	linked := libraryPlaceholder.ReplaceAllString(artifact.Bytecode.Object, hasher.address.Hex()[2:])
-	return deploy(hasher.t, hasher.chain, &artifact.ABI, hexutil.MustDecode(linked), args...)
+// deploy deploys the contract of this name on hasher's chain, and linked to it.
+func (b built) deploy(name string, hasher *contract, args ...any) *contract {
+	artifact := b.Artifact(name).Link(hasher.address)
+	return deploy(hasher.t, hasher.chain, &artifact.ABI, artifact.Code(), args...)
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/treeline/treeline/bindings"
 	"github.com/treeline/treeline/bindings/registry"
 	"github.com/treeline/treeline/internal/test/anvil"
+	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/naive"
 	"github.com/treeline/treeline/tree/field"
 )
@@ -30,6 +31,7 @@ var yes, no = big.NewInt(1), big.NewInt(0)
 type bench struct {
 	t                               *testing.T
 	random                          *rand.Rand
+	built                           built
 	model                           *naive.Tree
 	hasher, eager, lazy             *contract
 	t3, binaryIMT, lazyIMT, leanIMT *contract
@@ -45,7 +47,8 @@ func newBench(t *testing.T, on chain) *bench {
 	return b
 }
 
-func (b *bench) withPeers(p peers) *bench {
+func (b *bench) withPeers(p built) *bench {
+	b.built = p
 	b.t3 = deploy(b.t, b.hasher.chain, b.hasher.abi, anvil.PoseidonSolidity())
 	b.binaryIMT = p.deploy("BinaryPeer", b.t3, uint8(depth))
 	b.lazyIMT = p.deploy("LazyPeer", b.t3, uint8(depth))
@@ -67,12 +70,16 @@ func (b *bench) draw(count int) []field.Element {
 	return leaves
 }
 
-// hash returns the gas of one hash, without what Osaka's rules charge for its transaction and calldata.
+// hash returns the gas of one hash, without its transaction.
 func (b *bench) hash(hasher *contract) int {
 	left, right := b.model.Leaves[0], b.model.Leaves[1]
-	pair := [2]*big.Int{left.Big(), right.Big()}
-	gas := uint64(hasher.viewGas(naive.Hash(left, right).Big(), "hash", pair)) - params.TxGas
-	for _, octet := range hasher.pack("hash", pair) {
+	return hasher.execution(naive.Hash(left, right).Big(), "hash", [2]*big.Int{left.Big(), right.Big()})
+}
+
+// execution is viewGas without what Osaka's rules charge for the transaction and its calldata.
+func (c *contract) execution(want *big.Int, method string, args ...any) int {
+	gas := uint64(c.viewGas(want, method, args...)) - params.TxGas
+	for _, octet := range c.pack(method, args...) {
 		if octet == 0 {
 			gas -= params.TxDataZeroGas
 		} else {
@@ -163,18 +170,18 @@ func (b *bench) measure() []row {
 	batch := bigs(b.draw(filled))
 
 	return []row{
-		{"insert", insert, bounds{279_000, 304_000}, "BinaryIMT", binaryInsert, 0.50},
-		{"insert, before the ring wraps", firstLap, bounds{298_000, 427_000}, "BinaryIMT", binaryFirstLap, 0},
-		{"insert, against a tree of depth 8", insert, bounds{279_000, 304_000}, "LeanIMT", leanInsert, 0},
-		{"insert in lazy mode", lazyInsert, bounds{52_600, 62_000}, "LazyIMT", lazyIMTInsert, 0.56},
-		{"remove", remove, bounds{459_000, 483_000}, "BinaryIMT", b.binaryIMT.gas("remove", leaf, siblings, path), 0.50},
-		{"remove, against a tree of depth 8", remove, bounds{459_000, 483_000}, "LeanIMT", b.leanIMT.gas("remove", leaf, siblings[:leanDepth]), 0},
-		{"remove in lazy mode", b.lazy.gas("remove", index, leaf, siblings), bounds{230_000, 239_000}, "LazyIMT", b.lazyIMT.gas("remove", index), 0},
-		{"256 leaves in one transaction", b.eager.gas("insertMany", batch), bounds{3_280_000, 3_390_000}, "LeanIMT", b.leanIMT.gas("insertMany", batch), 0.30},
-		{"`verify`", verify, bounds{261_000, 256_000}, "BinaryIMT", binaryVerify, 0},
-		{"deploy the hasher", b.hasher.deployment, bounds{3_250_000, 22_980_000}, "poseidon-solidity", b.t3.deployment, 0},
-		{"deploy the tree", b.eager.deployment, bounds{3_060_000, 18_570_000}, "BinaryIMT", b.binaryIMT.deployment, 0},
-		{work: "the worst removal", gas: b.worstRemoval(b.wrapped()), maxGas: bounds{743_000, 768_000}},
+		{"insert", insert, bounds{279_000, 304_000}, "BinaryIMT", binaryInsert, ratios{0.50, 0.50}},
+		{"insert, before the ring wraps", firstLap, bounds{298_000, 427_000}, "BinaryIMT", binaryFirstLap, ratios{}},
+		{"insert, against a tree of depth 8", insert, bounds{279_000, 304_000}, "LeanIMT", leanInsert, ratios{}},
+		{"insert in lazy mode", lazyInsert, bounds{52_600, 62_000}, "LazyIMT", lazyIMTInsert, ratios{0.56, 0.56}},
+		{"remove", remove, bounds{459_000, 483_000}, "BinaryIMT", b.binaryIMT.gas("remove", leaf, siblings, path), ratios{0.50, 0.50}},
+		{"remove, against a tree of depth 8", remove, bounds{459_000, 483_000}, "LeanIMT", b.leanIMT.gas("remove", leaf, siblings[:leanDepth]), ratios{}},
+		{"remove in lazy mode", b.lazy.gas("remove", index, leaf, siblings), bounds{230_000, 239_000}, "LazyIMT", b.lazyIMT.gas("remove", index), ratios{}},
+		{"256 leaves in one transaction", b.eager.gas("insertMany", batch), bounds{3_280_000, 3_390_000}, "LeanIMT", b.leanIMT.gas("insertMany", batch), ratios{0.30, 0.30}},
+		{"`verify`", verify, bounds{261_000, 256_000}, "BinaryIMT", binaryVerify, ratios{}},
+		{"deploy the hasher", b.hasher.deployment, bounds{3_250_000, 22_980_000}, "poseidon-solidity", b.t3.deployment, ratios{}},
+		{"deploy the tree", b.eager.deployment, bounds{3_060_000, 18_570_000}, "BinaryIMT", b.binaryIMT.deployment, ratios{}},
+		{work: "the worst removal", gas: b.worstRemoval(b.wrap(b.registry(depth, history))), maxGas: bounds{743_000, 768_000}},
 		{work: "`isKnownRoot` at worst, 64 roots", gas: b.worstSearch(history), maxGas: bounds{230_000, 224_500}},
 		{work: "`isKnownRoot` at worst, 1,024 roots", gas: b.worstSearch(registry.MaxHistorySize), maxGas: bounds{3_270_000, 3_270_000}},
 	}
@@ -182,12 +189,23 @@ func (b *bench) measure() []row {
 
 // hashRow is for Osaka's table alone: a hash touches no state, so Amsterdam's rules leave its price as it is.
 func (b *bench) hashRow() row {
-	return row{"one hash, execution only", b.hash(b.hasher), bounds{osaka: 10_450}, "poseidon-solidity", b.hash(b.t3), 0}
+	return row{"one hash, execution only", b.hash(b.hasher), bounds{osaka: 10_450}, "poseidon-solidity", b.hash(b.t3), ratios{}}
 }
 
-// wrapped returns a further tree whose ring has wrapped.
-func (b *bench) wrapped() *contract {
-	tree := b.registry(depth, history)
+// hintRows are for Osaka's table alone, like hashRow. An old root is the dearest: its expiry is read too.
+func (b *bench) hintRows() []row {
+	tree := b.wrap(b.registry(depth, history))
+	return []row{{work: "`isKnownRootHinted` at worst, execution only", gas: b.hinted(tree), maxGas: bounds{osaka: 10_000}}}
+}
+
+func (b *bench) hinted(tree *contract) int {
+	state := must.Get(bindings.NewRegistry().UnpackState(must.Get(tree.chain.call(tree.address, tree.pack("state")))))
+	tree.gas("insert", b.model.Leaves[0].Big())
+	return tree.execution(yes, "isKnownRootHinted", state.Root, state.Version)
+}
+
+// wrap inserts leaves until a new tree's ring has wrapped.
+func (b *bench) wrap(tree *contract) *contract {
 	for _, leaf := range b.draw(history + 1) {
 		tree.gas("insert", leaf.Big())
 	}

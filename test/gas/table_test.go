@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -31,13 +32,16 @@ func (f fork) String() string { return [...]string{"Osaka", "Amsterdam"}[f] }
 // bounds is the most gas that some work may cost under each fork.
 type bounds [amsterdam + 1]int
 
+// ratios is the most that some work may cost under each fork, as a share of the peer's gas. 0 is no target.
+type ratios [amsterdam + 1]float64
+
 type row struct {
 	work     string
 	gas      int
 	maxGas   bounds
 	peer     string
 	peerGas  int
-	maxRatio float64 // 0 where there is no target
+	maxRatio ratios
 }
 
 func (r row) ratio() float64 { return float64(r.gas) / float64(r.peerGas) }
@@ -57,22 +61,30 @@ func grouped(n int) string {
 }
 
 func TestGas(t *testing.T) {
-	built := buildPeers(t)
+	built := build(t)
 	t.Run(osaka.String(), func(t *testing.T) {
 		b := newBench(t, newOsakaChain(t)).withPeers(built)
-		table := tabulate(t, osaka, append([]row{b.hashRow()}, b.measure()...))
+		table := tabulate(t, osaka, slices.Concat([]row{b.hashRow()}, b.measure(), b.hintRows()))
 		largest := b.largestBatch(b.eager)
 		if largest < minLargestBatch {
 			t.Errorf("a transaction holds %d leaves, under its bound of %d", largest, minLargestBatch)
 		}
 		table += fmt.Sprintf("\nThe largest batch that fits a transaction of 16,777,216 gas is %s leaves. LeanIMT's is %s.\n",
 			grouped(largest), grouped(b.largestBatch(b.leanIMT)))
-		publish(t, osaka, table)
+		publish(t, osaka.String(), table)
 	})
 	t.Run(amsterdam.String(), func(t *testing.T) {
-		b := newBench(t, newAmsterdamChain()).withPeers(built)
-		publish(t, amsterdam, tabulate(t, amsterdam, b.measure()))
+		b := newBench(t, newEVMChain(amsterdam)).withPeers(built)
+		publish(t, amsterdam.String(), tabulate(t, amsterdam, b.measure()))
 	})
+	// These take thousands of transactions, which anvil mines ten times as slowly.
+	for _, f := range []fork{osaka, amsterdam} {
+		t.Run("lean and clones under "+f.String(), func(t *testing.T) {
+			b := newBench(t, newEVMChain(f)).withPeers(built)
+			publish(t, "lean, "+f.String(), tabulate(t, f, b.leanRows()))
+			publish(t, "clones, "+f.String(), tabulate(t, f, b.cloneRows()))
+		})
+	}
 }
 
 // tabulate holds the rows to their bounds, and returns them as Markdown.
@@ -84,19 +96,19 @@ func tabulate(t *testing.T, f fork, rows []row) string {
 		if r.gas > r.maxGas[f] {
 			t.Errorf("%s costs %d gas, over its bound of %d", r.work, r.gas, r.maxGas[f])
 		}
-		if r.maxRatio > 0 && r.ratio() > r.maxRatio {
-			t.Errorf("%s costs %.3f of %s, over its bound of %.2f", r.work, r.ratio(), r.peer, r.maxRatio)
+		if limit := r.maxRatio[f]; limit > 0 && r.ratio() > limit {
+			t.Errorf("%s costs %.3f of %s, over its bound of %.2f", r.work, r.ratio(), r.peer, limit)
 		}
 	}
 	return table.String()
 }
 
-// publish compares a fork's table with the page's, or with -update writes it there.
-func publish(t *testing.T, f fork, table string) {
-	marked := regexp.MustCompile(`(?s)(<!-- make gas: ` + f.String() + ` -->\n).*?(<!-- end -->)`)
+// publish compares a table with the page's of that name, or with -update writes it there.
+func publish(t *testing.T, name, table string) {
+	marked := regexp.MustCompile(`(?s)(<!-- make gas: ` + name + ` -->\n).*?(<!-- end -->)`)
 	old := string(must.Get(os.ReadFile(page)))
 	if !marked.MatchString(old) {
-		t.Fatalf("docs/gas.md lacks the comments that mark its %s table", f)
+		t.Fatalf("docs/gas.md lacks the comments that mark its table %q", name)
 	}
 	fresh := marked.ReplaceAllString(old, "${1}"+table+"${2}")
 	if *update {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-pragma solidity ^0.8.27;
+pragma solidity ^0.8.23;
 
 import {IHasher} from "../../src/IHasher.sol";
 import {Registry} from "../../src/Registry.sol";
@@ -25,9 +25,18 @@ abstract contract Fixture {
     }
 
     function deploy(uint8 depth, uint256 zero, uint16 historySize) internal {
-        registry = new Registry(depth, zero, address(poseidon), historySize, TTL);
+        registry = newRegistry(depth, zero, address(poseidon), historySize);
         naive = new NaiveTree(poseidon, depth, zero);
         changes = 0;
+    }
+
+    /// @dev A suite that overrides this runs on another form of the tree.
+    function newRegistry(uint8 depth, uint256 zero, address hasher, uint16 historySize)
+        internal
+        virtual
+        returns (Registry)
+    {
+        return new Registry(depth, zero, hasher, historySize, TTL);
     }
 
     function insert(uint256 leaf) internal {
@@ -70,6 +79,7 @@ abstract contract Fixture {
         VM.assertEq(root, naive.root());
         VM.assertEq(registry.root(), root);
         VM.assertTrue(registry.isKnownRoot(root));
+        VM.assertTrue(registry.isKnownRootHinted(root, version));
         VM.assertEq(registry.frontier(), naive.frontier());
     }
 

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: MIT
-pragma solidity ^0.8.27;
+pragma solidity ^0.8.23;
 
 import {IHasher} from "../../src/IHasher.sol";
 import {VM} from "./Vm.sol";
 
 /// @dev From its artifact: an import would turn the optimizer off for the whole test.
 function deployTreelineHasher() returns (IHasher) {
-    return deployHasher(VM.getCode("contracts/out/Poseidon.sol/Poseidon.json"));
+    return deployHasher(VM.getCode("contracts/out/PoseidonLibrary.sol/PoseidonLibrary.json"));
 }
 
 /// @dev From the bytecode that the package publishes.

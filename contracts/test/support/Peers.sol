@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-pragma solidity ^0.8.27;
+pragma solidity ^0.8.23;
 
 // zk-kit's trees for the gas table, each at its cheapest: the library inlined, and no access check or event.
 import {BinaryIMTData, InternalBinaryIMT} from "@zk-kit/imt.sol/internal/InternalBinaryIMT.sol";

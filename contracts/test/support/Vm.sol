@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-pragma solidity ^0.8.27;
+pragma solidity ^0.8.23;
 
 /// @notice The forge cheatcodes that the tests use.
 interface Vm {
@@ -10,11 +10,13 @@ interface Vm {
     function assertFalse(bool got) external pure;
     function assertLt(uint256 got, uint256 limit) external pure;
     function assertTrue(bool got) external pure;
+    function computeCreateAddress(address deployer, uint256 nonce) external pure returns (address);
     function expectCall(address callee, bytes calldata prefix, uint64 count) external;
     function expectEmit() external;
     function expectRevert(bytes calldata data) external;
     function getBlockTimestamp() external view returns (uint256);
     function getCode(string calldata artifact) external view returns (bytes memory);
+    function load(address target, bytes32 slot) external view returns (bytes32);
     function mockCall(address callee, bytes calldata prefix, bytes calldata answer) external;
     function mockCallRevert(address callee, bytes calldata prefix, bytes calldata reason) external;
     function parseBytes(string calldata text) external pure returns (bytes memory);

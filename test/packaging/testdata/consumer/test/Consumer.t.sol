@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-pragma solidity ^0.8.27;
+pragma solidity ^0.8.23;
 
 import {FrontierTree} from "treeline-contracts/src/FrontierTree.sol";
 import {Registry} from "treeline-contracts/src/Registry.sol";

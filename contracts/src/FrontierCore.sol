@@ -1,0 +1,182 @@
+// SPDX-License-Identifier: MIT
+pragma solidity ^0.8.23;
+
+import {Frontier, MAX_DEPTH} from "./Frontier.sol";
+import {FrontierTree} from "./FrontierTree.sol";
+import {MAX_HISTORY, RootHistory} from "./RootHistory.sol";
+
+/// @notice What every form of the tree does: it changes the frontier, records the root, and logs the change.
+/// @dev `FrontierTree` and `FrontierTreeUpgradeable` differ only in where they keep the store and the settings, and
+/// they document these functions. The events are declared in `FrontierTree`, since heirs name them there.
+library FrontierCore {
+    using Frontier for Frontier.Tree;
+    using RootHistory for RootHistory.Ring;
+
+    struct Store {
+        Frontier.Tree tree;
+        RootHistory.Ring history;
+    }
+
+    /// @dev What never changes. Pass the same to every call.
+    struct Settings {
+        Frontier.Shape shape;
+        bool lean;
+        /// Gives what `Frontier.checkedZeros` does. It is a function because lean trees and lazy writes need no zeros.
+        function() internal view returns (uint256[MAX_DEPTH] memory) zeros;
+        /// 0 is lazy mode.
+        uint256 historySize;
+        uint256 historyTtl;
+    }
+
+    /// @notice The zero value of a lean tree must be 0.
+    error LeanZeroValue(uint256 zeroValue);
+
+    /// @dev Call it once, before anything else, with a shape that has passed `Frontier.checkShape`.
+    function start(Store storage self, Settings memory settings) internal {
+        Frontier.Shape memory shape = settings.shape;
+        if (settings.historySize > MAX_HISTORY) revert FrontierTree.HistoryTooLarge(settings.historySize, MAX_HISTORY);
+        if (settings.lean && shape.zeroValue != 0) revert LeanZeroValue(shape.zeroValue);
+        _recordRoot(self, settings, shape.depth - 1);
+        // forge-lint: disable-next-line(unsafe-typecast) the depth is at most 32
+        emit FrontierTree.TreeCreated(uint8(shape.depth), shape.zeroValue);
+    }
+
+    function insert(Store storage self, Settings memory settings, uint256 leaf) internal returns (uint256) {
+        (uint64 index, uint256 lowestPeak) = self.tree.append(settings.shape, leaf);
+        uint256[] memory leaves = new uint256[](1);
+        leaves[0] = leaf;
+        emit FrontierTree.LeavesInserted(self.tree.version, index, leaves, _recordRoot(self, settings, lowestPeak));
+        return index;
+    }
+
+    function insertMany(Store storage self, Settings memory settings, uint256[] memory leaves)
+        internal
+        returns (uint256)
+    {
+        (uint64 index, uint256 lowestPeak) = self.tree.appendMany(settings.shape, leaves);
+        emit FrontierTree.LeavesInserted(self.tree.version, index, leaves, _recordRoot(self, settings, lowestPeak));
+        return index;
+    }
+
+    function update(
+        Store storage self,
+        Settings memory settings,
+        uint256 index,
+        uint256 oldLeaf,
+        uint256 newLeaf,
+        uint256[] memory siblings
+    ) internal {
+        siblings = _first(self.tree.update(settings.shape, index, oldLeaf, newLeaf, siblings), siblings);
+        uint256 root = _recordRoot(self, settings, 0);
+        // forge-lint: disable-next-line(unsafe-typecast) index is below the size
+        emit FrontierTree.LeafUpdated(self.tree.version, uint64(index), oldLeaf, newLeaf, siblings, root);
+    }
+
+    function remove(
+        Store storage self,
+        Settings memory settings,
+        uint256 index,
+        uint256 leaf,
+        uint256[] memory siblings
+    ) internal {
+        siblings = _first(self.tree.remove(settings.shape, index, leaf, siblings), siblings);
+        uint256 root = _recordRoot(self, settings, 0);
+        // forge-lint: disable-next-line(unsafe-typecast) index is below the size
+        emit FrontierTree.LeafRemoved(self.tree.version, uint64(index), leaf, siblings, root);
+    }
+
+    function refill(
+        Store storage self,
+        Settings memory settings,
+        uint256 index,
+        uint256 leaf,
+        uint256[] memory siblings
+    ) internal {
+        siblings = _first(self.tree.refill(settings.shape, index, leaf, siblings), siblings);
+        uint256 root = _recordRoot(self, settings, 0);
+        // forge-lint: disable-next-line(unsafe-typecast) index is below the size
+        emit FrontierTree.LeafUpdated(self.tree.version, uint64(index), settings.shape.zeroValue, leaf, siblings, root);
+    }
+
+    function counters(Store storage self) internal view returns (uint64 version, uint64 size) {
+        return (self.tree.version, self.tree.size);
+    }
+
+    function livePeaks(Store storage self, uint256 depth) internal view returns (uint256[] memory) {
+        return self.tree.livePeaks(depth);
+    }
+
+    function currentRoot(Store storage self, Settings memory settings) internal view returns (uint256) {
+        if (_isLazy(settings)) return _computeRoot(self, settings, 0);
+        return self.history.rootAt(settings.historySize, self.tree.version);
+    }
+
+    function verify(
+        Store storage self,
+        Settings memory settings,
+        uint256 index,
+        uint256 leaf,
+        uint256[] memory siblings
+    ) internal view returns (bool) {
+        uint256 size = self.tree.size;
+        if (index >= size) return false;
+        (uint256 path, uint256 length) = settings.lean ? Frontier.leanPath(index, size) : (index, settings.shape.depth);
+        return
+            siblings.length == length
+                && Frontier.proves(settings.shape, path, leaf, siblings, currentRoot(self, settings));
+    }
+
+    function contains(
+        Store storage self,
+        Settings memory settings,
+        uint256 index,
+        uint256 leaf,
+        uint256[] memory siblings
+    ) internal view returns (bool) {
+        return self.tree.contains(settings.shape, index, leaf, siblings);
+    }
+
+    /// @dev A lean tree without members can have root 0, against which a circuit could prove the leaf 0.
+    function knows(Store storage self, Settings memory settings, uint256 root) internal view returns (bool) {
+        if (root == 0) return false;
+        if (_isLazy(settings)) return root == _computeRoot(self, settings, 0);
+        return self.history.knows(settings.historySize, settings.historyTtl, self.tree.version, root);
+    }
+
+    function knowsAt(Store storage self, Settings memory settings, uint256 root, uint256 hint)
+        internal
+        view
+        returns (bool)
+    {
+        if (root == 0) return false;
+        if (_isLazy(settings)) return hint == self.tree.version && root == _computeRoot(self, settings, 0);
+        return self.history.knowsAt(settings.historySize, settings.historyTtl, self.tree.version, root, hint);
+    }
+
+    /// @dev Computes the root from level `from` up and records it, or returns 0 in lazy mode. An insert starts where
+    /// its carry stopped. Other changes start at 0, so that inserts after their gas estimate add no hashes to a fold
+    /// of fixed depth.
+    function _recordRoot(Store storage self, Settings memory settings, uint256 from) private returns (uint256 root) {
+        if (_isLazy(settings)) return 0;
+        root = _computeRoot(self, settings, from);
+        self.history.record(settings.historySize, self.tree.version, root);
+    }
+
+    function _computeRoot(Store storage self, Settings memory settings, uint256 from) private view returns (uint256) {
+        if (settings.lean) return self.tree.leanRoot(settings.shape.hasher, from);
+        return self.tree.root(settings.shape, settings.zeros(), from);
+    }
+
+    function _isLazy(Settings memory settings) private pure returns (bool) {
+        return settings.historySize == 0;
+    }
+
+    /// @dev It copies, since the array may be the caller's own.
+    function _first(uint256 count, uint256[] memory values) private pure returns (uint256[] memory first) {
+        if (count == values.length) return values;
+        first = new uint256[](count);
+        for (uint256 i; i < count; ++i) {
+            first[i] = values[i];
+        }
+    }
+}

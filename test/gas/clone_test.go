@@ -1,0 +1,37 @@
+package gas
+
+import (
+	"math/big"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/treeline/treeline/bindings"
+	"github.com/treeline/treeline/internal/test/must"
+)
+
+// cloneRows compares the factory's trees with a Registry.
+func (b *bench) cloneRows() []row {
+	codec := bindings.NewFactory().GetABI()
+	factory := deploy(b.t, b.hasher.chain, &codec, common.FromHex(bindings.FactoryMetaData.Bin))
+	create := func(lean bool, zero int64) *contract {
+		params := bindings.TreeParams{
+			Depth: depth, Lean: lean, ZeroValue: big.NewInt(zero), Hasher: b.hasher.address, HistorySize: history, HistoryTtl: ttlSeconds,
+		}
+		address := common.BytesToAddress(must.Get(factory.chain.call(factory.address, factory.pack("create", sender, params))))
+		return &contract{b.t, factory.chain, b.eager.abi, address, factory.gas("create", sender, params)}
+	}
+	fixed, lean := create(false, 0), create(true, 0)
+	_, insert := b.fill(fixed)
+	_, ownInsert := b.fill(b.eager)
+	cloned, own := b.leanCosts(lean, b.model.Leaves), b.leanCosts(b.leanRegistry(history), b.model.Leaves)
+
+	return []row{
+		{work: "deploy the factory, once a chain", gas: factory.deployment, maxGas: bounds{99_999_999, 99_999_999}},
+		{"`create`", fixed.deployment, bounds{400_000, 99_999_999}, "`Registry`", b.eager.deployment, ratios{}},
+		{"`create`, with a zero value other than 0", create(false, 1).deployment, bounds{99_999_999, 99_999_999}, "`Registry`", b.eager.deployment, ratios{}},
+		{"`create`, lean", lean.deployment, bounds{400_000, 99_999_999}, "`LeanRegistry`", own.deployment, ratios{}},
+		{"insert", insert, bounds{99_999_999, 99_999_999}, "`Registry`", ownInsert, ratios{}},
+		{"insert, lean", cloned.insert, bounds{99_999_999, 99_999_999}, "`LeanRegistry`", own.insert, ratios{}},
+		{"remove, lean", cloned.remove, bounds{99_999_999, 99_999_999}, "`LeanRegistry`", own.remove, ratios{}},
+	}
+}
