@@ -9,11 +9,17 @@ import (
 	"github.com/chromedp/chromedp"
 )
 
-// draw shows a tree too big to build here. All its peaks are 0, as a peak may be.
-func (p *page) draw(depth int, size, index uint64) {
+// draw shows a tree too big to build here. All its peaks are 0, as a peak may be. Nothing may be cut off.
+func (p *page) draw(depth int, lean bool, size, index uint64) {
 	p.t.Helper()
 	eval[bool](p, `import("./explorer/tree.js").then(({showTree}) =>
-		!showTree({size: %[1]d, peaks: Array(%[2]d).fill("0")}, %[1]d ? %[3]d : undefined))`, size, depth+1, index)
+		!showTree({size: %[1]d, peaks: Array(%[2]d).fill("0"), lean: %[4]t}, %[1]d ? %[3]d : undefined))`, size, depth+1, index, lean)
+	if outside := eval[string](p, `(box => [...drawing.children].find(shape => {
+		const {x, y, width, height} = shape.getBBox();
+		return x < -1 || y < -1 || x + width > box.width + 1 || y + height > box.height + 1;
+	})?.outerHTML ?? "")(drawing.getBoundingClientRect())`); outside != "" {
+		p.t.Errorf("index %d of %d leaves at depth %d, %d px: cut off: %s", index, size, depth, eval[int](p, "innerWidth"), outside)
+	}
 }
 
 func TestTreesOfEveryShapeFitTheDrawing(t *testing.T) {
@@ -27,13 +33,7 @@ func TestTreesOfEveryShapeFitTheDrawing(t *testing.T) {
 		}{{1, 1}, {1, 2}, {4, 16}, {20, 1}, {20, 13}, {20, 1_000_000}, {20, 1 << 20}, {32, 1<<31 + 1}, {32, 1<<32 - 1}, {32, 1 << 32}} {
 			name := fmt.Sprintf("%d leaves at depth %d, %d px", c.size, c.depth, width)
 			for _, index := range []uint64{0, c.size - 1} {
-				p.draw(c.depth, c.size, index)
-				if outside := eval[string](p, `(box => [...drawing.children].find(shape => {
-					const {x, y, width, height} = shape.getBBox();
-					return x < -1 || y < -1 || x + width > box.width + 1 || y + height > box.height + 1;
-				})?.outerHTML ?? "")(drawing.getBoundingClientRect())`); outside != "" {
-					t.Errorf("%s: cut off: %s", name, outside)
-				}
+				p.draw(c.depth, false, c.size, index)
 			}
 			if got, want := p.count("#drawing .peak"), bits.OnesCount64(c.size); got != want {
 				t.Errorf("%s: %d peaks, want %d", name, got, want)

@@ -3,9 +3,10 @@
 /**
  * @typedef {{version: number, size: number, root: string, block: number}} State
  * @typedef {State & {peaks: string[]}} Frontier
- * @typedef {State & {chainId: number, contract: string, depth: number, headBlock: number,
- *   targetVersion: number, ready: boolean, error?: string}} Status
- * @typedef {{version: number, root: string, index: number, leaf: string, siblings: string[], pathIndices: number[]}} Proof
+ * @typedef {State & {chainId: number, contract: string, depth: number, zeroValue: string, lean?: boolean,
+ *   headBlock: number, targetVersion: number, ready: boolean, error?: string}} Status
+ * @typedef {{version: number, root: string, index: number, leaf: string, siblings: string[], pathIndices: number[],
+ *   lean?: boolean}} Proof
  * @typedef {{version: number, kind: "insert" | "update" | "remove", block: number, index: number,
  *   leaves?: string[], oldLeaf?: string, newLeaf?: string}} Change
  */

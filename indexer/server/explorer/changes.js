@@ -14,18 +14,18 @@ const list = byId("changes");
 let stream;
 
 /**
- * Opens the stream a few changes before a version, unless it is open.
- * @param {number} version
+ * Opens the stream a few changes before the indexer's version, unless it is open.
+ * @param {import("./api.js").Status} status
  * @param {() => void} onEvent
  */
-export async function followChanges(version, onEvent) {
+export async function followChanges({ version, zeroValue }, onEvent) {
   if (stream) return;
   // A replica has no changes from before its snapshot.
   const [oldest] = (await get("roots", { limit: "1" })).roots;
   stream = new EventSource(`v1/stream?from=${Math.max(oldest.version, version - ROWS) + 1}`);
   for (const [type, handle] of Object.entries({ start: clear, change: addChange, rollback: addRollback })) {
     stream.addEventListener(type, (event) => {
-      handle(JSON.parse(event.data));
+      handle(JSON.parse(event.data), zeroValue);
       byId("no-changes").hidden = list.childElementCount > 0;
       onEvent();
     });
@@ -43,12 +43,16 @@ function clear() {
   list.replaceChildren();
 }
 
-/** @param {import("./api.js").Change} change */
-function addChange({ version, kind, block, index, leaves = [], oldLeaf, newLeaf }) {
+/**
+ * @param {import("./api.js").Change} change
+ * @param {string} zeroValue
+ */
+function addChange({ version, kind, block, index, leaves = [], oldLeaf, newLeaf }, zeroValue) {
+  const verb = kind === "update" && (oldLeaf ?? "0") === zeroValue ? "Refilled" : VERBS[kind];
   const link = html("a", { href: linkTo("index", index) }, range(index, leaves.length || 1));
   const value = shortened(newLeaf ?? oldLeaf ?? leaves[0]);
   add(html("li", { "data-version": version },
-    html("span", {}, `${VERBS[kind]} `, link),
+    html("span", {}, `${verb} `, link),
     html("span", { class: "quiet" }, `version ${grouped(version)}`),
     html("span", { class: "value" }, leaves.length > 1 ? `${grouped(leaves.length)} leaves` : value),
     html("span", { class: "quiet" }, `block ${grouped(block)}`)));

@@ -7,13 +7,19 @@ const button = byId("copy");
 
 /** @type {Record<string, object>} */
 let formats = {};
+/** @type {Record<string, string>} */
+let notes = {};
 
 const chosenFormat = () => /** @type {HTMLInputElement} */ (byId("formats").querySelector(":checked")).value;
 
-/** @param {Record<string, object>} proofByFormat */
-export function offer(proofByFormat) {
-  formats = proofByFormat;
+/**
+ * @param {Record<string, object>} proofByFormat
+ * @param {Record<string, string>} noteByFormat
+ */
+export function offer(proofByFormat, noteByFormat) {
+  [formats, notes] = [proofByFormat, noteByFormat];
   box.value = JSON.stringify(formats[chosenFormat()], null, 2);
+  say("format-note", notes[chosenFormat()] ?? "");
   say("copied", "");
 }
 
@@ -30,5 +36,5 @@ async function copy() {
   say("copied", `Copied as ${chosenFormat()}`);
 }
 
-byId("formats").addEventListener("change", () => offer(formats));
+byId("formats").addEventListener("change", () => offer(formats, notes));
 button.addEventListener("click", copy);

@@ -1,7 +1,7 @@
 // Turns a layout into SVG shapes.
 
 import { svg } from "./dom.js";
-import { ancestor, Layout } from "./layout.js";
+import { ancestor, Layout, siblingLevels, siblingOf, upTo } from "./layout.js";
 import { linkTo } from "./query.js";
 import { counted, grouped } from "./words.js";
 
@@ -17,23 +17,21 @@ const dot = (kind, { x, y }, r) => svg("circle", { class: kind, cx: x, cy: y, r 
 const square = (kind, { x, y }, r) => svg("rect", { class: kind, x: x - r, y: y - r, width: 2 * r, height: 2 * r, rx: 1 });
 /** @type {(kind: string, x: number, y: number, text: string) => SVGElement} */
 const label = (kind, x, y, text) => svg("text", { class: kind, x, y }, text);
-/** @param {number} count */
-const upTo = (count) => [...Array(count).keys()];
 /** @param {Layout} layout */
 const radius = (layout) => Math.min(4.5, Math.max(2, layout.rise / 3.5));
 
 /**
- * @param {{size: number, depth: number}} tree
+ * @param {import("./layout.js").Tree} tree
  * @param {{width: number, height: number}} box
  * @param {number} [index] the leaf whose path to draw
  */
 export function drawTree(tree, box, index) {
-  if (tree.size === 0) return drawEmptyTree(box);
+  if (tree.size === 0) return tree.lean ? drawEmptyLeanTree(box) : drawEmptyTree(box);
   const layout = new Layout(tree, box);
   return [
     ...drawLevels(layout, box.width),
     ...layout.peaks.flatMap((peak) => (layout.detailed ? drawNodes : drawMountain)(layout, peak)),
-    ...drawRidge(layout),
+    ...(layout.lean ? drawLeanRidge : drawRidge)(layout),
     ...layout.peaks.flatMap((peak) => drawSummit(layout, peak)),
     ...drawRoot(layout, box.width),
     ...(index === undefined ? [] : drawPath(layout, index)),
@@ -51,6 +49,12 @@ function drawEmptyTree({ width, height }) {
     label("strong", root.x, root.y - 13, "root"),
     label("", root.x, height * 0.65, "No leaves yet"),
   ];
+}
+
+/** @param {{width: number, height: number}} box */
+function drawEmptyLeanTree({ width, height }) {
+  const root = { x: width / 2, y: height / 2 };
+  return [dot("empty", root, 5), label("strong", root.x, root.y - 13, "root"), label("", root.x, root.y + 26, "No leaves yet, so the root is 0")];
 }
 
 /** @type {(layout: Layout, width: number) => SVGElement[]} */
@@ -115,6 +119,24 @@ function drawRidge(layout) {
   }).reverse();
 }
 
+/**
+ * Each peak but the last is hashed with all that lies to its right, which moves up to meet it.
+ * @param {Layout} layout
+ */
+function drawLeanRidge(layout) {
+  /** @param {number} level */
+  const node = (level) => layout.at(level, ancestor(layout.size - 1, level));
+  return layout.peaks.slice(0, -1).flatMap(({ level, middle }, i) => {
+    const next = layout.peaks[i + 1];
+    const from = next === layout.peaks.at(-1) ? next.level : next.level + 1;
+    return [
+      ...(from < level ? [line("ridge lift", node(from), node(level))] : []),
+      line("ridge", node(level), node(level + 1), { x: middle, y: layout.y(level) }),
+      dot("joint", node(level + 1), radius(layout) - 1),
+    ];
+  });
+}
+
 /** @type {(layout: Layout, width: number) => SVGElement[]} */
 function drawRoot(layout, width) {
   const { root, top, depth } = layout;
@@ -131,14 +153,12 @@ function drawRoot(layout, width) {
   ];
 }
 
-/** @param {number} index */
-const siblingOf = (index) => (index % 2 ? index - 1 : index + 1);
-
 /** @type {(layout: Layout, leaf: number) => SVGElement[]} */
 function drawPath(layout, leaf) {
   const r = radius(layout);
   const path = upTo(layout.top + 1).map((level) => layout.at(level, ancestor(leaf, level)));
-  const siblings = upTo(layout.top).map((level) => {
+  const levels = layout.lean ? siblingLevels(layout.size, leaf) : upTo(layout.top);
+  const siblings = levels.map((level) => {
     const index = ancestor(leaf, level);
     const { x, y } = layout.at(level, siblingOf(index));
     // Low in a big peak, the two are less than a pixel apart.
@@ -146,11 +166,15 @@ function drawPath(layout, leaf) {
     return { x: path[level].x + (index % 2 ? -distance : distance), y };
   });
   return [
-    ...siblings.map((sibling, level) => line("tie", sibling, path[level + 1])),
-    line("trail", ...path),
+    ...siblings.map((sibling, step) => line("tie", sibling, path[levels[step] + 1])),
+    ...levels.flatMap((level, step) => {
+      const from = step ? levels[step - 1] + 1 : 0;
+      return [...(from < level ? [line("trail lift", path[from], path[level])] : []), line("trail", path[level], path[level + 1])];
+    }),
     line("trail skipped", path[layout.top], layout.root),
     ...siblings.map((sibling) => square("sibling", sibling, r)),
-    ...path.map((node, level) => dot("path", node, level ? r : r + 2)),
+    dot("path", path[0], r + 2),
+    ...levels.map((level) => dot("path", path[level + 1], r)),
     dot("path", layout.root, 5),
   ];
 }

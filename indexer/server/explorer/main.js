@@ -23,21 +23,24 @@ const subjectOf = ({ version, root }, query) => `${version} ${root} ${query}`;
 async function refresh() {
   /** @type {import("./api.js").Status} */
   const status = await get("status");
-  if (shown?.subject !== subjectOf(status, location.hash)) await showState();
+  if (shown?.subject !== subjectOf(status, location.hash)) await showState(status.lean);
   showVerdict(shown?.outcome, status.ready ? undefined : "the indexer is not in sync");
   // Browsers allow six connections to a host, so a hidden tab gives its own up.
   if (document.hidden || status.targetVersion - status.version > MAX_STREAMED_LAG) stopChanges();
-  else await followChanges(status.version, () => wake());
+  else await followChanges(status, () => wake());
   showStatus(status);
 }
 
-// The drawing and the proof are of one state.
-async function showState() {
+/**
+ * The drawing and the proof are of one state.
+ * @param {boolean} [lean]
+ */
+async function showState(lean) {
   const [hash, query] = [location.hash, currentQuery()];
   /** @type {import("./api.js").Frontier} */
   const frontier = await get("frontier");
   const outcome = query && (await lookUp(query, frontier));
-  showTree(frontier, outcome && "proof" in outcome ? outcome.proof.index : undefined);
+  showTree({ ...frontier, lean }, outcome && "proof" in outcome ? outcome.proof.index : undefined);
   showProof(outcome, frontier.size);
   shown = { subject: subjectOf(frontier, hash), query: hash, outcome };
 }

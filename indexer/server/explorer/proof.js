@@ -2,6 +2,7 @@
 
 import { offer } from "./copy.js";
 import { byId, nodeRow, say } from "./dom.js";
+import { siblingLevels } from "./layout.js";
 import { counted, grouped } from "./words.js";
 
 /** @typedef {import("./lookup.js").Found | import("./lookup.js").Missing | undefined} Outcome */
@@ -15,15 +16,25 @@ export function showProof(outcome, size) {
   byId("proof").hidden = !outcome || "reason" in outcome;
   if (!outcome || "reason" in outcome) return;
 
-  const { index, leaf, siblings, pathIndices } = outcome.proof;
-  const rows = siblings.map((sibling, level) =>
-    nodeRow("sibling", `Level ${level}`, pathIndices[level] ? "left" : "right", sibling));
-  const upper = rows.filter((_, level) => 2 ** level >= size);
+  const { index, leaf, siblings, pathIndices, lean } = outcome.proof;
+  const levels = lean ? siblingLevels(size, index) : [...siblings.keys()];
+  const rows = siblings.map((sibling, step) =>
+    nodeRow("sibling", `Level ${levels[step]}`, pathIndices[step] ? "left" : "right", sibling));
+  const upper = rows.filter((_, step) => 2 ** levels[step] >= size);
   byId("steps").replaceChildren(nodeRow("path", "Leaf", `at ${index}`, leaf), ...rows.slice(0, rows.length - upper.length));
   byId("upper-steps").replaceChildren(...upper);
   byId("upper").hidden = upper.length === 0;
   say("upper-summary", `${counted(upper.length, "more sibling")}, with only empty slots below`);
-  offer(outcome.formats);
+  offer(outcome.formats, lean ? leanNotes(outcome.proof) : {});
+}
+
+/**
+ * @param {import("./api.js").Proof} proof
+ * @returns {Record<string, string>}
+ */
+function leanNotes({ index, siblings }) {
+  const note = siblings.length ? "Levels without a sibling are left out." : "The only leaf is the root, so it has no siblings.";
+  return { treeline: note, circom: note, "zk-kit": `${note} Here “index” spells the path, and need not be the position, ${index}.` };
 }
 
 /**

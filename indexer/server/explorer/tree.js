@@ -2,27 +2,30 @@
 
 import { byId, nodeRow, say } from "./dom.js";
 import { drawTree } from "./drawing.js";
-import { peaksOf } from "./layout.js";
+import { leanDepth, peaksOf } from "./layout.js";
 import { counted, grouped, range } from "./words.js";
 
 const canvas = byId("drawing");
 
-/** @type {{tree: {size: number, depth: number}, index?: number} | undefined} */
+/** @type {{tree: import("./layout.js").Tree, index?: number} | undefined} */
 let drawn;
 
 /**
- * @param {import("./api.js").Frontier} frontier
+ * @param {import("./api.js").Frontier & {lean?: boolean}} frontier
  * @param {number} [index] the leaf whose path to draw
  */
-export function showTree({ size, peaks: values }, index) {
+export function showTree({ size, peaks: values, lean }, index) {
   const depth = values.length - 1;
   const peaks = peaksOf(size);
   const filling = size === 2 ** depth ? "full" : `${grouped(2 ** depth - size)} free`;
-  say("shape", `Depth ${depth} · ${counted(size, "leaf", "leaves")} under ${counted(peaks.length, "peak")} · ${filling}`);
+  const shape = lean ? `Lean, depth ${leanDepth(size)} of at most ${depth}` : `Depth ${depth}`;
+  say("shape", `${shape} · ${counted(size, "leaf", "leaves")} under ${counted(peaks.length, "peak")} · ${filling}`);
+  byId("legend-empty").hidden = Boolean(lean);
+  byId("legend-lift").hidden = !lean;
   byId("peak-values").hidden = size === 0;
   byId("peaks").replaceChildren(...peaks.map(({ level, first, count }) =>
     nodeRow("peak", `Level ${level}`, `over ${range(first, count)}`, values[level])));
-  drawn = { tree: { size, depth }, index };
+  drawn = { tree: { size, depth, lean }, index };
   redraw();
 }
 
