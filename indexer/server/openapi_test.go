@@ -3,6 +3,7 @@ package server_test
 import (
 	"bytes"
 	"context"
+	"encoding/json"
 	"net/http/httptest"
 	"strings"
 	"testing"
@@ -31,9 +32,13 @@ func forbidExtraFields(ref *openapi3.SchemaRef) {
 
 func TestRepliesMatchTheOpenAPIDocument(t *testing.T) {
 	openapi3filter.RegisterBodyDecoder("text/event-stream", openapi3filter.PlainBodyDecoder)
-	for _, lazy := range []bool{false, true} {
-		chain := simchain.Deployed(3, lazy)
-		chain.Insert(n(1), n(2), n(3))
+	for _, chain := range []*simchain.Chain{
+		simchain.Deployed(3, false), simchain.Deployed(3, true), simchain.DeployedLean(3, false), simchain.DeployedLean(3, true),
+	} {
+		chain.Insert(n(1))
+		chain.Replace(0, n(0))
+		chain.Replace(0, n(5))
+		chain.Insert(n(2), n(3))
 		chain.Replace(0, n(0))
 		chain.Replace(2, n(4))
 		s := indexertest.Start(t, chain, server.Config{})
@@ -46,9 +51,10 @@ func TestRepliesMatchTheOpenAPIDocument(t *testing.T) {
 		succeeded := map[string]bool{"GET /{$}": true, "GET /explorer/{file}": true} // the explorer is no part of the API
 		for _, line := range []string{
 			"GET /v1/status", "GET /healthz", "GET /readyz", "GET /metrics", "GET /openapi.json", "GET /v1/snapshot",
-			"GET /v1/proofs/1", "GET /v1/proofs/1?format=zk-kit&version=1", "GET /v1/proofs?leaf=0x2&format=circom",
+			"GET /v1/proofs/1", "GET /v1/proofs/1?format=zk-kit&version=4", "GET /v1/proofs?leaf=0x2&format=circom",
 			"GET /v1/proofs/0", "GET /v1/proofs/7", "GET /v1/proofs/1?root=5", "GET /v1/proofs/1?root=5&version=1",
 			`POST /v1/proofs {"indices":[1,2]}`, `POST /v1/proofs?format=circom {"indices":[1]}`, `POST /v1/proofs {"indices":[0]}`,
+			`POST /v1/proofs?format=zk-kit {"indices":[1,2]}`, "GET /v1/proofs/0?version=1", "GET /v1/frontier?version=2",
 			"GET /v1/frontier?version=1", "GET /v1/leaves?limit=2", "GET /v1/leaves?from=9", "GET /v1/roots",
 			"GET /v1/changes", "GET /v1/changes?from=2&limit=1", "GET /v1/stream?from=1", "GET /v1/stream?from=9",
 		} {
@@ -79,6 +85,29 @@ func TestRepliesMatchTheOpenAPIDocument(t *testing.T) {
 		for _, route := range s.Server.Routes() {
 			if !succeeded[route] {
 				t.Errorf("%s is not documented, or not tried here", route)
+			}
+		}
+	}
+}
+
+// AnyProof is a oneOf, so a reply must fit one schema alone, even for a client that allows extra fields.
+func TestEachProofFitsOnlyItsOwnSchema(t *testing.T) {
+	for zkKit, chain := range map[string]*simchain.Chain{
+		"ZkKitProof": simchain.Deployed(3, false), "ZkKitLeanProof": simchain.DeployedLean(3, false),
+	} {
+		chain.Insert(n(1)) // in a lean tree its proof has only empty lists
+		chain.Insert(n(2), n(3))
+		s := indexertest.Start(t, chain, server.Config{})
+		schemas := must.Get(openapi3.NewLoader().LoadFromData(ask(s, "GET /openapi.json").Body.Bytes())).Components.Schemas
+		for format, own := range map[string]string{"treeline": "Proof", "zk-kit": zkKit, "circom": "CircomProof"} {
+			for _, route := range []string{"GET /v1/proofs/0?version=1", "GET /v1/proofs/2?version=2"} {
+				var proof any
+				must.Do(json.Unmarshal(ask(s, route+"&format="+format).Body.Bytes(), &proof))
+				for _, schema := range []string{own, "AnyProof"} {
+					if err := schemas[schema].Value.VisitJSON(proof); err != nil {
+						t.Errorf("%s as %s: %v is no %s: %v", route, format, proof, schema, err)
+					}
+				}
 			}
 		}
 	}
