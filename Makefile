@@ -7,6 +7,8 @@ NODE_MODULES := contracts/node_modules
 NPM_STAMP := $(NODE_MODULES)/.package-lock.json
 EXAMPLE := examples/membership
 EXAMPLE_STAMP := $(EXAMPLE)/node_modules/.package-lock.json
+INTEROP := test/interop
+INTEROP_STAMP := $(INTEROP)/node_modules/.package-lock.json
 GO_TOOLS := bin/abigen bin/apidiff bin/golangci-lint
 SOLIDITY := contracts/src contracts/test $(EXAMPLE)/Club.sol test/packaging/testdata/consumer/test
 
@@ -29,7 +31,7 @@ test-contracts: bin/forge
 	bin/forge test --force
 
 # Go's test cache cannot see the files that subprocesses read, hence -count.
-test-go: bin/anvil bin/forge bin/apidiff $(EXAMPLE_STAMP)
+test-go: bin/anvil bin/forge bin/apidiff $(EXAMPLE_STAMP) $(INTEROP_STAMP)
 	go test -race -count 1 -parallel 8 -timeout 20m ./...
 	go test -tags purego ./tree/poseidon
 	GOARCH=arm64 go vet ./tree/...
@@ -59,11 +61,12 @@ lint-go: bin/golangci-lint
 	bin/golangci-lint run ./...
 	cd tools/kernels && ../../bin/golangci-lint run ./...
 
-lint-contracts: bin/forge $(EXAMPLE_STAMP)
+lint-contracts: bin/forge $(EXAMPLE_STAMP) $(INTEROP_STAMP)
 	bin/forge fmt --check $(SOLIDITY)
 	FOUNDRY_OUT=contracts/out/lint FOUNDRY_CACHE_PATH=contracts/cache/lint bin/forge lint --deny warnings $(SOLIDITY)
 	$(NODE_MODULES)/.bin/tsc --project contracts
 	$(NODE_MODULES)/.bin/tsc --project $(EXAMPLE)
+	$(NODE_MODULES)/.bin/tsc --project $(INTEROP)
 	$(NODE_MODULES)/.bin/tsc --project indexer/server/explorer
 
 fmt: bin/forge bin/golangci-lint
@@ -83,9 +86,9 @@ check-generated: bin/forge bin/abigen
 	diff <(echo "$$before") <(echo "$$after") || { \
 		echo "These generated files were stale. They are now up to date: commit them." >&2; exit 1; }
 
-tools: bin/forge bin/anvil $(GO_TOOLS) $(EXAMPLE_STAMP)
+tools: bin/forge bin/anvil $(GO_TOOLS) $(EXAMPLE_STAMP) $(INTEROP_STAMP)
 
-$(NPM_STAMP) $(EXAMPLE_STAMP): %/node_modules/.package-lock.json: %/package-lock.json
+$(NPM_STAMP) $(EXAMPLE_STAMP) $(INTEROP_STAMP): %/node_modules/.package-lock.json: %/package-lock.json
 	cd $* && npm ci
 
 # The wrappers in node_modules/.bin exit 0 when the tool fails, so link the native binaries.
@@ -102,4 +105,4 @@ $(GO_TOOLS): bin/%: tools/pinned/go.mod tools/pinned/go.sum
 	touch $@
 
 clean:
-	rm -rf bin dist contracts/out contracts/cache $(NODE_MODULES) $(EXAMPLE)/build $(EXAMPLE)/node_modules
+	rm -rf bin dist contracts/out contracts/cache $(NODE_MODULES) $(EXAMPLE)/build $(EXAMPLE)/node_modules $(INTEROP)/node_modules
