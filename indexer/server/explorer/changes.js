@@ -48,7 +48,7 @@ function clear() {
  * @param {string} zeroValue
  */
 function addChange({ version, kind, block, index, leaves = [], oldLeaf, newLeaf }, zeroValue) {
-  const verb = kind === "update" && (oldLeaf ?? "0") === zeroValue ? "Refilled" : VERBS[kind];
+  const verb = kind === "update" && oldLeaf === zeroValue ? "Refilled" : VERBS[kind];
   const link = html("a", { href: linkTo("index", index) }, range(index, leaves.length || 1));
   const value = shortened(newLeaf ?? oldLeaf ?? leaves[0]);
   add(html("li", { "data-version": version },
