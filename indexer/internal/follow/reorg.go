@@ -2,6 +2,7 @@ package follow
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -116,8 +117,10 @@ func (t *trip) disproved(ctx context.Context, at Position) (bool, error) {
 	// An older state is also what a lagging node gives if it ignores the block that is asked for.
 	before := remote.Place{Version: at.Version - 1, Block: at.Anchor.Number}
 	for changes, err := range t.node.Changes(ctx, t.tree, remote.Query{After: before, Until: at.Version, StartBlock: before.Block, UntilBlock: t.stateBlock}) {
-		if err != nil {
+		if errors.Is(err, remote.ErrMissingLogs) {
 			break
+		} else if err != nil { // a query that fails proves nothing
+			return false, err
 		}
 		if logged := changes[0].Block; logged.Number == at.Anchor.Number {
 			return logged != at.Anchor && state.Version < at.Version, nil
