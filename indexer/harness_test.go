@@ -1,9 +1,11 @@
 package indexer
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"reflect"
 	"slices"
 	"strings"
@@ -11,6 +13,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/kv"
 	"github.com/treeline/treeline/internal/test/must"
@@ -29,18 +32,22 @@ type rig struct {
 	*Indexer
 	endpoint *simchain.Endpoint
 	connect  func() *source.Source
-	disk     *simdisk.Disk
-	config   Config
-	stop     func()
+	// contracts are what it follows, if not just simchain.Contract.
+	contracts []source.Contract
+	disk      *simdisk.Disk
+	config    Config
+	stop      func()
 	// pastStride thins out the past versions whose every proof is checked.
 	pastStride uint64
+	// honestAt saves checking a tree again.
+	honestAt map[string]tree.Reader
 }
 
 func withRig(t *testing.T, chain *simchain.Chain, test func(*rig)) {
 	synctest.Test(t, func(t *testing.T) {
-		r := &rig{T: t, Chain: chain, endpoint: chain.Endpoint(simchain.Habits{}), disk: simdisk.New(), stop: func() {}, pastStride: 16}
+		r := &rig{T: t, Chain: chain, endpoint: chain.Endpoint(simchain.Habits{}), disk: simdisk.New(), stop: func() {}, pastStride: 16, honestAt: map[string]tree.Reader{}}
 		r.config = Config{Logger: simchain.Quiet, CacheSize: 64 << 10}
-		r.connect = func() *source.Source { return simchain.Source(r.endpoint) }
+		r.connect = func() *source.Source { return simchain.SourceOf(r.contracts, r.endpoint) }
 		defer func() {
 			r.stop()
 			time.Sleep(time.Minute) // goleveldb's goroutines linger
@@ -90,43 +97,66 @@ func (r *rig) start() {
 	r.run()
 }
 
-// followed returns the state that the indexer should serve.
-func (r *rig) followed() *simchain.Version {
-	behind := int(r.config.Confirmations)
+func (r *rig) behind() int {
 	if r.config.Follow == source.Finalized {
-		behind += 3
+		return int(r.config.Confirmations) + 3
 	}
-	return r.Behind(behind)
+	return int(r.config.Confirmations)
 }
 
-// converge waits until the indexer is ready at the state that it should follow, and checks its database.
+// followed returns the state that the indexer should serve of each tree.
+func (r *rig) followed() map[string]*simchain.Version {
+	if r.contracts == nil {
+		return map[string]*simchain.Version{simchain.Contract.Hex(): r.Behind(r.behind())}
+	}
+	trees := r.Chain.Trees(r.behind())
+	maps.DeleteFunc(trees, func(name string, _ *simchain.Version) bool {
+		address, id, _ := strings.Cut(name, ":")
+		return !slices.ContainsFunc(r.contracts, func(c source.Contract) bool {
+			return c.Address.Hex() == address && (c.Trees == nil || slices.Contains(c.Trees, protocol.ID(id)))
+		})
+	})
+	return trees
+}
+
+// converge waits until the indexer is ready at the states that it should follow, and checks its database.
 func (r *rig) converge() {
 	r.Helper()
-	r.reach(r.followed())
+	followed := r.followed()
+	for _, name := range slices.Sorted(maps.Keys(followed)) {
+		r.reachTree(name, followed[name])
+	}
 }
 
 func (r *rig) reach(want *simchain.Version) {
 	r.Helper()
+	r.reachTree("", want)
+}
+
+func (r *rig) reachTree(name string, want *simchain.Version) {
+	r.Helper()
 	for deadline := time.Now().Add(5 * time.Minute); ; time.Sleep(time.Second) {
 		synctest.Wait()
 		r.requireHonest()
-		status := r.Status()
-		if status.Ready && status.Fault == nil && status.State == want.State {
+		status, err := r.StatusOf(name)
+		if status.Ready && status.Fault == nil && status.State == want.State && status.Diverged.Version == 0 {
 			break
 		}
 		if time.Now().After(deadline) {
-			r.Fatalf("at %s, not %s: %v", status.State, want.State, status.Fault)
+			r.Fatalf("tree %q is at %s, not %s: %v, diverged at %v", name, status.State, want.State, cmp.Or(err, status.Fault), status.Diverged)
 		}
 	}
-	if err := r.View().check(r.Context(), nil); err != nil {
+	view := must.Get(r.ViewOf(name))
+	if err := view.check(r.Context(), nil); err != nil {
 		r.Fatal(err)
 	}
 	// Every past version must be that of the chain's own branch.
-	for ; want != nil && want.Version >= r.View().Base(); want = want.Previous {
-		past, err := r.View().At(want.Version)
+	for ; want != nil && want.Version >= view.Base(); want = want.Previous {
+		past, err := view.At(want.Version)
 		for tries := 0; errors.Is(err, ErrClosed) && tries < 100; tries++ { // it is being fetched again
 			time.Sleep(time.Second)
-			past, err = r.View().At(want.Version)
+			view = must.Get(r.ViewOf(name))
+			past, err = view.At(want.Version)
 		}
 		if err == nil && past.State() != want.State {
 			r.Fatalf("the past has %s, not %s", past.State(), want.State)
@@ -153,8 +183,16 @@ func (r *rig) stall(cause string, want *simchain.Version) {
 
 func (r *rig) requireHonest() {
 	r.Helper()
-	if err := honest(r.Chain, r.View()); err != nil && !errors.Is(err, ErrClosed) {
-		r.Error(err)
+	statuses, _ := r.Indexer.Trees("", 100) // it fails while the database is closed
+	for _, status := range statuses {
+		view, err := r.ViewOf(status.Name())
+		if err != nil || r.honestAt[status.Name()] == view.tree {
+			continue
+		}
+		r.honestAt[status.Name()] = view.tree
+		if err := honest(r.Chain, view); err != nil && !errors.Is(err, ErrClosed) && !errors.Is(err, ErrDiverged) {
+			r.Errorf("tree %s: %v", status.Name(), err)
+		}
 	}
 }
 

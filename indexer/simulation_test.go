@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/rpc"
 	"github.com/treeline/treeline/internal/test/simchain"
@@ -39,6 +40,35 @@ func TestSimulation(t *testing.T) {
 	}
 }
 
+// TestSimulationOfOtherKinds is the same for many trees, and for events with no version.
+func TestSimulationOfOtherKinds(t *testing.T) {
+	groups, pool := source.Contract{Address: simchain.Groups}, source.Contract{Address: simchain.Pool}
+	mixes := [][]source.Contract{
+		{groups},
+		{groups, pool, {Address: simchain.Contract}},
+		{pool},
+		{{Address: simchain.Groups, Trees: []protocol.ID{"0"}}},
+		{{Address: simchain.Contract}, {Address: simchain.Groups, Trees: []protocol.ID{"0", "2"}}},
+	}
+	for seed := range *seeds / 2 {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			withRig(t, simchain.Deployed(6, seed%3 == 0), func(r *rig) {
+				r.contracts = mixes[seed%uint64(len(mixes))]
+				for _, c := range r.contracts {
+					if c.Address != simchain.Contract {
+						r.DeployOthers(c.Address)
+					}
+				}
+				if seed%4 < 2 {
+					r.DeployMulticall()
+				}
+				simulate(r, seed)
+			})
+		})
+	}
+}
+
 const (
 	simulatedPace = 4 * time.Second
 	// The chain starts with enough final blocks for any lag, and for its pace to show.
@@ -55,16 +85,15 @@ type simulation struct {
 	highest   uint64
 	callsLeft int
 	over      chan *simdisk.Disk // the disk, as it is when this life of the process ends
-	checked   *View
-	served    chain.State
+	served    map[string]chain.State
 	// followedAt has the last time at which each state was the one to serve.
 	followedAt map[chain.State]time.Time
 }
 
 func simulate(r *rig, seed uint64) {
-	s := &simulation{rig: r, random: simchain.Random(seed), followedAt: map[chain.State]time.Time{}}
+	s := &simulation{rig: r, random: simchain.Random(seed), served: map[string]chain.State{}, followedAt: map[chain.State]time.Time{}}
 	s.network = r.Network(s.random)
-	r.connect = func() *source.Source { return simchain.Source(s.network, s.network.URLs...) }
+	r.connect = func() *source.Source { return simchain.SourceOf(r.contracts, s.network, s.network.URLs...) }
 	switch seed % 7 {
 	case 0:
 		r.config.Confirmations = 2
@@ -118,10 +147,14 @@ func (s *simulation) stir() {
 func (s *simulation) change(do func()) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.followedAt[s.followed().State] = time.Now()
-	do()
-	for v := s.followed(); v != nil && (v == s.followed() || s.followedAt[v.State].IsZero() || s.Orphaned(v.State)); v = v.Previous {
+	for _, v := range s.followed() {
 		s.followedAt[v.State] = time.Now()
+	}
+	do()
+	for _, latest := range s.followed() {
+		for v := latest; v != nil && (v == latest || s.followedAt[v.State].IsZero() || s.Orphaned(v.State)); v = v.Previous {
+			s.followedAt[v.State] = time.Now()
+		}
 	}
 }
 
@@ -153,7 +186,7 @@ func (s *simulation) step() error {
 	s.checkInvariants()
 	if s.callsLeft--; s.callsLeft == 0 {
 		if s.disk.FailedToSync() {
-			s.served = chain.State{} // what the disk never confirmed may be lost
+			clear(s.served) // what the disk never confirmed may be lost
 		}
 		s.over <- s.disk.PowerCut(s.random.Uint64())
 		return simchain.ErrHang
@@ -179,16 +212,20 @@ func (s *simulation) fault() error {
 }
 
 func (s *simulation) checkInvariants() {
-	if view := s.View(); view != s.checked {
-		s.checked = view
-		s.requireHonest()
+	s.requireHonest()
+	statuses, _ := s.Indexer.Trees("", 100) // it fails while the database is closed
+	for _, status := range statuses {
+		if served := s.served[status.Name()]; status.Version < served.Version && !s.Orphaned(served) {
+			s.Errorf("tree %s went back from version %d to %d with no reorg", status.Name(), served.Version, status.Version)
+		}
+		if s.served[status.Name()] = status.State; status.Trees == 1 {
+			s.requireFresh(status)
+		}
 	}
-	status := s.Status()
-	if status.Version < s.served.Version && !s.Orphaned(s.served) {
-		s.Errorf("it went back from version %d to %d with no reorg", s.served.Version, status.Version)
-	}
-	s.served = status.State
+}
 
+// requireFresh is for one tree. Among many, a log that is withheld can hide until the tree's turn in the rotation.
+func (s *simulation) requireFresh(status Status) {
 	// Deep reorgs leave gaps in time that slow the measured pace, and make a node that is a few blocks behind look
 	// much older. So stale is what is both old and many blocks behind. The longest lag is well beyond both.
 	const stalest, manyBlocks = 3 * finalBlocks * simulatedPace / 4, 150

@@ -90,8 +90,8 @@ func (e *Endpoint) retry(ctx context.Context, method string, use func(connection
 		case err == nil:
 			e.pacer.cured(seen)
 			return nil
-		case refused && refusal.Reverted():
-			return Final(err)
+		case refused && refusal.Reverted() && (method == "eth_call" || method == "eth_estimateGas"):
+			return reverted{err}
 		case ctx.Err() != nil, errors.Is(err, context.DeadlineExceeded), errors.Is(err, ErrWrongChain), errors.Is(err, errTooLarge):
 			return err
 		case tries > len(retryPauses):

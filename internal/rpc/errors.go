@@ -112,6 +112,11 @@ type finalError struct{ error }
 
 func (e finalError) Unwrap() error { return e.error }
 
+// reverted is a contract's own answer, which asking again will not change.
+type reverted struct{ error }
+
+func (e reverted) Unwrap() error { return e.error }
+
 // attempts is how each endpoint failed.
 type attempts []error
 

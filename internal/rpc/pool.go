@@ -149,9 +149,15 @@ func (p *Pool) Do(ctx context.Context, work func(*Endpoint) error) error {
 	return failures
 }
 
-// Call is Endpoint.Call on the first endpoint that answers it.
+// Call is Endpoint.Call on the first endpoint that answers it. A revert is an answer, and its error is Final.
 func (p *Pool) Call(ctx context.Context, result any, method string, args ...any) error {
-	return p.Do(ctx, func(e *Endpoint) error { return e.Call(ctx, result, method, args...) })
+	return p.Do(ctx, func(e *Endpoint) error {
+		err := e.Call(ctx, result, method, args...)
+		if _, ok := errors.AsType[reverted](err); ok {
+			return Final(err)
+		}
+		return err
+	})
 }
 
 // Persist repeats work until it succeeds, its error is Final, or patience has run out.

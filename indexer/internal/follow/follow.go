@@ -114,10 +114,10 @@ func (f *Follower) Run(ctx context.Context) {
 	if len(f.source.Nodes()) > 1 {
 		var surveying sync.WaitGroup
 		defer surveying.Wait()
-		heads := f.survey(ctx, nil)
+		heads := f.survey(ctx, nil, firstSurveyTimeout)
 		surveying.Go(func() {
 			for rpc.Sleep(ctx, surveyEvery) == nil {
-				heads = f.survey(ctx, heads)
+				heads = f.survey(ctx, heads, surveyEvery)
 			}
 		})
 	}

@@ -21,7 +21,8 @@ const (
 	// A node that follows the chain well may report that it is a few blocks behind.
 	farBehind = 32
 
-	surveyEvery, surveyTimeout = 10 * time.Second, 2 * time.Second
+	// The first survey holds up the start, so it waits less.
+	surveyEvery, firstSurveyTimeout = 10 * time.Second, 2 * time.Second
 )
 
 // freshness saves calls by remembering what one node has said.
@@ -98,8 +99,8 @@ func (r *round) pace(ctx context.Context, latest remote.Header) time.Duration {
 
 // survey asks every node for its head, and leaves the active one if it trails: by many blocks, or
 // by a block that another node had at the survey before. It returns the heads.
-func (f *Follower) survey(ctx context.Context, before map[*remote.Node]uint64) map[*remote.Node]uint64 {
-	ctx, cancel := context.WithTimeout(ctx, surveyTimeout)
+func (f *Follower) survey(ctx context.Context, before map[*remote.Node]uint64, timeout time.Duration) map[*remote.Node]uint64 {
+	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	nodes, heads := f.source.Nodes(), map[*remote.Node]uint64{}
 	var asking sync.WaitGroup

@@ -185,6 +185,7 @@ func (t *trip) retreat(from Position, keep func(Mark) (bool, error)) (Position, 
 
 func (t *trip) rewind(from Position, keep func(Mark) (bool, error)) (Position, error) {
 	if err := t.replica.Rewind(keep); err != nil {
+		t.anchors = nil // the write may have happened all the same
 		return from, fmt.Errorf("roll back from version %d: %w", from.Version, err)
 	}
 	to, err := t.replica.Position()

@@ -1,4 +1,4 @@
-// Package simchain is a scripted chain with one tree contract on it, for tests.
+// Package simchain is a scripted chain with a Treeline contract, and others if asked, for tests.
 // It answers JSON-RPC as an endpoint would, with whatever bad habits a test asks
 // for. Its roots come from package naive and its logs from go-ethereum's ABI
 // encoder, so it shares no logic with the indexer.
@@ -42,7 +42,15 @@ type block struct {
 	parent common.Hash
 	time   time.Time // zero unless the chain keeps time
 	logs   []Log
-	after  *Version // nil before the deployment
+	world
+}
+
+// world is the state after a block. Its parts are replaced, and never changed.
+type world struct {
+	after     *Version // nil before the deployment
+	others    []common.Address
+	trees     map[string]*Version // theirs
+	multicall bool
 }
 
 // Log is a log as JSON-RPC has it.
@@ -52,6 +60,7 @@ type Log struct {
 	Data        hexutil.Bytes  `json:"data"`
 	BlockNumber hexutil.Uint64 `json:"blockNumber"`
 	BlockHash   common.Hash    `json:"blockHash"`
+	Index       hexutil.Uint64 `json:"logIndex"`
 	Removed     bool           `json:"removed"`
 }
 
@@ -66,6 +75,7 @@ type Chain struct {
 	ever     map[chain.State]*Version
 	orphaned map[chain.State]bool
 	timed    bool
+	leaves   uint64
 }
 
 // New returns a chain with only its genesis block.
@@ -142,6 +152,10 @@ func (c *Chain) Churn(random *rand.Rand, count int) {
 	defer c.mu.Unlock()
 	leaf := func() field.Element { return field.FromUint64(100 + random.Uint64N(6)) }
 	for range count {
+		if deployed := c.pending.others; len(deployed) > 0 && random.IntN(4) > 0 {
+			others[pick(random, deployed)].churn(c, random)
+			continue
+		}
 		tree := c.pending.after.Tree
 		live, free := tree.Live(), 1<<tree.Depth-len(tree.Leaves)
 		switch choice := random.IntN(4); {
@@ -196,10 +210,11 @@ func (c *Chain) Mine(count int) {
 		sealed.Block = chain.Block{Number: uint64(len(c.blocks)), Hash: common.BigToHash(big.NewInt(c.mined))}
 		copy(sealed.Hash[:8], sealed.Hash[24:])
 		for i := range sealed.logs {
-			sealed.logs[i].BlockNumber, sealed.logs[i].BlockHash = hexutil.Uint64(sealed.Number), sealed.Hash
+			log := &sealed.logs[i]
+			log.BlockNumber, log.BlockHash, log.Index = hexutil.Uint64(sealed.Number), sealed.Hash, hexutil.Uint64(i)
 		}
 		c.blocks = append(c.blocks, sealed)
-		c.pending = &block{parent: sealed.Hash, after: sealed.after}
+		c.pending = &block{parent: sealed.Hash, world: sealed.world}
 	}
 }
 
@@ -210,11 +225,14 @@ func (c *Chain) Rewind(number uint64) {
 	for _, orphan := range c.blocks[number+1:] {
 		c.orphans = append(c.orphans, orphan.logs...)
 	}
-	for v := c.pending.after; v != nil && v != c.blocks[number].after; v = v.Previous {
-		c.orphaned[v.State] = true
+	kept := c.blocks[number].allTrees()
+	for name, v := range c.pending.allTrees() {
+		for ; v != nil && v != kept[name]; v = v.Previous {
+			c.orphaned[v.State] = true
+		}
 	}
 	c.blocks = c.blocks[: number+1 : number+1]
-	c.pending = &block{parent: c.blocks[number].Hash, after: c.blocks[number].after}
+	c.pending = &block{parent: c.blocks[number].Hash, world: c.blocks[number].world}
 }
 
 // KeepTime gives the blocks to come the time at which they are mined.

@@ -50,6 +50,8 @@ type Habits struct {
 	MaxLogs int
 	// StateLag makes eth_call answer for so many blocks before the one that is asked for.
 	StateLag uint64
+	// IgnoresBlock makes it answer for the latest block instead.
+	IgnoresBlock bool
 	// Tamper rewrites the result of eth_getLogs. orphans are the logs that the
 	// query would have matched on abandoned branches.
 	Tamper func(logs, orphans []Log) []Log

@@ -52,25 +52,18 @@ func (c *Chain) answer(habits Habits, method string, params []json.RawMessage) (
 	case "eth_getLogs":
 		return n.logs(param[filter](params[0]))
 	case "eth_getCode":
-		return n.withState(params[1], func(*Version) []byte { return []byte{0xfe} })
+		return n.withState(params[1], func(b *block) []byte {
+			if b.hasCode(param[common.Address](params[0])) {
+				return []byte{0xfe}
+			}
+			return []byte{}
+		})
 	case "eth_call":
 		message := param[struct {
 			To   common.Address
 			Data hexutil.Bytes
 		}](params[0])
-		if message.To != Contract {
-			return "0x", nil
-		}
-		reverted := false
-		result, err := n.withState(params[1], func(v *Version) []byte {
-			output := v.call(message.Data)
-			reverted = output == nil
-			return output
-		})
-		if reverted {
-			return nil, &Error{Code: 3, Message: "execution reverted"}
-		}
-		return result, err
+		return n.withState(params[1], func(b *block) []byte { return b.call(message.To, message.Data) })
 	}
 	return nil, errNoMethod
 }
@@ -120,12 +113,15 @@ func (n node) receipts(b *block) (any, error) {
 
 type filter struct {
 	FromBlock, ToBlock hexutil.Uint64
+	Address            json.RawMessage // one or a list
 	Topics             [][]common.Hash
 }
 
 func (f filter) apply(logs []Log) []Log {
 	return slices.DeleteFunc(slices.Clone(logs), func(log Log) bool {
-		return log.BlockNumber < f.FromBlock || log.BlockNumber > f.ToBlock || !slices.Contains(f.Topics[0], log.Topics[0])
+		return log.BlockNumber < f.FromBlock || log.BlockNumber > f.ToBlock || !slices.Contains(f.Topics[0], log.Topics[0]) ||
+			!bytes.Contains(f.Address, []byte(hexutil.Encode(log.Address[:]))) ||
+			len(f.Topics) > 1 && (len(log.Topics) < 2 || !slices.Contains(f.Topics[1], log.Topics[1]))
 	})
 }
 
@@ -152,17 +148,37 @@ func (n node) logs(f filter) (any, error) {
 	return logs, nil
 }
 
-func (n node) withState(tag json.RawMessage, read func(*Version) []byte) (any, error) {
-	switch b := n.block(tag); {
+// withState takes nil from read for a revert.
+func (n node) withState(tag json.RawMessage, read func(*block) []byte) (any, error) {
+	b := n.block(tag)
+	switch {
 	case b == nil:
 		return nil, errNoHeader
+	case n.IgnoresBlock:
+		b = n.blocks[len(n.blocks)-1]
 	case n.StateDepth > 0 && b.Number+n.StateDepth < uint64(len(n.blocks)):
 		return nil, errNoState
-	case b.after == nil:
-		return "0x", nil
-	default:
-		return hexutil.Bytes(read(n.blocks[b.Number-n.StateLag].after)), nil
 	}
+	if output := read(n.blocks[b.Number-min(b.Number, n.StateLag)]); output != nil {
+		return hexutil.Bytes(output), nil
+	}
+	return nil, &Error{Code: 3, Message: "execution reverted"}
+}
+
+func (b *block) hasCode(address common.Address) bool {
+	return address == Contract && b.after != nil || address == multicall && b.multicall || slices.Contains(b.others, address)
+}
+
+func (b *block) call(to common.Address, input []byte) []byte {
+	switch {
+	case !b.hasCode(to):
+		return []byte{}
+	case to == Contract:
+		return b.after.call(input)
+	case to == multicall:
+		return b.aggregate(input)
+	}
+	return others[to].view(b, input)
 }
 
 func (v *Version) call(input []byte) []byte {

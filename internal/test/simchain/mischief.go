@@ -61,8 +61,9 @@ var Tampers = map[string]func(logs, orphans []Log) []Log{
 	"orphans":     func(logs, orphans []Log) []Log { return slices.Concat(orphans, logs) },
 	"last word wrong": func(logs, _ []Log) []Log { // for an insert, that is a leaf
 		for i := range logs {
-			logs[i].Data = slices.Clone(logs[i].Data)
-			logs[i].Data[len(logs[i].Data)-1] ^= 0x10
+			if logs[i].Data = slices.Clone(logs[i].Data); len(logs[i].Data) > 0 {
+				logs[i].Data[len(logs[i].Data)-1] ^= 0x10
+			}
 		}
 		return logs
 	},

@@ -14,8 +14,13 @@ var Quiet = slog.New(slog.DiscardHandler)
 // Source returns a source that reaches the contract through transport, in the
 // process. The URLs are never dialled, and one is made up if none is given.
 func Source(transport http.RoundTripper, urls ...string) *source.Source {
+	return SourceOf(nil, transport, urls...)
+}
+
+// SourceOf is Source for other contracts, if any are given.
+func SourceOf(contracts []source.Contract, transport http.RoundTripper, urls ...string) *source.Source {
 	if len(urls) == 0 {
 		urls = []string{"http://endpoint.invalid"}
 	}
-	return must.Get(source.New(source.Config{URLs: urls, Contract: Contract, Transport: transport, Logger: Quiet}))
+	return must.Get(source.New(source.Config{URLs: urls, Contract: Contract, Contracts: contracts, Transport: transport, Logger: Quiet}))
 }
