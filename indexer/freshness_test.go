@@ -34,12 +34,15 @@ func TestAnEndpointThatTrailsIsLeft(t *testing.T) {
 			fallback := r.withFallback(away)
 			r.start()
 			r.converge()
-			fallback.SetHabits(simchain.Habits{})
+			fallback.SetHabits(simchain.Habits{Before: func(string) error { // slow, and yet the better one
+				time.Sleep(2200 * time.Millisecond)
+				return nil
+			}})
 			for range 3 {
 				r.busy(1, 1)
 				time.Sleep(10 * time.Second)
 			}
-			r.steady()
+			r.converge()
 		})
 	}
 }

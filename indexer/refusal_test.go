@@ -46,6 +46,18 @@ func TestFirstStartPassesOverAPrimaryThatRefuses(t *testing.T) {
 	})
 }
 
+func TestARefusalThatLooksLikeARevertDoesNotStopFailover(t *testing.T) {
+	for _, refused := range []string{"eth_getLogs", "eth_call"} {
+		withRig(t, simchain.Deployed(6, false), func(r *rig) {
+			r.busy(3, 1)
+			r.endpoint.SetHabits(refusing(&simchain.Error{Code: -32000, Message: "busy", Data: "0xdeadbeef"}, func(method string) bool { return method == refused }))
+			r.withFallback(simchain.Habits{})
+			r.start()
+			r.converge()
+		})
+	}
+}
+
 func TestFirstStartSitsOutAShortOutage(t *testing.T) {
 	withRig(t, smallChain(false), func(r *rig) {
 		r.endpoint.SetHabits(away)

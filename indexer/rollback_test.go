@@ -137,6 +137,11 @@ func TestAnOlderStateAtALaterBlockIsNoProofWhileTheChangeStands(t *testing.T) {
 		r.endpoint.SetHabits(simchain.Habits{StateLag: 3})
 		r.Mine(1)
 		r.stall("do not match", r.Latest())
+
+		habits := refusing(&simchain.Error{Code: -32005, Message: "busy"}, func(method string) bool { return method == "eth_getLogs" })
+		habits.StateLag = 3
+		r.endpoint.SetHabits(habits)
+		r.stall("", r.Latest())
 	})
 }
 
