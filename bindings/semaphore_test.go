@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/crypto"
 
 	"github.com/treeline/treeline/bindings"
 	"github.com/treeline/treeline/internal/test/anvil"
@@ -17,7 +18,7 @@ func TestSemaphoreGivesTheSameRootsForLessGasWithOurHasher(t *testing.T) {
 	node, build, group := anvil.Start(t), semaphore.Compile(t), new(big.Int)
 	run := func(hasher []byte) (gas map[string]int) {
 		contract := build.Deploy(t, node, *node.Send(nil, hasher).ContractAddress)
-		contract.Send("createGroup")
+		node.Send(&contract.Address, crypto.Keccak256([]byte("createGroup()"))[:4]) // overloaded, so it has no plain name
 		model, gas := naive.NewLean(8), map[string]int{}
 		change := func(method string, args ...any) {
 			gas[method] = contract.Send(method, append([]any{group}, args...)...)

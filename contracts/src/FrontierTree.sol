@@ -146,6 +146,7 @@ abstract contract FrontierTree is ImmutableShape, FrontierRootView {
         Frontier.Shape memory shape = settings.shape;
         (shape.hasher, shape.depth, shape.zeroValue) = (HASHER, DEPTH, ZERO_VALUE);
         (settings.lean, settings.zeros) = (isLeanTree(), _zeros);
-        (settings.historySize, settings.historyTtl) = (HISTORY_SIZE, HISTORY_TTL);
+        // Without a branch, the optimizer copies this function into every caller, for 2 kB of code.
+        if (HISTORY_SIZE != 0) (settings.historySize, settings.historyTtl) = (HISTORY_SIZE, HISTORY_TTL);
     }
 }

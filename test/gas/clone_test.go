@@ -26,12 +26,12 @@ func (b *bench) cloneRows() []row {
 	cloned, own := b.leanCosts(lean, b.model.Leaves), b.leanCosts(b.leanRegistry(history), b.model.Leaves)
 
 	return []row{
-		{work: "deploy the factory, once a chain", gas: factory.deployment, maxGas: bounds{99_999_999, 99_999_999}},
-		{"`create`", fixed.deployment, bounds{400_000, 99_999_999}, "`Registry`", b.eager.deployment, ratios{}},
-		{"`create`, with a zero value other than 0", create(false, 1).deployment, bounds{99_999_999, 99_999_999}, "`Registry`", b.eager.deployment, ratios{}},
-		{"`create`, lean", lean.deployment, bounds{400_000, 99_999_999}, "`LeanRegistry`", own.deployment, ratios{}},
-		{"insert", insert, bounds{99_999_999, 99_999_999}, "`Registry`", ownInsert, ratios{}},
-		{"insert, lean", cloned.insert, bounds{99_999_999, 99_999_999}, "`LeanRegistry`", own.insert, ratios{}},
-		{"remove, lean", cloned.remove, bounds{99_999_999, 99_999_999}, "`LeanRegistry`", own.remove, ratios{}},
+		{work: "deploy the factory, once a chain", gas: factory.deployment, maxGas: bounds{4_090_000, 29_140_000}},
+		{"`create`", fixed.deployment, bounds{245_000, 999_000}, "`Registry`", b.eager.deployment, ratios{}},
+		{"`create`, with a zero value other than 0", create(false, 1).deployment, bounds{758_000, 3_290_000}, "`Registry`", b.eager.deployment, ratios{}},
+		{"`create`, lean", lean.deployment, bounds{212_500, 877_000}, "`LeanRegistry`", own.deployment, ratios{}},
+		{"insert", insert, bounds{285_500, 310_000}, "`Registry`", ownInsert, ratios{}},
+		{"insert, lean", cloned.insert, bounds{116_000, 140_000}, "`LeanRegistry`", own.insert, ratios{}},
+		{"remove, lean", cloned.remove, bounds{239_000, 263_000}, "`LeanRegistry`", own.remove, ratios{}},
 	}
 }

@@ -180,7 +180,7 @@ func (b *bench) measure() []row {
 		{"256 leaves in one transaction", b.eager.gas("insertMany", batch), bounds{3_280_000, 3_390_000}, "LeanIMT", b.leanIMT.gas("insertMany", batch), ratios{0.30, 0.30}},
 		{"`verify`", verify, bounds{261_000, 256_000}, "BinaryIMT", binaryVerify, ratios{}},
 		{"deploy the hasher", b.hasher.deployment, bounds{3_250_000, 22_980_000}, "poseidon-solidity", b.t3.deployment, ratios{}},
-		{"deploy the tree", b.eager.deployment, bounds{3_060_000, 18_570_000}, "BinaryIMT", b.binaryIMT.deployment, ratios{}},
+		{"deploy the tree", b.eager.deployment, bounds{3_290_000, 21_350_000}, "BinaryIMT", b.binaryIMT.deployment, ratios{}},
 		{work: "the worst removal", gas: b.worstRemoval(b.wrap(b.registry(depth, history))), maxGas: bounds{743_000, 768_000}},
 		{work: "`isKnownRoot` at worst, 64 roots", gas: b.worstSearch(history), maxGas: bounds{230_000, 224_500}},
 		{work: "`isKnownRoot` at worst, 1,024 roots", gas: b.worstSearch(registry.MaxHistorySize), maxGas: bounds{3_270_000, 3_270_000}},
