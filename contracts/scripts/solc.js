@@ -1,10 +1,10 @@
 #!/usr/bin/env node
 // Gives the npm build of solc the two command lines that forge uses: --version and --standard-json.
+// With SOLC_PACKAGE=solc-oldest it is the oldest compiler that the pragmas allow.
 import { text } from "node:stream/consumers";
-import solc from "solc";
 
 /** @type {{version(): string, compile(input: string): string}} */
-const compiler = solc;
+const compiler = (await import(process.env.SOLC_PACKAGE ?? "solc")).default;
 
 if (process.argv.includes("--version")) {
   console.log(`Version: ${compiler.version()}`);

@@ -2,9 +2,12 @@
 pragma solidity ^0.8.23;
 
 import {FrontierTree} from "treeline-contracts/src/FrontierTree.sol";
+import {FrontierTreeUpgradeable, TreeParams} from "treeline-contracts/src/FrontierTreeUpgradeable.sol";
+import {LeanTree} from "treeline-contracts/src/LeanTree.sol";
 import {Registry} from "treeline-contracts/src/Registry.sol";
 
 interface Vm {
+    function envString(string calldata name) external view returns (string memory);
     function deployCode(string calldata artifact) external returns (address);
 }
 
@@ -16,6 +19,27 @@ contract Pair is FrontierTree {
     }
 }
 
+contract LeanPair is LeanTree {
+    constructor(address poseidon) LeanTree(20, poseidon, 4, 1 hours) {
+        _insert(1);
+        _insert(2);
+    }
+}
+
+contract UpgradeablePair is FrontierTreeUpgradeable {
+    function initialize(address poseidon) external {
+        _initializeTree(
+            TreeParams({depth: 1, lean: false, zeroValue: 0, hasher: poseidon, historySize: 4, historyTtl: 60})
+        );
+        _insert(1);
+        _insert(3);
+        uint256[] memory siblings = new uint256[](1);
+        siblings[0] = 1;
+        _remove(1, 3, siblings);
+        _refillRemovedLeaf(1, 2, siblings);
+    }
+}
+
 contract ConsumerTest {
     Vm private constant VM = Vm(address(uint160(uint256(keccak256("hevm cheat code")))));
     /// circomlib's Poseidon of 1 and 2.
@@ -24,13 +48,20 @@ contract ConsumerTest {
     address private poseidon;
 
     function setUp() external {
-        poseidon = VM.deployCode("node_modules/treeline-contracts/bytecode/Poseidon.json");
+        poseidon = VM.deployCode(string.concat(VM.envString("PACKAGE"), "/bytecode/Poseidon.json"));
     }
 
     function testInheritsFrontierTree() external {
         Pair pair = new Pair(poseidon);
         pair.join(1);
         pair.join(2);
+        require(pair.root() == ROOT, "wrong root");
+    }
+
+    function testInheritsTheOtherForms() external {
+        require(new LeanPair(poseidon).root() == ROOT, "wrong lean root");
+        UpgradeablePair pair = new UpgradeablePair();
+        pair.initialize(poseidon);
         require(pair.root() == ROOT, "wrong root");
     }
 

@@ -1,0 +1,129 @@
+package packaging
+
+import (
+	"encoding/json"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/treeline/treeline/bindings"
+	"github.com/treeline/treeline/internal/test/checkout"
+	"github.com/treeline/treeline/internal/test/must"
+)
+
+const openZeppelin = "contracts/node_modules/@openzeppelin/contracts"
+
+// project is a user's Foundry project, set up as docs/install.md says.
+type project struct {
+	t   *testing.T
+	dir string
+}
+
+func newProject(t *testing.T) project {
+	t.Parallel()
+	p := project{t, t.TempDir()}
+	must.Do(os.CopyFS(p.dir, os.DirFS("testdata/consumer")))
+	return p
+}
+
+func (p project) npm(args ...string) string {
+	return strings.TrimSpace(checkout.Run(p.t, p.dir, "npm", append(args, "--offline", "--ignore-scripts", "--cache", p.t.TempDir())...))
+}
+
+// install has npm install the package, and returns the lines of foundry.toml for one that lands in folder.
+func (p project) install(from, folder string) (config string) {
+	// An override stands in for the registry. It installs nothing that the package does not ask for.
+	p.npm("pkg", "set", "overrides.@openzeppelin/contracts=file:"+filepath.Join(p.dir, p.npm("pack", checkout.Path(openZeppelin))))
+	p.npm("install", "--no-audit", from)
+	return fmt.Sprintf(`libs = ["node_modules"]
+remappings = ["treeline-contracts/=%s/", "@openzeppelin/contracts/=node_modules/@openzeppelin/contracts/"]
+`, folder)
+}
+
+// test runs the project's tests against the package in folder, with one of the pinned compilers. A warning fails them.
+func (p project) test(folder, config, compiler string) (report string) {
+	wantText(p.t, filepath.Join(p.dir, folder, "bytecode/Poseidon.json"), bindings.HasherMetaData.Bin)
+	config = fmt.Sprintf("[profile.default]\nfs_permissions = [{ access = \"read\", path = \"%s/bytecode\" }]\n%s", folder, config)
+	must.Do(os.WriteFile(filepath.Join(p.dir, "foundry.toml"), []byte(config), 0o600))
+	report = checkout.Run(p.t, p.dir, "env", "PACKAGE="+folder, "SOLC_PACKAGE="+compiler,
+		checkout.Path("bin/forge"), "test", "--deny", "warnings", "--offline", "--use", checkout.Path("contracts/scripts/solc.js"))
+	if !strings.Contains(report, "3 tests passed, 0 failed") {
+		p.t.Errorf("forge printed:\n%s", report)
+	}
+	return report
+}
+
+func git(t *testing.T, dir string, args ...string) {
+	checkout.Run(t, dir, "git", append([]string{"-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgSign=false"}, args...)...)
+}
+
+// published commits the checkout as it is now to a new repository, and returns that one's URL.
+func published(t *testing.T) string {
+	dir := t.TempDir()
+	git(t, dir, "init")
+	git(t, dir, "--work-tree", checkout.Path("."), "add", "--all")
+	git(t, dir, "commit", "--message", "all")
+	return "file://" + dir
+}
+
+func TestContractsFromATarballOnTheOldestCompiler(t *testing.T) {
+	p := newProject(t)
+	tarball := p.npm("pack", checkout.Path("contracts"))
+
+	want := []string{"LICENSE", "README.md", "package.json"}
+	for _, pattern := range []string{"src/*.sol", "abi/*.json", "bytecode/*.json"} {
+		want = append(want, must.Get(fs.Glob(os.DirFS(checkout.Path("contracts")), pattern))...)
+	}
+	packed := strings.Fields(strings.ReplaceAll(checkout.Run(t, p.dir, "tar", "-tzf", tarball), "package/", ""))
+	if !slices.Equal(slices.Sorted(slices.Values(packed)), slices.Sorted(slices.Values(want))) {
+		t.Errorf("packed %q, want %q", packed, want)
+	}
+
+	const folder = "node_modules/treeline-contracts"
+	report := p.test(folder, p.install("./"+tarball, folder)+`evm_version = "paris"`, "solc-oldest")
+	if !strings.Contains(report, "Solc 0.8.23") {
+		t.Errorf("forge used another compiler:\n%s", report)
+	}
+}
+
+func TestContractsFromAGitURLByNpm(t *testing.T) {
+	const folder = "node_modules/treeline-contracts/contracts"
+	p := newProject(t)
+	p.test(folder, p.install("git+"+published(t), folder), "solc")
+
+	resolved := checkout.Run(t, p.dir, "node", "--print", `require.resolve("treeline-contracts/abi/Registry.json")`)
+	if !strings.HasSuffix(strings.TrimSpace(resolved), folder+"/abi/Registry.json") {
+		t.Errorf("Node finds the ABI at %s", resolved)
+	}
+}
+
+func TestContractsAsASubmoduleWithViaIR(t *testing.T) {
+	p := newProject(t)
+	git(t, p.dir, "init")
+	git(t, p.dir, "-c", "protocol.file.allow=always", "submodule", "add", published(t), "lib/treeline")
+	must.Do(os.CopyFS(filepath.Join(p.dir, "lib/openzeppelin-contracts/contracts"), os.DirFS(checkout.Path(openZeppelin))))
+	p.test("lib/treeline/contracts", `remappings = ["@openzeppelin/contracts/=lib/openzeppelin-contracts/contracts/"]
+via_ir = true
+optimizer = true`, "solc")
+
+	if remappings := checkout.Run(t, p.dir, checkout.Path("bin/forge"), "remappings"); strings.Contains(remappings, "node_modules") {
+		t.Errorf("the project inherits remappings into a folder that it lacks:\n%s", remappings)
+	}
+}
+
+func TestBothManifestsDescribeOnePackage(t *testing.T) {
+	var root, inner struct {
+		Name, Version string
+		Dependencies  map[string]string
+	}
+	must.Do(json.Unmarshal(must.Get(os.ReadFile(checkout.Path("package.json"))), &root))
+	must.Do(json.Unmarshal(must.Get(os.ReadFile(checkout.Path("contracts/package.json"))), &inner))
+	if root.Name != inner.Name || root.Version != inner.Version || !maps.Equal(root.Dependencies, inner.Dependencies) {
+		t.Errorf("package.json has %+v, and contracts/package.json %+v", root, inner)
+	}
+}
