@@ -67,8 +67,8 @@ func main() {
 	body := assembly(schedule.TwoInputs())
 	for name, source := range map[string]string{
 		"PoseidonLibrary.sol": fmt.Sprintf(hasher, asLibrary, body),
-		"Poseidon.sol":   importIHasher + fmt.Sprintf(hasher, asContract, body),
-		"Zeros.sol":      fmt.Sprintf(zeros, maxDepth, emptySubtrees()),
+		"Poseidon.sol":        importIHasher + fmt.Sprintf(hasher, asContract, body),
+		"Zeros.sol":           fmt.Sprintf(zeros, maxDepth, emptySubtrees()),
 	} {
 		if err := os.WriteFile(filepath.Join(os.Args[1], name), []byte(header+source), 0o644); err != nil {
 			log.Fatal(err)
