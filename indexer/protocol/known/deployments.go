@@ -1,3 +1,79 @@
 package known
 
-var deployments []Deployment
+import (
+	"maps"
+	"slices"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/treeline/treeline/indexer/protocol"
+	"github.com/treeline/treeline/indexer/protocol/privacypool"
+	"github.com/treeline/treeline/indexer/protocol/semaphore"
+)
+
+// Chain IDs.
+const (
+	ethereum        = 1
+	optimism        = 10
+	bnb             = 56
+	gnosis          = 100
+	polygon         = 137
+	base            = 8453
+	gnosisChiado    = 10200
+	arbitrum        = 42161
+	lineaSepolia    = 59141
+	linea           = 59144
+	polygonAmoy     = 80002
+	baseSepolia     = 84532
+	arbitrumSepolia = 421614
+	scrollSepolia   = 534351
+	sepolia         = 11155111
+	optimismSepolia = 11155420
+)
+
+var deployments = slices.Concat(
+	// From @semaphore-protocol/utils. An older one is named by the month in which it was published.
+	published(semaphore.Protocol, "semaphore", "0x8A1fd199516489B0Fb7153EB5f075cDAC83c693D", starts{
+		ethereum: 23311418, arbitrum: 376612967, optimism: 140821423, base: 35226469, polygon: 76162950, linea: 23030579, gnosis: 42592252,
+		sepolia: 9118042, arbitrumSepolia: 190173122, optimismSepolia: 32508911, baseSepolia: 30526193, lineaSepolia: 17778088,
+		scrollSepolia: 11979239, polygonAmoy: 25915415, gnosisChiado: 18246899,
+	}),
+	published(semaphore.Protocol, "semaphore-2025-05", "0x697c80d1F2654e88d52B16154929EB976568DB04", starts{
+		ethereum: 22424592, arbitrum: 333645515, optimism: 135443119, base: 29848242, polygon: 71158898, linea: 18707811,
+		sepolia: 8263690, arbitrumSepolia: 149903019, optimismSepolia: 27341051, baseSepolia: 25358716, lineaSepolia: 12757656,
+		scrollSepolia: 9604960, polygonAmoy: 21308099,
+	}),
+	published(semaphore.Protocol, "semaphore-2024-11", "0x06d1530c829366A7fff0069e77c5af6A6FA7db2E", starts{
+		arbitrum: 269586534, optimism: 127391657, base: 21796660, polygon: 63715311, linea: 11459722,
+		sepolia: 6983614, arbitrumSepolia: 93258221, optimismSepolia: 19289434, baseSepolia: 17307202, lineaSepolia: 5225214,
+		scrollSepolia: 7397758, polygonAmoy: 13850778,
+	}),
+	published(semaphore.Protocol, "semaphore-2024-07", "0x1e0d7FF1610e480fC93BdEC510811ea2Ba6d7c2f", starts{
+		arbitrum: 258951463, optimism: 126057798, base: 20553357, polygon: 62466952, linea: 10235849,
+		sepolia: 6333999, arbitrumSepolia: 64798522, optimismSepolia: 14757931, baseSepolia: 16008294, lineaSepolia: 3928632,
+		polygonAmoy: 9636193,
+	}),
+
+	// From the configuration of the Privacy Pools website. Its block for Sepolia is after the first leaf, so this is an earlier one.
+	published(privacypool.Protocol, "privacy-pool-eth", "0x644d5A2554d36e27509254F32ccfeBe8cd58861f", starts{sepolia: 8461455}),
+	published(privacypool.Protocol, "privacy-pool-eth", "0xF241d57C6DebAe225c0F2e6eA1529373C9A9C9fB", starts{ethereum: 22153707}),
+	published(privacypool.Protocol, "privacy-pool-eth", "0x4626A182030D9e98b13f690FFF3C443191a918ff", starts{optimism: 144288142, base: 38694925}),
+	published(privacypool.Protocol, "privacy-pool-bnb", "0x4626A182030D9e98b13f690FFF3C443191a918ff", starts{bnb: 69568985}),
+	published(privacypool.Protocol, "privacy-pool-usdc", "0xb419c2867aB3CBc78921660cB95150d95A94ce86", starts{ethereum: 22988431}),
+	published(privacypool.Protocol, "privacy-pool-usdt", "0xe859C0bD25f260BaEE534Fb52e307D3b64D24572", starts{ethereum: 22988421}),
+	published(privacypool.Protocol, "privacy-pool-dai", "0x1c31C03B8CB2EE674D0F11De77135536db828257", starts{ethereum: 22946646}),
+	published(privacypool.Protocol, "privacy-pool-usds", "0x05e4DBD71B56861eeD2Aaa12d00A797F04B5D3c0", starts{ethereum: 22917987}),
+	published(privacypool.Protocol, "privacy-pool-susds", "0xBBdA2173CDFEA1c3bD7F2908798F1265301d750c", starts{ethereum: 22941225}),
+	published(privacypool.Protocol, "privacy-pool-wsteth", "0x1A604E9DFa0EFDC7FFda378AF16Cb81243b61633", starts{ethereum: 23039970}),
+	published(privacypool.Protocol, "privacy-pool-wbtc", "0xF973f4B180A568157Cd7A0E6006449139E6Bfc32", starts{ethereum: 23039980}),
+)
+
+// starts has a contract's first block on each chain.
+type starts map[uint64]uint64
+
+func published(p protocol.Protocol, name, address string, blocks starts) (list []Deployment) {
+	for _, chainID := range slices.Sorted(maps.Keys(blocks)) {
+		list = append(list, Deployment{Name: name, ChainID: chainID, Address: common.HexToAddress(address), Protocol: p, Block: blocks[chainID]})
+	}
+	return list
+}

@@ -9,12 +9,14 @@ import (
 	"github.com/ethereum/go-ethereum/common"
 
 	"github.com/treeline/treeline/indexer/protocol"
+	"github.com/treeline/treeline/indexer/protocol/privacypool"
+	"github.com/treeline/treeline/indexer/protocol/semaphore"
 	"github.com/treeline/treeline/indexer/protocol/treeline"
 )
 
 // Protocols returns them in the order in which a contract is tried against them.
 func Protocols() []protocol.Protocol {
-	return []protocol.Protocol{treeline.Protocol}
+	return []protocol.Protocol{treeline.Protocol, semaphore.Protocol, privacypool.Protocol}
 }
 
 // Kind returns the protocol of a kind.
