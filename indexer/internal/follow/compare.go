@@ -18,7 +18,7 @@ import (
 const (
 	// One step of the rotation takes this many trees, with Multicall3 and without.
 	fullComparison, singleComparison = 250, 4
-	pollsAStep                       = 10
+	pollsAStep                       = 30
 	// When more trees than this have changed, all are compared.
 	mostTouched = 1000
 )

@@ -140,6 +140,11 @@ func (r *round) tendForest(ctx context.Context) error {
 	if p.reached() > r.goal.Number {
 		return r.waitingFor(p.reached())
 	}
+	if r.goal.Number > p.reached()+plausibleJump {
+		if err := r.checkGoal(ctx); err != nil {
+			return err
+		}
+	}
 	began, from := time.Now(), p.NextBlock
 	if p, err = r.sweep(ctx, p); err != nil {
 		return err

@@ -56,7 +56,7 @@ func (b *block) allTrees() map[string]*Version {
 }
 
 // TreeName is that of one of a contract's many.
-func TreeName(contract common.Address, id uint64) string { return fmt.Sprintf("%s:%d", contract, id) }
+func TreeName(contract common.Address, id any) string { return fmt.Sprintf("%s:%v", contract, id) }
 
 // count is for a contract whose trees are numbered from 0.
 func (b *block) count(contract common.Address) (count uint64) {
@@ -113,6 +113,6 @@ func calls(input []byte, function string) bool {
 	return bytes.HasPrefix(input, crypto.Keccak256([]byte(function))[:4])
 }
 
-func argument(input []byte, i int) uint64 {
-	return new(big.Int).SetBytes(input[4+32*i : 4+32*(i+1)]).Uint64()
+func argument(input []byte, i int) *big.Int {
+	return new(big.Int).SetBytes(input[4+32*i : 4+32*(i+1)])
 }

@@ -1,0 +1,201 @@
+package indexer
+
+import (
+	"errors"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/treeline/treeline/indexer/protocol"
+	"github.com/treeline/treeline/indexer/source"
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/sample"
+	"github.com/treeline/treeline/internal/test/simchain"
+	"github.com/treeline/treeline/tree/field"
+)
+
+// withGroups follows all of so many groups. Each has two members.
+func withGroups(t *testing.T, count int, test func(*rig)) {
+	withRig(t, simchain.Deployed(6, false), func(r *rig) {
+		r.Mine(20)
+		r.DeployOthers(simchain.Groups, simchain.Pool)
+		r.DeployMulticall()
+		r.AddMembers(0, 2)
+		for range count - 1 {
+			r.Mine(1)
+			r.AddMembers(r.CreateGroup(), 2)
+		}
+		r.Mine(1)
+		r.contracts = []source.Contract{{Address: simchain.Groups}}
+		test(r)
+	})
+}
+
+func withholding(group byte) simchain.Habits {
+	return simchain.Habits{NoReceipts: true, Tamper: func(logs, _ []simchain.Log) []simchain.Log {
+		return slices.DeleteFunc(logs, func(log simchain.Log) bool { return log.Topics[1] == common.Hash{31: group} })
+	}}
+}
+
+func TestAWithheldLastLogShowsWithinOneRotation(t *testing.T) {
+	withGroups(t, 3, func(r *rig) {
+		r.start()
+		r.converge()
+		r.endpoint.SetHabits(withholding(1))
+		r.ReplaceMember(1, 0, field.Element{})
+		r.Mine(20)
+		time.Sleep(32 * DefaultPoll)
+		if must.Get(r.StatusOf("1")).Ready {
+			r.Error("a group that lacks a removal is ready")
+		}
+		r.endpoint.SetHabits(simchain.Habits{})
+		r.converge()
+	})
+}
+
+func TestAGroupWhoseEveryLogWasWithheldIsFound(t *testing.T) {
+	withGroups(t, 3, func(r *rig) {
+		r.endpoint.SetHabits(withholding(2))
+		r.start()
+		time.Sleep(time.Minute)
+		if r.Status().Ready {
+			r.Error("it is ready without the group")
+		}
+		r.endpoint.SetHabits(simchain.Habits{})
+		r.converge()
+	})
+}
+
+func TestAStartBlockThatIsTooLate(t *testing.T) {
+	for _, stateDepth := range []uint64{0, 2} {
+		for _, late := range []uint64{22, 23, 26} {
+			withGroups(t, 4, func(r *rig) {
+				r.Deposit()
+				r.Mine(200)
+				r.endpoint.SetHabits(simchain.Habits{StateDepth: stateDepth, MaxRange: 50})
+				r.contracts = []source.Contract{{Address: simchain.Groups, FromBlock: &late}, {Address: simchain.Pool, FromBlock: new(late + 10)}}
+				r.start()
+				r.converge()
+			})
+		}
+	}
+}
+
+func TestAGroupOfAnOrphanedBlockIsDropped(t *testing.T) {
+	withGroups(t, 3, func(r *rig) {
+		r.start()
+		r.converge()
+		r.AddMembers(r.CreateGroup(), 1)
+		r.Mine(1)
+		r.converge()
+		r.Rewind(r.Height() - 1)
+		r.Mine(2)
+		time.Sleep(5 * time.Second)
+		if _, err := r.ViewOf("3"); !errors.Is(err, ErrUnknownTree) || r.Status().Trees != 3 {
+			r.Errorf("%d trees are left: %v", r.Status().Trees, err)
+		}
+		r.AddMembers(r.CreateGroup(), 3)
+		r.Mine(1)
+		r.converge()
+	})
+}
+
+func TestADivergedGroupLeavesTheOthersServed(t *testing.T) {
+	withGroups(t, 3, func(r *rig) {
+		r.start()
+		r.converge()
+		before := r.Height()
+		r.ForgetMember(1, 0, n(7))
+		r.AddMembers(1, 1)
+		r.AddMembers(2, 1)
+		r.Mine(1)
+		for range 2 {
+			time.Sleep(time.Minute)
+			_, err := must.Get(r.ViewOf("1")).Proof(0)
+			if at := must.Get(r.StatusOf("1")).Diverged; !errors.Is(err, ErrDiverged) || at.Version != 2 || at.Block != before+1 || !r.Status().Ready {
+				r.Fatalf("diverged at %v; its proof gives %v; the whole has the fault %v", at, err, r.Status().Fault)
+			}
+			r.reachTree("2", r.followed()[simchain.TreeName(simchain.Groups, 2)])
+			r.start()
+		}
+		r.Rewind(before)
+		r.AddMembers(1, 2)
+		r.Mine(2)
+		r.converge()
+	})
+}
+
+func TestIdleTreesCostNoCallsOfTheirOwn(t *testing.T) {
+	calls := func(groups int) (total int) {
+		withGroups(t, groups, func(r *rig) {
+			r.start()
+			r.converge()
+			r.endpoint.TakeCalls()
+			for range 120 {
+				r.Mine(1)
+				time.Sleep(DefaultPoll)
+			}
+			for _, count := range r.endpoint.TakeCalls() {
+				total += count
+			}
+		})
+		return total
+	}
+	if few, many := calls(2), calls(300); many > few+4 || few > 3*120 {
+		t.Errorf("120 polls cost %d calls with 2 groups, and %d with 300", few, many)
+	}
+}
+
+func TestAFolderGainsTreesAndLosesNone(t *testing.T) {
+	withGroups(t, 3, func(r *rig) {
+		r.insert(n(1))
+		r.Deposit()
+		r.Mine(1)
+		own, pool := source.Contract{Address: simchain.Contract}, source.Contract{Address: simchain.Pool}
+		one := source.Contract{Address: simchain.Groups, Trees: []protocol.ID{"1"}}
+		for _, r.contracts = range [][]source.Contract{nil, {own, one}, {pool, own, one}, {own, pool, {Address: simchain.Groups}}} {
+			r.start()
+			r.converge()
+			r.Churn(simchain.Random(1), 8)
+			r.Mine(1)
+			r.converge()
+		}
+		if r.contracts = []source.Contract{own, pool, one}; r.open() == nil {
+			r.Error("it opened with fewer trees")
+		}
+	})
+}
+
+func TestFormat2Opens(t *testing.T) {
+	c := simchain.DeployedLean(6, false)
+	c.DeployOthers(simchain.Groups, simchain.Pool)
+	c.Insert(n(1), n(2), n(3))
+	c.AddMembers(0, 5)
+	c.CreateGroup()
+	c.Deposit()
+	c.Mine(1)
+	c.ReplaceMember(0, 1, field.Element{})
+	c.Mine(1)
+	connect := func() *source.Source {
+		return simchain.SourceOf([]source.Contract{{Address: simchain.Contract}, {Address: simchain.Groups}, {Address: simchain.Pool}}, c.Endpoint(simchain.Habits{}))
+	}
+	requireWhole := func(dir string) {
+		database := must.Get(OpenDatabase(dir))
+		defer func() { must.Do(database.Close()) }()
+		must.Do(database.Check(t.Context(), nil))
+		for name, want := range c.Trees(0) {
+			if view := must.Get(database.ViewOf(name)); view.State() != want.State || honest(c, view) != nil {
+				t.Errorf("tree %s is at %s, not %s: %v", name, view.State(), want.State, honest(c, view))
+			}
+		}
+	}
+	dir := sample.Copy(t, "testdata/database2", func(dir string) { syncInto(t, dir, connect()) })
+	requireWhole(dir)
+
+	c.Rewind(c.Height() - 1)
+	c.AddMembers(1, 2)
+	c.Mine(3)
+	requireWhole(syncInto(t, dir, connect()))
+}
