@@ -5,6 +5,7 @@ package api
 import (
 	"github.com/ethereum/go-ethereum/common"
 
+	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 )
@@ -21,7 +22,8 @@ const (
 	MaxBodyBytes = 64 << 10
 )
 
-// Status answers GET /v1/status.
+// Status answers GET /v1/status. If Name is empty, no tree was named and not exactly one is followed.
+// It is then of the whole indexer, and has only ChainID, Block, HeadBlock, Ready, Error and Trees.
 type Status struct {
 	ChainID   uint64         `json:"chainId"`
 	Contract  common.Address `json:"contract"`
@@ -42,6 +44,22 @@ type Status struct {
 	Ready bool `json:"ready"`
 	// Error is why the last attempt to sync failed, if it did.
 	Error string `json:"error,omitempty"`
+	// Name is ADDRESS, or ADDRESS:ID where a contract has many trees. Tree is that ID.
+	Name string `json:"name,omitempty"`
+	Tree string `json:"tree,omitempty"`
+	// Kind is that of the contract, such as "treeline" or "semaphore".
+	Kind string `json:"kind,omitempty"`
+	// Diverged is the event at which the tree has diverged, if it has. The served state is from before it.
+	Diverged *chain.Divergence `json:"diverged,omitempty"`
+	// Trees counts all that the indexer follows.
+	Trees uint64 `json:"trees"`
+}
+
+// Trees answers GET /v1/trees.
+type Trees struct {
+	Trees []Status `json:"trees"`
+	// Next is the after of the next page, or nil on the last.
+	Next *string `json:"next"`
 }
 
 // Proof is a proof, with the version that it is for and a block in which the contract had it.

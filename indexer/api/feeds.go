@@ -56,11 +56,12 @@ type Change struct {
 	Index uint64 `json:"index"`
 	// Leaves is set for an insert.
 	Leaves []field.Element `json:"leaves,omitzero"`
-	// OldLeaf and Siblings, up to the leaf's peak, are set for an update or a removal. NewLeaf is for an update.
+	// OldLeaf is set for an update or a removal, and so are Siblings, up to the leaf's peak, if the contract
+	// logs them as Treeline's does. NewLeaf is for an update.
 	OldLeaf  *field.Element  `json:"oldLeaf,omitempty"`
 	NewLeaf  *field.Element  `json:"newLeaf,omitempty"`
 	Siblings []field.Element `json:"siblings,omitzero"`
-	// Root is nil for a contract in lazy mode.
+	// Root is nil if the event has none, as in lazy mode.
 	Root *field.Element `json:"root"`
 }
 

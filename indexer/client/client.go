@@ -32,6 +32,7 @@ var errTooLarge = errors.New("it is larger than any that an indexer sends")
 type Client struct {
 	base  *url.URL
 	http  *http.Client
+	tree  string     // names the tree, if set
 	state url.Values // names a past state, if set
 }
 
@@ -54,9 +55,9 @@ func New(baseURL string, options ...Option) (*Client, error) {
 	return c, nil
 }
 
-// Status returns where the indexer stands.
+// Status returns where the client's tree stands. If it has none, that is the indexer as a whole: see api.Status.
 func (c *Client) Status(ctx context.Context) (api.Status, error) {
-	return fetch[api.Status](ctx, c, request{path: "v1/status"})
+	return fetch[api.Status](ctx, c, request{path: c.route("status")})
 }
 
 // request is a GET, or with a body a POST.

@@ -10,24 +10,24 @@ import (
 
 // Frontier returns the peaks.
 func (c *Client) Frontier(ctx context.Context) (api.Frontier, error) {
-	return fetch[api.Frontier](ctx, c, c.ofState("v1/frontier", url.Values{}))
+	return fetch[api.Frontier](ctx, c, c.ofState("frontier", url.Values{}))
 }
 
 // Leaves returns up to limit slots from an index on. To read all pages of one
 // state, use AtVersion with the version of the first.
 func (c *Client) Leaves(ctx context.Context, from uint64, limit int) (api.Leaves, error) {
-	return fetch[api.Leaves](ctx, c, c.ofState("v1/leaves", page(from, limit)))
+	return fetch[api.Leaves](ctx, c, c.ofState("leaves", page(from, limit)))
 }
 
 // Roots returns up to limit roots from a version on.
 func (c *Client) Roots(ctx context.Context, from uint64, limit int) (api.Roots, error) {
-	return fetch[api.Roots](ctx, c, request{path: "v1/roots", query: page(from, limit)})
+	return fetch[api.Roots](ctx, c, request{path: c.route("roots"), query: page(from, limit)})
 }
 
 // Changes returns up to limit changes from a version on. A reorg can fall between
 // two pages: Stream reports those.
 func (c *Client) Changes(ctx context.Context, from uint64, limit int) (api.Changes, error) {
-	return fetch[api.Changes](ctx, c, request{path: "v1/changes", query: page(from, limit)})
+	return fetch[api.Changes](ctx, c, request{path: c.route("changes"), query: page(from, limit)})
 }
 
 func page(from uint64, limit int) url.Values {

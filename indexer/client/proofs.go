@@ -24,21 +24,21 @@ func (c *Client) at(parameter, value string) *Client {
 }
 
 // ofState returns a request for the client's state.
-func (c *Client) ofState(path string, query url.Values) request {
+func (c *Client) ofState(route string, query url.Values) request {
 	maps.Copy(query, c.state)
-	return request{path: path, query: query}
+	return request{path: c.route(route), query: query}
 }
 
 // Proof returns the proof of the leaf at index. If there is none, the error
 // matches tree.ErrNotFilled or tree.ErrRemoved.
 func (c *Client) Proof(ctx context.Context, index uint64) (api.Proof, error) {
-	r := c.ofState(fmt.Sprint("v1/proofs/", index), url.Values{})
+	r := c.ofState(fmt.Sprint("proofs/", index), url.Values{})
 	return c.proof(ctx, r, func(proof api.Proof) bool { return proof.Index == index })
 }
 
 // ProofByLeaf returns the proof of the lowest live index that holds leaf.
 func (c *Client) ProofByLeaf(ctx context.Context, leaf field.Element) (api.Proof, error) {
-	r := c.ofState("v1/proofs", url.Values{"leaf": {leaf.String()}})
+	r := c.ofState("proofs", url.Values{"leaf": {leaf.String()}})
 	return c.proof(ctx, r, func(proof api.Proof) bool { return proof.Leaf == leaf })
 }
 
@@ -55,7 +55,7 @@ func (c *Client) proof(ctx context.Context, r request, asAsked func(api.Proof) b
 
 // Proofs returns the proofs of up to api.MaxBatch indices, all of one version.
 func (c *Client) Proofs(ctx context.Context, indices []uint64) ([]api.Proof, error) {
-	r := c.ofState("v1/proofs", url.Values{})
+	r := c.ofState("proofs", url.Values{})
 	r.body = api.ProofsRequest{Indices: append([]uint64{}, indices...)}
 	reply, err := fetch[api.Proofs](ctx, c, r)
 	if err != nil {

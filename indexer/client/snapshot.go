@@ -8,7 +8,7 @@ import (
 // Snapshot streams a snapshot of the indexer's state, for indexer.Import, and
 // returns its length in bytes. A download that breaks off ends in a read error.
 func (c *Client) Snapshot(ctx context.Context) (body io.ReadCloser, size int64, err error) {
-	response, err := c.open(ctx, request{path: "v1/snapshot"})
+	response, err := c.open(ctx, request{path: c.route("snapshot")})
 	if err != nil {
 		return nil, 0, err
 	}

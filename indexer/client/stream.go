@@ -77,7 +77,7 @@ func (c *Client) listen(ctx context.Context, query url.Values, opened func(), vi
 	defer cancel()
 	watchdog := time.AfterFunc(streamSilence, cancel)
 	defer watchdog.Stop()
-	response, err := c.open(ctx, request{path: "v1/stream", query: query})
+	response, err := c.open(ctx, request{path: c.route("stream"), query: query})
 	if err != nil {
 		return err
 	}

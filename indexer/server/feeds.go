@@ -66,7 +66,9 @@ func (s *Server) historyPage(r *http.Request, skip uint64) (view *indexer.View, 
 	if err != nil {
 		return nil, 0, 0, err
 	}
-	view = s.indexer.View()
+	if view, err = s.indexer.ViewOf(treeName(r)); err != nil {
+		return nil, 0, 0, err
+	}
 	from, limit, err = parsePage(query, view.Base()+skip)
 	return view, max(from, skip), limit, err
 }
@@ -109,7 +111,7 @@ func (s *Server) changes(w http.ResponseWriter, r *http.Request) error {
 			}
 			for _, change := range changes {
 				words += len(change.Leaves) + len(change.Siblings)
-				if err := addEntry(list, changeOf(change), appendJSON); err != nil {
+				if err := addEntry(list, changeOf(view, change), appendJSON); err != nil {
 					return err
 				}
 			}
@@ -131,10 +133,13 @@ func stateOf(view *indexer.View) api.State {
 	return api.State{State: view.State(), Block: view.Block().Number}
 }
 
-func changeOf(c chain.Change) api.Change {
+func changeOf(view *indexer.View, c chain.Change) api.Change {
 	change := api.Change{
 		Version: c.Version, Kind: c.Kind, Block: c.Block.Number, BlockHash: c.Block.Hash,
 		Index: c.Index, Leaves: c.Leaves, Siblings: c.Siblings, Root: knownRoot(c.Root, c.ZeroRoot),
+	}
+	if view.Identity().Kind != "" && len(c.Siblings) == 0 {
+		change.Siblings = nil // an empty list would say that the leaf is a peak
 	}
 	if c.Kind != chain.Insert {
 		change.OldLeaf = &c.OldLeaf

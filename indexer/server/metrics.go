@@ -36,9 +36,8 @@ func (m metrics) serve(w http.ResponseWriter, r *http.Request) error {
 // statusCollector reports one Status, so that a scrape's figures belong together.
 type statusCollector struct{ indexer *indexer.Indexer }
 
-func (c statusCollector) Describe(descriptions chan<- *prometheus.Desc) {
-	prometheus.DescribeByCollect(c, descriptions)
-}
+// Describe promises nothing, since the metrics of the only tree come and go.
+func (statusCollector) Describe(chan<- *prometheus.Desc) {}
 
 func (c statusCollector) Collect(samples chan<- prometheus.Metric) {
 	add := func(kind prometheus.ValueType, name, help string, value uint64) {
@@ -50,11 +49,14 @@ func (c statusCollector) Collect(samples chan<- prometheus.Metric) {
 	}
 	const gauge, counter = prometheus.GaugeValue, prometheus.CounterValue
 	add(gauge, "ready", "1 while in sync. The lags cannot grow while no endpoint answers, so alert on this.", ready)
-	add(gauge, "version", "The served version.", status.Version)
-	add(gauge, "size", "Slots filled in the served version.", status.Size)
+	add(gauge, "trees", "Trees that are followed.", status.Trees)
 	add(gauge, "block", "The block of the served state.", status.Block)
 	add(gauge, "lag_blocks", "Blocks from the served state to the followed head, confirmations included.", max(status.HeadBlock, status.Block)-status.Block)
-	add(gauge, "lag_versions", "Changes that the contract has made and that are not served yet.", max(status.TargetVersion, status.Version)-status.Version)
 	add(counter, "reorgs_total", "Rollbacks of indexed changes.", status.Reorgs)
 	add(counter, "rpc_errors_total", "RPC calls that failed.", status.RPCErrors)
+	if status.Trees == 1 { // anyone can create a tree, so none gets a label
+		add(gauge, "version", "The served version.", status.Version)
+		add(gauge, "size", "Slots filled in the served version.", status.Size)
+		add(gauge, "lag_versions", "Changes that the contract has made and that are not served yet.", max(status.TargetVersion, status.Version)-status.Version)
+	}
 }

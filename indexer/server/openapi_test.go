@@ -30,8 +30,43 @@ func forbidExtraFields(ref *openapi3.SchemaRef) {
 	forbidExtraFields(ref.Value.Items)
 }
 
-func TestRepliesMatchTheOpenAPIDocument(t *testing.T) {
+// documentChecker returns a function that makes a request, and holds it and its reply to the served document.
+// It notes the routes that answer 200 in succeeded.
+func documentChecker(t *testing.T, s *indexertest.Stack, succeeded map[string]bool) func(line string) {
 	openapi3filter.RegisterBodyDecoder("text/event-stream", openapi3filter.PlainBodyDecoder)
+	document := must.Get(openapi3.NewLoader().LoadFromData(ask(s, "GET /openapi.json").Body.Bytes()))
+	router := must.Get(legacy.NewRouter(document)) // which validates it
+	for _, schema := range document.Components.Schemas {
+		forbidExtraFields(schema)
+	}
+	return func(line string) {
+		ctx, cancel := context.WithCancel(t.Context())
+		if strings.Contains(line, "stream") {
+			cancel() // so that it ends after what it has
+		}
+		request, reply := requestOf(line).WithContext(ctx), httptest.NewRecorder()
+		request.Header.Set("Content-Type", "application/json")
+		route, pathParams, err := router.FindRoute(request)
+		must.Do(err)
+		input := &openapi3filter.RequestValidationInput{
+			Request: request, PathParams: pathParams, Route: route, Options: &openapi3filter.Options{SkipSettingDefaults: true},
+		}
+		must.Do(openapi3filter.ValidateRequest(t.Context(), input))
+		s.Server.ServeHTTP(reply, request)
+		cancel()
+
+		answer := &openapi3filter.ResponseValidationInput{RequestValidationInput: input, Status: reply.Code, Header: reply.Header()}
+		err = openapi3filter.ValidateResponse(t.Context(), answer.SetBodyBytes(reply.Body.Bytes()))
+		if err != nil || route.Operation.Responses.Status(reply.Code) == nil {
+			t.Errorf("%s: %d %.200s: %v", line, reply.Code, bytes.TrimSpace(reply.Body.Bytes()), err)
+		}
+		if reply.Code == 200 {
+			succeeded[route.Method+" "+route.Path] = true
+		}
+	}
+}
+
+func TestRepliesMatchTheOpenAPIDocument(t *testing.T) {
 	for _, chain := range []*simchain.Chain{
 		simchain.Deployed(3, false), simchain.Deployed(3, true), simchain.DeployedLean(3, false), simchain.DeployedLean(3, true),
 	} {
@@ -42,13 +77,8 @@ func TestRepliesMatchTheOpenAPIDocument(t *testing.T) {
 		chain.Replace(0, n(0))
 		chain.Replace(2, n(4))
 		s := indexertest.Start(t, chain, server.Config{})
-		document := must.Get(openapi3.NewLoader().LoadFromData(ask(s, "GET /openapi.json").Body.Bytes()))
-		router := must.Get(legacy.NewRouter(document)) // which validates it
-		for _, schema := range document.Components.Schemas {
-			forbidExtraFields(schema)
-		}
-
 		succeeded := map[string]bool{"GET /{$}": true, "GET /explorer/{file}": true} // the explorer is no part of the API
+		check := documentChecker(t, s, succeeded)
 		for _, line := range []string{
 			"GET /v1/status", "GET /healthz", "GET /readyz", "GET /metrics", "GET /openapi.json", "GET /v1/snapshot",
 			"GET /v1/proofs/1", "GET /v1/proofs/1?format=zk-kit&version=4", "GET /v1/proofs?leaf=0x2&format=circom",
@@ -56,30 +86,11 @@ func TestRepliesMatchTheOpenAPIDocument(t *testing.T) {
 			`POST /v1/proofs {"indices":[1,2]}`, `POST /v1/proofs?format=circom {"indices":[1]}`, `POST /v1/proofs {"indices":[0]}`,
 			`POST /v1/proofs?format=zk-kit {"indices":[1,2]}`, "GET /v1/proofs/0?version=1", "GET /v1/frontier?version=2",
 			"GET /v1/frontier?version=1", "GET /v1/leaves?limit=2", "GET /v1/leaves?from=9", "GET /v1/roots",
-			"GET /v1/changes", "GET /v1/changes?from=2&limit=1", "GET /v1/stream?from=1", "GET /v1/stream?from=9",
+			"GET /v1/changes", "GET /v1/changes?from=2&limit=1", "GET /v1/stream?from=1", "GET /v1/stream?from=9", "GET /v1/trees",
 		} {
-			ctx, cancel := context.WithCancel(t.Context())
-			if strings.Contains(line, "stream") {
-				cancel() // so that it ends after what it has
-			}
-			request, reply := requestOf(line).WithContext(ctx), httptest.NewRecorder()
-			request.Header.Set("Content-Type", "application/json")
-			route, pathParams, err := router.FindRoute(request)
-			must.Do(err)
-			input := &openapi3filter.RequestValidationInput{
-				Request: request, PathParams: pathParams, Route: route, Options: &openapi3filter.Options{SkipSettingDefaults: true},
-			}
-			must.Do(openapi3filter.ValidateRequest(t.Context(), input))
-			s.Server.ServeHTTP(reply, request)
-			cancel()
-
-			answer := &openapi3filter.ResponseValidationInput{RequestValidationInput: input, Status: reply.Code, Header: reply.Header()}
-			err = openapi3filter.ValidateResponse(t.Context(), answer.SetBodyBytes(reply.Body.Bytes()))
-			if err != nil || route.Operation.Responses.Status(reply.Code) == nil {
-				t.Errorf("%s: %d %.200s: %v", line, reply.Code, bytes.TrimSpace(reply.Body.Bytes()), err)
-			}
-			if reply.Code == 200 {
-				succeeded[route.Method+" "+route.Path] = true
+			check(line)
+			if !strings.Contains(line, "/v1/trees") {
+				check(strings.Replace(line, "/v1/", "/v1/trees/"+simchain.Contract.Hex()+"/", 1))
 			}
 		}
 		for _, route := range s.Server.Routes() {

@@ -6,7 +6,6 @@ import (
 
 	"github.com/treeline/treeline/indexer"
 	"github.com/treeline/treeline/indexer/api"
-	"github.com/treeline/treeline/tree/field"
 	"github.com/treeline/treeline/tree/proofjson"
 )
 
@@ -21,7 +20,11 @@ func (s *Server) proverFor(r *http.Request, query url.Values) (prover, error) {
 	if err != nil {
 		return prover{}, refuse(api.CodeBadRequest, "%v", err)
 	}
-	view, err := s.viewFor(r, query)
+	latest, err := s.soundView(r)
+	if err != nil {
+		return prover{}, err
+	}
+	view, err := s.stateFor(r, query, latest)
 	return prover{view, format}, err
 }
 
@@ -74,7 +77,7 @@ func (s *Server) proofBatch(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	if err := p.checkLive(indices, s.indexer.Status().ZeroValue); err != nil {
+	if err := p.checkLive(indices); err != nil {
 		return err
 	}
 	return s.sendList(w, api.Proofs{Proofs: []api.Proof{}}, func(list *listWriter) error {
@@ -92,7 +95,8 @@ func (s *Server) proofBatch(w http.ResponseWriter, r *http.Request) error {
 }
 
 // checkLive finds an index that has no proof, while the request can still be refused.
-func (p prover) checkLive(indices []uint64, zero field.Element) error {
+func (p prover) checkLive(indices []uint64) error {
+	zero := p.view.Identity().ZeroValue
 	for _, index := range indices {
 		slot, err := p.view.Leaves(index, 1)
 		if err == nil && (len(slot) == 0 || slot[0] == zero) {

@@ -18,11 +18,14 @@ var failures = []struct {
 	cause  error
 }{
 	{api.CodeBadRequest, http.StatusBadRequest, nil},
+	{api.CodeTreeRequired, http.StatusBadRequest, indexer.ErrManyTrees},
+	{api.CodeUnknownTree, http.StatusNotFound, indexer.ErrUnknownTree},
 	{api.CodeNotFilled, http.StatusNotFound, tree.ErrNotFilled},
 	{api.CodeUnknownLeaf, http.StatusNotFound, indexer.ErrUnknownLeaf},
 	{api.CodeUnknownState, http.StatusNotFound, indexer.ErrUnknownState},
 	{api.CodeNoRoute, http.StatusNotFound, nil},
 	{api.CodeBadMethod, http.StatusMethodNotAllowed, nil},
+	{api.CodeDiverged, http.StatusConflict, indexer.ErrDiverged},
 	{api.CodeRemoved, http.StatusGone, tree.ErrRemoved},
 	{api.CodeTooLarge, http.StatusRequestEntityTooLarge, nil},
 	{api.CodeDamaged, http.StatusInternalServerError, indexer.ErrDamaged},
@@ -34,13 +37,13 @@ func refuse(code api.Code, format string, args ...any) error {
 	return &api.Error{Code: code, Message: fmt.Sprintf(format, args...)}
 }
 
-func (s *Server) fail(w http.ResponseWriter, err error) api.Code {
-	status, body := s.explain(err)
+func (s *Server) fail(w http.ResponseWriter, r *http.Request, err error) api.Code {
+	status, body := s.explain(r, err)
 	_ = sendJSON(w, status, body) // two strings always encode
 	return body.Error.Code
 }
 
-func (s *Server) explain(err error) (int, api.ErrorReply) {
+func (s *Server) explain(r *http.Request, err error) (int, api.ErrorReply) {
 	refusal := &api.Error{Code: api.CodeInternal, Message: err.Error()}
 	errors.As(err, &refusal)
 	status := http.StatusInternalServerError
@@ -54,7 +57,9 @@ func (s *Server) explain(err error) (int, api.ErrorReply) {
 	case refusal.Code == api.CodeInternal:
 		s.log.Error("request failed", "error", err)
 		refusal.Message = "the request failed; the indexer's log says why"
-	case status == http.StatusNotFound && refusal.Code != api.CodeNoRoute && !s.indexer.Status().Ready:
+	case refusal.Code == api.CodeTreeRequired:
+		refusal.Message += ", so put /v1/trees/{name}/ in place of /v1/; GET /v1/trees lists the names"
+	case status == http.StatusNotFound && refusal.Code != api.CodeNoRoute && !s.inSync(r):
 		refusal.Message += " (but the indexer is not in sync)"
 	}
 	return status, api.ErrorReply{Error: refusal}

@@ -35,6 +35,9 @@ func parseQuery(r *http.Request, known ...string) (url.Values, error) {
 	return query, nil
 }
 
+// treeName is empty on a short route, which to the indexer means the only tree.
+func treeName(r *http.Request) string { return r.PathValue("name") }
+
 func parseNumber(name, text string) (uint64, error) {
 	n, err := strconv.ParseUint(text, 10, 64)
 	if err != nil {

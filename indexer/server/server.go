@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/rs/cors"
@@ -61,25 +62,34 @@ func New(ix *indexer.Indexer, config Config) *Server {
 	return s
 }
 
+// A route of one tree is under both prefixes. The short one is for the only tree.
+const shortPrefix, namedPrefix = "/v1/", "/v1/trees/{name}/"
+
 func (s *Server) routes() []route {
-	return []route{
+	routes := []route{
 		{http.MethodGet, "/healthz", s.health},
 		{http.MethodGet, "/readyz", s.readiness},
-		{http.MethodGet, "/v1/status", s.status},
-		{http.MethodGet, "/v1/proofs/{index}", s.proofByIndex},
-		{http.MethodGet, "/v1/proofs", s.proofByLeaf},
-		{http.MethodPost, "/v1/proofs", s.proofBatch},
-		{http.MethodGet, "/v1/leaves", s.leaves},
-		{http.MethodGet, "/v1/roots", s.roots},
-		{http.MethodGet, "/v1/changes", s.changes},
-		{http.MethodGet, "/v1/frontier", s.frontier},
-		{http.MethodGet, "/v1/stream", s.stream},
-		{http.MethodGet, "/v1/snapshot", s.snapshot},
+		{http.MethodGet, "/v1/trees", s.trees},
 		{http.MethodGet, "/metrics", s.metrics.serve},
 		{http.MethodGet, "/openapi.json", serveOpenAPI},
 		{http.MethodGet, "/{$}", serveExplorer},
 		{http.MethodGet, "/explorer/{file}", serveExplorer},
 	}
+	for _, prefix := range []string{shortPrefix, namedPrefix} {
+		routes = append(routes, []route{
+			{http.MethodGet, prefix + "status", s.status},
+			{http.MethodGet, prefix + "proofs/{index}", s.proofByIndex},
+			{http.MethodGet, prefix + "proofs", s.proofByLeaf},
+			{http.MethodPost, prefix + "proofs", s.proofBatch},
+			{http.MethodGet, prefix + "leaves", s.leaves},
+			{http.MethodGet, prefix + "roots", s.roots},
+			{http.MethodGet, prefix + "changes", s.changes},
+			{http.MethodGet, prefix + "frontier", s.frontier},
+			{http.MethodGet, prefix + "stream", s.stream},
+			{http.MethodGet, prefix + "snapshot", s.snapshot},
+		}...)
+	}
+	return routes
 }
 
 // route is a handler that answers, or returns the error to answer with.
@@ -98,22 +108,22 @@ func (s *Server) router(routes []route) *http.ServeMux {
 	for path, methods := range allowed {
 		mux.HandleFunc(path, func(w http.ResponseWriter, r *http.Request) {
 			w.Header()["Allow"] = methods
-			s.fail(w, refuse(api.CodeBadMethod, "this route does not take %s", r.Method))
+			s.fail(w, r, refuse(api.CodeBadMethod, "this route does not take %s", r.Method))
 		})
 	}
-	mux.HandleFunc("/", func(w http.ResponseWriter, _ *http.Request) {
-		s.fail(w, refuse(api.CodeNoRoute, "there is no such route"))
+	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
+		s.fail(w, r, refuse(api.CodeNoRoute, "there is no such route"))
 	})
 	return mux
 }
 
 func (s *Server) timed(route route) http.HandlerFunc {
-	name := route.method + " " + route.path
+	name := route.method + " " + strings.Replace(route.path, namedPrefix, shortPrefix, 1) // one series for all trees
 	succeeded := s.metrics.requests.WithLabelValues(name, "ok")
 	return func(w http.ResponseWriter, r *http.Request) {
 		start, outcome := time.Now(), succeeded
 		if err := route.handle(w, r); err != nil {
-			outcome = s.metrics.requests.WithLabelValues(name, string(s.fail(w, err)))
+			outcome = s.metrics.requests.WithLabelValues(name, string(s.fail(w, r, err)))
 		}
 		outcome.Observe(time.Since(start).Seconds())
 	}

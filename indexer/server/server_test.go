@@ -70,7 +70,8 @@ func TestWireShapes(t *testing.T) {
 		"GET /v1/roots?from=4":                      `{"roots":[],"next":null}`,
 		"GET /v1/leaves?from=2&limit=2":             fmt.Sprintf(`{"version":3,"size":5,"root":"%s","block":2,"from":2,"leaves":["1","0"],"next":4}`, want.Root),
 		"GET /v1/status": fmt.Sprintf(`{"chainId":777,"contract":"0x00000000000000000000000000000000000c0de5","depth":3,"zeroValue":"0",`+
-			`"version":3,"size":5,"root":"%s","block":2,"headBlock":2,"targetVersion":3,"ready":true}`, want.Root),
+			`"version":3,"size":5,"root":"%s","block":2,"headBlock":2,"targetVersion":3,"ready":true,"name":"%s","kind":"treeline","trees":1}`,
+			want.Root, simchain.Contract),
 	} {
 		if got := strings.TrimSpace(ask(s, request).Body.String()); got != body {
 			t.Errorf("%s:\n got %s\nwant %s", request, got, body)

@@ -3,6 +3,7 @@ package server
 import (
 	"fmt"
 	"net/http"
+	"strings"
 )
 
 const maxExports = 2
@@ -11,14 +12,21 @@ func (s *Server) snapshot(w http.ResponseWriter, r *http.Request) error {
 	if _, err := parseQuery(r); err != nil {
 		return err
 	}
+	view, err := s.soundView(r)
+	if err != nil {
+		return err
+	}
 	if err := s.exports.take(); err != nil {
 		return err
 	}
 	defer s.exports.release()
-	view, header := s.indexer.View(), w.Header()
+	file, header := "treeline", w.Header()
+	if treeName(r) != "" {
+		file += "-" + strings.ReplaceAll(view.Identity().Name(), ":", "-")
+	}
 	header["Cache-Control"] = noStore
 	header.Set("Content-Type", "application/octet-stream")
-	header.Set("Content-Disposition", fmt.Sprintf(`attachment; filename="treeline-%d.snapshot"`, view.State().Version))
+	header.Set("Content-Disposition", fmt.Sprintf(`attachment; filename="%s-%d.snapshot"`, file, view.State().Version))
 	// With the length announced, a reply that breaks off cannot pass for a whole one.
 	header.Set("Content-Length", fmt.Sprint(view.SnapshotSize()))
 	if err := view.WriteSnapshot(pacedWriter{w}); err != nil {

@@ -18,10 +18,27 @@ func stateQuery(r *http.Request, others ...string) (url.Values, error) {
 	return parseQuery(r, append(others, "version", "root")...)
 }
 
-// viewFor returns the state that the version or root parameter names, or else the latest.
+// viewFor returns the state of the request's tree that the version or root parameter names, or else the latest.
 // It may queue, so check the rest of the request first.
 func (s *Server) viewFor(r *http.Request, query url.Values) (*indexer.View, error) {
-	view := s.indexer.View()
+	latest, err := s.indexer.ViewOf(treeName(r))
+	if err != nil {
+		return nil, err
+	}
+	return s.stateFor(r, query, latest)
+}
+
+// soundView returns the latest view of the request's tree, unless that has diverged.
+func (s *Server) soundView(r *http.Request) (*indexer.View, error) {
+	view, err := s.indexer.ViewOf(treeName(r))
+	if err != nil {
+		return nil, err
+	}
+	return view, view.Err()
+}
+
+// stateFor is viewFor, given the tree's latest view.
+func (s *Server) stateFor(r *http.Request, query url.Values, view *indexer.View) (*indexer.View, error) {
 	switch byVersion, byRoot := query.Has("version"), query.Has("root"); {
 	case byVersion && byRoot:
 		return nil, refuse(api.CodeBadRequest, "give version or root, not both")
@@ -53,7 +70,11 @@ func (s *Server) inTurn(r *http.Request, past func(*indexer.View) (*indexer.View
 		if err := s.pastStates.await(r.Context()); err != nil {
 			return nil, err
 		}
-		latest := s.indexer.View()
+		latest, err := s.indexer.ViewOf(treeName(r))
+		if err != nil {
+			s.pastStates.release()
+			return nil, err
+		}
 		view, err := past(latest)
 		if s.pastStates.release(); !errors.Is(err, indexer.ErrClosed) {
 			return view, err

@@ -1,9 +1,12 @@
 package server
 
 import (
+	"cmp"
 	"net/http"
 
+	"github.com/treeline/treeline/indexer"
 	"github.com/treeline/treeline/indexer/api"
+	"github.com/treeline/treeline/indexer/protocol/treeline"
 )
 
 func (s *Server) health(w http.ResponseWriter, _ *http.Request) error {
@@ -26,14 +29,48 @@ func (s *Server) status(w http.ResponseWriter, r *http.Request) error {
 	if _, err := parseQuery(r); err != nil {
 		return err
 	}
-	status := s.indexer.Status()
+	name := treeName(r)
+	status, err := s.indexer.StatusOf(name)
+	switch {
+	case err == nil:
+		return reply(w, statusOf(status))
+	case name != "":
+		return err
+	}
+	whole := statusOf(s.indexer.Status())
+	return reply(w, overview{whole.ChainID, whole.Block, whole.HeadBlock, whole.Ready, whole.Error, whole.Trees})
+}
+
+// overview is the part of an api.Status that is about no one tree. Zeros in the rest could pass for a tree's.
+type overview struct {
+	ChainID   uint64 `json:"chainId"`
+	Block     uint64 `json:"block"`
+	HeadBlock uint64 `json:"headBlock"`
+	Ready     bool   `json:"ready"`
+	Error     string `json:"error,omitempty"`
+	Trees     uint64 `json:"trees"`
+}
+
+func statusOf(status indexer.Status) api.Status {
 	body := api.Status{
 		ChainID: status.ChainID, Contract: status.Contract, Depth: status.Depth, ZeroValue: status.ZeroValue, Lean: status.Lean,
 		Version: status.Version, Size: status.Size, Root: status.Root, Block: status.Block,
 		HeadBlock: status.HeadBlock, TargetVersion: status.TargetVersion, Ready: status.Ready,
+		Name: status.Name(), Tree: status.Tree, Kind: cmp.Or(status.Kind, treeline.Protocol.Kind()), Trees: status.Trees,
 	}
 	if status.Fault != nil {
 		body.Error = status.Fault.Error()
 	}
-	return reply(w, body)
+	if status.Diverged.Version > 0 {
+		body.Diverged = &status.Diverged
+	}
+	return body
+}
+
+// inSync reports whether the request's tree is. If there is no such tree, it speaks for the indexer.
+func (s *Server) inSync(r *http.Request) bool {
+	if status, err := s.indexer.StatusOf(treeName(r)); err == nil {
+		return status.Ready
+	}
+	return s.indexer.Status().Ready
 }

@@ -1,16 +1,12 @@
 package server
 
 import (
-	"cmp"
 	"errors"
-	"fmt"
 	"net/http"
-	"strings"
 	"time"
 
 	"github.com/treeline/treeline/indexer"
 	"github.com/treeline/treeline/indexer/api"
-	"github.com/treeline/treeline/indexer/chain"
 )
 
 const (
@@ -18,12 +14,18 @@ const (
 	heartbeat  = 15 * time.Second
 	// maxLead is how many blocks another replica may be ahead of one that is in sync.
 	maxLead = 128
+	// idleRest follows a commit that had nothing for a stream, so that busy trees cannot keep an idle tree's streams busy.
+	idleRest = 100 * time.Millisecond
 )
 
 // stream has no queue. Each client reads the change log at its own pace, so a
 // slow one holds only one piece, and the sync loop never waits for it.
 func (s *Server) stream(w http.ResponseWriter, r *http.Request) error {
-	view := s.indexer.View()
+	view, err := s.indexer.ViewOf(treeName(r))
+	if err != nil {
+		return err
+	}
+	name := view.Identity().Name() // on a short route too, the stream outlasts the arrival of a second tree
 	feed, err := openFeed(r, view)
 	if err == nil {
 		_, err = feed.advance(view, s.indexer.Status) // what can be refused is refused with a status
@@ -42,8 +44,9 @@ func (s *Server) stream(w http.ResponseWriter, r *http.Request) error {
 
 	ticker := time.NewTicker(heartbeat)
 	defer ticker.Stop()
-	for more := true; r.Method != http.MethodHead && feed.flush(w) == nil && err == nil; {
+	for more, rest := true, time.Duration(0); r.Method != http.MethodHead && feed.flush(w) == nil && err == nil; {
 		if !more {
+			time.Sleep(rest)
 			select {
 			case <-view.Stale():
 			case <-ticker.C:
@@ -52,121 +55,21 @@ func (s *Server) stream(w http.ResponseWriter, r *http.Request) error {
 				return nil
 			}
 		}
-		view = s.indexer.View()
-		if more, err = feed.advance(view, s.indexer.Status); err != nil {
-			_, failure := s.explain(err)
+		var latest *indexer.View
+		switch latest, err = s.indexer.ViewOf(name); {
+		case err == nil:
+			view, feed.goneSince = latest, time.Time{}
+			more, err = feed.advance(view, s.indexer.Status)
+		case errors.Is(err, indexer.ErrUnknownTree) && feed.awaitTree():
+			more, err = false, nil // view stays stale, so the next look comes after a rest
+		}
+		if err != nil {
+			_, failure := s.explain(r, err)
 			feed.add(api.EventFailure, failure)
 		}
+		if rest = 0; !more && len(feed.pending) == 0 && treeName(r) != "" || !feed.goneSince.IsZero() {
+			rest = idleRest
+		}
 	}
 	return nil
-}
-
-// feed is one client's place in the history, and the events that it has yet to be sent.
-type feed struct {
-	mark    chain.Mark
-	pending []byte
-
-	// While mark is ahead of the indexer: its head, and since when it has been in sync there.
-	head      uint64
-	headSince time.Time
-}
-
-// openFeed resumes after an event's ID, or starts at a version, or else at the present.
-func openFeed(r *http.Request, view *indexer.View) (*feed, error) {
-	query, err := parseQuery(r, "from", "after")
-	if err != nil {
-		return nil, err
-	}
-	// A browser reconnects to the same URL, so the header outranks the query.
-	if id := cmp.Or(r.Header.Get("Last-Event-ID"), query.Get("after")); id != "" {
-		mark, err := parseEventID(id)
-		return &feed{mark: mark}, err
-	}
-	from, _, err := parsePage(query, view.State().Version+1)
-	if err != nil {
-		return nil, err
-	}
-	states, err := view.States(max(from, 1)-1, 1)
-	if err == nil && len(states) == 0 {
-		err = fmt.Errorf("%w: a stream can start at version %d at the latest", indexer.ErrUnknownState, view.State().Version+1)
-	}
-	if err != nil {
-		return nil, err
-	}
-	f := new(feed)
-	if states[0].Version > 0 { // version 0 is on every branch, so its mark has no block
-		f.mark = chain.Mark{Version: states[0].Version, Block: states[0].Block}
-	}
-	f.add(api.EventStart, api.Position{Version: f.mark.Version})
-	return f, nil
-}
-
-// advance adds one piece of events, and reports whether there are more in this view.
-func (f *feed) advance(view *indexer.View, status func() indexer.Status) (more bool, err error) {
-	fork, err := view.Rejoin(f.mark)
-	if errors.Is(err, indexer.ErrAhead) {
-		if f.mayBeReached(status()) {
-			return false, nil
-		}
-		fork, err = view.Rejoin(chain.Mark{})
-	}
-	if err != nil {
-		return false, err
-	}
-	if fork.Version != f.mark.Version {
-		f.mark = fork
-		f.add(api.EventRollback, api.Position{Version: fork.Version})
-	}
-	for f.mark.Version < view.State().Version && len(f.pending) < pieceBytes {
-		changes, err := view.Changes(f.mark.Version, 1)
-		if err != nil {
-			return false, err
-		}
-		f.mark = chain.Mark{Version: changes[0].Version, Block: changes[0].Block}
-		f.add(api.EventChange, changeOf(changes[0]))
-	}
-	return f.mark.Version < view.State().Version, nil
-}
-
-// mayBeReached tells a client of a faster replica from one of a longer chain that is gone.
-// The ID cannot, so the head does: it must be close to the mark, and moving.
-func (f *feed) mayBeReached(status indexer.Status) bool {
-	if !status.Ready || f.mark.Block.Number <= status.HeadBlock {
-		f.headSince = time.Time{}
-		return true
-	}
-	if f.headSince.IsZero() || f.head != status.HeadBlock {
-		f.head, f.headSince = status.HeadBlock, time.Now()
-	}
-	return f.mark.Block.Number-f.head <= maxLead && time.Since(f.headSince) < heartbeat
-}
-
-func (f *feed) add(event api.EventType, data any) {
-	f.pending = fmt.Appendf(f.pending, "id: %d-%d-%s\nevent: %s\ndata: ", f.mark.Version, f.mark.Block.Number, f.mark.Block.Hash, event)
-	f.pending = append(appendJSON(f.pending, data), "\n\n"...)
-}
-
-func (f *feed) flush(w http.ResponseWriter) error {
-	_, err := pacedWriter{w}.Write(f.pending)
-	f.pending = nil
-	control := http.NewResponseController(w)
-	if err := cmp.Or(err, control.Flush()); err != nil {
-		return err
-	}
-	// HTTP/2 ends a reply at its deadline even while it is idle.
-	_ = control.SetWriteDeadline(time.Now().Add(heartbeat + stallTimeout))
-	return nil
-}
-
-// An event's ID names its branch as well as its version, so any replica can resume from it.
-func parseEventID(id string) (mark chain.Mark, err error) {
-	version, rest, _ := strings.Cut(id, "-")
-	number, hash, _ := strings.Cut(rest, "-")
-	var versionErr, numberErr error
-	mark.Version, versionErr = parseNumber("version", version)
-	mark.Block.Number, numberErr = parseNumber("block", number)
-	if cmp.Or(versionErr, numberErr, mark.Block.Hash.UnmarshalText([]byte(hash))) != nil {
-		return mark, refuse(api.CodeBadRequest, "%.120q is not the ID of an event", id)
-	}
-	return mark, nil
 }
