@@ -89,7 +89,7 @@ func wantArgs(c *cli.Context, count int) error {
 
 func needFlags(c *cli.Context, flags ...string) error {
 	for _, flag := range flags {
-		if !c.IsSet(flag) || c.String(flag) == "" {
+		if !c.IsSet(flag) || len(valuesOf(c, flag)) == 0 {
 			return misuse(c, c.Command.Name+" needs --"+flag)
 		}
 	}

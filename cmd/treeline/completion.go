@@ -19,6 +19,8 @@ var completionScripts embed.FS
 var choices = map[string][]string{
 	"--format":   {"treeline", "zk-kit", "circom"},
 	"--follow":   {"latest", "safe", "finalized"},
+	"--kind":     kindNames(),
+	"--contract": deploymentNames(),
 	"grant":      roleNames,
 	"revoke":     roleNames,
 	"completion": {"bash", "zsh", "fish"},

@@ -15,7 +15,7 @@ import (
 	"github.com/treeline/treeline/indexer/source"
 )
 
-// endpointFlags are read by sourceOf.
+// endpointFlags are read by endpointsOf.
 func endpointFlags(defaults ...string) []cli.Flag {
 	return []cli.Flag{
 		rpcFlag(defaults...),
@@ -24,11 +24,11 @@ func endpointFlags(defaults ...string) []cli.Flag {
 }
 
 // followFlags are read by followingOf.
-func followFlags() []cli.Flag {
+func followFlags(contract, tree cli.Flag) []cli.Flag {
 	maxHeadAge := durationFlag("max-head-age", 0, "count the state as fresh only while the latest block is at most this old")
 	maxHeadAge.DefaultText = "what the chain's pace explains"
 	return append(endpointFlags(defaultRPC),
-		stringFlag("contract", "", "the tree's `ADDRESS` (required)"),
+		contract, kindFlag(), tree,
 		uintFlag("from-block", "search for it", "the `BLOCK` in which the contract was deployed"),
 		durationFlag("poll", indexer.DefaultPoll, "how often to ask for new blocks"),
 		stringFlag("follow", string(source.Latest), "the `HEAD` to follow: latest, safe or finalized"),
@@ -36,29 +36,28 @@ func followFlags() []cli.Flag {
 		maxHeadAge)
 }
 
-// sourceOf leaves the contract unset if --contract is.
-func sourceOf(c *cli.Context) (config source.Config, err error) {
-	config = source.Config{URLs: c.StringSlice("rpc"), Timeout: c.Duration("rpc-timeout"), Logger: loggerOf(c)}
+// endpointsOf returns a configuration that has no contract yet.
+func endpointsOf(c *cli.Context) (source.Config, error) {
+	config := source.Config{URLs: c.StringSlice("rpc"), Timeout: c.Duration("rpc-timeout"), Logger: loggerOf(c)}
 	if config.Timeout <= 0 {
 		return config, errors.New("--rpc-timeout must be longer than 0")
 	}
-	if c.IsSet("from-block") {
-		config.FromBlock = new(c.Uint64("from-block"))
-	}
-	if c.String("contract") != "" {
-		config.Contract, err = addressOf(c, "contract")
-	}
-	return config, err
+	return config, nil
 }
 
 // connectTo returns a source of the tree that a file is for, unless --contract names another.
 func connectTo(c *cli.Context, saved chain.Identity) (*source.Source, error) {
-	config, err := sourceOf(c)
+	config, err := endpointsOf(c)
 	if err != nil {
 		return nil, err
 	}
-	if c.String("contract") != "" && config.Contract != saved.Contract {
-		return nil, fmt.Errorf("--contract is %s, but the data is for %s", config.Contract, saved)
+	if c.String("contract") != "" {
+		if config.Contract, err = addressOf(c, "contract"); err != nil {
+			return nil, err
+		}
+		if config.Contract != saved.Contract {
+			return nil, fmt.Errorf("--contract is %s, but the data is for %s", config.Contract, saved)
+		}
 	}
 	config.Contract = saved.Contract
 	return source.New(config)
@@ -72,7 +71,10 @@ type following struct {
 
 func followingOf(c *cli.Context) (source.Config, following, error) {
 	how := following{source.Tag(c.String("follow")), c.Uint64("confirmations"), c.Duration("poll"), c.Duration("max-head-age")}
-	from, err := sourceOf(c)
+	from, err := endpointsOf(c)
+	if err == nil {
+		from.Contracts, err = contractsOf(c)
+	}
 	switch {
 	case how.poll <= 0:
 		err = errors.New("--poll must be longer than 0")
@@ -83,7 +85,7 @@ func followingOf(c *cli.Context) (source.Config, following, error) {
 }
 
 // showCatchUp shows progress whenever a follower is behind, until ctx ends.
-func showCatchUp(ctx context.Context, c *cli.Context, versions func() (reached, target uint64)) {
+func showCatchUp(ctx context.Context, c *cli.Context, measure func() (reached, target uint64)) {
 	meter, ticker := progress.New(c.App.ErrWriter, "catching up"), time.NewTicker(250*time.Millisecond)
 	defer meter.Done()
 	defer ticker.Stop()
@@ -93,11 +95,29 @@ func showCatchUp(ctx context.Context, c *cli.Context, versions func() (reached, 
 			return
 		case <-ticker.C:
 		}
-		if reached, target := versions(); reached >= target {
+		if reached, target := measure(); reached >= target {
 			meter.Done()
 		} else if reached != last { // a stall is the log's to report
 			meter.Set(reached, target)
 			last = reached
 		}
+	}
+}
+
+// catchUpOf measures a lone tree of Treeline's own in versions. Other logs do not say how many are to come, so it counts blocks.
+func catchUpOf(status func() indexer.Status, contracts int, confirmations uint64) func() (reached, target uint64) {
+	var first uint64 // the blocks before the contracts existed are no work
+	return func() (reached, target uint64) {
+		s := status()
+		if contracts == 1 && s.Trees == 1 && s.Kind == "" {
+			return s.IndexedVersion, s.TargetVersion
+		}
+		if s.Ready || first == 0 || s.Block < first {
+			first = s.Block
+		}
+		if s.Ready || s.HeadBlock < s.Block+confirmations {
+			return 0, 0
+		}
+		return s.Block - first, s.HeadBlock - confirmations - first
 	}
 }

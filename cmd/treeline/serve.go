@@ -28,10 +28,15 @@ const maxCacheMiB = 64 << 10
 func serveCommand() *cli.Command {
 	return &cli.Command{
 		Name:  "serve",
-		Usage: "mirror a tree, and serve its proofs over HTTP",
+		Usage: "mirror trees, and serve their proofs over HTTP",
 		Description: examples("It catches up, follows the chain, and resumes from --datadir after a restart.",
-			"treeline serve --rpc https://rpc.example --contract 0x... --datadir ./tree"),
-		Flags: append(followFlags(), stringFlag("datadir", "", "keep the mirror in `DIR` (required)"), listenFlag(), corsFlag(),
+			"treeline serve --rpc https://rpc.example --contract 0x... --datadir ./tree",
+			"treeline serve --rpc https://rpc.example --contract semaphore --datadir ./groups",
+			"treeline serve --rpc https://rpc.example --contract semaphore --tree 7 --tree 12 --datadir ./two-groups"),
+		Flags: append(followFlags(
+			listFlag("contract", "a contract's `ADDRESS`, or the name of a published one, such as semaphore; may be repeated (required)"),
+			listFlag("tree", "keep only the tree with this `ID`, or ADDRESS:ID among several contracts; may be repeated (default: every tree)")),
+			stringFlag("datadir", "", "keep the mirror in `DIR` (required)"), listenFlag(), corsFlag(),
 			intFlag("cache", levelstore.DefaultCacheSize>>20, "keep up to `MiB` of the tree in memory")),
 		Action: serve,
 	}
@@ -59,14 +64,11 @@ func serve(c *cli.Context) error {
 	defer listener.Close()
 	return indexAndServe(c, from, mirror, listener, func(ctx context.Context, ix *indexer.Indexer) error {
 		url := urlOf(listener)
-		if err := report(c, map[string]string{"indexer": url}, "serving proofs of %s at %s", from.Contract, url); err != nil {
+		if err := report(c, map[string]string{"indexer": url}, "serving proofs of %s at %s", describeContracts(from.Contracts), url); err != nil {
 			return err
 		}
 		defer leaveHint(mirror.Dir, url)()
-		showCatchUp(ctx, c, func() (uint64, uint64) {
-			status := ix.Status()
-			return status.IndexedVersion, status.TargetVersion
-		})
+		showCatchUp(ctx, c, catchUpOf(ix.Status, len(from.Contracts), how.confirmations))
 		return nil
 	})
 }

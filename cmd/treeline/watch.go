@@ -22,7 +22,9 @@ func watchCommand() *cli.Command {
 			"It replays every log, unless --from-frontier or --from-proof is given. Once --state exists, it resumes from there.",
 			"treeline watch --rpc https://rpc.example --contract 0x... --index 3 --state leaf.state",
 			"treeline watch --rpc https://rpc.example --contract 0x... --from-proof proof.json --state leaf.state"),
-		Flags: append(followFlags(),
+		Flags: append(followFlags(
+			stringFlag("contract", "", "the contract's `ADDRESS`, or the name of a published one (required)"),
+			stringFlag("tree", "", "the tree's `ID`, where the contract has many")),
 			stringFlag("index", "", "the `INDEX` of the leaf, which need not exist yet (required, unless --from-proof is given)"),
 			stringFlag("state", "", "keep the peer's state in `FILE` (required)"),
 			boolFlag("from-frontier", "start at the contract's present frontier, before the leaf is inserted"),
