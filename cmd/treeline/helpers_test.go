@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/ethereum/go-ethereum/common"
@@ -37,26 +38,35 @@ func newStack(t *testing.T, deployFlags string) *stack {
 	t.Setenv("TREELINE_RPC_LISTEN", "127.0.0.1:0")
 	s.contract = s.node.Open(s.node.URL, s.deploy(deployFlags))
 
+	s.serve("--datadir", s.dir, "--contract", s.contract.Address().Hex())
+	return s
+}
+
+// serve runs an indexer, and makes it the one that commands ask, until stop is called or the test ends.
+func (s *stack) serve(flags ...string) (stop func()) {
+	t := s.t
+	ctx, cancel := context.WithCancel(t.Context())
 	announcements, stdout := io.Pipe()
-	args := []string{"treeline", "serve", "--json", "--poll=10ms", "--datadir", s.dir, "--contract", s.contract.Address().Hex()}
 	exited := make(chan int)
 	go func() {
-		status := run(t.Context(), args, nil, stdout, t.Output())
+		status := run(ctx, append([]string{"treeline", "serve", "--json", "--poll=10ms"}, flags...), nil, stdout, t.Output())
 		stdout.Close()
 		exited <- status
 	}()
-	t.Cleanup(func() {
+	stop = sync.OnceFunc(func() {
+		cancel()
 		if status := <-exited; status != 0 {
 			t.Errorf("serve exited with status %d", status)
 		}
 	})
+	t.Cleanup(stop)
 	var announced struct{ Indexer string }
 	if err := json.NewDecoder(announcements).Decode(&announced); err != nil {
 		t.Fatal(err)
 	}
 	t.Setenv("TREELINE_INDEXER", announced.Indexer)
 	t.Setenv("TREELINE_WAIT", "30s")
-	return s
+	return stop
 }
 
 func (s *stack) deploy(flags string) common.Address {
