@@ -125,7 +125,7 @@ func TestEveryRouteRefusesAnUnknownParameter(t *testing.T) {
 	s := fiveSlots(t)
 	for _, route := range s.Server.Routes() {
 		if strings.Contains(route, " /v1/") {
-			reply := ask(s, strings.Replace(route, "{index}", "1", 1)+`?colour=3 {"indices":[1]}`)
+			reply := ask(s, strings.NewReplacer("{index}", "1", "{name}", simchain.Contract.Hex()).Replace(route)+`?colour=3 {"indices":[1]}`)
 			if reply.Code != http.StatusBadRequest || !strings.Contains(reply.Body.String(), "colour") {
 				t.Errorf("%s: %d %s", route, reply.Code, reply.Body)
 			}
