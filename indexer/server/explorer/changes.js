@@ -1,6 +1,6 @@
 // The list of recent changes, fed by the stream.
 
-import { get } from "./api.js";
+import { get, pathOf } from "./api.js";
 import { byId, html } from "./dom.js";
 import { linkTo } from "./query.js";
 import { grouped, range, shortened } from "./words.js";
@@ -12,17 +12,20 @@ const list = byId("changes");
 
 /** @type {EventSource | undefined} */
 let stream;
+/** @type {number | undefined} */
+let endedAt;
 
 /**
  * Opens the stream a few changes before the indexer's version, unless it is open.
  * @param {import("./api.js").Status} status
  * @param {() => void} onEvent
  */
-export async function followChanges({ version, zeroValue }, onEvent) {
-  if (stream) return;
+export async function followChanges({ version, zeroValue, diverged }, onEvent) {
+  // A diverged tree's stream ends after its last change, and there is no use in reading it twice.
+  if (stream || (diverged && endedAt === version)) return;
   // A replica has no changes from before its snapshot.
   const [oldest] = (await get("roots", { limit: "1" })).roots;
-  stream = new EventSource(`v1/stream?from=${Math.max(oldest.version, version - ROWS) + 1}`);
+  stream = new EventSource(`${pathOf("stream")}?from=${Math.max(oldest.version, version - ROWS) + 1}`);
   for (const [type, handle] of Object.entries({ start: clear, change: addChange, rollback: addRollback })) {
     stream.addEventListener(type, (event) => {
       handle(JSON.parse(event.data), zeroValue);
@@ -30,6 +33,8 @@ export async function followChanges({ version, zeroValue }, onEvent) {
       onEvent();
     });
   }
+  endedAt = undefined;
+  stream.addEventListener("failure", () => (endedAt = version));
   // Resuming would replay all that was missed, and only the last few are wanted.
   stream.addEventListener("error", stopChanges);
 }

@@ -12,6 +12,22 @@ let notes = {};
 
 const chosenFormat = () => /** @type {HTMLInputElement} */ (byId("formats").querySelector(":checked")).value;
 
+/** @type {Record<string, string>} */
+const OWN_FORMATS = { semaphore: "zk-kit", "privacy-pool": "privacy-pool" };
+let knownKind = "";
+
+/**
+ * Starts on the format that a kind's own tools take. After that the choice is the reader's.
+ * @param {string} kind
+ */
+export function chooseFormatFor(kind) {
+  if (kind === knownKind) return;
+  knownKind = kind;
+  const radio = /** @type {HTMLInputElement} */ (byId("formats").querySelector(`[value="${OWN_FORMATS[kind] ?? "treeline"}"]`));
+  radio.checked = true;
+  /** @type {HTMLElement} */ (radio.parentElement).hidden = false;
+}
+
 /**
  * @param {Record<string, object>} proofByFormat
  * @param {Record<string, string>} noteByFormat

@@ -14,9 +14,10 @@ import { counted, shortened } from "./words.js";
  * It throws if a reorg has replaced the state.
  * @param {import("./query.js").Query} query
  * @param {import("./api.js").State} state
+ * @param {string} kind
  * @returns {Promise<Found | Missing>}
  */
-export async function lookUp({ by, text }, state) {
+export async function lookUp({ by, text }, state, kind) {
   if (by === "index" && !/^\d{1,19}$/.test(text)) {
     return { reason: `“${shortened(text)}” is not an index. Give a slot's number, or choose Leaf to find a value.`, malformed: true };
   }
@@ -28,11 +29,12 @@ export async function lookUp({ by, text }, state) {
     by === "index" ? get(`proofs/${text}`, { version, format }) : get("proofs", { leaf: text, version, format });
   try {
     const proof = await prove("treeline");
-    const [zkKit, circom] = await Promise.all([prove("zk-kit"), prove("circom")]);
-    if ([proof, zkKit, circom].some(({ root }) => root !== state.root)) {
+    const names = ["zk-kit", "circom", ...(kind === "privacy-pool" ? [kind] : [])];
+    const others = await Promise.all(names.map(prove));
+    if ([proof, ...others].some(({ root, stateRoot }) => (root ?? stateRoot) !== state.root)) {
       throw new Refusal({ code: "unknown_state", message: "the chain reorganised" });
     }
-    return { proof, formats: { treeline: proof, "zk-kit": zkKit, circom } };
+    return { proof, formats: { treeline: proof, ...Object.fromEntries(names.map((name, i) => [name, others[i]])) } };
   } catch (error) {
     switch (error instanceof Refusal && error.code) {
       case "not_filled":
@@ -41,6 +43,8 @@ export async function lookUp({ by, text }, state) {
         return { reason: `The leaf at index ${text} was removed.` };
       case "unknown_leaf":
         return { reason: `No live leaf is ${shortened(text)}. It was never inserted, or has been updated or removed.` };
+      case "diverged":
+        return { reason: "The tree has diverged, so its contract would accept no proof." };
       case "bad_request":
         return { reason: `That is not a valid ${/** @type {Refusal} */ (error).message}.`, malformed: true };
       default:

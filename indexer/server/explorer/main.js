@@ -2,10 +2,13 @@
 
 import { get, Refusal } from "./api.js";
 import { followChanges, stopChanges } from "./changes.js";
+import { chooseFormatFor } from "./copy.js";
+import { byId } from "./dom.js";
+import { showList } from "./list.js";
 import { lookUp } from "./lookup.js";
 import { showProof, showVerdict } from "./proof.js";
 import { currentQuery, watchQuery } from "./query.js";
-import { showFailure, showStatus } from "./status.js";
+import { showFailure, showOverview, showStatus, showUnknownTree } from "./status.js";
 import { showTree } from "./tree.js";
 
 const POLL_MS = 2000;
@@ -13,7 +16,7 @@ const REST_MS = 100;
 /** Further behind than this many versions, the stream would be a flood. */
 const MAX_STREAMED_LAG = 100;
 
-/** @type {{subject: string, query: string, outcome: import("./proof.js").Outcome} | undefined} */
+/** @type {{subject: string, diverged: boolean, query: string, outcome: import("./proof.js").Outcome} | undefined} */
 let shown;
 let wake = () => {};
 
@@ -21,32 +24,53 @@ let wake = () => {};
 const subjectOf = ({ version, root }, query) => `${version} ${root} ${query}`;
 
 async function refresh() {
-  /** @type {import("./api.js").Status} */
+  /** @type {import("./api.js").Status | import("./api.js").Overview} */
   const status = await get("status");
-  if (shown?.subject !== subjectOf(status, location.hash)) await showState(status.lean);
-  showVerdict(shown?.outcome, status.ready ? undefined : "the indexer is not in sync");
+  if (!("name" in status)) {
+    showOnly("list");
+    await showList(status.trees);
+    return showOverview(status);
+  }
+  showOnly("tree");
+  if (shown?.subject !== subjectOf(status, location.hash) || shown.diverged !== Boolean(status.diverged)) await showState(status);
+  showVerdict(shown?.outcome, status.ready || status.diverged ? undefined : "the indexer is not in sync");
   // Browsers allow six connections to a host, so a hidden tab gives its own up.
   if (document.hidden || status.targetVersion - status.version > MAX_STREAMED_LAG) stopChanges();
   else await followChanges(status, () => wake());
   showStatus(status);
 }
 
+/** @param {"tree" | "list" | "nothing"} part */
+function showOnly(part) {
+  /** @type {HTMLElement} */ (document.querySelector("main")).dataset.shows = part;
+  byId("list").hidden = part !== "list";
+  if (part === "tree") return;
+  shown = undefined;
+  stopChanges();
+}
+
 /**
  * The drawing and the proof are of one state.
- * @param {boolean} [lean]
+ * @param {import("./api.js").Status} status
  */
-async function showState(lean) {
+async function showState({ lean, kind, diverged }) {
   const [hash, query] = [location.hash, currentQuery()];
   /** @type {import("./api.js").Frontier} */
   const frontier = await get("frontier");
-  const outcome = query && (await lookUp(query, frontier));
-  showTree({ ...frontier, lean }, outcome && "proof" in outcome ? outcome.proof.index : undefined);
+  const outcome = query && (await lookUp(query, frontier, kind));
+  showTree({ ...frontier, lean, kind }, outcome && "proof" in outcome ? outcome.proof.index : undefined);
+  chooseFormatFor(kind);
   showProof(outcome, frontier.size);
-  shown = { subject: subjectOf(frontier, hash), query: hash, outcome };
+  shown = { subject: subjectOf(frontier, hash), diverged: Boolean(diverged), query: hash, outcome };
 }
 
 /** @param {unknown} error */
 function reportFailure(error) {
+  if (error instanceof Refusal && error.code === "unknown_tree") {
+    showOnly("nothing");
+    return showUnknownTree(error);
+  }
+  if (error instanceof Refusal && error.code === "tree_required") return wake(); // a second tree has just come
   const reorged = error instanceof Refusal && error.code === "unknown_state";
   if (!reorged) showFailure(error);
   if (shown && shown.query !== location.hash) {

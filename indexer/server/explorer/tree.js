@@ -11,10 +11,10 @@ const canvas = byId("drawing");
 let drawn;
 
 /**
- * @param {import("./api.js").Frontier & {lean?: boolean}} frontier
+ * @param {import("./api.js").Frontier & {lean?: boolean, kind?: string}} frontier
  * @param {number} [index] the leaf whose path to draw
  */
-export function showTree({ size, peaks: values, lean }, index) {
+export function showTree({ size, peaks: values, lean, kind = "treeline" }, index) {
   const depth = values.length - 1;
   const peaks = peaksOf(size);
   const filling = size === 2 ** depth ? "full" : `${grouped(2 ** depth - size)} free`;
@@ -22,7 +22,7 @@ export function showTree({ size, peaks: values, lean }, index) {
   say("shape", `${shape} · ${counted(size, "leaf", "leaves")} under ${counted(peaks.length, "peak")} · ${filling}`);
   byId("legend-empty").hidden = Boolean(lean);
   byId("legend-lift").hidden = !lean;
-  byId("peak-values").hidden = size === 0;
+  byId("peak-values").hidden = size === 0 || kind !== "treeline"; // they are what only its frontier() returns
   byId("peaks").replaceChildren(...peaks.map(({ level, first, count }) =>
     nodeRow("peak", `Level ${level}`, `over ${range(first, count)}`, values[level])));
   drawn = { tree: { size, depth, lean }, index };
