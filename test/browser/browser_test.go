@@ -71,7 +71,12 @@ type page struct {
 // open fails the test at its end if the page logged an error, or asked anything of anyone but its indexer.
 func open(t *testing.T, chain *simchain.Chain, fragment string) *page {
 	t.Helper()
-	p := &page{t: t, Stack: indexertest.Start(t, chain, server.Config{})}
+	return openStack(t, indexertest.Start(t, chain, server.Config{}), fragment)
+}
+
+func openStack(t *testing.T, stack *indexertest.Stack, fragment string) *page {
+	t.Helper()
+	p := &page{t: t, Stack: stack}
 	proxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if p.down.Load() {
 			w.WriteHeader(http.StatusBadGateway)

@@ -31,7 +31,7 @@ export async function lookUp({ by, text }, state, kind) {
     const proof = await prove("treeline");
     const names = ["zk-kit", "circom", ...(kind === "privacy-pool" ? [kind] : [])];
     const others = await Promise.all(names.map(prove));
-    if ([proof, ...others].some(({ root, stateRoot }) => (root ?? stateRoot) !== state.root)) {
+    if ([proof, ...others].some(({ root }) => root !== state.root)) {
       throw new Refusal({ code: "unknown_state", message: "the chain reorganised" });
     }
     return { proof, formats: { treeline: proof, ...Object.fromEntries(names.map((name, i) => [name, others[i]])) } };
