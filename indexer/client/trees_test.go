@@ -36,7 +36,7 @@ func TestEachTreeHasItsOwnProofsAndHistory(t *testing.T) {
 	s.Sync(t)
 	all := must.Get(client.New(s.URL))
 	first := must.Get(all.Trees(ctx, "", 3))
-	trees := append(first.Trees, must.Get(all.Trees(ctx, *first.Next, 3)).Trees...)
+	trees := slices.Concat(first.Trees, must.Get(all.Trees(ctx, *first.Next, 3)).Trees)
 	if len(trees) != 4 || trees[0].Kind != "treeline" || trees[2].Kind != "semaphore" || trees[2].Tree != "1" || trees[3].Kind != "privacy-pool" {
 		t.Fatalf("the trees are %+v", trees)
 	}

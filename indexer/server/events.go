@@ -60,7 +60,7 @@ func (f *feed) advance(view *indexer.View, status func() indexer.Status) (more b
 	fork, err := view.Rejoin(f.mark)
 	if errors.Is(err, indexer.ErrAhead) {
 		if f.mayBeReached(status()) {
-			return false, nil
+			return false, view.Err() // a diverged tree will reach nothing
 		}
 		fork, err = view.Rejoin(chain.Mark{})
 	}

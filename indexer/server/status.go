@@ -70,7 +70,7 @@ func statusOf(status indexer.Status) api.Status {
 // inSync reports whether the request's tree is. If there is no such tree, it speaks for the indexer.
 func (s *Server) inSync(r *http.Request) bool {
 	if status, err := s.indexer.StatusOf(treeName(r)); err == nil {
-		return status.Ready
+		return status.Ready || status.Diverged.Version > 0 // waiting would not help
 	}
 	return s.indexer.Status().Ready
 }

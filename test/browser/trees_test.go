@@ -29,7 +29,6 @@ func TestTreesAreListedSearchedAndOpened(t *testing.T) {
 		t.Errorf("%d rows, under the headings %s", rows, others)
 	}
 	p.await("#trees li:nth-child(3)", group(1)+"semaphore2 slotsversion 2Diverged")
-	//SHOT list
 	p.click("#next-page")
 	p.await("#trees li:last-child", simchain.Pool.Hex()+"privacy-pool")
 
@@ -48,7 +47,6 @@ func TestTreesAreListedSearchedAndOpened(t *testing.T) {
 	if excess := eval[int](p, `document.documentElement.scrollWidth - document.documentElement.clientWidth`); excess > 0 {
 		t.Errorf("the list is %d px too wide for a phone", excess)
 	}
-	//SHOT phone
 	p.do(chromedp.EmulateViewport(1200, 900))
 	p.visit(eval[string](p, `document.querySelector("#trees a").search`) + "#index=1")
 	p.await("#contract", "semaphore tree 7 of")
@@ -60,18 +58,15 @@ func TestTreesAreListedSearchedAndOpened(t *testing.T) {
 	p.Sync(t)
 	p.await("#changes", "Updated 0")
 	p.await("#root", p.Trees(0)[group(7)].Root.String())
-	//SHOT group
 
 	p.visit("?tree=" + group(1) + "#index=0")
 	p.await("#fault", "diverged at version 3")
 	p.await("#verdict", "no proof")
 	p.await("#changes", "Inserted 1")
-	//SHOT diverged
 
 	p.visit("?tree=" + simchain.Pool.Hex() + "#index=2")
 	p.await("#verdict", "Index 2 at version 3")
 	p.await("#formats label:has(:checked)", "privacy-pool")
-	//SHOT pool
 
 	p.visit("?tree=" + group(99))
 	p.await("#fault", "unknown tree")
