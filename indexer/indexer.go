@@ -19,7 +19,7 @@ import (
 	"github.com/treeline/treeline/tree/levelstore"
 )
 
-// DefaultPoll is how often the chain is asked for news.
+// DefaultPoll is how often the chain is asked for news, until its pace is known.
 const DefaultPoll = follow.DefaultPoll
 
 // Config says where to keep the mirror, and how closely to follow the chain.
@@ -30,7 +30,7 @@ type Config struct {
 	Follow source.Tag
 	// Confirmations is how many blocks to stay behind that head.
 	Confirmations uint64
-	// Poll defaults to DefaultPoll.
+	// Poll is how often the chain is asked for news. By default it is asked when a block is due, and then every DefaultPoll.
 	Poll time.Duration
 	// MaxHeadAge is how old the chain's latest block may be while the indexer is ready.
 	// By default that follows from the chain's own pace, and has no limit on a development chain.

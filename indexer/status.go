@@ -14,6 +14,9 @@ type Status struct {
 	Block uint64
 	// HeadBlock is the followed head, before confirmations.
 	HeadBlock uint64
+	// ScannedBlock is how far the logs have been read. While Searching for a contract's first log, it goes down.
+	ScannedBlock uint64
+	Searching    bool
 	// Ready means that the View was at the followed block a moment ago.
 	Ready bool
 	// Fault is why the indexer cannot go on, or nil.
@@ -74,7 +77,7 @@ func (ix *Indexer) statusAround(look func()) Status {
 	status := Status{
 		Identity: chain.Identity{ChainID: e.catalog.ChainID}, Block: max(e.catalog.Progress.NextBlock, 1) - 1, Trees: e.catalog.trees(),
 		HeadBlock: health.Head, Ready: health.Ready && ix.follower.Health().Ready, Fault: health.Fault,
-		Reorgs: health.Reorgs, RPCErrors: ix.source.Failures(),
+		ScannedBlock: health.Scan.Block, Searching: health.Scan.Searching, Reorgs: health.Reorgs, RPCErrors: ix.source.Failures(),
 	}
 	if lone != nil {
 		status.IndexedVersion = ix.store.indexed.Load()

@@ -74,7 +74,8 @@ func (r *replica) Apply(batches iter.Seq2[follow.Batch, error]) error {
 }
 
 func (r *replica) onlyIdled(to follow.Position) bool {
-	return to.State == r.written.State && to.Verified == r.written.Verified && to.NextBlock < r.written.NextBlock+idleBlocks
+	return to.State == r.written.State && to.Verified == r.written.Verified && to.SearchFrom == r.written.SearchFrom &&
+		to.NextBlock < r.written.NextBlock+idleBlocks
 }
 
 // Rewind implements follow.Replica.

@@ -56,6 +56,10 @@ type Config struct {
 	FromBlock *uint64
 	// Timeout bounds one call. The default is DefaultTimeout.
 	Timeout time.Duration
+	// MaxRate caps the calls a second to each endpoint. By default the source finds the endpoint's limit by itself.
+	MaxRate float64
+	// MaxInFlight caps the calls that an endpoint has at once. The default is 16.
+	MaxInFlight int
 	// Transport carries HTTP calls. The default is like http.DefaultTransport.
 	Transport http.RoundTripper
 	// Logger defaults to slog.Default.
@@ -87,7 +91,10 @@ func (s *Source) remote() *remote.Source { return (*remote.Source)(s) }
 // New checks the configuration. It connects on first use.
 func New(config Config) (*Source, error) {
 	log := cmp.Or(config.Logger, slog.Default())
-	pool, err := rpc.New(rpc.Config{URLs: config.URLs, Timeout: cmp.Or(config.Timeout, DefaultTimeout), Transport: config.Transport, Logger: log})
+	pool, err := rpc.New(rpc.Config{
+		URLs: config.URLs, Timeout: cmp.Or(config.Timeout, DefaultTimeout), MaxRate: config.MaxRate, MaxInFlight: config.MaxInFlight,
+		Transport: config.Transport, Logger: log,
+	})
 	if err != nil {
 		return nil, err
 	}

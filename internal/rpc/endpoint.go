@@ -29,11 +29,11 @@ type Endpoint struct {
 	lastAnswer atomic.Int64
 	shut       atomic.Pointer[error]
 
-	scanning sync.Mutex // guards window
-	window   window
+	slots chan struct{} // one for each call in flight
 
 	connecting chan struct{} // a lock that can be given up on
 	mu         sync.Mutex
+	window     window
 	connection connection // nil until its chain ID has been checked
 }
 
@@ -42,7 +42,10 @@ func newEndpoint(pool *Pool, raw string) (*Endpoint, error) {
 	if err != nil || u.Host == "" || !slices.Contains([]string{"http", "https", "ws", "wss"}, u.Scheme) {
 		return nil, errors.New("it must be a URL that starts with http://, https://, ws:// or wss:// and names a host")
 	}
-	return &Endpoint{pool: pool, url: u, raw: raw, window: newWindow(), connecting: make(chan struct{}, 1)}, nil
+	return &Endpoint{
+		pool: pool, url: u, raw: raw, pacer: pacer{ceiling: pool.config.MaxRate}, window: newWindow(),
+		slots: make(chan struct{}, pool.config.MaxInFlight), connecting: make(chan struct{}, 1),
+	}, nil
 }
 
 // String returns the scheme and the host, which are all that may be shown.
@@ -83,6 +86,7 @@ func (e *Endpoint) Answers(question, control Question) (bool, error) {
 
 func (e *Endpoint) retry(ctx context.Context, method string, use func(connection) error) error {
 	var seen congestion
+	defer e.pacer.enter()()
 	for tries := 1; ; tries++ {
 		err := e.attempt(ctx, method, use)
 		refusal, refused := errors.AsType[*Refusal](err)
@@ -138,6 +142,12 @@ func (e *Endpoint) attempt(ctx context.Context, method string, use func(connecti
 
 // exchange sends one request when its turn has come.
 func (e *Endpoint) exchange(ctx context.Context, c connection, result any, method string, args []any) error {
+	select {
+	case e.slots <- struct{}{}:
+		defer func() { <-e.slots }()
+	case <-ctx.Done():
+		return ctx.Err()
+	}
 	if err := e.pacer.wait(ctx); err != nil {
 		return err
 	}

@@ -66,34 +66,40 @@ func (r Range) Width() uint64 { return r.Last - r.First + 1 }
 // Logs reads as many blocks as the node allows. pick chooses which, given a width,
 // and the range that was read is returned. recent is a block that the node cannot have pruned.
 func (e *Endpoint) Logs(ctx context.Context, filter Filter, recent uint64, pick func(width uint64) Range) ([]Log, Range, error) {
-	e.scanning.Lock()
-	defer e.scanning.Unlock()
-	for before := e.window; ; {
-		blocks := pick(e.window.blocks)
+	for before := e.currentWindow(); ; {
+		blocks := pick(e.currentWindow().blocks)
 		logs, err := e.rangeLogs(ctx, filter, blocks)
 		switch {
 		case err == nil:
-			e.window.answered(blocks.Width(), replySize(logs))
+			e.changeWindow(func(w *window) { w.answered(blocks.Width(), replySize(logs)) })
 			return logs, blocks, nil
 		case ctx.Err() != nil:
 			return nil, blocks, err
 		case Refused(err) && blocks.Width() == 1:
-			e.window = before // the width was not to blame
+			e.changeWindow(func(w *window) { *w = before }) // the width was not to blame
 			logs, err = e.refusedBlock(ctx, filter, blocks.First, recent, err)
 			return logs, blocks, err
 		}
 		// Some endpoints hang up or time out on a query that is too large, so that narrows it too.
-		if e.window.refused(blocks.Width()); !Refused(err) {
+		if e.Narrow(blocks.Width()); !Refused(err) {
 			return nil, blocks, err
 		}
 	}
 }
 
-// Narrow notes that a reply to a query of this width lacked logs: it may have been cut to a fixed count.
-func (e *Endpoint) Narrow(width uint64) {
-	e.scanning.Lock()
-	defer e.scanning.Unlock()
-	e.window.refused(width)
+// Narrow notes that a query of this width failed, or that its reply lacked logs: it may have been cut to a fixed count.
+func (e *Endpoint) Narrow(width uint64) { e.changeWindow(func(w *window) { w.refused(width) }) }
+
+func (e *Endpoint) changeWindow(change func(*window)) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	change(&e.window)
+}
+
+func (e *Endpoint) currentWindow() window {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	return e.window
 }
 
 // BlockLogs reads one block.
@@ -112,7 +118,7 @@ func (e *Endpoint) TryLogs(ctx context.Context, filter Filter, block uint64) ([]
 
 // rangeLogs does not repeat a refused query that is wider than any that was answered: asking for less is the likelier cure.
 func (e *Endpoint) rangeLogs(ctx context.Context, filter Filter, blocks Range) ([]Log, error) {
-	if blocks.Width() > max(e.window.good, 1) {
+	if blocks.Width() > max(e.currentWindow().good, 1) {
 		logs, err := e.logs(ctx, e.Try, filter, blocks)
 		if refusal, refused := errors.AsType[*Refusal](err); err == nil || refused && !refusal.Hurried() || errors.Is(err, context.DeadlineExceeded) {
 			return logs, err

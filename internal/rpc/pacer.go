@@ -15,6 +15,10 @@ const (
 	longestStreak = 3 * time.Second
 	// A hold longer than this is worth changing endpoints for.
 	shortHold = 2 * time.Second
+	// While all calls are refused, those that wait take turns at this pace.
+	turn = 250 * time.Millisecond
+	// A bucket of tokens refuses no streak, but a share of the calls: at least this many in a second, and one for every few answers.
+	telltaleCount, fewAnswers = 5, 4
 )
 
 // pacer spaces an endpoint's calls. It finds a rate limit by experiment: calls were answered,
@@ -26,10 +30,14 @@ type pacer struct {
 	next      time.Time // the earliest start of a call
 	heldUntil time.Time
 	answers   []time.Time // those of the last second
+	refusals  []time.Time
 	streak    congestion
+	callers   int
+	calm      int // answers since the last streak
 
-	limit float64 // calls a second, or 0 while none is known
-	found time.Time
+	ceiling float64 // the user's, or 0
+	limit   float64 // calls a second, or 0 while none is known
+	found   time.Time
 }
 
 // congestion is a run of refusals.
@@ -44,14 +52,46 @@ func (p *pacer) wait(ctx context.Context) error {
 		p.mu.Lock()
 		now := time.Now()
 		pause := max(p.next.Sub(now), p.heldUntil.Sub(now))
-		if rate := p.rate(now); pause <= 0 && rate > 0 {
-			p.next = now.Add(time.Duration(float64(time.Second) / rate))
+		if pause <= 0 {
+			p.next = now.Add(p.spacing(now))
 		}
 		p.mu.Unlock()
 		if err := Sleep(ctx, pause); err != nil || pause <= 0 {
 			return err
 		}
 	}
+}
+
+func (p *pacer) spacing(now time.Time) (spacing time.Duration) {
+	for _, rate := range []float64{p.rate(now), p.ceiling} {
+		if rate > 0 {
+			spacing = max(spacing, time.Duration(float64(time.Second)/rate))
+		}
+	}
+	if p.crowded() {
+		return max(spacing, turn)
+	}
+	return spacing
+}
+
+func (p *pacer) crowded() bool { return p.streak.refusals >= telltaleStreak && p.callers > 1 }
+
+// enter counts a caller that will ask again if it is refused.
+func (p *pacer) enter() (leave func()) {
+	count := func(change int) {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		p.callers += change
+	}
+	count(1)
+	return func() { count(-1) }
+}
+
+// flights returns how many calls to have in flight. That starts low, so that few are lost when a limit is met.
+func (p *pacer) flights(most int) int {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return min(1+p.calm/8, most)
 }
 
 // rate returns the calls a second that are allowed now, or 0 for any number.
@@ -81,12 +121,12 @@ func (p *pacer) held() bool {
 func (p *pacer) answered() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.answers, p.streak = append(p.lastSecond(), time.Now()), congestion{}
+	p.answers, p.streak, p.calm = append(lastSecond(p.answers), time.Now()), congestion{}, p.calm+1
 }
 
-func (p *pacer) lastSecond() []time.Time {
-	first, _ := slices.BinarySearchFunc(p.answers, time.Now().Add(-time.Second), time.Time.Compare)
-	return p.answers[first:]
+func lastSecond(times []time.Time) []time.Time {
+	first, _ := slices.BinarySearchFunc(times, time.Now().Add(-time.Second), time.Time.Compare)
+	return times[first:]
 }
 
 // refused notes a refusal, and returns the worst congestion that its call has met.
@@ -94,9 +134,13 @@ func (p *pacer) refused(seen congestion) congestion {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.streak.refusals == 0 {
-		p.streak = congestion{began: time.Now(), before: len(p.lastSecond())}
+		p.streak = congestion{began: time.Now(), before: len(lastSecond(p.answers))}
 	}
-	if p.streak.refusals++; p.streak.refusals > seen.refusals {
+	p.refusals = append(lastSecond(p.refusals), time.Now())
+	if p.streak.refusals++; p.crowded() {
+		p.next, p.calm = time.Now().Add(turn), 0
+	}
+	if p.streak.refusals > seen.refusals {
 		return p.streak
 	}
 	return seen
@@ -107,10 +151,13 @@ func (p *pacer) cured(seen congestion) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	now, before := time.Now(), float64(seen.before)
+	answers, refusals := len(lastSecond(p.answers)), len(lastSecond(p.refusals))
 	switch probing := p.rate(now) > p.limit; {
 	case seen.refusals == 0, seen.began.Before(p.found):
 	case seen.refusals >= telltaleStreak && before >= 2 && now.Sub(seen.began) <= longestStreak:
 		p.limit, p.found = before, now
+	case refusals >= telltaleCount && answers >= telltaleCount && answers <= fewAnswers*refusals:
+		p.limit, p.found, p.refusals = float64(answers), now, nil
 	case probing && before >= 0.9*p.limit && before <= 1.5*p.limit:
 		p.found = now
 	}

@@ -29,10 +29,16 @@ type Config struct {
 	URLs []string
 	// Timeout bounds one attempt at a call.
 	Timeout time.Duration
-	// Transport carries HTTP calls. The default is http.DefaultTransport.
+	// MaxRate caps the calls a second to each endpoint, unless it is 0. MaxInFlight caps those that it has at once.
+	MaxRate     float64
+	MaxInFlight int
+	// Transport carries HTTP calls. The default is like http.DefaultTransport.
 	Transport http.RoundTripper
 	Logger    *slog.Logger
 }
+
+// DefaultMaxInFlight hides the latency of a distant endpoint.
+const DefaultMaxInFlight = 16
 
 // Pool is the endpoints of one chain. It is safe for concurrent use.
 type Pool struct {
@@ -47,6 +53,17 @@ type Pool struct {
 // New checks the URLs. It connects on first use.
 func New(config Config) (*Pool, error) {
 	config.Logger = cmp.Or(config.Logger, slog.Default())
+	const mostInFlight = 256
+	if config.MaxInFlight = cmp.Or(config.MaxInFlight, DefaultMaxInFlight); config.MaxInFlight < 0 || config.MaxInFlight > mostInFlight {
+		return nil, fmt.Errorf("the calls in flight must be from 1 to %d, not %d", mostInFlight, config.MaxInFlight)
+	}
+	if rate := config.MaxRate; rate != 0 && !(rate >= 0.1) {
+		return nil, fmt.Errorf("the calls a second must be at least 0.1, not %v", rate)
+	}
+	if standard, ok := http.DefaultTransport.(*http.Transport); ok && config.Transport == nil {
+		roomy := standard.Clone()
+		roomy.MaxIdleConnsPerHost, config.Transport = config.MaxInFlight, roomy
+	}
 	p := &Pool{config: config}
 	for i, url := range Split(config.URLs...) {
 		e, err := newEndpoint(p, url)

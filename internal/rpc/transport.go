@@ -13,9 +13,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	gethrpc "github.com/ethereum/go-ethereum/rpc"
 	"github.com/go-json-experiment/json"
-	"github.com/go-json-experiment/json/jsontext"
 )
 
 // connection makes JSON-RPC calls. When the endpoint answers with an error, that is a *Refusal.
@@ -105,38 +103,3 @@ func retryAfter(header string) time.Duration {
 	}
 	return 0
 }
-
-type websocketConnection struct{ client *gethrpc.Client }
-
-func dialWebsocket(ctx context.Context, target url.URL) (connection, error) {
-	// go-ethereum would send the password with its percent signs still in it.
-	login := http.Request{Header: http.Header{}}
-	if user := target.User; user != nil {
-		password, _ := user.Password()
-		login.SetBasicAuth(user.Username(), password)
-		target.User = nil
-	}
-	client, err := gethrpc.DialOptions(ctx, target.String(), gethrpc.WithHeaders(login.Header), gethrpc.WithWebsocketMessageSizeLimit(maxReplyBytes))
-	if err != nil {
-		return nil, err
-	}
-	return websocketConnection{client}, nil
-}
-
-func (c websocketConnection) call(ctx context.Context, result any, method string, args []any) error {
-	var raw jsontext.Value
-	err := c.client.CallContext(ctx, &raw, method, args...)
-	if coded, ok := errors.AsType[gethrpc.Error](err); ok {
-		refusal := &Refusal{Code: coded.ErrorCode(), Message: coded.Error()}
-		if detailed, ok := errors.AsType[gethrpc.DataError](err); ok {
-			refusal.Data, _ = json.Marshal(detailed.ErrorData()) // it came from JSON
-		}
-		return refusal
-	}
-	if err != nil {
-		return err
-	}
-	return decodeResult(raw, result)
-}
-
-func (c websocketConnection) close() { c.client.Close() }

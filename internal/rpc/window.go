@@ -1,12 +1,14 @@
 package rpc
 
+import "cmp"
+
 const (
 	initialWindow = 256
 	maxWindow     = 1 << 22
 	// targetReplyBytes is large enough to make a call's latency negligible.
 	targetReplyBytes = 4 << 20
 	// A limit is tried again after this many replies, and half as often each time that it holds.
-	firstCalm, longestCalm = 8, 64
+	firstCalm, longestCalm = 8, 128
 )
 
 // window is the number of blocks in one log query. It never reads an error's words.
@@ -17,9 +19,15 @@ type window struct {
 	bad    uint64 // 0 if none was refused
 
 	calm, untilRetry int
+	lastSize         int // of a reply
 }
 
 func newWindow() window { return window{blocks: initialWindow, calm: firstCalm} }
+
+func (w window) capped() bool { return w.bad > 0 }
+
+// safe is a width that is likely to be answered.
+func (w window) safe() uint64 { return min(w.blocks, cmp.Or(w.good, w.blocks)) }
 
 // refused notes that a query of width blocks failed, or came back incomplete.
 func (w *window) refused(width uint64) {
@@ -35,7 +43,7 @@ func (w *window) refused(width uint64) {
 
 // answered notes a reply of about size bytes to a query of width blocks.
 func (w *window) answered(width uint64, size int) {
-	if w.good = max(w.good, width); w.good >= w.bad {
+	if w.good, w.lastSize = max(w.good, width), size; w.good >= w.bad {
 		w.bad, w.calm = 0, firstCalm
 	}
 	switch {

@@ -23,19 +23,31 @@ func (t *trip) batches(ctx context.Context, at Position) iter.Seq2[Batch, error]
 	g, query := t.goal, t.query(at)
 	return func(yield func(Batch, error) bool) {
 		var batch Batch
-		words, opened := 0, time.Now()
+		words, opened, stopped := 0, time.Now(), false
 		flush := func() bool {
-			if len(batch.Changes) == 0 {
-				return true
+			if stopped || len(batch.Changes) == 0 && batch.Note == nil {
+				return !stopped
 			}
-			if err := t.place(ctx, &batch); err != nil {
-				yield(Batch{}, err)
-				return false
-			}
-			more := yield(batch, nil)
+			err := t.place(ctx, &batch)
+			stopped = !yield(batch, err) || err != nil
 			batch, words, opened = Batch{}, 0, time.Now()
-			return more
+			return !stopped
 		}
+		// A long stretch without changes is recorded too, so that a restart need not read it again.
+		record := func(scan Scan, note func(*Position)) error {
+			if t.noteScan(scan); time.Since(opened) >= batchWait {
+				if batch.Note = note; !flush() {
+					return context.Canceled
+				}
+			}
+			return nil
+		}
+		query.Passed = func(next uint64) error {
+			return record(Scan{Block: next - 1}, func(p *Position) { p.NextBlock, p.SearchFrom = min(next, g.Number+1), 0 })
+		}
+		query.Search = remote.Search{From: at.SearchFrom, Passed: func(block uint64) error {
+			return record(Scan{Block: block, Searching: true}, func(p *Position) { p.SearchFrom = block })
+		}}
 		for changes, err := range t.node.Changes(ctx, t.tree, query) {
 			if err != nil {
 				if flush() {
@@ -64,6 +76,9 @@ func (t *trip) batches(ctx context.Context, at Position) iter.Seq2[Batch, error]
 // place makes sure that the logs just read are of the same branch as the goal, and that the last of them has
 // the hash of a header. Only such a hash can later show a reorg: on some chains, logs carry hashes of their own.
 func (t *trip) place(ctx context.Context, batch *Batch) error {
+	if len(batch.Changes) == 0 {
+		return nil
+	}
 	if err := t.checkLogsRead(ctx); err != nil {
 		return err
 	}

@@ -24,7 +24,7 @@ import (
 	"github.com/treeline/treeline/internal/rpc"
 )
 
-// DefaultPoll is the pause between rounds.
+// DefaultPoll is the pause between rounds, until the chain's pace says when a block is due.
 const DefaultPoll = time.Second
 
 const (
@@ -39,7 +39,7 @@ const (
 type Config struct {
 	Tag           source.Tag
 	Confirmations uint64
-	Poll          time.Duration
+	Poll          time.Duration // 0 leaves it to the schedule
 	MaxHeadAge    time.Duration // 0 leaves it to the chain's pace
 	Logger        *slog.Logger
 }
@@ -53,8 +53,16 @@ type Health struct {
 	// Head is the block that the tag named, and Goal the state that a lone tree is to reach.
 	Head uint64
 	Goal chain.State
+	Scan Scan
 	// Reorgs counts the times that changes were rolled back.
 	Reorgs uint64
+}
+
+// Scan is how far the reading of logs has come.
+type Scan struct {
+	Block uint64
+	// Searching means that it goes downward, to find the first log.
+	Searching bool
 }
 
 // Follower keeps trees on the chain's state.
@@ -72,6 +80,7 @@ type Follower struct {
 	// shortRounds counts the rounds in a row that met a shorter chain.
 	shortRounds int
 	freshness   freshness
+	schedule    *schedule // nil if a poll interval is given
 	// statePruned means that the last round found no state at the followed block.
 	statePruned bool
 	// taggedBlock is the safe or finalized block that was last reached.
@@ -81,10 +90,11 @@ type Follower struct {
 	mendWidth uint64
 	mends     int
 
-	mu     sync.Mutex // guards the rest
-	health Health
-	faults int       // in a row
-	synced time.Time // when the goal that was last reached was read
+	mu      sync.Mutex // guards the rest
+	health  Health
+	faults  int // in a row
+	resting time.Duration
+	synced  time.Time // when the goal that was last reached was read
 }
 
 // New returns a follower of the one tree of a source.
@@ -104,9 +114,12 @@ func NewOfMany(src *source.Source, chainID uint64, trees Forest, config Config) 
 
 func newFollower(src *source.Source, chainID uint64, config Config) *Follower {
 	config.Tag = cmp.Or(config.Tag, source.Latest)
-	config.Poll = cmp.Or(config.Poll, DefaultPoll)
 	config.Logger = cmp.Or(config.Logger, slog.Default())
-	return &Follower{config: config, source: (*remote.Source)(src), chainID: chainID}
+	f := &Follower{config: config, source: (*remote.Source)(src), chainID: chainID}
+	if config.Poll == 0 {
+		f.config.Poll, f.schedule = DefaultPoll, new(schedule)
+	}
+	return f
 }
 
 // Run follows the chain until ctx ends. No fault stops it: it reports, waits and tries again.
@@ -123,21 +136,17 @@ func (f *Follower) Run(ctx context.Context) {
 	}
 	pauses := backoff.NewExponentialBackOff()
 	pauses.InitialInterval, pauses.Multiplier, pauses.MaxInterval = minPause, 2, maxPause
-	for {
+	for ctx.Err() == nil {
 		started := time.Now()
 		goalRead, err := f.round(ctx)
 		if ctx.Err() != nil {
 			return
 		}
-		f.report(err, goalRead)
-		pause := f.config.Poll - time.Since(started)
-		if err == nil {
+		if f.report(err, goalRead); err == nil {
 			pauses.Reset()
+			f.rest(ctx, started)
 		} else {
-			pause = pauses.NextBackOff()
-		}
-		if rpc.Sleep(ctx, pause) != nil {
-			return
+			_ = rpc.Sleep(ctx, pauses.NextBackOff()) // the loop sees if ctx has ended
 		}
 	}
 }
@@ -173,7 +182,7 @@ func (f *Follower) Health() Health {
 		health.Fault = waiting
 		return health
 	}
-	health.Ready = f.faults < faultsUntilUnready && !f.synced.IsZero() && time.Since(f.synced) < f.config.Poll+staleAfter
+	health.Ready = f.faults < faultsUntilUnready && !f.synced.IsZero() && time.Since(f.synced) < max(f.resting, f.config.Poll)+staleAfter
 	return health
 }
 
@@ -182,6 +191,8 @@ func (f *Follower) updateHealth(update func(*Health)) {
 	defer f.mu.Unlock()
 	update(&f.health)
 }
+
+func (f *Follower) noteScan(scan Scan) { f.updateHealth(func(h *Health) { h.Scan = scan }) }
 
 // Unready holds until the next round has succeeded.
 func (f *Follower) Unready() {

@@ -48,6 +48,8 @@ type Edit struct {
 type Progress struct {
 	// Unstarted lists the contracts whose first block is yet to be found. NextBlock then goes back to it.
 	Unstarted []common.Address `json:"unstarted,omitempty"`
+	// SearchFrom is how far down the search for each has come.
+	SearchFrom map[common.Address]uint64 `json:"searchFrom,omitempty"`
 	// FirstBlock is where the sweep began, and NextBlock where it goes on. The latter is 0 until it has begun.
 	FirstBlock uint64 `json:"firstBlock"`
 	NextBlock  uint64 `json:"nextBlock"`

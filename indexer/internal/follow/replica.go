@@ -58,6 +58,8 @@ type Position struct {
 	Cursor chain.Block `json:"cursor,omitzero"`
 	// NextBlock is where to look first for the next change.
 	NextBlock uint64 `json:"nextBlock,omitempty"`
+	// SearchFrom is how far down the search for the tree's first log has come, while it goes on.
+	SearchFrom uint64 `json:"searchFrom,omitempty"`
 	// Verified is the latest version whose root was checked against the chain.
 	// It lags only while catching up. Nothing later may be served.
 	Verified uint64 `json:"verified,omitempty"`
@@ -114,7 +116,7 @@ func (p Position) After(batch Batch, size uint64, root field.Element) (Position,
 			p.Origin = min(first, max(first-1, batch.Deployment))
 		}
 		last := &batch.Changes[n-1]
-		p.Behind, p.Diverged = p.Behind || p.HasDiverged(), chain.Divergence{}
+		p.Behind, p.Diverged, p.SearchFrom = p.Behind || p.HasDiverged(), chain.Divergence{}, 0
 		p.Version, p.Anchor, p.Cursor, p.NextBlock = last.Version, last.Block, last.Block, last.Block.Number
 		switch {
 		case last.Root == root && !batch.Unplaced:

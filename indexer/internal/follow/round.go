@@ -19,6 +19,8 @@ const (
 	plausibleJump = 64
 )
 
+var errNothingNew = errors.New("the head is as it was")
+
 // goal is the followed block, and when it was asked for.
 type goal struct {
 	remote.Header
@@ -47,11 +49,14 @@ func (f *Follower) round(ctx context.Context) (goalRead time.Time, err error) {
 		} else {
 			err = r.followForest(ctx)
 		}
-		if goalRead = r.goal.read; err != nil {
+		if goalRead = r.goal.read; err != nil && !errors.Is(err, errNothingNew) {
 			return err
 		}
-		if r.config.tagged() {
+		if r.config.tagged() && err == nil {
 			r.taggedBlock = r.goal.Number
+		}
+		if r.schedule != nil {
+			r.schedule.observe(r.head, r.goal.read, r.config.tagged())
 		}
 		return r.checkFresh(ctx)
 	})
@@ -95,6 +100,9 @@ func (r *round) readFollowed(ctx context.Context, reached uint64) (err error) {
 		}
 	}
 	r.updateHealth(func(h *Health) { h.Head = r.head.Number })
+	if r.nothingNew() {
+		return errNothingNew
+	}
 	if r.goal.Header = r.head; r.config.Confirmations > 0 {
 		r.goal.Header, err = r.node.Header(ctx, r.head.Number-min(r.head.Number, r.config.Confirmations))
 	}

@@ -3,7 +3,10 @@ package follow
 import (
 	"context"
 	"iter"
+	"maps"
 	"time"
+
+	"github.com/ethereum/go-ethereum/common"
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/remote"
@@ -78,7 +81,7 @@ func (r *round) start(ctx context.Context, p Progress) (Progress, error) {
 		needed, recent, err := r.hasLeaves(ctx, c)
 		if needed && err == nil {
 			var block uint64
-			block, err = r.node.FirstBlock(ctx, c, recent)
+			block, err = r.node.FirstBlock(ctx, c, recent, r.searchOf(address, &p))
 			first = min(first, block)
 		}
 		if err != nil {
@@ -91,9 +94,22 @@ func (r *round) start(ctx context.Context, p Progress) (Progress, error) {
 	case !p.Searched || first < p.FirstBlock:
 		p.FirstBlock, p.NextBlock = min(p.FirstBlock, first), min(p.NextBlock, first)
 	}
-	p.Unstarted, p.NextBlock = nil, max(p.NextBlock, 1)
+	p.Unstarted, p.SearchFrom, p.NextBlock = nil, nil, max(p.NextBlock, 1)
 	r.compareAnew(&p)
 	return p, r.forest.Commit(nil, p)
+}
+
+func (r *round) searchOf(contract common.Address, p *Progress) remote.Search {
+	recorded := time.Now()
+	return remote.Search{From: p.SearchFrom[contract], Passed: func(block uint64) error {
+		if r.noteScan(Scan{Block: block, Searching: true}); time.Since(recorded) < batchWait {
+			return nil
+		}
+		from := map[common.Address]uint64{}
+		maps.Copy(from, p.SearchFrom)
+		from[contract], p.SearchFrom, recorded = block, from, time.Now()
+		return r.forest.Commit(nil, *p)
+	}}
 }
 
 // hasLeaves spares the search for the first log of a contract that has none. It also returns a block at which the contract can be called.
@@ -129,6 +145,7 @@ func (r *round) swaths(ctx context.Context, blocks rpc.Range) iter.Seq2[swath, e
 				return
 			}
 			s.events, s.through = append(s.events, page.Events...), page.Blocks.Last
+			r.noteScan(Scan{Block: s.through})
 			for i := range page.Events {
 				words += wordsOf(&page.Events[i].Change)
 			}

@@ -24,12 +24,17 @@ type Query struct {
 	UntilBlock uint64
 	// Reread starts with the block of the last change, by its receipts if possible.
 	Reread bool
+	// Search is for when the tree's first log has to be found.
+	Search Search
+	// Passed, unless it is nil, is told where to go on from, once all before that block has been yielded. Its error ends the scan.
+	Passed func(next uint64) error
 }
 
 // bookmark lets a scan that failed in a long stretch without logs go on where it was.
 type bookmark struct {
 	tree           Tree
 	version, block uint64
+	unsifted       uint64
 }
 
 const (
@@ -65,6 +70,8 @@ type scan struct {
 	gap      bool // the next change should have shown up by now
 	lookback uint64
 	rescans  int
+	// unsifted is the block before which all ranges are read, since a change may have been passed over there.
+	unsifted uint64
 	pruned   error // set once After.Block has been moved past pruned history
 }
 
@@ -77,10 +84,10 @@ func (s *scan) done() bool {
 
 func (s *scan) run(ctx context.Context) (err error) {
 	if s.resume.tree == s.tree && s.resume.version == s.After.Version && (s.versioned || !s.Reread) {
-		s.StartBlock = max(s.StartBlock, s.resume.block)
+		s.StartBlock, s.unsifted = max(s.StartBlock, s.resume.block), s.resume.unsifted
 	}
 	if s.After.Version == 0 && s.StartBlock == 0 && !s.done() {
-		s.After.Block, err = s.firstBlock(ctx, s.tree, s.UntilBlock)
+		s.After.Block, err = s.firstBlock(ctx, s.tree, s.UntilBlock, s.Search)
 	}
 	if start := max(s.StartBlock, s.After.Block); err == nil && s.Reread && s.After.Version > 0 {
 		err = s.rereadLastBlock(ctx, true)
@@ -103,7 +110,13 @@ func (s *scan) run(ctx context.Context) (err error) {
 
 // goOn reads until it is done, or finds a gap.
 func (s *scan) goOn(ctx context.Context) error {
-	for page, err := range s.pages(ctx, s.tree.filter(s.tree.ID), rpc.Range{First: s.StartBlock, Last: s.UntilBlock}, s.UntilBlock) {
+	ahead := rpc.Scan{Filter: s.tree.filter(s.tree.ID), Blocks: rpc.Range{First: s.StartBlock, Last: s.UntilBlock}, Recent: s.UntilBlock}
+	if s.StartBlock < s.unsifted {
+		ahead.Blocks.Last = min(s.unsifted-1, s.UntilBlock)
+	} else if !s.Reread {
+		ahead.Sieve = s.sieveOf(s.UntilBlock, s.tree)
+	}
+	for page, err := range s.pages(ctx, ahead) {
 		if err == nil {
 			err = s.accept(page.Events)
 		}
@@ -112,7 +125,7 @@ func (s *scan) goOn(ctx context.Context) error {
 		}
 		if !s.gap {
 			s.StartBlock = page.Blocks.Last + 1
-			s.resume = bookmark{s.tree, s.After.Version, s.StartBlock}
+			s.resume = bookmark{s.tree, s.After.Version, s.StartBlock, s.unsifted}
 		}
 		if s.done() {
 			break
@@ -123,13 +136,18 @@ func (s *scan) goOn(ctx context.Context) error {
 		if s.gap {
 			break
 		}
+		if s.Passed != nil {
+			if err := s.Passed(s.StartBlock); err != nil {
+				return err
+			}
+		}
 	}
 	return nil
 }
 
 // goBack looks for the change that is missing, further back each time.
 func (s *scan) goBack(ctx context.Context) (err error) {
-	s.gap, s.resume = false, bookmark{}
+	s.gap, s.resume, s.unsifted = false, bookmark{}, max(s.unsifted, s.StartBlock+1)
 	s.StartBlock = min(s.StartBlock, s.UntilBlock)
 	s.StartBlock -= min(s.StartBlock, s.lookback)
 	s.lookback = min(16*s.lookback, s.UntilBlock)
@@ -137,7 +155,7 @@ func (s *scan) goBack(ctx context.Context) (err error) {
 		if s.rescans == 1 {
 			s.tree.Distrust() // it was given too late, or the chain was reset
 		}
-		if s.After.Block, err = s.firstBlock(ctx, s.tree, s.UntilBlock); err != nil {
+		if s.After.Block, err = s.firstBlock(ctx, s.tree, s.UntilBlock, s.Search); err != nil {
 			return err
 		}
 	}

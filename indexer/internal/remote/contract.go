@@ -29,6 +29,7 @@ type Contract struct {
 
 	deployment atomic.Pointer[uint64]
 	distrust   atomic.Int32
+	searched   atomic.Bool
 	searchFrom atomic.Pointer[uint64]
 }
 

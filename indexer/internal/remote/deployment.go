@@ -3,13 +3,11 @@ package remote
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/ethereum/go-ethereum/common/hexutil"
 
-	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/internal/rpc"
 )
@@ -38,7 +36,7 @@ func (c *Contract) Distrust() {
 
 // FirstBlock returns the block from which all of a contract's trees must be scanned. Since a tree of which
 // no log is seen would go unnoticed, it checks a given block against the old state, if the node has that.
-func (n *Node) FirstBlock(ctx context.Context, c *Contract, recent uint64) (uint64, error) {
+func (n *Node) FirstBlock(ctx context.Context, c *Contract, recent uint64, search Search) (uint64, error) {
 	if given := c.FromBlock; given != nil && *given > 0 && c.distrust.Load() == 0 {
 		var code hexutil.Bytes
 		if n.endpoint.Try(ctx, &code, "eth_getCode", c.Address, hexutil.Uint64(min(*given-1, recent))) == nil && len(code) > 0 {
@@ -49,7 +47,7 @@ func (n *Node) FirstBlock(ctx context.Context, c *Contract, recent uint64) (uint
 	if c.Protocol.Traits().Many {
 		first.ID = "0"
 	}
-	return n.deploymentBlock(ctx, c, recent, func() (*Tree, error) {
+	return n.deploymentBlock(ctx, c, recent, search, func() (*Tree, error) {
 		if c.Protocol.Traits().Many {
 			if _, counted, err := n.Count(ctx, c, recent); !counted || len(c.Only) > 0 && !slices.Contains(c.Only, first.ID) {
 				return nil, err
@@ -60,27 +58,30 @@ func (n *Node) FirstBlock(ctx context.Context, c *Contract, recent uint64) (uint
 }
 
 // firstBlock returns the block from which a tree must be scanned. The contract must exist at block recent.
-func (n *Node) firstBlock(ctx context.Context, t Tree, recent uint64) (uint64, error) {
+func (n *Node) firstBlock(ctx context.Context, t Tree, recent uint64, search Search) (uint64, error) {
 	if _, lone := n.Lone(); !lone && t.Protocol.Traits().Many {
-		return n.FirstBlock(ctx, t.Contract, recent)
+		return n.FirstBlock(ctx, t.Contract, recent, search)
 	}
-	return n.deploymentBlock(ctx, t.Contract, recent, func() (*Tree, error) { return &t, nil })
+	return n.deploymentBlock(ctx, t.Contract, recent, search, func() (*Tree, error) { return &t, nil })
 }
 
 // deploymentBlock returns the given block, or else searches. oldest returns the tree whose first event is
 // the first that matters, or nil if there is no telling.
-func (n *Node) deploymentBlock(ctx context.Context, c *Contract, recent uint64, oldest func() (*Tree, error)) (uint64, error) {
+func (n *Node) deploymentBlock(ctx context.Context, c *Contract, recent uint64, search Search, oldest func() (*Tree, error)) (uint64, error) {
 	if known := c.deployment.Load(); known != nil {
 		return *known, nil
 	}
 	if c.FromBlock != nil && c.distrust.Load() == 0 {
 		return *c.FromBlock, nil
 	}
+	if !c.searched.Swap(true) && search.From > 0 {
+		c.searchFrom.Store(&search.From)
+	}
 	block, exact, err := n.earliestCode(ctx, c, recent)
 	if err == nil && !exact {
 		var first *Tree
 		if first, err = oldest(); first != nil {
-			block, err = n.walkBack(ctx, *first, block, recent)
+			block, err = n.walkBack(ctx, *first, block, recent, search.Passed)
 		} else {
 			block = 0
 		}
@@ -107,6 +108,13 @@ func (n *Node) earliestCode(ctx context.Context, c *Contract, recent uint64) (bl
 	at := func(block uint64) rpc.Question {
 		return func(call rpc.Caller) error { return call(ctx, &code, "eth_getCode", c.Address, hexutil.Uint64(block)) }
 	}
+	// Most nodes keep the state of a few blocks or of very many, and one question tells which.
+	const few = 1024
+	if recent > few {
+		if kept, err := n.endpoint.Answers(at(recent-few), at(recent)); !kept {
+			return recent, false, unlessRefused(err)
+		}
+	}
 	exact = true
 	block, err = bisect(0, recent, func(block uint64) (bool, error) {
 		kept, err := n.endpoint.Answers(at(block), at(recent))
@@ -116,38 +124,27 @@ func (n *Node) earliestCode(ctx context.Context, c *Contract, recent uint64) (bl
 		exact = kept
 		return false, err
 	})
-	if rpc.Refused(err) { // it lacks the method, and the walk can do without
+	if err != nil {
+		return recent, false, unlessRefused(err)
+	}
+	if block == 0 && !n.logsAtOnce(ctx, c) { // more likely than a contract in the genesis block is a node that ignores which block is asked for
 		return recent, false, nil
 	}
-	return block, exact && (block == 0 || c.distrust.Load() < onlyLogs), err
+	return block, exact && (block == 0 || c.distrust.Load() < onlyLogs), nil
 }
 
-// walkBack reads logs from last downward, to a tree's first event.
-func (n *Node) walkBack(ctx context.Context, t Tree, last, recent uint64) (uint64, error) {
-	for {
-		logs, blocks, err := n.endpoint.Logs(ctx, t.filter(t.ID), recent, func(width uint64) rpc.Range {
-			return rpc.Range{First: last - min(last, width-1), Last: last}
-		})
-		var events []Event
-		if err == nil {
-			events, err = n.decode(ctx, logs)
-		}
-		if err != nil {
-			if !errors.Is(err, ErrPruned) {
-				t.searchFrom.Store(&last)
-			}
-			return 0, err
-		}
-		for _, e := range events {
-			if e.Tree == t.ID && (e.Kind == protocol.Create || e.Kind == chain.Insert && e.Index == 0 && !t.Protocol.Traits().IDInTopic) {
-				return e.Block.Number, nil
-			}
-		}
-		if blocks.First == 0 {
-			return 0, nil // the log was withheld, and the changes may yet be there
-		}
-		last = blocks.First - 1
+// unlessRefused is for a method that the node may lack, and the walk can do without.
+func unlessRefused(err error) error {
+	if rpc.Refused(err) {
+		return nil
 	}
+	return err
+}
+
+// logsAtOnce reports whether a contract has a log in the first block after the genesis.
+func (n *Node) logsAtOnce(ctx context.Context, c *Contract) bool {
+	logs, _ := n.endpoint.TryLogs(ctx, c.filter(), 1) // the walk does not need it
+	return len(logs) > 0
 }
 
 // bisect returns the first block from first on for which holds is true, or else last.

@@ -27,6 +27,10 @@ type Page struct {
 
 // Events reads the logs of all contracts in one scan. Nothing here shows whether a log is missing.
 func (n *Node) Events(ctx context.Context, blocks rpc.Range) iter.Seq2[Page, error] {
+	return n.pages(ctx, rpc.Scan{Filter: n.filterOfAll(), Blocks: blocks, Recent: blocks.Last, Sieve: n.sieveOfAll(blocks.Last)})
+}
+
+func (n *Node) filterOfAll() rpc.Filter {
 	filter := n.contracts[0].filter(n.contracts[0].Only...)
 	for _, c := range n.contracts[1:] {
 		filter.Addresses, filter.Second = append(filter.Addresses, c.Address), nil
@@ -36,24 +40,20 @@ func (n *Node) Events(ctx context.Context, blocks rpc.Range) iter.Seq2[Page, err
 			}
 		}
 	}
-	return n.pages(ctx, filter, blocks, blocks.Last)
+	return filter
 }
 
-// pages reads a range in order. recent is a block that the node cannot have pruned.
-func (n *Node) pages(ctx context.Context, filter rpc.Filter, blocks rpc.Range, recent uint64) iter.Seq2[Page, error] {
+func (n *Node) pages(ctx context.Context, scan rpc.Scan) iter.Seq2[Page, error] {
 	return func(yield func(Page, error) bool) {
-		for next := blocks.First; next <= blocks.Last; {
-			logs, read, err := n.endpoint.Logs(ctx, filter, recent, func(width uint64) rpc.Range {
-				return rpc.Range{First: next, Last: min(next+width-1, blocks.Last)}
-			})
-			page := Page{Blocks: read}
+		scan.Known = n.trail.take(scan.Filter)
+		for read, err := range n.endpoint.Pages(ctx, scan) {
+			page := Page{Blocks: read.Blocks}
 			if err == nil {
-				page.Events, err = n.decode(ctx, logs)
+				page.Events, err = n.decode(ctx, read.Logs)
 			}
 			if !yield(page, err) || err != nil {
 				return
 			}
-			next = read.Last + 1
 		}
 	}
 }

@@ -38,6 +38,7 @@ type Node struct {
 	endpoint *rpc.Endpoint
 	// bundle is how many calls go into one through Multicall3: 0 until that is known, and 1 where there is none.
 	bundle atomic.Int64
+	trail  trail
 }
 
 // New returns the source of some contracts.

@@ -87,7 +87,7 @@ func (n *Network) randomHabits() Habits {
 		MaxRange: pick(random, []uint64{0, 0, 0, 1, 5, 10}),
 		Before:   n.step, Reword: n.reword, Edit: n.falsify,
 	}
-	if random.IntN(6) == 0 {
+	if habits.IgnoresBlock = random.IntN(8) == 0; random.IntN(6) == 0 {
 		habits.PrunedBelow, habits.Pruned = random.Uint64N(n.chain.Height()+1), pick(random, []Pruned{Refused, Silent})
 	}
 	if random.IntN(3) == 0 {
