@@ -80,12 +80,13 @@ func (c *Chain) replaceMember(id, index uint64, leaf field.Element, asRemoval bo
 func (c *Chain) churnGroups(random *rand.Rand) {
 	count := c.pending.count(Groups)
 	id := random.Uint64N(count)
-	switch live, choice := c.pending.trees[TreeName(Groups, id)].Tree.Live(), random.IntN(8); {
+	group := c.pending.trees[TreeName(Groups, id)]
+	switch live, choice := group.Tree.Live(), random.IntN(8); {
 	case choice == 0 && count < mostGroups:
 		c.createGroup()
 	case choice < 4 || len(live) == 0:
 		c.addMembers(id, 1+random.IntN(2))
-	case choice < 6:
+	case choice < 6 && (len(live) > 1 || group.Version == 1): // or else two branches could come to one state, with different versions
 		c.replaceMember(id, pick(random, live), field.Element{}, choice == 4)
 	default:
 		c.replaceMember(id, pick(random, live), c.freshLeaves(1)[0], false)
