@@ -77,6 +77,9 @@ func readable(arg any) any {
 	if !isWord {
 		return arg
 	}
+	if role == roleIDs[RoleAdmin] {
+		return "DEFAULT_ADMIN_ROLE"
+	}
 	for _, name := range []string{"INSERTER_ROLE", "EDITOR_ROLE"} {
 		if role == crypto.Keccak256Hash([]byte(name)) {
 			return name
