@@ -26,10 +26,12 @@ const (
 // batch is the payload of one transaction of an insertJob: the first leaves of those that are left.
 type batch struct {
 	job     *insertJob
+	rest    []field.Element // the list from its first leaf on
+	keep    func(*Broadcast) error
 	call    message
 	count   int
 	pending *Broadcast // nil until it is signed
-	// whole means that no replacement will be recorded. A later run can then know one only by its equal leaves.
+	// whole means that it must keep its size: later batches follow it, or no replacement will be recorded.
 	whole bool
 }
 
@@ -42,14 +44,14 @@ func (b *batch) record(ctx context.Context, tx *types.Transaction, head uint64) 
 	}
 	if old := b.pending; old != nil {
 		next.Before, next.Replaces = old.Before, append(slices.Clone(old.Replaces), Replaced{old.Count, old.TxHash})
-	} else if b.job.save != nil {
+	} else {
 		state, err := b.job.stateAt(ctx, hexutil.Uint64(head))
 		if err != nil {
 			return err
 		}
 		next.Before = &state
 	}
-	if err := b.job.keep(next); err != nil {
+	if err := b.keep(next); err != nil {
 		return err
 	}
 	b.pending, b.job.nextNonce = next, tx.Nonce()+1
@@ -67,9 +69,11 @@ func (b *batch) halve(ctx context.Context, q quote) bool {
 	return err == nil
 }
 
+func (b *batch) undermined(ctx context.Context) bool { return b.job.undone(ctx) }
+
 func (b *batch) twin(other spender) bool {
 	return !b.job.counted(other.Hash) && slices.ContainsFunc(b.pending.counts(), func(count int) bool {
-		return other.carries(b.call.To, packInsert(b.job.rest()[:count]))
+		return other.carries(b.call.To, packInsert(b.rest[:count]))
 	})
 }
 
@@ -107,7 +111,7 @@ func (j *insertJob) fit(ctx context.Context, q quote, guess, most int) (*batch, 
 		default:
 			call := j.message(packInsert(leaves[:count]))
 			call.Gas = hexutil.Uint64(min(limit, q.gasCap(0)))
-			return &batch{job: j, call: call, count: count}, nil
+			return &batch{job: j, rest: j.rest(), keep: j.keep, call: call, count: count}, nil
 		}
 	}
 }

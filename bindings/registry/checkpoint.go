@@ -1,20 +1,13 @@
 package registry
 
 import (
-	"bytes"
-	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
-	"time"
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
 	"github.com/ethereum/go-ethereum/core/types"
-
-	"github.com/treeline/treeline/internal/rpc"
-	"github.com/treeline/treeline/tree/field"
 )
 
 // ErrCheckpointLost reports that the chain lacks what a Checkpoint records: it was reset or reorganised, or the endpoint is behind.
@@ -25,6 +18,9 @@ type Checkpoint struct {
 	Done []Insertion `json:"done"`
 	// Pending carries the leaves that follow those of Done. Its outcome was not seen.
 	Pending *Broadcast `json:"pending,omitempty"`
+	// Signed has what it takes to send a transaction of Done again after a reorg, by its hash.
+	// Here Raw lacks the calldata, which the list gives.
+	Signed map[common.Hash]Broadcast `json:"signed,omitempty"`
 }
 
 // Broadcast is a signed transaction that inserts Count leaves, and may have been sent.
@@ -81,128 +77,40 @@ func (c Checkpoint) sent() int {
 
 func (c Checkpoint) plausible() bool {
 	implausible := func(count int) bool { return count < 1 || count > math.MaxInt32 }
+	for _, signed := range c.Signed {
+		if slices.ContainsFunc(signed.counts(), implausible) {
+			return false
+		}
+	}
 	return !slices.ContainsFunc(c.Done, func(done Insertion) bool { return implausible(done.Count) }) &&
 		(c.Pending == nil || !slices.ContainsFunc(c.Pending.counts(), implausible))
 }
 
-// Settle brings a saved checkpoint up to date with the chain, and returns one with nothing pending. It checks
-// every receipt again. A transaction that is not mined yet is sent again, or replaced under its nonce, so that it cannot count twice.
-func (w *Writer) Settle(ctx context.Context, leaves []field.Element, saved Checkpoint) (Checkpoint, error) {
-	job := &insertJob{Writer: w, leaves: leaves}
-	if err := job.settle(ctx, saved); err != nil {
-		return Checkpoint{}, err
-	}
-	return Checkpoint{Done: job.done}, nil
-}
-
-func (j *insertJob) settle(ctx context.Context, saved Checkpoint) error {
-	if !saved.plausible() {
-		return errors.New("the checkpoint has a transaction of no leaves")
-	}
-	for _, recorded := range saved.Done {
-		if err := j.confirm(ctx, recorded); err != nil {
-			return err
-		}
-	}
-	if saved.Pending == nil {
-		return nil
-	}
-	d, load, err := j.resume(ctx, saved.Pending)
-	if err != nil {
-		return err
-	}
-	outcome := d.receipt(ctx)
-	if outcome == nil {
-		if err := j.checkNonceReachable(ctx, d); err != nil {
-			return err
-		}
-		outcome, err = d.await(ctx)
-	}
-	if err == nil {
-		if j.chain.lastMined.Store(outcome); outcome.succeeded() {
-			err = j.note(outcome, load)
-		}
-	}
-	if err != nil && !errors.Is(err, errNonceTaken) {
-		return j.failure(err, load.pending)
-	}
-	j.nextNonce = d.tx.Nonce() + 1
-	return j.keep(nil)
-}
-
-// untilShown asks a few times whether the chain has something, since the node that is asked may lag.
-func untilShown(ctx context.Context, shown func() (bool, error)) (bool, error) {
-	const tries = 14 // about 4 seconds
-	pauses := quickThenSlow()
-	for try := 1; ; try++ {
-		if ok, err := shown(); ok || try == tries {
-			return ok, err
-		}
-		if err := rpc.Sleep(ctx, pauses.NextBackOff()); err != nil {
-			return false, err
-		}
-	}
-}
-
-// confirm counts a recorded insertion, if the chain still has it.
-func (j *insertJob) confirm(ctx context.Context, recorded Insertion) error {
-	rest := j.rest()
-	carries := func(log rpc.Log) bool { return recorded.Count <= len(rest) && j.announces(log, rest[:recorded.Count]) }
-	var outcome *mined
-	shown, err := untilShown(ctx, func() (_ bool, err error) {
-		if outcome, err = j.chain.receiptOf(ctx, recorded.TxHash); outcome != nil {
-			return true, nil
-		}
-		// An endpoint that has dropped old receipts may still have their logs.
-		logs, _ := j.chain.pool.Endpoints()[0].TryLogs(ctx, j.changeFilter(), recorded.Block)
-		if at := slices.IndexFunc(logs, func(log rpc.Log) bool { return log.TxHash == recorded.TxHash }); at >= 0 {
-			outcome = &mined{TxHash: recorded.TxHash, Block: logs[at].BlockNumber, GasUsed: hexutil.Uint64(recorded.GasUsed), Logs: logs[at : at+1]}
-		}
-		return outcome != nil, err
-	})
-	if !shown && err != nil {
-		return err
-	}
-	if !shown || !slices.ContainsFunc(outcome.Logs, carries) {
-		inserted := len(j.leaves) - len(rest)
-		return fmt.Errorf("%w: transaction %s with %s is gone", ErrCheckpointLost, recorded.TxHash, leafRun(inserted+1, inserted+recorded.Count))
-	}
-	insertion, err := j.insertion(outcome)
-	j.done = append(j.done, insertion)
-	j.chain.lastMined.Store(outcome)
-	return err
-}
-
-// resume takes over the delivery that an earlier process began.
-func (j *insertJob) resume(ctx context.Context, pending *Broadcast) (*delivery, *batch, error) {
+// withData returns the broadcast with other calldata under the same signature.
+func (b Broadcast) withData(data []byte) Broadcast {
 	tx := new(types.Transaction)
-	if tx.UnmarshalBinary(pending.Raw) != nil || slices.Max(pending.counts()) > len(j.rest()) || !bytes.Equal(tx.Data(), packInsert(j.rest()[:pending.Count])) {
-		return nil, nil, errors.New("the checkpoint's pending transaction does not carry the next leaves of the list")
+	if tx.UnmarshalBinary(b.Raw) != nil {
+		return b
 	}
-	j.chain.config.Logger.DebugContext(ctx, "finding out what became of a transaction", "tx", tx.Hash())
-	recorded := *pending
-	recorded.TxHash = tx.Hash()
-	load := &batch{job: j, call: j.message(tx.Data()), count: pending.Count, pending: &recorded, whole: j.save == nil}
-	load.call.Gas = hexutil.Uint64(tx.Gas())
-	return &delivery{
-		Chain: j.chain, signer: j.signer, load: load, tx: tx, hashes: recorded.hashes(), since: pending.Head,
-		seen: true, resumed: true, version: attempt{signedAt: time.Now()},
-	}, load, nil
+	v, r, s := tx.RawSignatureValues()
+	switch tx.Type() {
+	case types.LegacyTxType:
+		tx = types.NewTx(&types.LegacyTx{Nonce: tx.Nonce(), GasPrice: tx.GasPrice(), Gas: tx.Gas(), To: tx.To(), Data: data, V: v, R: r, S: s})
+	case types.DynamicFeeTxType:
+		tx = types.NewTx(&types.DynamicFeeTx{
+			ChainID: tx.ChainId(), Nonce: tx.Nonce(), GasTipCap: tx.GasTipCap(), GasFeeCap: tx.GasFeeCap(),
+			Gas: tx.Gas(), To: tx.To(), Data: data, AccessList: tx.AccessList(), V: v, R: r, S: s,
+		})
+	}
+	b.Raw, _ = tx.MarshalBinary() // it was decoded
+	return b
 }
 
-// checkNonceReachable notices a chain that was reset, on which the transaction would wait for ever.
-func (j *insertJob) checkNonceReachable(ctx context.Context, d *delivery) error {
-	var next uint64
-	shown, err := untilShown(ctx, func() (bool, error) {
-		var latest hexutil.Uint64
-		err := j.chain.call(ctx, &latest, "eth_getTransactionCount", j.signer.Address(), "latest")
-		if next = uint64(latest); next < d.tx.Nonce() {
-			next = max(next, d.pendingNonce(ctx))
-		}
-		return next >= d.tx.Nonce(), err
-	})
-	if shown || err != nil {
-		return err
+// nonce is false for a broadcast that was not kept.
+func (b Broadcast) nonce() (uint64, bool) {
+	tx := new(types.Transaction)
+	if tx.UnmarshalBinary(b.Raw) != nil {
+		return 0, false
 	}
-	return fmt.Errorf("%w: transaction %s has nonce %d, and the sender is only at %d", ErrCheckpointLost, d.tx.Hash(), d.tx.Nonce(), next)
+	return tx.Nonce(), true
 }

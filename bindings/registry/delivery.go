@@ -1,6 +1,7 @@
 package registry
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -39,10 +40,12 @@ type payload interface {
 	record(ctx context.Context, tx *types.Transaction, head uint64) error
 	// halve makes the message smaller, if it can.
 	halve(ctx context.Context, q quote) bool
-	// twin reports whether a transaction of somebody else's making, such as a wallet that sped ours up, does the same.
+	// undermined reports whether a transaction that has to come first is no longer mined.
+	undermined(ctx context.Context) bool
+	// twin reports whether a transaction of somebody else's making does the same.
 	twin(other spender) bool
 	// find looks for its effect up to a block. It returns errNonceTaken if there is certainly none.
-	find(ctx context.Context, nonce, until uint64) (*mined, error)
+	find(ctx context.Context, d *delivery, until uint64) (*mined, error)
 }
 
 // fixed is a payload that cannot be divided, and that nobody keeps a record of.
@@ -51,10 +54,11 @@ type fixed struct{ call message }
 func (f fixed) message() message                                       { return f.call }
 func (fixed) record(context.Context, *types.Transaction, uint64) error { return nil }
 func (fixed) halve(context.Context, quote) bool                        { return false }
+func (fixed) undermined(context.Context) bool                          { return false }
 
 func (f fixed) twin(other spender) bool { return other.carries(f.call.To, f.call.Data) }
 
-func (fixed) find(context.Context, uint64, uint64) (*mined, error) {
+func (fixed) find(context.Context, *delivery, uint64) (*mined, error) {
 	return nil, rpc.Final(errors.New("its nonce is used and it has no receipt, so it was most likely replaced"))
 }
 
@@ -104,7 +108,38 @@ func (c *Chain) begin(ctx context.Context, signer Signer, load payload, q quote,
 	if err != nil {
 		return nil, err
 	}
-	return d, d.sign(ctx, max(nonce, d.pendingNonce(ctx), firstNonce), q, offered)
+	return d, d.sign(ctx, max(nonce, c.pendingNonce(ctx, signer.Address()), firstNonce), q, offered)
+}
+
+// spend uses up a nonce with an empty transaction to the account itself.
+func (c *Chain) spend(ctx context.Context, signer Signer, nonce uint64) error {
+	q, err := c.quote(ctx)
+	if err != nil {
+		return err
+	}
+	offered, err := q.offer(c.ceiling(q))
+	if err != nil {
+		return err
+	}
+	call := message{From: signer.Address(), To: new(signer.Address())}
+	gas, err := c.estimate(ctx, call, q.header)
+	if err != nil {
+		return err
+	}
+	call.Gas = hexutil.Uint64(gas + gas/4)
+	d := &delivery{Chain: c, signer: signer, load: fixed{call}, ceiling: c.ceiling(q), since: uint64(q.Number)}
+	if err := d.sign(ctx, nonce, q, offered); err != nil {
+		return err
+	}
+	c.config.Logger.Info("using up a nonce with an empty transaction", "nonce", nonce, "tx", d.tx.Hash())
+	if _, err = d.await(ctx); errors.Is(err, errNonceTaken) || errors.Is(err, errCancelled) {
+		return nil
+	}
+	return err
+}
+
+func gapError(nonce, next uint64) error {
+	return fmt.Errorf("it has nonce %d, and the sender is only at %d: it waits until any transaction of the account uses nonce %[2]d", nonce, next)
 }
 
 func (c *Chain) nonceAt(ctx context.Context, account common.Address, block uint64) (uint64, error) {
@@ -114,9 +149,9 @@ func (c *Chain) nonceAt(ctx context.Context, account common.Address, block uint6
 }
 
 // pendingNonce is 0 if the endpoint does not say.
-func (d *delivery) pendingNonce(ctx context.Context) uint64 {
+func (c *Chain) pendingNonce(ctx context.Context, account common.Address) uint64 {
 	var nonce hexutil.Uint64
-	_ = d.pool.Call(ctx, &nonce, "eth_getTransactionCount", d.signer.Address(), "pending")
+	_ = c.pool.Call(ctx, &nonce, "eth_getTransactionCount", account, "pending")
 	return uint64(nonce)
 }
 
@@ -124,6 +159,9 @@ func (d *delivery) sign(ctx context.Context, nonce uint64, q quote, offered fee)
 	call := d.load.message()
 	// Two senders with one key and one leaf would otherwise sign the very same transaction, and both count it as theirs.
 	call.Gas -= rand.N(call.Gas/32 + 1)
+	if d.tx != nil && bytes.Equal(d.tx.Data(), call.Data) { // a replacement is known by it: see adopts
+		call.Gas = hexutil.Uint64(d.tx.Gas())
+	}
 	tx, err := d.signer.SignTx(d.unsigned(call, nonce, q, offered), new(big.Int).SetUint64(d.id))
 	if err != nil {
 		return fmt.Errorf("sign the transaction: %w", err)
@@ -185,10 +223,18 @@ func (d *delivery) receipt(ctx context.Context) *mined {
 	return nil
 }
 
+// checkCeiling fails for a version that an earlier process signed under a higher ceiling.
+func (d *delivery) checkCeiling() error {
+	if most := d.config.MaxFeePerGas; most != nil && d.tx.GasFeeCap().Cmp(most) > 0 {
+		return fmt.Errorf("it offers %s gwei, above the ceiling of %s gwei (--max-fee), so it is not sent again as it is", gwei(d.tx.GasFeeCap()), gwei(most))
+	}
+	return nil
+}
+
 // send returns the endpoint's complaint, which proves nothing.
 func (d *delivery) send(ctx context.Context) error {
 	raw, err := d.tx.MarshalBinary()
-	if err != nil {
+	if err = cmp.Or(err, d.checkCeiling()); err != nil {
 		return err
 	}
 	if d.version.accepted { // and then dropped, or not passed on: the next endpoint may do better
@@ -220,6 +266,21 @@ func (d *delivery) review(ctx context.Context) (*mined, error) {
 	if spent > d.tx.Nonce() {
 		return d.resolve(ctx, uint64(q.Number))
 	}
+	if spent == d.tx.Nonce() {
+		return nil, d.push(ctx, q, true)
+	}
+	if d.load.undermined(ctx) {
+		return nil, rpc.Final(errUndone)
+	}
+	trouble := d.push(ctx, q, false)
+	if next := max(spent, d.pendingNonce(ctx, d.signer.Address())); trouble == nil && next < d.tx.Nonce() {
+		return nil, gapError(d.tx.Nonce(), next)
+	}
+	return nil, trouble
+}
+
+// push sends or replaces a transaction whose nonce is not spent. due means that it is the account's next.
+func (d *delivery) push(ctx context.Context, q quote, due bool) error {
 	if d.ceiling == nil { // it was resumed
 		d.ceiling, d.version.signedBlock = d.Chain.ceiling(q), uint64(q.Number)
 	}
@@ -229,28 +290,28 @@ func (d *delivery) review(ctx context.Context) (*mined, error) {
 		d.version.accepted, d.seen, d.refusedSince = true, true, time.Time{}
 	}
 	underpriced := d.tx.GasFeeCap().Cmp(q.floor) < 0 ||
-		time.Since(d.version.signedAt) > stuckAfter && uint64(q.Number) >= d.version.signedBlock+stuckBlocks && spent == d.tx.Nonce()
+		time.Since(d.version.signedAt) > stuckAfter && uint64(q.Number) >= d.version.signedBlock+stuckBlocks && due
 	refused := !d.version.accepted && d.version.refusals >= refusalsUntilChange
 	var feeTrouble error
-	if underpriced || refused {
+	if underpriced || refused || !held && d.checkCeiling() != nil {
 		if feeTrouble = d.replace(ctx, q, refused && !underpriced); rpc.IsFinal(feeTrouble) {
-			return nil, feeTrouble
+			return feeTrouble
 		}
 	}
 	if held && d.version.accepted && len(d.pool.Endpoints()) == 1 {
-		return nil, feeTrouble
+		return feeTrouble
 	}
 	complaint := d.send(ctx)
 	if complaint == nil || feeTrouble != nil {
-		return nil, feeTrouble
+		return feeTrouble
 	}
-	return nil, d.giveUpOn(ctx, complaint)
+	return d.giveUpOn(ctx, complaint)
 }
 
 // giveUpOn makes a refusal final once it has lasted, with nothing pending under the nonce.
 func (d *delivery) giveUpOn(ctx context.Context, complaint error) error {
 	switch {
-	case d.version.refusals == 0 || d.pendingNonce(ctx) > d.tx.Nonce():
+	case d.version.refusals == 0 || d.pendingNonce(ctx, d.signer.Address()) > d.tx.Nonce():
 		d.refusedSince = time.Time{}
 	case d.refusedSince.IsZero():
 		d.refusedSince = time.Now()
@@ -263,7 +324,7 @@ func (d *delivery) giveUpOn(ctx context.Context, complaint error) error {
 // replace signs another version at a higher fee. One that was refused may have been too large for some limit, so it is also halved.
 func (d *delivery) replace(ctx context.Context, q quote, refused bool) error {
 	offered, err := q.offer(d.ceiling)
-	if err != nil && d.tx.GasFeeCap().Cmp(q.floor) < 0 {
+	if err != nil && (d.tx.GasFeeCap().Cmp(q.floor) < 0 || d.checkCeiling() != nil) {
 		if !d.warned {
 			d.config.Logger.Warn("the transaction must wait", "tx", d.tx.Hash(), "because", err)
 		}
@@ -276,7 +337,7 @@ func (d *delivery) replace(ctx context.Context, q quote, refused bool) error {
 	offered = offered.outbidding(old).within(d.ceiling)
 	if refused && d.load.halve(ctx, q) {
 		d.refusedSince = time.Time{}
-	} else if offered.limit.Cmp(old.limit) <= 0 {
+	} else if offered.limit.Cmp(old.limit) <= 0 && d.checkCeiling() == nil {
 		return nil
 	}
 	replaced := d.tx.Hash()

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/ethereum/go-ethereum/common"
@@ -15,7 +16,8 @@ import (
 
 // InsertAll inserts a list of any length, in order, in as many transactions as the gas cap needs.
 // It first checks that the whole list can go in. It calls onMined, if not nil, after each
-// transaction. Once any leaf may have gone in, a failure is an *InsertError.
+// transaction, and checks them all again at the end. Once any leaf may have gone in, a failure is an *InsertError,
+// unless a reorg has dropped leaves from the middle: then the error's text names them.
 // For work that must survive a crash, use InsertList.
 func (w *Writer) InsertAll(ctx context.Context, leaves []field.Element, onMined func(Insertion)) ([]Insertion, error) {
 	return w.InsertFrom(ctx, leaves, Checkpoint{}, nil, onMined)
@@ -30,7 +32,7 @@ func (w *Writer) InsertFrom(ctx context.Context, leaves []field.Element, from Ch
 	if from.Pending != nil || from.Inserted() > len(leaves) {
 		return nil, errors.New("the checkpoint has not been settled for these leaves")
 	}
-	return (&insertJob{Writer: w, leaves: leaves, done: slices.Clone(from.Done), save: save, onMined: onMined}).run(ctx)
+	return (&insertJob{Writer: w, leaves: leaves, done: slices.Clone(from.Done), signed: maps.Clone(from.Signed), save: save, onMined: onMined}).run(ctx)
 }
 
 // insertJob is one list on its way into the tree.
@@ -38,12 +40,15 @@ type insertJob struct {
 	*Writer
 	leaves  []field.Element
 	done    []Insertion
+	signed  map[common.Hash]Broadcast
 	save    func(Checkpoint) error
 	onMined func(Insertion)
 	// batchSize, if not 0, is the most leaves in one transaction.
 	batchSize int
 	// nextNonce follows that of the last batch. Even after a reorg, the next cannot then be mined before it.
 	nextNonce uint64
+	// fillGaps allows empty transactions under the unused nonces that hold a batch up.
+	fillGaps bool
 }
 
 func (j *insertJob) rest() []field.Element { return j.leaves[Checkpoint{Done: j.done}.Inserted():] }
@@ -52,63 +57,130 @@ func (j *insertJob) counted(hash common.Hash) bool {
 	return slices.ContainsFunc(j.done, func(done Insertion) bool { return done.TxHash == hash })
 }
 
-func (j *insertJob) keep(pending *Broadcast) error {
+func (j *insertJob) remember(hash common.Hash, signed Broadcast) {
+	if j.signed == nil {
+		j.signed = map[common.Hash]Broadcast{}
+	}
+	j.signed[hash] = signed
+}
+
+func (j *insertJob) checkpoint(pending *Broadcast) Checkpoint {
+	return Checkpoint{Done: j.done, Pending: pending, Signed: maps.Clone(j.signed)}
+}
+
+func (j *insertJob) write(at Checkpoint) error {
 	if j.save == nil {
 		return nil
 	}
-	return j.save(Checkpoint{Done: j.done, Pending: pending})
+	return j.save(at)
 }
 
+func (j *insertJob) keep(pending *Broadcast) error { return j.write(j.checkpoint(pending)) }
+
+// run sends what is left, and settles it all at the end and at any sign of a reorg. Only then is the list recorded as complete.
 func (j *insertJob) run(ctx context.Context) ([]Insertion, error) {
 	if err := j.checkInsertable(ctx); err != nil {
 		return j.done, err
 	}
-	for guess := 0; len(j.rest()) > 0; {
+	for idle := 0; len(j.rest()) > 0; idle++ {
+		if idle == attempts {
+			return j.done, j.failure(errUndone, 0)
+		}
+		left := len(j.rest())
+		pending, err := j.sendRest(ctx)
+		if err == nil || errors.Is(err, errUndone) {
+			err = j.settle(ctx, j.checkpoint(pending))
+		}
+		if err != nil {
+			return j.done, err
+		}
+		if len(j.rest()) < left {
+			idle = 0
+		}
+	}
+	if err := j.keep(nil); err != nil {
+		return j.done, j.failure(err, 0)
+	}
+	return j.done, nil
+}
+
+// sendRest sends batch after batch. With errUndone it returns the one that is under way, if any.
+func (j *insertJob) sendRest(ctx context.Context) (*Broadcast, error) {
+	for guess := 0; ; guess = j.done[len(j.done)-1].Count {
 		var last *batch
 		outcome, err := j.chain.insist(ctx, j.signer, j.nextNonce, func(q quote) (_ payload, err error) {
+			if last != nil && j.undone(ctx) { // what took the nonce may have come with a reorg
+				last = nil
+				return nil, errUndone
+			}
 			last, err = j.fit(ctx, q, guess, cmp.Or(j.batchSize, maxBatch))
 			return last, err
 		})
 		if err == nil {
 			err = j.note(outcome, last)
 		}
-		if _, pending := errors.AsType[*PendingError](err); pending {
-			return j.done, j.failure(err, last.pending)
+		_, pending := errors.AsType[*PendingError](err)
+		switch {
+		case errors.Is(err, errUndone) && last != nil:
+			return last.pending, err
+		case pending:
+			return nil, j.failure(err, slices.Max(last.pending.counts()))
+		case err == nil && len(j.rest()) == 0:
+			return nil, nil
 		}
 		if err = cmp.Or(err, j.keep(nil)); err != nil {
-			return j.done, j.failure(err, nil)
+			return nil, j.failure(err, 0)
 		}
-		guess = j.done[len(j.done)-1].Count
+		if j.undone(ctx) {
+			return nil, errUndone
+		}
 	}
-	return j.done, nil
+}
+
+// undone reports whether the last batch that was counted no longer shows.
+func (j *insertJob) undone(ctx context.Context) bool {
+	if len(j.done) == 0 {
+		return false
+	}
+	last, end := j.done[len(j.done)-1], len(j.leaves)-len(j.rest())
+	_, shown := j.shown(ctx, last, j.leaves[end-last.Count:end])
+	return !shown
+}
+
+// overlaps reports whether an insertion starts below the end of the last that was counted.
+func (j *insertJob) overlaps(next Insertion) bool {
+	if len(j.done) == 0 {
+		return false
+	}
+	last := j.done[len(j.done)-1]
+	return next.StartIndex < last.StartIndex+uint64(last.Count)
 }
 
 // note counts a batch that has succeeded.
 func (j *insertJob) note(outcome *mined, of *batch) error {
 	insertion, err := j.insertion(outcome)
-	if err == nil && !slices.Contains(of.pending.counts(), insertion.Count) {
-		err = &PendingError{TxHash: outcome.TxHash, Err: fmt.Errorf("its receipt tells of %d leaves", insertion.Count)}
-	}
-	if err != nil {
+	switch {
+	case err != nil:
 		return err
-	}
-	if insertion.Count < slices.Max(of.pending.counts()) { // the larger ones were refused
+	case !slices.Contains(of.pending.counts(), insertion.Count):
+		return &PendingError{TxHash: outcome.TxHash, Err: fmt.Errorf("its receipt tells of %d leaves", insertion.Count)}
+	case j.overlaps(insertion):
+		return errUndone
+	case insertion.Count < slices.Max(of.pending.counts()): // the larger ones were refused
 		j.batchSize = insertion.Count
 	}
+	j.remember(insertion.TxHash, of.pending.withData(nil))
 	if j.done = append(j.done, insertion); j.onMined != nil {
 		j.onMined(insertion)
 	}
 	return nil
 }
 
-func (j *insertJob) failure(err error, pending *Broadcast) error {
-	switch {
-	case pending != nil:
-		return &InsertError{Done: j.done, Unknown: slices.Max(pending.counts()), Total: len(j.leaves), Err: err}
-	case len(j.done) > 0:
-		return &InsertError{Done: j.done, Total: len(j.leaves), Err: err}
+func (j *insertJob) failure(err error, unknown int) error {
+	if unknown == 0 && len(j.done) == 0 {
+		return err
 	}
-	return err
+	return &InsertError{Done: j.done, Unknown: unknown, Total: len(j.leaves), Err: err}
 }
 
 func (j *insertJob) checkInsertable(ctx context.Context) error {

@@ -18,7 +18,7 @@ import (
 )
 
 // A journal is a journalFile as JSON. In format 1, Digest is of the whole list, there is no
-// Total, and the pending transaction has neither Replaces nor Before.
+// Total or Signed, and the pending transaction has neither Replaces nor Before.
 const journalFormat = 2
 
 const maxJournalBytes = 256 << 20

@@ -21,7 +21,7 @@ func TestJournalSamples(t *testing.T) {
 	first := Broadcast{Count: 1, TxHash: common.Hash{4}, Head: 8, Raw: []byte{2, 9}}
 	second := first
 	second.Replaces, second.Before = []Replaced{{1, common.Hash{5}}}, &State{Version: 1, Size: 6, Root: field.FromUint64(2)}
-	for folder, want := range map[string]Checkpoint{"testdata/journal1": {done, &first}, "testdata/journal2": {done, &second}} {
+	for folder, want := range map[string]Checkpoint{"testdata/journal1": {Done: done, Pending: &first}, "testdata/journal2": {Done: done, Pending: &second}} {
 		in := func(dir string, leaves []field.Element) journal {
 			return journal{filepath.Join(dir, "leaves.txt.journal"), destination{5, common.Address{1}, common.Address{2}}, leaves}
 		}

@@ -17,8 +17,8 @@ var ErrOtherJournal = errors.New("the journal is for another job")
 type ListOptions struct {
 	// Journal is the file that records the progress. Beside it is a lock file, which keeps other processes out.
 	Journal string
-	// Again starts over if the journal is complete, is for another job, or records what the chain has lost.
-	// A journal that can be resumed is resumed all the same, so that the call stays safe to repeat.
+	// Again starts over if the journal is complete or is for another job. Any other journal is resumed, so that the
+	// call stays safe to repeat. Unused nonces that hold it up, as after a reset, are then spent on empty transactions.
 	Again bool
 	// BatchSize is the most leaves in one transaction.
 	BatchSize int
@@ -50,8 +50,8 @@ func (w *Writer) InsertList(ctx context.Context, leaves []field.Element, options
 	}
 	job.save = j.save
 	switch err := job.settle(ctx, saved); {
-	case options.Again && errors.Is(err, ErrCheckpointLost):
-		job.done = nil
+	case options.Again && errors.Is(err, ErrCheckpointLost) && len(job.done) == 0:
+		// The journal is of format 1, which has no nonces to go by, and the chain lacks even its first batch.
 	case err != nil:
 		return job.done, fmt.Errorf("resume from %s: %w", j.path, err)
 	case options.OnResume != nil && (len(saved.Done) > 0 || saved.Pending != nil):
@@ -64,7 +64,7 @@ func (w *Writer) jobOf(leaves []field.Element, options ListOptions) (*insertJob,
 	if options.BatchSize < 0 {
 		return nil, fmt.Errorf("the batch size %d is negative", options.BatchSize)
 	}
-	return &insertJob{Writer: w, leaves: leaves, onMined: options.OnMined, batchSize: options.BatchSize}, nil
+	return &insertJob{Writer: w, leaves: leaves, onMined: options.OnMined, batchSize: options.BatchSize, fillGaps: options.Again}, nil
 }
 
 // Plan is what InsertList would send.

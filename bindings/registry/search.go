@@ -19,7 +19,7 @@ import (
 const reorgMargin = 64
 
 // find reads the tree's events since the batch was signed. Their versions show whether any is missing.
-func (b *batch) find(ctx context.Context, nonce, until uint64) (outcome *mined, err error) {
+func (b *batch) find(ctx context.Context, d *delivery, until uint64) (outcome *mined, err error) {
 	state, err := b.job.stateAt(ctx, hexutil.Uint64(until))
 	if err != nil {
 		return nil, err
@@ -28,7 +28,7 @@ func (b *batch) find(ctx context.Context, nonce, until uint64) (outcome *mined, 
 		return nil, errNonceTaken
 	}
 	err = b.job.chain.pool.Do(ctx, func(e *rpc.Endpoint) (err error) {
-		outcome, err = b.scan(ctx, e, nonce, until, state.Version)
+		outcome, err = b.scan(ctx, e, d, until, state.Version)
 		return err
 	})
 	if err == nil && outcome == nil {
@@ -38,7 +38,7 @@ func (b *batch) find(ctx context.Context, nonce, until uint64) (outcome *mined, 
 }
 
 // scan returns neither a receipt nor an error only if it has seen every version up to last.
-func (b *batch) scan(ctx context.Context, e *rpc.Endpoint, nonce, until, last uint64) (*mined, error) {
+func (b *batch) scan(ctx context.Context, e *rpc.Endpoint, d *delivery, until, last uint64) (*mined, error) {
 	seen, first := map[uint64]bool{}, last+1 // the first version that could be the batch's
 	if before := b.pending.Before; before != nil {
 		first = before.Version + 1
@@ -56,7 +56,7 @@ func (b *batch) scan(ctx context.Context, e *rpc.Endpoint, nonce, until, last ui
 			}
 			version := binary.BigEndian.Uint64(log.Data[field.Size-8:])
 			seen[version], first = true, min(first, version)
-			if outcome, err := b.claim(ctx, log, nonce); outcome != nil || err != nil {
+			if outcome, err := b.claim(ctx, log, d); outcome != nil || err != nil {
 				return outcome, err
 			}
 		}
@@ -71,8 +71,8 @@ func (b *batch) scan(ctx context.Context, e *rpc.Endpoint, nonce, until, last ui
 }
 
 // claim returns a receipt if a log is of the batch, and not of equal leaves that were sent apart from it.
-func (b *batch) claim(ctx context.Context, log rpc.Log, nonce uint64) (*mined, error) {
-	if b.job.counted(log.TxHash) || !slices.ContainsFunc(b.pending.counts(), func(count int) bool { return b.job.announces(log, b.job.rest()[:count]) }) {
+func (b *batch) claim(ctx context.Context, log rpc.Log, d *delivery) (*mined, error) {
+	if b.job.counted(log.TxHash) || !slices.ContainsFunc(b.pending.counts(), func(count int) bool { return b.job.announces(log, b.rest[:count]) }) {
 		return nil, nil
 	}
 	if !slices.Contains(b.pending.hashes(), log.TxHash) {
@@ -80,8 +80,12 @@ func (b *batch) claim(ctx context.Context, log rpc.Log, nonce uint64) (*mined, e
 		if err := b.job.chain.call(ctx, &other, "eth_getTransactionByHash", log.TxHash); err != nil {
 			return nil, fmt.Errorf("transaction %s inserted the same leaves, and the endpoint cannot show who sent it: %w", log.TxHash, err)
 		}
-		if other.From != b.job.signer.Address() || uint64(other.Nonce) != nonce {
+		if other.From != b.job.signer.Address() || uint64(other.Nonce) != d.tx.Nonce() {
 			return nil, nil
+		}
+		other.Block = log.BlockNumber
+		if ours, err := d.adopts(other); !ours {
+			return nil, err
 		}
 	}
 	return b.job.receiptOfLog(ctx, log), nil

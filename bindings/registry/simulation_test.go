@@ -98,7 +98,7 @@ func (b *bench) finish() []registry.Insertion {
 }
 
 // TestSimulation loses, doubles, delays and refuses calls, hands them to nodes that lag, and kills the process.
-// Meanwhile fees jump, the pool forgets, others insert, and the account is used elsewhere.
+// Meanwhile fees jump, the pool forgets, others insert, reorgs drop batches, and the account is used elsewhere and leaves gaps in its nonces.
 func TestSimulation(t *testing.T) {
 	for seed := range *seeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
@@ -119,12 +119,14 @@ func simulate(b *bench, random *rand.Rand) {
 			b.node.Lacks = append(b.node.Lacks, method)
 		}
 	}
+	// A reorg that gives a batch's nonce to another transaction can break the order for good, so a seed has one or the other.
+	reorgs := random.IntN(2) == 0
 	for range 1 + random.IntN(6) {
 		ctx, kill := context.WithCancel(b.Context())
 		callsLeft, lagShare := 10+random.IntN(120), random.IntN(60)
 		var atDeath []byte
 		b.between = func(_ string, forward func(simpool.Node) (any, error)) (any, error) {
-			b.stir(random)
+			b.stir(random, reorgs)
 			result, err := b.mishandle(random, lagShare, forward)
 			if callsLeft--; callsLeft == 0 {
 				atDeath, _ = os.ReadFile(b.options.Journal)
@@ -139,10 +141,14 @@ func simulate(b *bench, random *rand.Rand) {
 		time.Sleep([]time.Duration{0, 0, 5 * time.Second, 10 * time.Minute}[random.IntN(4)])
 	}
 	b.between = nil
+	b.DropOthers()
+	if _, err := b.insert(b.Context()); errors.Is(err, registry.ErrCheckpointLost) { // an unused nonce
+		b.options.Again = true
+	}
 	b.finish()
 }
 
-func (b *bench) stir(random *rand.Rand) {
+func (b *bench) stir(random *rand.Rand, reorgs bool) {
 	switch random.IntN(100) {
 	case 0:
 		b.Drop()
@@ -151,7 +157,17 @@ func (b *bench) stir(random *rand.Rand) {
 	case 2:
 		b.InsertOther(othersLeaf)
 	case 3:
-		b.SpendNonce()
+		if !reorgs {
+			b.SpendNonce()
+		}
+	case 4:
+		if reorgs {
+			b.Reorg()
+		}
+	case 5:
+		b.QueueOther()
+	case 6, 7, 8:
+		b.DropOthers()
 	}
 }
 

@@ -2,6 +2,7 @@ package registry
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,8 @@ import (
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
+
+	"github.com/treeline/treeline/internal/rpc"
 )
 
 // spender is a mined transaction.
@@ -20,10 +23,36 @@ type spender struct {
 	Nonce hexutil.Uint64  `json:"nonce"`
 	Input hexutil.Bytes   `json:"input"`
 	Block hexutil.Uint64  `json:"blockNumber"`
+
+	Gas    hexutil.Uint64 `json:"gas"`
+	Price  *hexutil.Big   `json:"gasPrice"`
+	FeeCap *hexutil.Big   `json:"maxFeePerGas"`
+	Tip    *hexutil.Big   `json:"maxPriorityFeePerGas"`
 }
 
 func (s spender) carries(to *common.Address, data []byte) bool {
 	return bytes.Equal(s.Input, data) && (s.To == to || s.To != nil && to != nil && *s.To == *to)
+}
+
+// mayOutbid reports whether it offers more than f in any way, or does not say.
+func (s spender) mayOutbid(f fee) bool {
+	limit, tip := cmp.Or(s.FeeCap, s.Price), cmp.Or(s.Tip, s.Price)
+	return limit == nil || tip == nil || limit.ToInt().Cmp(f.limit) > 0 || tip.ToInt().Cmp(f.tip) > 0
+}
+
+// adopts reports whether a transaction of somebody else's making under our nonce is ours, sped up by a wallet. Equal calldata
+// does not show that: a node that lags hands out the nonce of an earlier, equal change. Our gas limit, which is drawn at
+// random, does. Without it, what could not have replaced ours is another change, and anything else is for the user to judge.
+func (d *delivery) adopts(other spender) (bool, error) {
+	switch {
+	case !d.seen || uint64(other.Block) <= d.since || !d.load.twin(other):
+		return false, nil
+	case uint64(other.Gas) == d.tx.Gas():
+		return true, nil
+	case len(d.hashes) == 1 && !other.mayOutbid(feeOf(d.tx)):
+		return false, nil
+	}
+	return false, rpc.Final(fmt.Errorf("its nonce went to %s, which makes the same change: look up whether that is this one sped up, or an earlier one", other.Hash))
 }
 
 var errNoReceiptYet = errors.New("it is mined, and the endpoint does not show its receipt")
@@ -35,13 +64,19 @@ func (d *delivery) resolve(ctx context.Context, block uint64) (*mined, error) {
 		d.spentSince = time.Now()
 	}
 	other, found := d.spenderOf(ctx, block)
+	adopted, doubt := false, error(nil)
+	if found && !slices.Contains(d.hashes, other.Hash) {
+		adopted, doubt = d.adopts(other)
+	}
 	switch {
+	case doubt != nil:
+		return nil, doubt
 	case !found && time.Since(d.spentSince) < d.config.CallTimeout:
 		return nil, errors.New("its nonce is used, and the endpoint shows no receipt")
 	case !found:
-		return d.load.find(ctx, d.tx.Nonce(), block)
+		return d.load.find(ctx, d, block)
 	case slices.Contains(d.hashes, other.Hash):
-	case d.seen && uint64(other.Block) > d.since && d.load.twin(other):
+	case adopted:
 		d.hashes = append(d.hashes, other.Hash)
 	case d.seen && !d.resumed && other.carries(&other.From, nil):
 		return nil, errCancelled
@@ -58,7 +93,7 @@ func (d *delivery) resolve(ctx context.Context, block uint64) (*mined, error) {
 		return receipts[at], nil
 	}
 	if time.Since(d.spentSince) >= d.config.CallTimeout {
-		if outcome, _ := d.load.find(ctx, d.tx.Nonce(), block); outcome != nil {
+		if outcome, _ := d.load.find(ctx, d, block); outcome != nil {
 			return outcome, nil
 		}
 	}
@@ -78,17 +113,22 @@ func (d *delivery) spenderOf(ctx context.Context, spentBy uint64) (_ spender, fo
 			unspent = probe
 		}
 	}
-	var block struct {
-		Transactions []spender `json:"transactions"`
-	}
-	if d.pool.Call(ctx, &block, "eth_getBlockByNumber", hexutil.Uint64(spentBy), true) != nil {
-		return spender{}, false
-	}
-	for _, tx := range block.Transactions {
+	for _, tx := range d.transactionsOf(ctx, spentBy) {
 		if tx.From == from && uint64(tx.Nonce) == nonce {
 			tx.Block = hexutil.Uint64(spentBy)
 			return tx, true
 		}
 	}
 	return spender{}, false
+}
+
+// transactionsOf returns nil for a block that the endpoint does not show.
+func (c *Chain) transactionsOf(ctx context.Context, number uint64) []spender {
+	var block struct {
+		Transactions []spender `json:"transactions"`
+	}
+	if c.pool.Call(ctx, &block, "eth_getBlockByNumber", hexutil.Uint64(number), true) != nil {
+		return nil
+	}
+	return block.Transactions
 }

@@ -92,8 +92,8 @@ func TestTheJournalGuardsAgainstInsertingTwice(t *testing.T) {
 	s.node.Call(&empty, "evm_snapshot")
 	s.ok(insert, "indices 0-1")
 	s.node.Call(nil, "evm_revert", empty)
-	s.fails(insert, "if the chain was reset, pass --again")
-	s.ok(insert+" --again", "indices 0-1")
+	s.says(insert, "in the tree already") // once it has been sent again
+	s.wantLeaves(1, 2)
 
 	must.Do(os.WriteFile(path, []byte(`["0x1", 2]`), 0o600))
 	s.says(insert, "in the tree already")

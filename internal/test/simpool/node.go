@@ -104,7 +104,10 @@ func (v view) holding(hash common.Hash) *block {
 }
 
 func describe(tx *types.Transaction) any {
-	return map[string]any{"hash": tx.Hash(), "from": account, "to": tx.To(), "nonce": hexutil.Uint64(tx.Nonce()), "input": hexutil.Bytes(tx.Data())}
+	return map[string]any{
+		"hash": tx.Hash(), "from": account, "to": tx.To(), "nonce": hexutil.Uint64(tx.Nonce()), "input": hexutil.Bytes(tx.Data()),
+		"gas": hexutil.Uint64(tx.Gas()), "maxFeePerGas": (*hexutil.Big)(tx.GasFeeCap()), "maxPriorityFeePerGas": (*hexutil.Big)(tx.GasTipCap()),
+	}
 }
 
 func (v view) transaction(hash common.Hash) any {

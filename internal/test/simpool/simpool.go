@@ -4,6 +4,7 @@ package simpool
 
 import (
 	"errors"
+	"maps"
 	"math/big"
 	"slices"
 	"sync"
@@ -88,6 +89,42 @@ func (c *Chain) Mine() {
 // SpendNonce mines a transaction that the account has sent elsewhere.
 func (c *Chain) SpendNonce() {
 	c.locked(func() { c.mine(types.NewTx(&types.LegacyTx{Nonce: c.tip().nonce, To: &common.Address{0xee}})) })
+}
+
+// QueueOther puts a transaction that the account has sent elsewhere into the pool, at a fee that is never mined.
+// Once it is dropped, its nonce is a gap.
+func (c *Chain) QueueOther() {
+	c.locked(func() {
+		nonce := c.tip().nonce
+		for c.pool[nonce] != nil {
+			nonce++
+		}
+		c.pool[nonce] = types.NewTx(&types.LegacyTx{Nonce: nonce, To: &common.Address{0xee}})
+	})
+}
+
+// DropOthers takes what QueueOther has added out of the pool.
+func (c *Chain) DropOthers() {
+	c.locked(func() {
+		maps.DeleteFunc(c.pool, func(_ uint64, tx *types.Transaction) bool { return len(tx.Data()) == 0 && tx.GasFeeCap().Sign() == 0 })
+	})
+}
+
+// Reorg replaces the blocks from the account's last transaction on with empty ones, if that inserted leaves.
+// The transaction is forgotten.
+func (c *Chain) Reorg() {
+	c.locked(func() {
+		height, at := len(c.blocks), len(c.blocks)-1
+		for at > 0 && c.blocks[at].tx == nil {
+			at--
+		}
+		if len(c.blocks[at].logs) == 0 {
+			return
+		}
+		for c.blocks = c.blocks[:at]; len(c.blocks) <= height; {
+			c.mine(nil)
+		}
+	})
 }
 
 // InsertOther mines another account's insert of a leaf.
