@@ -111,7 +111,7 @@ func fill(c *cli.Context, store tree.Store) (result built, err error) {
 		return nil
 	}
 	for chunk, err := range prefetch.Ahead(c.Context, func(ctx context.Context) iter.Seq2[[]field.Element, error] {
-		return leafChunks(ctx, c, c.Args().First(), "building", countRemoved)
+		return leafChunks(ctx, c, c.Args().First(), "building", c.Bool("lean"), countRemoved)
 	}) {
 		if err != nil {
 			return result, err

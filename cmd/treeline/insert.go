@@ -28,7 +28,7 @@ func insertCommand() *cli.Command {
 		Flags: writeFlags(
 			stringFlag("file", "", "read the leaves from `FILE`: one a line, CSV or JSON; - is stdin"), columnFlag(),
 			stringFlag("journal", "", "record the progress in `FILE` (default: beside --file, as NAME.journal; none for stdin)"),
-			boolFlag("again", "start over if the journal is complete, or is for another list or chain"),
+			boolFlag("again", "start over if the journal is complete or is for another list or chain, and fill unused nonces that hold it up"),
 			intFlag("batch-size", 0, "put at most `N` leaves in one transaction; 0 is as many as fit"),
 			boolFlag("dry-run", "send nothing: print the number of leaves and transactions, and the cost")),
 		Action: insert,
@@ -46,7 +46,7 @@ func insert(c *cli.Context) error {
 	}
 	return withWriter(c, false, func(t *target, writer *registry.Writer) error {
 		if path != "" {
-			if leaves, err = readLeaves(c, path, t.registry.Params().Zero); err != nil {
+			if leaves, err = readLeaves(c, path, t.registry.Params()); err != nil {
 				return err
 			}
 		}
@@ -75,8 +75,10 @@ func withWayOut(err error, options registry.ListOptions) error {
 	switch {
 	case errors.Is(err, registry.ErrOtherJournal):
 		return fmt.Errorf("%w; put only the leaves that are not in yet in a new file, or pass --again to insert the whole list regardless", err)
+	case errors.Is(err, registry.ErrCheckpointLost) && options.Again:
+		return fmt.Errorf("%w; if that lasts, put only the leaves that are not in the tree in a new file", err)
 	case errors.Is(err, registry.ErrCheckpointLost):
-		return fmt.Errorf("%w; after a reorg, or if the endpoint is behind, wait and retry; if the chain was reset, pass --again to insert the whole list", err)
+		return fmt.Errorf("%w; if the endpoint is behind, wait and retry; if the chain was reset or a nonce is unused, pass --again", err)
 	case partial && options.Journal != "":
 		return fmt.Errorf("%w; run the same command again to resume", err)
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/treeline/treeline/bindings/registry"
 	"github.com/treeline/treeline/cmd/treeline/internal/leaffile"
 	"github.com/treeline/treeline/cmd/treeline/internal/progress"
 	"github.com/treeline/treeline/tree"
@@ -37,14 +38,14 @@ func looksLikeFile(arg string) bool {
 }
 
 // readLeaves reads leaves to insert, so it refuses the zero value.
-func readLeaves(c *cli.Context, path string, zero field.Element) (leaves []field.Element, err error) {
+func readLeaves(c *cli.Context, path string, params registry.Params) (leaves []field.Element, err error) {
 	refuseZero := func(leaf leaffile.Leaf) error {
-		if leaf.Value == zero {
+		if leaf.Value == params.Zero {
 			return fmt.Errorf("line %d: %w: it marks a removed member, whose slot cannot be inserted", leaf.Line, tree.ErrZeroLeaf)
 		}
 		return nil
 	}
-	for chunk, err := range leafChunks(c.Context, c, path, "reading", refuseZero) {
+	for chunk, err := range leafChunks(c.Context, c, path, "reading", params.Lean, refuseZero) {
 		if err != nil {
 			return nil, err
 		}
@@ -53,8 +54,8 @@ func readLeaves(c *cli.Context, path string, zero field.Element) (leaves []field
 	return leaves, nil
 }
 
-// leafChunks streams a file of leaves past check, and shows the progress of the work.
-func leafChunks(ctx context.Context, c *cli.Context, path, work string, check func(leaffile.Leaf) error) iter.Seq2[[]field.Element, error] {
+// leafChunks streams a file of leaves past check, and shows the progress of the work. lean is the shape of the tree that they are for.
+func leafChunks(ctx context.Context, c *cli.Context, path, work string, lean bool, check func(leaffile.Leaf) error) iter.Seq2[[]field.Element, error] {
 	return func(yield func([]field.Element, error) bool) {
 		input, size, err := openInput(ctx, c, path)
 		if err != nil {
@@ -66,6 +67,11 @@ func leafChunks(ctx context.Context, c *cli.Context, path, work string, check fu
 		defer meter.Done()
 		var chunk []field.Element
 		options := leaffile.Options{Column: c.String("column"), Explain: func(how string) { note(c, "%s: %s", inputName(path), how) }}
+		if !lean {
+			options.OnLean = func() {
+				options.Explain("this is a LeanIMT, and a tree of fixed depth has another root unless both are full: for the same root, build or deploy with --lean")
+			}
+		}
 		for leaf, err := range leaffile.Read(meter.Reader(input, size), options) {
 			if err == nil {
 				err = check(leaf)

@@ -128,21 +128,32 @@ func (d *document) entry(kind jsontext.Kind, wanted bool, reply *page) (leaf cel
 	return leaf, name, err
 }
 
+// object returns the object's leaf. If it has neither a leaf nor a list of its own, that is the leaf of an object in it, such as an event's args.
 func (d *document) object(reply *page) (leaf cell, name string, err error) {
+	var nested cell
+	var nestedNames []string
+	before := d.count
 	if _, err := d.token(); err != nil {
 		return leaf, "", err
 	}
 	for {
 		token, err := d.token()
-		if err != nil || token.Kind() == '}' {
+		if err != nil {
 			return leaf, name, err
+		}
+		if token.Kind() == '}' {
+			break
 		}
 		key := clean(token.String())
 		kind, wanted := d.decoder.PeekKind(), namesLeaves(key, d.options.Column)
 		if kind == '{' {
 			reply.graphQL = reply.graphQL || key == "data" && d.decoder.StackDepth() == 1
-			if _, _, err := d.object(reply); err != nil {
+			inner, innerName, err := d.object(reply)
+			if err != nil {
 				return leaf, "", err
+			}
+			if inner.line > 0 && len(nestedNames) < 2 {
+				nested, nestedNames = inner, append(nestedNames, key+"."+innerName)
 			}
 			continue
 		}
@@ -166,6 +177,15 @@ func (d *document) object(reply *page) (leaf cell, name string, err error) {
 			reply.seeValue(key, text)
 		}
 	}
+	switch {
+	case name != "" || d.count > before || nested.line == 0:
+		return leaf, name, nil
+	case len(nestedNames) > 1:
+		return leaf, "", fmt.Errorf("line %d: both %.40q and %.40q may hold the leaf: remove one", d.line(), nestedNames[0], nestedNames[1])
+	case nested.indexName == "":
+		nested.index, nested.indexName = leaf.index, leaf.indexName
+	}
+	return nested, nestedNames[0], nil
 }
 
 func (d *document) array(key string, wanted bool, reply *page) error {
@@ -201,8 +221,8 @@ func (d *document) levels(mustHalve bool) error {
 	if err == nil && (token.Kind() != ']' || mustHalve && width > 1) {
 		return fmt.Errorf(advice, d.line())
 	}
-	if err == nil && mustHalve {
-		d.options.explain("this is a LeanIMT, whose own root differs from that of a tree of fixed depth unless both are full")
+	if err == nil && mustHalve && d.options.OnLean != nil {
+		d.options.OnLean()
 	}
 	return err
 }

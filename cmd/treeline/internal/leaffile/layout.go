@@ -9,7 +9,7 @@ import (
 )
 
 var (
-	totalName = regexp.MustCompile(`(?i)^((grand |sub)?totals?|sum|summe|gesamt):?$`)
+	totalName = regexp.MustCompile(`(?i)^(((grand|sub|row|record|member) ?)?(totals?|sum|count)( (count|rows|records|members|leaves))?|rows|records|number of \w+|summe|gesamt|anzahl):?$`)
 	// numeric matches a number, even one that ParseLeaf refuses.
 	numeric = regexp.MustCompile(`^(0[xX][[:xdigit:]]+|\d[\d,]*(\.\d+)?([eE][+-]?\d+)?|[[:xdigit:]]{16,})$`)
 )
@@ -114,7 +114,7 @@ func withoutHeader(sample []row, column int) (layout, []row, error) {
 
 // check refuses a row whose cells may have shifted, as they do when a number has commas in it.
 func (t layout) check(r row) error {
-	const advice = ": a number must have no thousands separator or decimal comma, and text with a delimiter needs quotes"
+	const advice = ": a number must have no thousands separator or decimal comma, text with a delimiter needs quotes, and each column needs a name"
 	switch {
 	case t.list && r.isOnly(t.column):
 	case t.list:
@@ -123,6 +123,8 @@ func (t layout) check(r row) error {
 		return errors.New("the row looks like a total, which is no leaf: remove it")
 	case len(r.cells) == 1:
 		return fmt.Errorf("%.40q is no row of the table: mend or remove the line", r.cells[0])
+	case t.header.line > 0 && len(r.cells) > len(t.header.cells):
+		return fmt.Errorf("the row has %d cells, and the header %d%s", len(r.cells), len(t.header.cells), advice)
 	case t.header.line > 0 && (r.filled() > t.header.filled() || len(r.cells) < t.header.filled()):
 		return fmt.Errorf("the row has %d cells, and the header %d%s", len(r.cells), t.header.filled(), advice)
 	case len(r.cells) != len(t.first.cells):

@@ -30,6 +30,8 @@ type Options struct {
 	Column string
 	// Explain, if not nil, hears which lines and columns are left out.
 	Explain func(string)
+	// OnLean, if not nil, is called if the file is the export of a LeanIMT.
+	OnLean func()
 }
 
 func (o Options) explain(how string) {
