@@ -73,6 +73,7 @@ func (j journal) load() (saved journalFile, err error) {
 	}
 	defer file.Close()
 	text, err := io.ReadAll(io.LimitReader(file, maxJournalBytes))
+	text = bytes.TrimPrefix(text, []byte("\ufeff")) // an editor may have saved it
 	switch {
 	case err != nil:
 		return saved, err

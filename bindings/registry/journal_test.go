@@ -45,3 +45,9 @@ func TestAJournalClearsUpAfterAKilledInsert(t *testing.T) {
 		t.Errorf("%s is still there", leftover)
 	}
 }
+
+func TestAJournalMayStartWithAByteOrderMark(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "leaves.journal")
+	must.Do(os.WriteFile(path, []byte("\ufeff"+`{"treelineJournal":2}`), 0o600))
+	must.Get(journal{path: path}.load())
+}
