@@ -18,7 +18,7 @@ import (
 )
 
 // A journal is a journalFile as JSON. In format 1, Digest is of the whole list, there is no
-// Total, and the pending transaction has neither Replaces nor Before.
+// Total or Signed, and the pending transaction has neither Replaces nor Before.
 const journalFormat = 2
 
 const maxJournalBytes = 256 << 20
@@ -73,6 +73,7 @@ func (j journal) load() (saved journalFile, err error) {
 	}
 	defer file.Close()
 	text, err := io.ReadAll(io.LimitReader(file, maxJournalBytes))
+	text = bytes.TrimPrefix(text, []byte("\ufeff")) // an editor may have saved it
 	switch {
 	case err != nil:
 		return saved, err
