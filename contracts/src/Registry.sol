@@ -31,8 +31,8 @@ contract Registry is FrontierTree, AccessControl, Multicall {
         _grantRole(EDITOR_ROLE, msg.sender);
     }
 
-    /// @notice Opens inserts to everyone, or closes them again. Slots are never reused, so anyone who pays the gas can
-    /// fill an open tree.
+    /// @notice Opens inserts to everyone, or closes them again. An insert never reuses a slot, so anyone who pays
+    /// the gas can fill an open tree.
     function setInsertsOpen(bool open) external onlyRole(DEFAULT_ADMIN_ROLE) {
         insertsOpen = open;
         emit InsertsOpenSet(open);
