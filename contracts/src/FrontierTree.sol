@@ -3,7 +3,6 @@ pragma solidity ^0.8.23;
 
 import {Frontier} from "./Frontier.sol";
 import {FrontierCore} from "./FrontierCore.sol";
-import {FrontierRootView} from "./FrontierRootView.sol";
 import {IHasher} from "./IHasher.sol";
 import {ImmutableShape} from "./ImmutableShape.sol";
 // forge-lint: disable-next-line(unused-import) an heir that imports this whole file may use it
@@ -16,7 +15,7 @@ import {MAX_HISTORY, RootHistory} from "./RootHistory.sol";
 /// A history size of 0 is lazy mode: writes skip the root, events carry root 0, and views compute it on demand.
 ///
 /// The logic is in `FrontierCore`. Even a private function here takes its name from every heir, so new names are odd.
-abstract contract FrontierTree is ImmutableShape, FrontierRootView {
+abstract contract FrontierTree is ImmutableShape {
     using FrontierCore for FrontierCore.Store;
 
     /// @notice The largest history size. It bounds the gas of `isKnownRoot`.
@@ -79,10 +78,16 @@ abstract contract FrontierTree is ImmutableShape, FrontierRootView {
         return HISTORY_TTL;
     }
 
+    /// @dev Two parameters in the ABI share this name, which gives warning 2519. A base could declare it without the
+    /// warning, but then `FrontierTree.root` would not compile.
+    function root() public view returns (uint256) {
+        return _store.currentRoot(_frontierCoreSettings());
+    }
+
     /// @return version The number of changes so far.
     /// @return size The number of slots ever filled, removed leaves included.
     /// @return root The current root.
-    function state() public view override returns (uint64 version, uint64 size, uint256 root) {
+    function state() public view returns (uint64 version, uint64 size, uint256 root) {
         (version, size) = versionAndSize();
         root = _store.currentRoot(_frontierCoreSettings());
     }

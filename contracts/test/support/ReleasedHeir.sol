@@ -81,6 +81,10 @@ contract ReleasedHeir is FrontierTree {
         );
     }
 
+    function qualifiedRoot() external view returns (uint256, bytes4) {
+        return (FrontierTree.root(), FrontierTree.root.selector);
+    }
+
     function isLean() public {}
     function treeSize() public {}
     function leafCount() public {}
