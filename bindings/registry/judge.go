@@ -29,6 +29,8 @@ const (
 // The index of a lean proof may be the leaf's position, or the path's bits as zk-kit has them. The contract does not
 // keep the size under an old root, so there a lean proof of an inner node is Outdated, and not refused.
 func (r *Registry) Judge(ctx context.Context, proof tree.Proof) (Verdict, error) {
+	// A circuit's input does not say whether it is lean.
+	proof.Lean = proof.Lean || r.params.Lean && len(proof.PathIndices) == len(proof.Siblings)
 	// Without these checks, an inner node or an empty slot would pass for a leaf under a recent root.
 	switch depth := r.params.Depth; {
 	case r.params.Lean && (!proof.Lean || len(proof.Siblings) > depth):

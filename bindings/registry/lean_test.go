@@ -61,9 +61,11 @@ func TestJudgeRefusesWhatIsNoLeanLeaf(t *testing.T) {
 	first, misplaced, notLean := f.proof(0), f.proof(4), f.proof(0)
 	inner := tree.Proof{Root: first.Root, Leaf: naive.Hash(first.Leaf, first.Siblings[0]), Siblings: first.Siblings[1:], PathIndices: first.PathIndices[1:], Lean: true}
 	misplaced.Index, notLean.Lean = 2, false
-	for _, proof := range []tree.Proof{inner, misplaced, notLean, {Root: first.Root, Leaf: first.Root, Lean: true}} {
+	for _, proof := range []tree.Proof{inner, misplaced, {Root: first.Root, Leaf: first.Root, Lean: true}} {
 		f.wantVerdict(proof, registry.Invalid, tree.ErrInvalidProof)
 	}
+
+	f.wantVerdict(notLean, registry.Current, nil) // as a circuit's input is read
 
 	// It is sound in itself, under a root that the tree never had.
 	turned := f.proof(4)
