@@ -77,6 +77,16 @@ func (s *Source) Connect(ctx context.Context, chainID uint64) (chain.Identity, e
 	return s.Identity(ctx)
 }
 
+// Kind returns that of the source's first contract. If none was given, the contract's views show it.
+func (s *Source) Kind(ctx context.Context) (string, error) {
+	return ask(ctx, s, func(node *remote.Node) (string, error) {
+		if err := node.Prepare(ctx); err != nil {
+			return "", err
+		}
+		return node.Contracts()[0].Protocol.Kind(), nil
+	})
+}
+
 // Identity asks which tree the contract holds.
 func (s *Source) Identity(ctx context.Context) (chain.Identity, error) {
 	return about(ctx, s, func(node *remote.Node, t remote.Tree) (chain.Identity, error) { return node.Identity(ctx, t) })
