@@ -18,14 +18,10 @@ func checkCommand() *cli.Command {
 			"The chain is asked only if --rpc is given.",
 			"treeline check --datadir ./tree",
 			"treeline check --datadir ./tree --rpc https://rpc.example"),
-		Flags:  append(savedTreeFlags(), stringFlag("datadir", "", "the database's `DIR` (required)")),
+		Flags: append(savedTreeFlags(), stringFlag("tree", "", "report on the tree with this `NAME`; all are checked"),
+			stringFlag("datadir", "", "the database's `DIR` (required)")),
 		Action: check,
 	}
-}
-
-// savedTreeFlags are read by connectTo.
-func savedTreeFlags(defaultURLs ...string) []cli.Flag {
-	return append(endpointFlags(defaultURLs...), stringFlag("contract", "", "refuse data of any other tree than the one at `ADDRESS`"))
 }
 
 func check(c *cli.Context) error {
@@ -37,19 +33,33 @@ func check(c *cli.Context) error {
 		return err
 	}
 	defer database.Close()
+	var view *indexer.View // stays nil for a report on many trees
+	if c.String("tree") != "" || database.Trees() == 1 {
+		if view, err = viewOf(c, database); err != nil {
+			return err
+		}
+	}
 	meter := progress.New(c.App.ErrWriter, "checking")
 	err = database.Check(c.Context, meter.Set)
 	if meter.Done(); err != nil {
 		return err
 	}
 	result := struct {
-		chain.State
-		Compared bool `json:"compared"`
-	}{database.View().State(), len(c.StringSlice("rpc")) > 0}
-	if !result.Compared {
-		return report(c, result, "the database is sound: %s (not compared with the chain)", result.State)
+		*chain.State
+		Trees    uint64 `json:"trees"`
+		Compared bool   `json:"compared"`
+	}{Trees: database.Trees(), Compared: len(c.StringSlice("rpc")) > 0}
+	subject, caveat := countTrees(result.Trees), " (any that has diverged is left out)"
+	if view != nil {
+		if err := view.Err(); err != nil {
+			return fmt.Errorf("the database is sound in itself, but: %w", err)
+		}
+		result.State, subject, caveat = new(view.State()), view.State().String(), ""
 	}
-	src, err := connectTo(c, database.Identity())
+	if !result.Compared {
+		return report(c, result, "the database is sound: %s (not compared with the chain)", subject)
+	}
+	src, err := connectTo(c, database.Contracts())
 	if err != nil {
 		return err
 	}
@@ -57,5 +67,5 @@ func check(c *cli.Context) error {
 	if err := database.Compare(c.Context, src); err != nil {
 		return fmt.Errorf("the database is sound in itself, but: %w", err)
 	}
-	return report(c, result, "the database is sound, and the chain agrees: %s", result.State)
+	return report(c, result, "the database is sound, and the chain agrees: %s", subject+caveat)
 }

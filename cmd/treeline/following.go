@@ -11,7 +11,6 @@ import (
 
 	"github.com/treeline/treeline/cmd/treeline/internal/progress"
 	"github.com/treeline/treeline/indexer"
-	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/source"
 )
 
@@ -43,24 +42,6 @@ func endpointsOf(c *cli.Context) (source.Config, error) {
 		return config, errors.New("--rpc-timeout must be longer than 0")
 	}
 	return config, nil
-}
-
-// connectTo returns a source of the tree that a file is for, unless --contract names another.
-func connectTo(c *cli.Context, saved chain.Identity) (*source.Source, error) {
-	config, err := endpointsOf(c)
-	if err != nil {
-		return nil, err
-	}
-	if c.String("contract") != "" {
-		if config.Contract, err = addressOf(c, "contract"); err != nil {
-			return nil, err
-		}
-		if config.Contract != saved.Contract {
-			return nil, fmt.Errorf("--contract is %s, but the data is for %s", config.Contract, saved)
-		}
-	}
-	config.Contract = saved.Contract
-	return source.New(config)
 }
 
 type following struct {

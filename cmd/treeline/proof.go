@@ -21,13 +21,14 @@ func proofCommand() *cli.Command {
 		Description: examples("The proof is checked against its own root, and printed as JSON.",
 			"treeline proof 3 > proof.json",
 			"treeline proof 3 --format circom > input.json",
+			"treeline proof --tree 7 --leaf 42 --format zk-kit",
 			"treeline proof 3 --root 0x1f...",
 			"treeline proof --leaf 42 --indexer https://indexer.example"),
 		Flags: []cli.Flag{
 			stringFlag("leaf", "", "prove the lowest index that holds `VALUE`"),
 			&cli.StringFlag{Name: "version", Usage: "prove against the past version `N` (default: the latest)"}, // see stateSetting
 			&cli.StringFlag{Name: "root", Usage: "prove against the latest version that had `ROOT`"},
-			formatFlag(), indexerFlag(), waitFlag(),
+			treeFlag(), formatFlag(), indexerFlag(), waitFlag(),
 		},
 		Action: printProof,
 	}
@@ -48,7 +49,7 @@ func printProof(c *cli.Context) error {
 	}
 	proof, err := patiently(c, fetch)
 	if err != nil {
-		return hintAtLeaf(c.Args().First(), err)
+		return hintAtLeaf(c.Args().First(), hintAtTree(err))
 	}
 	return reportJSON(c, inFormat(format, proof))
 }
@@ -62,7 +63,7 @@ func inFormat(format proofjson.Format, proof api.Proof) any {
 }
 
 func indexerAtState(c *cli.Context) (*client.Client, error) {
-	indexer, err := client.New(c.String("indexer"))
+	indexer, err := clientOf(c, c.String("indexer"))
 	switch version, root := stateSetting(c, "version"), stateSetting(c, "root"); {
 	case err != nil:
 		return nil, err

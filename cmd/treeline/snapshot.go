@@ -13,7 +13,6 @@ import (
 	"github.com/treeline/treeline/cmd/treeline/internal/progress"
 	"github.com/treeline/treeline/indexer"
 	"github.com/treeline/treeline/indexer/chain"
-	"github.com/treeline/treeline/indexer/client"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/atomicfile"
 )
@@ -22,7 +21,7 @@ func snapshotCommand() *cli.Command {
 	return &cli.Command{
 		Name:  "snapshot",
 		Usage: "start a replica from another's leaves, without replaying logs",
-		Description: examples("A snapshot holds a tree's leaves at one block.",
+		Description: examples("A snapshot holds one tree's leaves at one block.",
 			"treeline snapshot export tree.snapshot --indexer https://indexer.example",
 			"treeline snapshot import tree.snapshot --datadir ./replica --rpc https://rpc.example"),
 		Subcommands: []*cli.Command{{
@@ -32,7 +31,7 @@ func snapshotCommand() *cli.Command {
 			Description: examples("FILE appears only once it is whole, and replaces only a snapshot; - is stdout.\n--datadir also works while its indexer runs.",
 				"treeline snapshot export tree.snapshot --datadir ./tree",
 				"treeline snapshot export tree.snapshot --indexer https://indexer.example"),
-			Flags:  []cli.Flag{stringFlag("datadir", "", "export the database in `DIR` (default: ask --indexer)"), indexerFlag()},
+			Flags:  []cli.Flag{stringFlag("datadir", "", "export the database in `DIR` (default: ask --indexer)"), indexerFlag(), treeFlag()},
 			Action: exportSnapshot,
 		}, {
 			Name:      "import",
@@ -40,7 +39,8 @@ func snapshotCommand() *cli.Command {
 			ArgsUsage: "FILE",
 			Description: examples("It rebuilds the tree and checks its root against the chain; - is stdin. If it fails, it leaves nothing.",
 				"treeline snapshot import tree.snapshot --datadir ./replica --rpc https://rpc.example --contract 0x..."),
-			Flags:  append(savedTreeFlags(defaultRPC), stringFlag("datadir", "", "a new or empty `DIR` (required)")),
+			Flags: append(savedTreeFlags(defaultRPC), stringFlag("tree", "", "refuse a snapshot of any other tree than the one with this `NAME`"),
+				stringFlag("datadir", "", "a new or empty `DIR` (required)")),
 			Action: importSnapshot,
 		}},
 	}
@@ -116,10 +116,7 @@ func openSnapshot(c *cli.Context) (_ io.ReadCloser, size int64, err error) {
 	if dir := c.String("datadir"); dir != "" {
 		database, err := indexer.OpenDatabase(dir)
 		if err == nil {
-			return piped(c.Context, func(w io.Writer) error {
-				defer database.Close()
-				return database.View().WriteSnapshot(w)
-			}), database.View().SnapshotSize(), nil
+			return snapshotOf(c, database)
 		}
 		served, hintErr := os.ReadFile(filepath.Join(dir, urlFile))
 		if !errors.Is(err, indexer.ErrLocked) || hintErr != nil {
@@ -127,11 +124,27 @@ func openSnapshot(c *cli.Context) (_ io.ReadCloser, size int64, err error) {
 		}
 		url = string(served)
 	}
-	running, err := client.New(url)
+	running, err := clientOf(c, url)
 	if err != nil {
 		return nil, 0, err
 	}
-	return running.Snapshot(c.Context)
+	snapshot, size, err := running.Snapshot(c.Context)
+	return snapshot, size, hintAtTree(err)
+}
+
+// snapshotOf closes the database when it is done with it.
+func snapshotOf(c *cli.Context, database *indexer.Database) (_ io.ReadCloser, size int64, err error) {
+	view, err := viewOf(c, database)
+	if err == nil {
+		err = view.Err() // no import would accept it
+	}
+	if err != nil {
+		return nil, 0, errors.Join(err, database.Close())
+	}
+	return piped(c.Context, func(w io.Writer) error {
+		defer database.Close()
+		return view.WriteSnapshot(w)
+	}), view.SnapshotSize(), nil
 }
 
 func importSnapshot(c *cli.Context) error {
@@ -148,7 +161,7 @@ func importSnapshot(c *cli.Context) error {
 	state, err := indexer.Import(c.Context, c.String("datadir"), meter.Reader(snapshot, size),
 		func(saved chain.Identity) (*source.Source, error) {
 			identity = saved
-			return connectTo(c, saved)
+			return connectToTree(c, saved)
 		})
 	if meter.Done(); err != nil {
 		return err

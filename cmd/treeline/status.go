@@ -3,23 +3,34 @@ package main
 import (
 	"fmt"
 	"strconv"
+	"strings"
+	"text/tabwriter"
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/treeline/treeline/indexer/api"
 	"github.com/treeline/treeline/indexer/client"
 )
 
+const defaultListed, maxListed = 20, 100
+
 func statusCommand() *cli.Command {
 	return &cli.Command{
-		Name:        "status",
-		Usage:       "show the tree, and how fresh the indexer is",
-		Description: examples("It asks only the indexer.", "treeline status --indexer https://indexer.example --json"),
-		Flags:       []cli.Flag{indexerFlag()},
-		Action:      printStatus,
+		Name:  "status",
+		Usage: "show the tree, or list the trees, and how fresh the indexer is",
+		Description: examples("It asks only the indexer.",
+			"treeline status --indexer https://indexer.example --json",
+			"treeline status --tree 7"),
+		Flags: []cli.Flag{
+			indexerFlag(), treeFlag(),
+			intFlag("limit", defaultListed, "list up to `N` of many trees"),
+			stringFlag("after", "", "list the trees after the one with this `NAME`"),
+		},
+		Action: printStatus,
 	}
 }
 
-const statusText = `contract  %s
+const statusText = `contract  %s%s
 chain     %d
 depth     %s
 zero      %s
@@ -30,7 +41,7 @@ block     %d of %d
 ready     %s`
 
 func printStatus(c *cli.Context) error {
-	indexer, err := client.New(c.String("indexer"))
+	indexer, err := clientOf(c, c.String("indexer"))
 	if err != nil {
 		return err
 	}
@@ -38,13 +49,76 @@ func printStatus(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	ready := strconv.FormatBool(s.Ready)
-	if s.Error != "" {
-		ready += fmt.Sprintf(" (the last attempt to sync failed: %q)", s.Error)
+	if ofNoTree(s) {
+		return listTrees(c, indexer, s)
 	}
-	depth := strconv.Itoa(s.Depth)
+	depth, which := strconv.Itoa(s.Depth), ""
 	if s.Lean {
 		depth = "lean, up to " + depth
 	}
-	return report(c, s, statusText, s.Contract, s.ChainID, depth, s.ZeroValue, s.Version, s.Size, s.Root, s.Block, s.HeadBlock, ready)
+	if refuseForeign(s) != nil {
+		which = "\nkind      " + s.Kind
+	}
+	if s.Tree != "" {
+		which += "\ntree      " + s.Tree
+	}
+	return report(c, s, statusText, s.Contract, which, s.ChainID, depth, s.ZeroValue, s.Version, s.Size, s.Root, s.Block, s.HeadBlock, readiness(s))
+}
+
+// ofNoTree reports whether a status is of the indexer as a whole. Older indexers give no Name, so it goes by the depth.
+func ofNoTree(s api.Status) bool { return s.Depth == 0 }
+
+func readiness(s api.Status) string {
+	switch {
+	case s.Diverged != nil:
+		return fmt.Sprintf("false (diverged: %s)", s.Diverged)
+	case s.Error != "":
+		return fmt.Sprintf("%t (the last attempt to sync failed: %q)", s.Ready, s.Error)
+	}
+	return strconv.FormatBool(s.Ready)
+}
+
+func listTrees(c *cli.Context, indexer *client.Client, whole api.Status) error {
+	if limit := c.Int("limit"); limit < 1 || limit > maxListed {
+		return fmt.Errorf("--limit must be from 1 to %d, not %d", maxListed, limit)
+	}
+	page, err := indexer.Trees(c.Context, c.String("after"), c.Int("limit"))
+	if err != nil {
+		return err
+	}
+	result := struct {
+		ChainID   uint64       `json:"chainId"`
+		Block     uint64       `json:"block"`
+		HeadBlock uint64       `json:"headBlock"`
+		Ready     bool         `json:"ready"`
+		Error     string       `json:"error,omitempty"`
+		Trees     uint64       `json:"trees"`
+		Listed    []api.Status `json:"listed"`
+		Next      *string      `json:"next"`
+	}{whole.ChainID, whole.Block, whole.HeadBlock, whole.Ready, whole.Error, whole.Trees, page.Trees, page.Next}
+	return report(c, result, "chain     %d\ntrees     %d\nblock     %d of %d\nready     %s%s",
+		whole.ChainID, whole.Trees, whole.Block, whole.HeadBlock, readiness(whole), tableOf(page))
+}
+
+func tableOf(page api.Trees) string {
+	if len(page.Trees) == 0 {
+		return ""
+	}
+	var text strings.Builder
+	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	fmt.Fprint(table, "tree\tkind\tsize\tversion\tstate")
+	for _, tree := range page.Trees {
+		state := "behind"
+		if tree.Diverged != nil {
+			state = "diverged"
+		} else if tree.Ready {
+			state = "ready"
+		}
+		fmt.Fprintf(table, "\n%s\t%s\t%d\t%d\t%s", tree.Name, tree.Kind, tree.Size, tree.Version, state)
+	}
+	_ = table.Flush() // a Builder takes everything
+	if page.Next != nil {
+		text.WriteString("\nFor more, add --after " + *page.Next)
+	}
+	return "\n\n" + text.String()
 }

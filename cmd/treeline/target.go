@@ -18,6 +18,7 @@ import (
 	"github.com/treeline/treeline/bindings/registry"
 	"github.com/treeline/treeline/indexer/api"
 	"github.com/treeline/treeline/indexer/client"
+	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/tree"
 )
 
@@ -36,16 +37,14 @@ type target struct {
 }
 
 // openTarget takes the contract from the indexer unless it is named, and
-// refuses an indexer that follows another tree. The caller closes the chain.
+// refuses an indexer that follows another tree. Another kind of contract gives a *foreignError. The caller closes the chain.
 func openTarget(c *cli.Context, needsProofs bool) (_ *target, err error) {
 	var t target
-	var address common.Address
-	named := c.String("contract") != ""
-	if named {
-		if address, err = addressOf(c, "contract"); err != nil {
-			return nil, err
-		}
+	contract, err := targetContractOf(c)
+	if err != nil {
+		return nil, err
 	}
+	named := contract != nil
 	if t.chain, err = dial(c); err != nil {
 		return nil, err
 	}
@@ -55,7 +54,7 @@ func openTarget(c *cli.Context, needsProofs bool) (_ *target, err error) {
 		}
 	}()
 	if named {
-		if t.registry, err = registry.Open(c.Context, t.chain, address); err != nil {
+		if t.registry, err = openRegistry(c, t.chain, *contract); err != nil {
 			return nil, err
 		}
 		if !needsProofs && !c.IsSet("indexer") {
@@ -68,8 +67,26 @@ func openTarget(c *cli.Context, needsProofs bool) (_ *target, err error) {
 	return &t, nil
 }
 
+// targetContractOf returns nil if neither --contract nor --tree names one.
+func targetContractOf(c *cli.Context) (contract *source.Contract, err error) {
+	if text := c.String("contract"); text != "" {
+		contract = new(source.Contract)
+		*contract, err = parseContract("--contract", text)
+	} else if c.String("tree") != "" {
+		contract, _, err = parseTree(c.String("tree"))
+	}
+	if err != nil || contract == nil {
+		return nil, err
+	}
+	only := []source.Contract{*contract}
+	if only[0].Protocol, err = protocolOf(c); err == nil && c.String("tree") != "" {
+		err = keepTree(only, c.String("tree"))
+	}
+	return &only[0], err
+}
+
 func (t *target) attachIndexer(c *cli.Context, spare bool) (err error) {
-	if t.indexer, err = client.New(c.String("indexer")); err != nil {
+	if t.indexer, err = clientOf(c, c.String("indexer")); err != nil {
 		return err
 	}
 	ctx := c.Context
@@ -79,7 +96,13 @@ func (t *target) attachIndexer(c *cli.Context, spare bool) (err error) {
 		defer cancel()
 	}
 	status, err := t.indexer.Status(ctx)
-	switch {
+	if err == nil && ofNoTree(status) && t.registry != nil {
+		t.indexer = t.indexer.Tree(t.registry.Address().Hex())
+		status, err = t.indexer.Status(ctx)
+	}
+	switch refusal, refused := errors.AsType[*api.Error](err); {
+	case refused && refusal.Code == api.CodeUnknownTree:
+		return fmt.Errorf("the indexer does not follow that tree: %w", err)
 	case err != nil && spare && c.Err() == nil:
 		note(c, "the indexer does not answer; going on without it")
 		t.indexer = nil
@@ -89,13 +112,31 @@ func (t *target) attachIndexer(c *cli.Context, spare bool) (err error) {
 		return err
 	case status.ChainID != t.chain.ID():
 		return fmt.Errorf("the indexer follows chain %d, but the RPC endpoint is on chain %d", status.ChainID, t.chain.ID())
+	case ofNoTree(status):
+		return t.askForTree(c, status.Trees)
 	case t.registry == nil:
+		if err := refuseForeign(status); err != nil {
+			return err
+		}
 		t.registry, err = registry.Open(c.Context, t.chain, status.Contract)
 		return err
 	case status.Contract != t.registry.Address():
 		return fmt.Errorf("the indexer follows contract %s, not %s", status.Contract, t.registry.Address())
 	}
 	return nil
+}
+
+// askForTree is the error for an indexer of many trees, when none was named.
+func (t *target) askForTree(c *cli.Context, count uint64) error {
+	if takesValue(c.Command, "--tree") {
+		return errNameATree
+	}
+	// Advice to name a contract is of no use if none could be sent to.
+	page, err := t.indexer.Trees(c.Context, "", maxListed)
+	if err == nil && len(page.Trees) > 0 && !slices.ContainsFunc(page.Trees, func(tree api.Status) bool { return refuseForeign(tree) == nil }) {
+		return refuseForeign(page.Trees[0])
+	}
+	return fmt.Errorf("the indexer follows %s: name one with --contract", countTrees(count))
 }
 
 func dial(c *cli.Context) (*registry.Chain, error) {
@@ -189,5 +230,5 @@ func patiently[T any](c *cli.Context, ask func() (T, error)) (T, error) {
 
 func mayBeLag(err error) bool {
 	refusal, ok := errors.AsType[*api.Error](err)
-	return ok && slices.Contains([]api.Code{api.CodeNotFilled, api.CodeUnknownLeaf, api.CodeUnknownState, api.CodeUnavailable}, refusal.Code)
+	return ok && slices.Contains([]api.Code{api.CodeNotFilled, api.CodeUnknownLeaf, api.CodeUnknownState, api.CodeUnknownTree, api.CodeUnavailable}, refusal.Code)
 }

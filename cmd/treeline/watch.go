@@ -21,7 +21,8 @@ func watchCommand() *cli.Command {
 		Description: examples("It prints the proof as a line of JSON whenever that changes, and never tells the endpoint which leaf it tracks.\n"+
 			"It replays every log, unless --from-frontier or --from-proof is given. Once --state exists, it resumes from there.",
 			"treeline watch --rpc https://rpc.example --contract 0x... --index 3 --state leaf.state",
-			"treeline watch --rpc https://rpc.example --contract 0x... --from-proof proof.json --state leaf.state"),
+			"treeline watch --rpc https://rpc.example --contract 0x... --from-proof proof.json --state leaf.state",
+			"treeline watch --rpc https://rpc.example --contract privacy-pool-eth --index 3 --state leaf.state"),
 		Flags: append(followFlags(
 			stringFlag("contract", "", "the contract's `ADDRESS`, or the name of a published one (required)"),
 			stringFlag("tree", "", "the tree's `ID`, where the contract has many")),
@@ -83,7 +84,7 @@ func peerConfigOf(c *cli.Context) (from source.Config, config peer.Config, err e
 		if err != nil {
 			return from, config, err
 		}
-		config.FromProof, config.Index = &proof, proof.Index
+		config.FromProof, config.Index = &proof.Proof, proof.Index
 	}
 	if c.String("index") != "" {
 		config.Index, err = parseIndex(c.String("index"))

@@ -1,0 +1,75 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/treeline/treeline/indexer/api"
+	"github.com/treeline/treeline/tree"
+	"github.com/treeline/treeline/tree/proofjson"
+)
+
+// proofFile is a proof in any format.
+type proofFile struct {
+	api.Proof
+	// pathOnly means that Index is only the path as a number. In a lean tree, that is not the position.
+	pathOnly bool
+}
+
+func readProof(c *cli.Context, path string) (proof proofFile, err error) {
+	text, err := readText(c, path)
+	if err != nil {
+		return proof, err
+	}
+	if holdsSeveral(text) {
+		return proof, fmt.Errorf("%s holds several JSON values: pass one proof, such as the last line that watch printed (tail -n 1)", inputName(path))
+	}
+	if proof.Proof.Proof, err = proofjson.Decode(text); err != nil {
+		return proof, fmt.Errorf("%s is not a proof: %w", inputName(path), err)
+	}
+	// Only Treeline's own format says when the proof was made, and that is only a hint.
+	var made struct{ Version, Block uint64 }
+	_ = json.Unmarshal(text, &made)
+	proof.Version, proof.Block = made.Version, made.Block
+	var has struct{ Index, LeafIndex, PathIndices json.RawMessage }
+	_ = json.Unmarshal(text, &has)
+	proof.pathOnly = has.LeafIndex == nil && (has.Index == nil || has.PathIndices == nil)
+	return proof, nil
+}
+
+func holdsSeveral(text []byte) bool {
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	var first map[string]json.RawMessage
+	return decoder.Decode(&first) == nil && bytes.HasPrefix(bytes.TrimSpace(text[decoder.InputOffset():]), []byte("{"))
+}
+
+// assumeShape settles what the circom format does not say.
+func (p *proofFile) assumeShape(lean bool) {
+	if p.pathOnly && !p.Lean {
+		p.Lean, p.pathOnly = lean && p.Arity() == 2, lean
+	}
+}
+
+// place finds the position in a lean tree of a size. It fails if no leaf has the path, or if the file names another slot.
+func (p *proofFile) place(size uint64) bool {
+	index, ok := tree.LeanIndex(p.PathIndices, size)
+	if !ok || !p.pathOnly && index != p.Index {
+		return false
+	}
+	p.Index, p.pathOnly = index, false
+	return true
+}
+
+// whereabouts says no more of the leaf's position than is known.
+func (p *proofFile) whereabouts() string {
+	switch {
+	case !p.pathOnly:
+		return fmt.Sprintf("at index %d", p.Index)
+	case p.Lean:
+		return fmt.Sprintf("on path %d (not its index, as the tree is lean)", p.Index)
+	}
+	return fmt.Sprintf("on path %d (its index, unless the tree is lean)", p.Index)
+}
