@@ -14,6 +14,7 @@ import (
 
 	"github.com/treeline/treeline/indexer/api"
 	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/naive"
 	"github.com/treeline/treeline/internal/test/simchain"
@@ -31,6 +32,7 @@ type rig struct {
 	endpoint  *simchain.Endpoint
 	transport http.RoundTripper
 	urls      []string
+	contracts []source.Contract // none for Treeline's own
 	config    Config
 	events    []Event
 	reported  chain.State
@@ -56,7 +58,7 @@ func inBothModes(t *testing.T, index uint64, test func(*rig)) {
 }
 
 func (r *rig) open() (err error) {
-	src := simchain.Source(r.transport, r.urls...)
+	src := simchain.SourceOf(r.contracts, r.transport, r.urls...)
 	r.Cleanup(src.Close)
 	if r.peer, err = Open(r.Context(), src, r.config); err == nil {
 		r.peer.replica.emit = r.record
@@ -90,9 +92,17 @@ func (r *rig) settle() {
 			r.Fatal(err)
 		}
 	}
-	if got, want := r.peer.replica.state.Position.State, r.Behind(int(r.config.Confirmations)).State; got != want {
+	if got, want := r.peer.replica.state.Position.State, r.followed().State; got != want {
 		r.Fatalf("the peer has %s, want %s", got, want)
 	}
+}
+
+// followed returns the state that the peer is to reach.
+func (r *rig) followed() *simchain.Version {
+	if len(r.contracts) > 0 {
+		return r.Trees(int(r.config.Confirmations))[r.contracts[0].Address.Hex()]
+	}
+	return r.Behind(int(r.config.Confirmations))
 }
 
 // reorg orphans the blocks above a number, for as many empty ones.

@@ -1,6 +1,6 @@
 // Package peer is the light peer: it follows a tree contract with no database,
-// and keeps the proof of one leaf. The contract must be Treeline's own, or one that only appends. Once it has started, no request that it makes
-// depends on which leaf that is.
+// and keeps the proof of one leaf. Once it has started, no request that it makes
+// depends on which leaf that is. The contract must be Treeline's own, or one that only appends.
 package peer
 
 import (
@@ -52,6 +52,7 @@ func (c Config) following() follow.Config {
 type Peer struct {
 	replica  *replica
 	follower *follow.Follower
+	bySize   bool
 }
 
 // Open resumes from the state file, or creates it. A file that is damaged, or is
@@ -76,7 +77,7 @@ func Open(ctx context.Context, src *source.Source, config Config) (*Peer, error)
 		return nil, err
 	}
 	r := newReplica(config.StateFile, at)
-	return &Peer{r, follow.New(src, at.Identity, r, config.following())}, nil
+	return &Peer{r, follow.New(src, at.Identity, r, config.following()), at.Identity.Kind != ""}, nil
 }
 
 func resume(ctx context.Context, src *source.Source, config Config) (state, error) {
@@ -114,7 +115,12 @@ func (p *Peer) Run(ctx context.Context, handle func(Event) error) (err error) {
 }
 
 // Progress returns the version in the state file, and the contract's when it was
-// last seen. It may be called from any goroutine.
+// last seen. Other kinds of contract count no versions, so for them it returns
+// sizes. It may be called from any goroutine.
 func (p *Peer) Progress() (reached, target uint64) {
-	return p.replica.reached.Load(), p.follower.Health().Goal.Version
+	at, goal := p.replica.reached.Load(), p.follower.Health().Goal
+	if p.bySize {
+		return at.Size, goal.Size
+	}
+	return at.Version, goal.Version
 }

@@ -32,12 +32,12 @@ type replica struct {
 	path    string
 	state   state
 	written follow.Position
-	reached atomic.Uint64
+	reached atomic.Pointer[chain.State]
 }
 
 func newReplica(path string, s state) *replica {
 	r := &replica{reporter: newReporter(s), path: path, state: s, written: s.Position}
-	r.reached.Store(s.Position.Version)
+	r.reached.Store(new(s.Position.State))
 	r.reconfirm()
 	return r
 }
@@ -97,7 +97,7 @@ func (r *replica) commit(next state) error {
 		return err
 	}
 	r.state, r.written = next, next.Position
-	r.reached.Store(next.Position.Version)
+	r.reached.Store(new(next.Position.State))
 	return nil
 }
 

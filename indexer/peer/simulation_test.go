@@ -23,13 +23,22 @@ func TestSimulation(t *testing.T) {
 	}
 }
 
+func TestSimulationOfAPool(t *testing.T) {
+	for seed := range *seeds / 3 {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			withOther(t, simchain.Pool, seed%4, func(r *rig) { simulate(r, seed) })
+		})
+	}
+}
+
 func simulate(r *rig, seed uint64) {
 	const final = 5 // so that even a trailing peer sees the deployment
 	r.Mine(final)
 	random := simchain.Random(seed)
 	network, highest := r.Network(random), r.Height()
 	r.transport, r.urls = network, network.URLs
-	r.config.Confirmations, r.config.FromFrontier = []uint64{0, 0, 0, 0, 2}[seed%5], seed%2 == 0
+	r.config.Confirmations, r.config.FromFrontier = []uint64{0, 0, 0, 0, 2}[seed%5], seed%2 == 0 && len(r.contracts) == 0
 	stir := func() {
 		highest = max(highest, r.Height())
 		r.Stir(random, final)
@@ -60,7 +69,7 @@ func simulate(r *rig, seed uint64) {
 	r.Mine(int(max(highest, r.Height())-r.Height()) + 300) // past any shorter chain and any lag
 	r.settle()
 
-	want, index := r.Behind(int(r.config.Confirmations)), r.config.Index
+	want, index := r.followed(), r.config.Index
 	live, last := index < want.Size && !want.Tree.Leaves[index].IsZero(), Event{}
 	if len(r.events) > 0 {
 		last = r.events[len(r.events)-1]
