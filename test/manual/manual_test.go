@@ -8,4 +8,7 @@ import (
 
 func TestMain(m *testing.M) { binary.Main(m) }
 
-func TestTutorial(t *testing.T) { runPage(t, "docs/tutorial.md") }
+func TestTutorial(t *testing.T) {
+	t.Parallel()
+	runPage(t, "docs/tutorial.md", t.TempDir())
+}

@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -28,7 +29,8 @@ const (
 const defaults = "TREELINE_RPC=http://127.0.0.1:8545 TREELINE_INDEXER=http://127.0.0.1:8080 TREELINE_LISTEN=127.0.0.1:8080"
 
 // runPage follows a page, given by its path in the repository. The package comment has the rules.
-func runPage(t *testing.T, path string) {
+// dir and env are what the page expects its reader to have.
+func runPage(t *testing.T, path, dir string, env ...string) {
 	t.Helper()
 	page, err := os.ReadFile(checkout.Path(path))
 	if err != nil {
@@ -40,7 +42,7 @@ func runPage(t *testing.T, path string) {
 		t.Fatalf("%s: %v", path, err)
 	}
 	search := []string{filepath.Dir(binary.Path(t)), checkout.Path("bin"), os.Getenv("PATH")}
-	r := reader{t: t, dir: t.TempDir(), scratch: t.TempDir(), env: append(os.Environ(), strings.Fields(texts[1])...)}
+	r := reader{t: t, dir: dir, scratch: t.TempDir(), env: slices.Concat(os.Environ(), strings.Fields(texts[1]), env)}
 	r.env = append(r.env, "PATH="+strings.Join(search, ":"), "TMPDIR="+r.scratch, "SHELL_STATE="+filepath.Join(r.scratch, "state"))
 	for _, s := range steps {
 		follow := r.run
