@@ -11,15 +11,17 @@ import (
 func TestBashCompletion(t *testing.T) {
 	const script = `eval "$("$0" completion bash)"; COMP_WORDS=("$0" "$@"); COMP_CWORD=$#; _treeline; echo "${COMPREPLY[*]}"`
 	for typed, want := range map[string]string{
-		"s":                       "serve status snapshot",
-		"--v":                     "--version",
-		"snapshot ":               "export import",
-		"snapshot export f --d":   "--datadir",
-		"build leaves.txt --co":   "--column",
-		"proof 3 --format ":       "treeline zk-kit circom",
-		"insert --file ":          "",
-		"completion z":            "zsh",
-		"remove 1 --json --retry": "--retry-for",
+		"s":                               "serve status snapshot",
+		"--v":                             "--version",
+		"snapshot ":                       "export import",
+		"snapshot export f --d":           "--datadir",
+		"build leaves.txt --co":           "--column",
+		"proof 3 --format ":               "treeline zk-kit circom",
+		"serve --kind pri":                "privacy-pool",
+		"serve --contract privacy-pool-e": "privacy-pool-eth",
+		"insert --file ":                  "",
+		"completion z":                    "zsh",
+		"remove 1 --json --retry":         "--retry-for",
 	} {
 		got, err := exec.Command("bash", append([]string{"-c", script, binary.Path(t)}, strings.Split(typed, " ")...)...).CombinedOutput()
 		if err != nil || strings.TrimSpace(string(got)) != want {
