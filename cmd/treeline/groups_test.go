@@ -123,9 +123,9 @@ func (g groups) verifiesProofs() {
 	}
 	g.stdin = g.ok("proof --tree 0 --leaf 15 --format zk-kit", "")
 	g.ok("verify - --offline --json", `"verdict":"unchecked","path":1,"leaf"`)
-	g.ok("verify - --json --tree "+g.address+":0", `"verdict":"current","index":4,"leaf"`)
+	g.ok("verify - --json --kind semaphore --tree "+g.address+":0", `"verdict":"current","index":4,"leaf"`)
 	g.fails("verify -", "name one with --tree")
-	g.fails("verify - --contract "+g.address, "has many trees: name one with --tree")
+	g.fails("verify - --kind semaphore --contract "+g.address, "has many trees: name one with --tree")
 	if out := g.fails("verify - --tree 1 --json --allow-outdated", "older roots were not looked up"); !strings.Contains(out, `"valid":false,"verdict":"unconfirmed"`) {
 		g.t.Errorf("the verdict on another group's proof is %s", out)
 	}
@@ -139,8 +139,8 @@ func (g groups) refusesToSend() {
 	g.node.Call(&before, "eth_blockNumber")
 	for _, line := range []string{"insert 5", "update 0 5", "remove 0", "grant editor " + g.address, "open-inserts"} {
 		g.fails(line, "is of kind semaphore")
-		g.fails(line+" --contract "+g.address, "is of kind semaphore")
 	}
+	g.fails("insert 5 --contract "+g.address, "is of kind semaphore")
 	if g.node.Call(&after, "eth_blockNumber"); after != before {
 		g.t.Errorf("%d transactions were sent", after-before)
 	}

@@ -51,9 +51,8 @@ func TestWatchProvesADeposit(t *testing.T) {
 
 func TestADivergedGroupIsToldApart(t *testing.T) {
 	s, chain := onScriptedChain(t)
-	for range 2 {
-		chain.AddMembers(chain.CreateGroup(), 3)
-	}
+	chain.AddMembers(0, 3)
+	chain.AddMembers(chain.CreateGroup(), 3)
 	chain.ForgetMember(0, 0, field.FromUint64(7))
 	chain.AddMembers(0, 1)
 	chain.Mine(1)
