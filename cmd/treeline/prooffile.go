@@ -36,7 +36,7 @@ func readProof(c *cli.Context, path string) (proof proofFile, err error) {
 	proof.Version, proof.Block = made.Version, made.Block
 	var has struct{ Index, LeafIndex, PathIndices json.RawMessage }
 	_ = json.Unmarshal(text, &has)
-	proof.pathOnly = has.LeafIndex == nil && (has.Index == nil || has.PathIndices == nil)
+	proof.pathOnly = proof.Arity() == 2 && has.LeafIndex == nil && (has.Index == nil || has.PathIndices == nil)
 	return proof, nil
 }
 
@@ -49,7 +49,7 @@ func holdsSeveral(text []byte) bool {
 // assumeShape settles what the circom format does not say.
 func (p *proofFile) assumeShape(lean bool) {
 	if p.pathOnly && !p.Lean {
-		p.Lean, p.pathOnly = lean && p.Arity() == 2, lean
+		p.Lean, p.pathOnly = lean, lean
 	}
 }
 
