@@ -9,10 +9,12 @@ EXAMPLE := examples/membership
 EXAMPLE_STAMP := $(EXAMPLE)/node_modules/.package-lock.json
 INTEROP := test/interop
 INTEROP_STAMP := $(INTEROP)/node_modules/.package-lock.json
+SDK_STAMP := sdk/node_modules/.package-lock.json
+SDK := sdk/dist/index.js
 GO_TOOLS := bin/abigen bin/apidiff bin/golangci-lint
 SOLIDITY := contracts/src contracts/test indexer/protocol/internal/foreign $(EXAMPLE)/Club.sol test/packaging/testdata/consumer/test
 
-.PHONY: build dist test test-contracts test-go bench gas baseline fuzz lint lint-go lint-contracts fmt generate check-generated tools clean
+.PHONY: build dist test test-contracts test-go bench gas baseline fuzz lint lint-go lint-contracts lint-sdk fmt generate check-generated tools clean
 
 build:
 	go build -o bin/treeline ./cmd/treeline
@@ -31,7 +33,7 @@ test-contracts: bin/forge
 	bin/forge test --force
 
 # Go's test cache cannot see the files that subprocesses read, hence -count.
-test-go: bin/anvil bin/forge bin/apidiff $(EXAMPLE_STAMP) $(INTEROP_STAMP)
+test-go: bin/anvil bin/forge bin/apidiff $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(SDK)
 	go test -race -count 1 -parallel 8 -timeout 20m ./...
 	go test -tags purego ./tree/poseidon
 	GOARCH=arm64 go vet ./tree/...
@@ -39,7 +41,7 @@ test-go: bin/anvil bin/forge bin/apidiff $(EXAMPLE_STAMP) $(INTEROP_STAMP)
 # Run it on an idle machine. BENCH picks parts by name; each SHRINK halves the trees.
 BENCH ?= .
 SHRINK ?= 0
-bench: bin/anvil
+bench: bin/anvil $(INTEROP_STAMP) $(SDK)
 	go test ./test/bench -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 1h -shrink $(SHRINK)
 
 # Prints the gas table, and writes it into docs/gas.md.
@@ -55,13 +57,13 @@ fuzz:
 	git grep -o '^func Fuzz[A-Za-z0-9]*' -- '*_test.go' | while IFS=': ' read -r file _ target; do \
 		go test "./$$(dirname "$$file")" -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 100x; done
 
-lint: lint-go lint-contracts
+lint: lint-go lint-contracts lint-sdk
 
 lint-go: bin/golangci-lint
 	bin/golangci-lint run ./...
 	cd tools/kernels && ../../bin/golangci-lint run ./...
 
-lint-contracts: bin/forge $(EXAMPLE_STAMP) $(INTEROP_STAMP)
+lint-contracts: bin/forge $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(SDK)
 	bin/forge fmt --check $(SOLIDITY)
 	FOUNDRY_OUT=contracts/out/lint FOUNDRY_CACHE_PATH=contracts/cache/lint bin/forge lint --deny warnings $(SOLIDITY)
 	$(NODE_MODULES)/.bin/tsc --project contracts
@@ -69,7 +71,15 @@ lint-contracts: bin/forge $(EXAMPLE_STAMP) $(INTEROP_STAMP)
 	$(NODE_MODULES)/.bin/tsc --project $(INTEROP)
 	$(NODE_MODULES)/.bin/tsc --project indexer/server/explorer
 
-fmt: bin/forge bin/golangci-lint
+lint-sdk: $(SDK)
+	cd sdk && npm run --silent lint
+
+# Building is also the type check.
+$(SDK): $(SDK_STAMP) sdk/tsconfig.json $(wildcard sdk/src/*.ts)
+	cd sdk && npm run --silent build
+
+fmt: bin/forge bin/golangci-lint $(SDK_STAMP)
+	cd sdk && node_modules/.bin/biome check --write
 	bin/forge fmt $(SOLIDITY)
 	bin/golangci-lint fmt ./...
 
@@ -86,9 +96,9 @@ check-generated: bin/forge bin/abigen
 	diff <(echo "$$before") <(echo "$$after") || { \
 		echo "These generated files were stale. They are now up to date: commit them." >&2; exit 1; }
 
-tools: bin/forge bin/anvil $(GO_TOOLS) $(EXAMPLE_STAMP) $(INTEROP_STAMP)
+tools: bin/forge bin/anvil $(GO_TOOLS) $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(SDK)
 
-$(NPM_STAMP) $(EXAMPLE_STAMP) $(INTEROP_STAMP): %/node_modules/.package-lock.json: %/package-lock.json
+$(NPM_STAMP) $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(SDK_STAMP): %/node_modules/.package-lock.json: %/package-lock.json
 	cd $* && npm ci
 
 # The wrappers in node_modules/.bin exit 0 when the tool fails, so link the native binaries.
@@ -106,3 +116,4 @@ $(GO_TOOLS): bin/%: tools/pinned/go.mod tools/pinned/go.sum
 
 clean:
 	rm -rf bin dist contracts/out contracts/cache $(NODE_MODULES) $(EXAMPLE)/build $(EXAMPLE)/node_modules $(INTEROP)/node_modules
+	rm -rf sdk/dist sdk/node_modules

@@ -8,3 +8,4 @@ package bindings
 
 //go:generate go run ../tools/evmhasher ../contracts/src
 //go:generate node ../tools/bindings/generate.js
+//go:generate node ../tools/bindings/sdk.js

@@ -1,0 +1,10 @@
+export * from "./abis.js";
+export type { Change, StreamEvent, StreamOptions } from "./changes.js";
+export { type ConnectOptions, connect, type Tree } from "./connect.js";
+export { type ErrorCode, TreelineError } from "./errors.js";
+export type { Format, Formatted } from "./formats.js";
+export type { ReadOptions } from "./http.js";
+export type { Proof } from "./proof.js";
+export type { ProofOptions } from "./prove.js";
+export type { ChainReader } from "./roots.js";
+export type { Status } from "./status.js";
