@@ -45,7 +45,19 @@ func (b *Batch) whole(key []byte) []byte {
 func (b *Batch) Put(key, value []byte) {
 	key = b.whole(key)
 	b.sealed = binary.BigEndian.AppendUint32(append(b.sealed[:0], value...), checksum(key, value))
+	b.reserve(len(key) + len(b.sealed))
 	b.records.Put(key, b.sealed)
+}
+
+// reserve doubles a full batch. goleveldb would grow one of many records in small steps, and copy it at each.
+func (b *Batch) reserve(size int) {
+	const framing = 1 + 2*binary.MaxVarintLen32
+	data := b.records.Dump()
+	if need := len(data) + framing + size; need > cap(data) {
+		larger := leveldb.MakeBatch(2 * need)
+		_ = b.records.Replay(larger) // it cannot fail
+		b.records = *larger
+	}
 }
 
 // Delete removes a key.
