@@ -39,7 +39,7 @@ test-go: bin/anvil bin/forge bin/apidiff $(EXAMPLE_STAMP) $(INTEROP_STAMP)
 # Run it on an idle machine. BENCH picks parts by name; each SHRINK halves the trees.
 BENCH ?= .
 SHRINK ?= 0
-bench: bin/anvil
+bench: bin/anvil $(INTEROP_STAMP)
 	go test ./test/bench -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 1h -shrink $(SHRINK)
 
 # Prints the gas table, and writes it into docs/gas.md.

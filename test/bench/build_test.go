@@ -13,13 +13,18 @@ import (
 )
 
 func leafFile(b *testing.B) (path string, count uint64) {
+	count = scaled(1 << depth)
+	return writeLeaves(b, randomLeaves(count)), count
+}
+
+func writeLeaves(b *testing.B, leaves []field.Element) (path string) {
 	var text []byte
-	path, count = filepath.Join(b.TempDir(), "leaves.txt"), scaled(1<<depth)
-	for _, leaf := range randomLeaves(count) {
+	path = filepath.Join(b.TempDir(), "leaves.txt")
+	for _, leaf := range leaves {
 		text = append(leaf.AppendDecimal(text), '\n')
 	}
 	must.Do(os.WriteFile(path, text, 0o600))
-	return path, count
+	return path
 }
 
 // timeBuild runs a command that prints a root in JSON.

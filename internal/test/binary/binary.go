@@ -109,6 +109,11 @@ func Start(t testing.TB, announcement any, args ...string) *Process {
 // Logs returns the stderr of a process that Start started, once it has stopped.
 func (p *Process) Logs() string { return p.logs.String() }
 
+// CPUTime returns how much a process used, once it has stopped.
+func (p *Process) CPUTime() time.Duration {
+	return p.command.ProcessState.UserTime() + p.command.ProcessState.SystemTime()
+}
+
 // PID returns the process's ID.
 func (p *Process) PID() int { return p.command.Process.Pid }
 

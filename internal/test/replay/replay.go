@@ -17,7 +17,7 @@ import (
 	"github.com/treeline/treeline/tree/frontier"
 )
 
-// Contract is the address of the tree.
+// Contract is the address of the tree, or of the groups.
 var Contract = common.HexToAddress("0x0000000000000000000000000000000000005eed")
 
 // Config describes a history.
@@ -99,9 +99,11 @@ func (c *Chain) event(version uint64) (first uint64, removed *removal) {
 }
 
 // Leaf returns the leaf that was inserted at an index.
-func (c *Chain) Leaf(index uint64) field.Element {
+func (c *Chain) Leaf(index uint64) field.Element { return leaf(c.config.Seed, index) }
+
+func leaf(seed, index uint64) field.Element {
 	var source rand.PCG
-	source.Seed(c.config.Seed, index)
+	source.Seed(seed, index)
 	return naive.RandomLeaf(rand.New(&source))
 }
 

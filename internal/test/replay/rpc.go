@@ -6,32 +6,39 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"math/big"
+	"iter"
 	"net/http"
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
 
-	"github.com/treeline/treeline/bindings"
+	"github.com/treeline/treeline/internal/test/multicall"
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/tree/field"
 )
 
-var (
-	registryABI = must.Get(bindings.RegistryMetaData.ParseABI())
-
-	insertedTopic = registryABI.Events["LeavesInserted"].ID
-	removedTopic  = registryABI.Events["LeafRemoved"].ID
-)
-
 type params struct {
+	To                 common.Address
 	Data               hexutil.Bytes
 	FromBlock, ToBlock hexutil.Uint64
-	Topics             [][]common.Hash
 }
 
-// ServeHTTP implements http.Handler.
-func (c *Chain) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+// history is what one contract has done. It has state only at its head.
+type history interface {
+	head() uint64
+	// view returns nothing for a function that the contract lacks.
+	view(input []byte) []byte
+	// logs may reuse the memory of one log for the next.
+	logs(first, last uint64) iter.Seq[log]
+}
+
+type log struct {
+	block  uint64
+	topics []common.Hash
+	data   words
+}
+
+func serve(h history, w http.ResponseWriter, r *http.Request) {
 	var call struct {
 		ID     json.RawMessage
 		Method string
@@ -49,15 +56,23 @@ func (c *Chain) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	case "eth_getCode":
 		fmt.Fprint(out, `"0xfe"`)
 	case "eth_getBlockByNumber":
-		c.writeHeader(out, decode[string](call.Params[0]))
+		writeHeader(out, h, decode[string](call.Params[0]))
 	case "eth_call":
-		fmt.Fprintf(out, `"0x%x"`, c.view(decode[params](call.Params[0]).Data))
+		fmt.Fprintf(out, `"0x%x"`, answer(h, decode[params](call.Params[0])))
 	case "eth_getLogs":
-		c.writeLogs(out, decode[params](call.Params[0]))
+		filter := decode[params](call.Params[0])
+		writeLogs(out, h.logs(max(uint64(filter.FromBlock), 1), uint64(filter.ToBlock)))
 	default:
 		fmt.Fprint(out, "null")
 	}
 	fmt.Fprint(out, "}")
+}
+
+func answer(h history, call params) []byte {
+	if call.To == multicall.Address {
+		return multicall.Aggregate(call.Data, func(_ common.Address, input []byte) []byte { return h.view(input) })
+	}
+	return h.view(call.Data)
 }
 
 func decode[T any](raw json.RawMessage) (value T) {
@@ -65,55 +80,33 @@ func decode[T any](raw json.RawMessage) (value T) {
 	return value
 }
 
-func (c *Chain) blockOf(version uint64) uint64 {
-	return (version + c.config.EventsPerBlock - 1) / c.config.EventsPerBlock
-}
-
 // A block's hash is its number plus 1.
-func (c *Chain) writeHeader(out io.Writer, tag string) {
+func writeHeader(out io.Writer, h history, tag string) {
 	number, err := hexutil.DecodeUint64(tag)
 	if err != nil {
-		number = c.blockOf(c.state.Version)
+		number = h.head()
 	}
 	fmt.Fprintf(out, `{"number":"%#x","hash":"0x%064x","parentHash":"0x%064x"}`, number, number+1, number)
 }
 
-func (c *Chain) view(input []byte) []byte {
-	method, err := registryABI.MethodById(input)
-	if err != nil || method.Name == "isLeanTree" {
-		return nil
-	}
-	return must.Get(method.Outputs.Pack(map[string][]any{
-		"depth":     {uint8(c.config.Depth)},
-		"zeroValue": {new(big.Int)},
-		"state":     {c.state.Version, c.state.Size, c.state.Root.Big()},
-	}[method.Name]...))
-}
-
 // logFormat has every field that go-ethereum sends, so that decoding costs what it really does.
-const logFormat = `%s{"address":"0x%x","topics":["0x%x"],"data":"0x%s","blockNumber":"%#[5]x","transactionHash":"0x%064[6]x",` +
-	`"transactionIndex":"0x0","blockHash":"0x%064[6]x","blockTimestamp":"0x6b000000","logIndex":"0x0","removed":false}`
+const logFormat = `%s{"address":"0x%x","topics":[%s],"data":"0x%s","blockNumber":"%#[5]x","transactionHash":"0x%064[6]x",` +
+	`"transactionIndex":"0x0","blockHash":"0x%064[6]x","blockTimestamp":"0x6b000000","logIndex":"%#[7]x","removed":false}`
 
-func (c *Chain) writeLogs(out io.Writer, filter params) {
+func writeLogs(out io.Writer, logs iter.Seq[log]) {
 	fmt.Fprint(out, "[")
-	var data words
-	perBlock, separator := c.config.EventsPerBlock, ""
-	for version := (max(uint64(filter.FromBlock), 1)-1)*perBlock + 1; version <= min(uint64(filter.ToBlock)*perBlock, c.state.Version); version++ {
-		var root field.Element
-		if c.config.Eager {
-			root = c.roots[version-1]
+	var topics []byte
+	var block, index uint64
+	separator := ""
+	for l := range logs {
+		if index++; l.block != block {
+			block, index = l.block, 0
 		}
-		topic := &insertedTopic
-		if first, removed := c.event(version); removed != nil {
-			topic, data = &removedTopic, data[:0].numbers(version, removed.index).elements(c.Leaf(removed.index))
-			data = data.numbers(5 * field.Size).elements(root).numbers(uint64(len(removed.siblings))).elements(removed.siblings...)
-		} else {
-			data = data[:0].numbers(version, first, 4*field.Size).elements(root).numbers(c.config.LeavesPerEvent)
-			for i := range c.config.LeavesPerEvent {
-				data = data.elements(c.Leaf(first + i))
-			}
+		topics = topics[:0]
+		for _, topic := range l.topics {
+			topics = append(hex.AppendEncode(append(topics, `,"0x`...), topic[:]), '"')
 		}
-		fmt.Fprintf(out, logFormat, separator, Contract[:], topic[:], []byte(data), c.blockOf(version), c.blockOf(version)+1)
+		fmt.Fprintf(out, logFormat, separator, Contract[:], topics[1:], []byte(l.data), block, block+1, index)
 		separator = ","
 	}
 	fmt.Fprint(out, "]")

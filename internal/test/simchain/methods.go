@@ -11,6 +11,7 @@ import (
 	"github.com/ethereum/go-ethereum/common/hexutil"
 	"github.com/ethereum/go-ethereum/crypto"
 
+	"github.com/treeline/treeline/internal/test/multicall"
 	"github.com/treeline/treeline/internal/test/must"
 )
 
@@ -166,7 +167,7 @@ func (n node) withState(tag json.RawMessage, read func(*block) []byte) (any, err
 }
 
 func (b *block) hasCode(address common.Address) bool {
-	return address == Contract && b.after != nil || address == multicall && b.multicall || slices.Contains(b.others, address)
+	return address == Contract && b.after != nil || address == multicall.Address && b.multicall || slices.Contains(b.others, address)
 }
 
 func (b *block) call(to common.Address, input []byte) []byte {
@@ -175,8 +176,8 @@ func (b *block) call(to common.Address, input []byte) []byte {
 		return []byte{}
 	case to == Contract:
 		return b.after.call(input)
-	case to == multicall:
-		return b.aggregate(input)
+	case to == multicall.Address:
+		return multicall.Aggregate(input, b.call)
 	}
 	return others[to].view(b, input)
 }
