@@ -32,12 +32,12 @@ type replica struct {
 	path    string
 	state   state
 	written follow.Position
-	reached atomic.Uint64
+	reached atomic.Pointer[chain.State]
 }
 
 func newReplica(path string, s state) *replica {
 	r := &replica{reporter: newReporter(s), path: path, state: s, written: s.Position}
-	r.reached.Store(s.Position.Version)
+	r.reached.Store(new(s.Position.State))
 	r.reconfirm()
 	return r
 }
@@ -74,7 +74,8 @@ func (r *replica) Apply(batches iter.Seq2[follow.Batch, error]) error {
 }
 
 func (r *replica) onlyIdled(to follow.Position) bool {
-	return to.State == r.written.State && to.Verified == r.written.Verified && to.NextBlock < r.written.NextBlock+idleBlocks
+	return to.State == r.written.State && to.Verified == r.written.Verified && to.SearchFrom == r.written.SearchFrom &&
+		to.NextBlock < r.written.NextBlock+idleBlocks
 }
 
 // Rewind implements follow.Replica.
@@ -97,7 +98,7 @@ func (r *replica) commit(next state) error {
 		return err
 	}
 	r.state, r.written = next, next.Position
-	r.reached.Store(next.Position.Version)
+	r.reached.Store(new(next.Position.State))
 	return nil
 }
 
