@@ -18,6 +18,8 @@ import (
 const (
 	// A swath is larger than a batch, so that each of many trees gets enough changes to be worth hashing together.
 	swathWords = 1 << 18
+	// Each commit rehashes and rewrites the edge of every tree in it, so a slow endpoint gets longer to fill one.
+	swathWait = 5 * time.Second
 	// A sweep of more blocks than this is a catch-up, after which every tree is compared.
 	catchUpBlocks = 1000
 	// Logs often trail the head. So a sweep reads this many blocks again, which most endpoints allow in the same query.
@@ -149,7 +151,7 @@ func (r *round) swaths(ctx context.Context, blocks rpc.Range) iter.Seq2[swath, e
 			for i := range page.Events {
 				words += wordsOf(&page.Events[i].Change)
 			}
-			if (s.through == blocks.Last || words >= swathWords || time.Since(opened) >= batchWait) && !flush() {
+			if (s.through == blocks.Last || words >= swathWords || time.Since(opened) >= swathWait) && !flush() {
 				return
 			}
 		}
