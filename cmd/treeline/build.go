@@ -80,6 +80,9 @@ func build(c *cli.Context) error {
 	if result.Proof == nil {
 		return report(c, result, "root %s\nsize %d", result.Root, result.Size)
 	}
+	if err := format.Check(*result.Proof); err != nil {
+		return err
+	}
 	if format != proofjson.Treeline {
 		return reportJSON(c, format.Value(*result.Proof))
 	}

@@ -59,7 +59,7 @@ func indexerFlag() cli.Flag {
 }
 
 func formatFlag() cli.Flag {
-	return stringFlag("format", string(proofjson.Treeline), "the proof's `SHAPE`: treeline, zk-kit or circom")
+	return stringFlag("format", string(proofjson.Treeline), "the proof's `SHAPE`: treeline, zk-kit, circom or privacy-pool")
 }
 
 func columnFlag() cli.Flag {

@@ -50,6 +50,9 @@ func printProof(c *cli.Context) error {
 	if err != nil {
 		return hintAtLeaf(c.Args().First(), err)
 	}
+	if err := format.Check(proof.Proof); err != nil {
+		return err
+	}
 	return reportJSON(c, inFormat(format, proof))
 }
 

@@ -30,6 +30,7 @@ func TestVerifyReadsEveryFormat(t *testing.T) {
 		s.stdin = s.ok("build "+s.file("1\n2\n3\n4\n5\n6\n7")+" --arity 5 --depth 3 --proof 6 --format "+format, field)
 		s.ok("verify - --offline", "leaf 7 at index 6")
 	}
-	s.fails("proof 2 --format noir", "choose treeline, zk-kit or circom")
+	s.fails("proof 2 --format noir", "choose treeline, zk-kit, circom or privacy-pool")
+	s.fails("proof 2 --format privacy-pool", "only for a lean tree")
 	s.fails("serve --cors app.example --datadir "+t.TempDir()+" --contract "+s.contract.Address().Hex(), "is not an origin")
 }

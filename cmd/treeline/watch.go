@@ -59,6 +59,9 @@ func watch(c *cli.Context) error {
 	meter.Go(func() { showCatchUp(ctx, c, p.Progress) })
 	return p.Run(ctx, func(event peer.Event) error {
 		if event.Kind == peer.Proved {
+			if err := format.Check(event.Proof.Proof); err != nil {
+				return err
+			}
 			return json.NewEncoder(progress.Above(c.App.Writer)).Encode(inFormat(format, *event.Proof))
 		}
 		logLeafEvent(config.Logger.With("index", config.Index), event)

@@ -99,8 +99,8 @@ func (p prover) checkLive(indices []uint64) error {
 	zero := p.view.Identity().ZeroValue
 	for _, index := range indices {
 		slot, err := p.view.Leaves(index, 1)
-		if err == nil && (len(slot) == 0 || slot[0] == zero) {
-			_, err = p.view.Proof(index) // it says why
+		if err == nil && (len(slot) == 0 || slot[0] == zero || p.format == proofjson.PrivacyPool) {
+			_, err = p.prove(index) // it says why
 		}
 		if err != nil {
 			return err
@@ -122,6 +122,11 @@ func (p prover) reply(w http.ResponseWriter, index uint64) error {
 
 func (p prover) prove(index uint64) (api.Proof, error) {
 	proof, err := p.view.Proof(index)
+	if err == nil {
+		if err = p.format.Check(proof); err != nil {
+			err = refuse(api.CodeBadRequest, "leaf %d: %v", index, err)
+		}
+	}
 	return api.Proof{Version: p.view.State().Version, Block: p.view.Block().Number, Proof: proof}, err
 }
 

@@ -61,11 +61,26 @@ func Decode(data []byte) (tree.Proof, error) {
 		proof.PathIndices = append(proof.PathIndices, int(min(own, math.MaxInt32)))
 	}
 	if index := cmp.Or(file.Index, file.LeafIndex); index != nil {
-		proof.Index = uint64(*index)
+		if proof.Index = uint64(*index); leanKit {
+			proof = unpadded(proof)
+		}
 		return proof, nil
 	}
 	proof.Index = pathNumber(proof.PathIndices, proof.Arity())
 	return proof, nil
+}
+
+// unpadded undoes the padding of PrivacyPool. Only the root tells that from a full path which ends in removed leaves.
+func unpadded(proof tree.Proof) tree.Proof {
+	kept := len(proof.Siblings)
+	if kept != poolDepth || len(proof.PathIndices) != poolDepth || !proof.Siblings[kept-1].IsZero() || proof.Verify() == nil {
+		return proof
+	}
+	for kept > 0 && proof.Siblings[kept-1].IsZero() && proof.PathIndices[kept-1] == 0 {
+		kept--
+	}
+	proof.Siblings, proof.PathIndices = proof.Siblings[:kept], proof.PathIndices[:kept]
+	return proof
 }
 
 // level is a list of siblings, or one alone.

@@ -23,20 +23,39 @@ const (
 	// Circom is {root, leaf, pathElements, pathIndices}, and nothing that a circuit would refuse as
 	// an unknown signal. Above arity 2, pathElements has one list a level.
 	Circom Format = "circom"
+	// PrivacyPool is ZKKit for a lean tree, with siblings padded with zeros to 32, as the SDK of Privacy Pools has it.
+	// Not every proof has this form: see Check.
+	PrivacyPool Format = "privacy-pool"
 )
+
+// poolDepth is that of the circuit of Privacy Pools.
+const poolDepth = 32
 
 // ParseFormat returns the format of a name. The empty name is Treeline.
 func ParseFormat(name string) (Format, error) {
 	switch format := Format(name); format {
 	case "":
 		return Treeline, nil
-	case Treeline, ZKKit, Circom:
+	case Treeline, ZKKit, Circom, PrivacyPool:
 		return format, nil
 	}
-	return "", fmt.Errorf("unknown format %.40q: choose %s, %s or %s", name, Treeline, ZKKit, Circom)
+	return "", fmt.Errorf("unknown format %.40q: choose %s, %s, %s or %s", name, Treeline, ZKKit, Circom, PrivacyPool)
 }
 
-// Value returns the proof in this format, for encoding/json to marshal.
+// Check returns an error if the tool that takes this format would get another root from the proof.
+func (f Format) Check(proof tree.Proof) error {
+	switch {
+	case f != PrivacyPool:
+		return nil
+	case !proof.Lean || len(proof.Siblings) > poolDepth:
+		return fmt.Errorf("format %s is only for a lean tree of depth %d or less", f, poolDepth)
+	case slices.Contains(proof.Siblings, field.Element{}):
+		return fmt.Errorf("format %s cannot prove a leaf whose sibling was removed: its circuit takes 0 for padding", f)
+	}
+	return nil
+}
+
+// Value returns the proof in this format, for encoding/json to marshal. The proof must pass Check.
 func (f Format) Value(proof tree.Proof) any {
 	levels := slices.Collect(slices.Chunk(proof.Siblings, max(proof.Arity()-1, 1)))
 	switch f {
@@ -45,6 +64,10 @@ func (f Format) Value(proof tree.Proof) any {
 			return leanProof{proof.Root, proof.Leaf, pathNumber(proof.PathIndices, 2), proof.Siblings}
 		}
 		return zkKitProof{proof.Root, proof.Leaf, proof.Index, levels, proof.PathIndices}
+	case PrivacyPool:
+		padded := make([]field.Element, max(poolDepth, len(proof.Siblings)))
+		copy(padded, proof.Siblings)
+		return leanProof{proof.Root, proof.Leaf, pathNumber(proof.PathIndices, 2), padded}
 	case Circom:
 		if proof.Arity() == 2 {
 			return circomProof{proof.Root, proof.Leaf, proof.Siblings, proof.PathIndices}

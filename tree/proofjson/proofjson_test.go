@@ -97,3 +97,38 @@ func TestLeanProofsComeBackFromEveryFormat(t *testing.T) {
 		}
 	}
 }
+
+func TestPrivacyPoolPadsAndReadsBack(t *testing.T) {
+	for size := uint64(1); size <= 9; size++ {
+		pool := naive.NewLean(32)
+		pool.Leaves = naive.Sequence(1, size)
+		for index := range size {
+			proof := tree.Proof(pool.Proof(index))
+			must.Do(proofjson.PrivacyPool.Check(proof))
+			text, plain := must.Get(json.Marshal(proofjson.PrivacyPool.Value(proof))), must.Get(json.Marshal(proofjson.ZKKit.Value(proof)))
+			padding := strings.Repeat(`,"0"`, 32-len(proof.Siblings))
+			if want := strings.Replace(strings.TrimSuffix(string(plain), "]}")+padding+"]}", "[,", "[", 1); string(text) != want {
+				t.Fatalf("got %s, want %s", text, want)
+			}
+			if got, want := must.Get(proofjson.Decode(text)), must.Get(proofjson.Decode(plain)); !reflect.DeepEqual(got, want) || got.Verify() != nil {
+				t.Fatalf("%s reads as %+v, want %+v", text, got, want)
+			}
+		}
+	}
+}
+
+func TestZeroSiblingsThatAreHashedAreNoPadding(t *testing.T) {
+	proof := tree.Proof{Leaf: field.FromUint64(1), Siblings: make([]field.Element, 32), PathIndices: make([]int, 32), Lean: true}
+	proof.Root = proof.Leaf
+	for _, sibling := range proof.Siblings {
+		proof.Root = naive.Hash(proof.Root, sibling)
+	}
+	if got := must.Get(proofjson.Decode(must.Get(json.Marshal(proofjson.ZKKit.Value(proof))))); !reflect.DeepEqual(got, proof) {
+		t.Errorf("read %+v, want %+v", got, proof)
+	}
+	for want, proof := range map[string]tree.Proof{"sibling was removed": proof, "only for a lean tree": proofOfSeventh(2)} {
+		if err := proofjson.PrivacyPool.Check(proof); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
