@@ -43,6 +43,8 @@ func (p *Proxy) choose(c call) Fault {
 	switch f := p.faults; {
 	case f.NoLogsFrom > 0 && (uint64(query.ToBlock) >= f.NoLogsFrom || c.Method == "eth_getBlockReceipts"):
 		return withheld
+	case f.HiddenBlock > 0 && c.Method == "eth_getBlockReceipts":
+		return withheld
 	case f.MaxRange > 0 && uint64(query.ToBlock-query.FromBlock) >= f.MaxRange:
 		fault = RangeLimit
 	case p.random.Float64() < f.Chance:
@@ -72,6 +74,22 @@ func refuse(w http.ResponseWriter, c call, fault Fault) bool {
 		return false
 	}
 	return true
+}
+
+func (p *Proxy) hide(c call, reply []byte) []byte {
+	p.mu.Lock()
+	hidden := p.faults.HiddenBlock
+	p.mu.Unlock()
+	var parsed struct{ Result []json.RawMessage }
+	if hidden == 0 || c.Method != "eth_getLogs" || json.Unmarshal(reply, &parsed) != nil || len(parsed.Result) == 0 {
+		return reply
+	}
+	logs := slices.DeleteFunc(parsed.Result, func(text json.RawMessage) bool {
+		var log struct{ BlockNumber hexutil.Uint64 }
+		return json.Unmarshal(text, &log) == nil && uint64(log.BlockNumber) == hidden
+	})
+	reply, _ = json.Marshal(map[string]any{"jsonrpc": "2.0", "id": c.ID, "result": logs})
+	return reply
 }
 
 func (p *Proxy) spoil(c call, reply []byte, fault Fault) []byte {

@@ -22,6 +22,8 @@ type Faults struct {
 	MaxRange uint64
 	// NoLogsFrom, if not 0, is the first block whose logs are refused.
 	NoLogsFrom uint64
+	// HiddenBlock, if not 0, is a block whose logs are left out in silence.
+	HiddenBlock uint64
 	// Down refuses every request, with a page that quotes its URL and password.
 	Down bool
 }
@@ -127,7 +129,7 @@ func (p *Proxy) answer(w http.ResponseWriter, c call, body []byte) bool {
 		http.Error(w, err.Error(), http.StatusBadGateway)
 		return false
 	}
-	reply = p.spoil(c, reply, fault)
+	reply = p.spoil(c, p.hide(c, reply), fault)
 	w.Header().Set("Content-Length", fmt.Sprint(len(reply)))
 	if fault == BrokenConnection {
 		_, _ = w.Write(reply[:len(reply)/2])
