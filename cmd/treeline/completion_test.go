@@ -16,7 +16,7 @@ func TestBashCompletion(t *testing.T) {
 		"snapshot ":               "export import",
 		"snapshot export f --d":   "--datadir",
 		"build leaves.txt --co":   "--column",
-		"proof 3 --format ":       "treeline zk-kit circom",
+		"proof 3 --format ":       "treeline zk-kit circom privacy-pool",
 		"insert --file ":          "",
 		"completion z":            "zsh",
 		"remove 1 --json --retry": "--retry-for",
