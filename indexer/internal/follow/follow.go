@@ -157,7 +157,7 @@ func (f *Follower) report(fault error, goalRead time.Time) {
 	log, previous := f.config.Logger, f.health.Fault
 	if f.health.Fault = fault; fault == nil {
 		if f.synced.IsZero() || f.faults >= faultsUntilUnready {
-			if f.lone != nil {
+			if f.lone != nil && f.lone.versioned() {
 				log = log.With("version", f.health.Goal.Version)
 			}
 			log.Info("in sync", "head", f.health.Head)
