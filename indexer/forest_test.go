@@ -199,3 +199,25 @@ func TestFormat2Opens(t *testing.T) {
 	c.Mine(3)
 	requireWhole(syncInto(t, dir, connect()))
 }
+
+func TestAClosedTreeIsReadToItsEnd(t *testing.T) {
+	for _, only := range [][]protocol.ID{nil, {"0"}} {
+		withRig(t, simchain.Deployed(6, false), func(r *rig) {
+			r.DeployOthers(simchain.Railgun)
+			r.contracts = []source.Contract{{Address: simchain.Railgun, Trees: only}}
+			random := simchain.Random(1)
+			for _, changes := range []int{3, 30} { // the first state stays one that the contract confirms
+				r.Churn(random, changes)
+				r.Mine(1)
+				r.start()
+				r.converge()
+				r.stop()
+			}
+			r.Rewind(r.Height() - 1)
+			r.Churn(random, 30)
+			r.Mine(3)
+			r.start()
+			r.converge()
+		})
+	}
+}

@@ -127,6 +127,7 @@ func (r *round) compareTrees(ctx context.Context, p *Progress, names []remote.Na
 	var edits []Edit
 	for i, at := range positions {
 		switch name := trees[i].Name(); {
+		case at.Behind && trees[i].Protocol.Traits().Confirms: // an earlier state would pass too
 		case states[i] == at.State && at.Troubled():
 			edits = append(edits, Edit{Name: name, Batch: Batch{Want: &states[i], Block: r.goal.Block}})
 		case states[i] == at.State:

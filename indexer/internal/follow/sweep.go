@@ -215,16 +215,14 @@ func (r *round) editOf(ctx context.Context, t remote.Tree, created *remote.Event
 	}
 	createdIn := at.Created
 	if !exists {
-		shape := protocol.Shape{}
 		if created != nil {
-			shape, createdIn, edit.Deployment = created.Shape, created.Block.Number, created.Block.Number
+			createdIn, edit.Deployment = created.Block.Number, created.Block.Number
 		} else {
 			createdIn = changes[0].Block.Number
 		}
-		if remote.CheckShape(shape) != nil {
-			if shape, err = r.node.Shape(ctx, t); err != nil {
-				return edit, err
-			}
+		shape, err := r.node.Shape(ctx, t)
+		if err != nil {
+			return edit, err
 		}
 		edit.Shape = &shape
 	}

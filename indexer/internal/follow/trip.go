@@ -37,6 +37,8 @@ type track struct {
 
 func (t *track) versioned() bool { return t.tree.Protocol.Traits().Versioned }
 
+func (t *track) confirms() bool { return t.tree.Protocol.Traits().Confirms }
+
 func (t *track) endRound() {
 	if t.conflicted {
 		t.conflicts++
@@ -65,7 +67,7 @@ func (r *round) travel(ctx context.Context, tree *track, at Position, shorter bo
 	case errors.Is(err, ErrDiverged):
 		t.conflicted, t.refused = true, true
 	case errors.Is(err, remote.ErrMissingLogs), errors.Is(err, remote.ErrPruned):
-		t.conflicted = true
+		t.conflicted, t.refused = true, t.refused || t.confirms() // a root that is not confirmed looks like a missing log
 	}
 	return err
 }
@@ -100,6 +102,7 @@ func (t *trip) readGoalState(ctx context.Context, at Position) (err error) {
 // reach applies whatever lies between a position and the goal.
 func (t *trip) reach(ctx context.Context, from Position) (err error) {
 	at, behind := from, from.Version < t.state.Version || !t.versioned() && from.State != t.state
+	behind = behind || t.confirms() && t.state.Size > 0 && (from.Behind || from.Cursor != t.goal.Block)
 	if behind {
 		if at, err = t.catchUp(ctx, from); err != nil {
 			return err
@@ -142,7 +145,7 @@ func (t *trip) catchUp(ctx context.Context, from Position) (Position, error) {
 // arrive requires the tree to have the goal's state, and records that it has.
 func (t *trip) arrive(ctx context.Context, at Position) (err error) {
 	batch := Batch{Want: &t.state, Block: t.goal.Block}
-	if !t.versioned() && at.State != t.state && t.state.Root.IsZero() { // perhaps the contract could only say that it had another root
+	if t.confirms() && at.State != t.state { // it was asked about an earlier root
 		if t.state, err = t.node.State(ctx, t.tree, at.State, t.stateBlock); err != nil {
 			return err
 		}
