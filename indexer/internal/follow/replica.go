@@ -69,7 +69,7 @@ type Position struct {
 	InBlock uint64 `json:"inBlock,omitempty"`
 	// Created is the block of the tree's creation, if it is one of a contract's many and that was seen.
 	Created uint64 `json:"created,omitempty"`
-	// Behind means that the scan of all trees has left this one short of the contract's state.
+	// Behind means that the scan of all trees, or a rollback, may have left this one short of the contract's state.
 	Behind bool `json:"behind,omitempty"`
 	// Diverged, unless it is zero, is the event that the tree cannot get past.
 	Diverged chain.Divergence `json:"diverged,omitzero"`
@@ -142,7 +142,7 @@ func (p Position) After(batch Batch, size uint64, root field.Element) (Position,
 func (p Position) Rewound(to Mark, size uint64, root field.Element) Position {
 	p.State = chain.State{Version: to.Version, Size: size, Root: root}
 	p.Anchor, p.Cursor, p.Verified = to.Block, to.Block, min(p.Verified, to.Version)
-	p.Behind, p.Diverged = p.Behind || p.HasDiverged(), chain.Divergence{}
+	p.Behind, p.Diverged = true, chain.Divergence{}
 	if to.Version == 0 {
 		p.NextBlock = 0
 	}

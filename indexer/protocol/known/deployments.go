@@ -8,7 +8,10 @@ import (
 
 	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/indexer/protocol/privacypool"
+	"github.com/treeline/treeline/indexer/protocol/railgun"
+	"github.com/treeline/treeline/indexer/protocol/rln"
 	"github.com/treeline/treeline/indexer/protocol/semaphore"
+	"github.com/treeline/treeline/indexer/protocol/semaphorev3"
 )
 
 // Chain IDs.
@@ -66,6 +69,18 @@ var deployments = slices.Concat(
 	published(privacypool.Protocol, "privacy-pool-susds", "0xBBdA2173CDFEA1c3bD7F2908798F1265301d750c", starts{ethereum: 22941225}),
 	published(privacypool.Protocol, "privacy-pool-wsteth", "0x1A604E9DFa0EFDC7FFda378AF16Cb81243b61633", starts{ethereum: 23039970}),
 	published(privacypool.Protocol, "privacy-pool-wbtc", "0xF973f4B180A568157Cd7A0E6006449139E6Bfc32", starts{ethereum: 23039980}),
+
+	published(semaphorev3.Protocol, "semaphore-v3", "0xc60E0Ee1a2770d5F619858C641f14FC4a6401520", starts{arbitrum: 77278430}),
+	published(semaphorev3.Protocol, "semaphore-v3", "0x3889927F0B5Eb1a02C6E2C20b39a1Bd4EAd76131", starts{sepolia: 3231111}),
+
+	// No block is published, but the contract knows it.
+	published(rln.Protocol, "rln", "0xB9cd878C90E49F797B4431fBF4fb333108CB90e6", starts{lineaSepolia: 0}),
+
+	// From @railgun-community/shared-models.
+	published(railgun.Protocol, "railgun", "0xFA7093CDD9EE6932B4eb2c9e1cde7CE00B1FA4b9", starts{ethereum: 14737691, arbitrum: 56109834}),
+	published(railgun.Protocol, "railgun", "0x590162bf4b50f6576a459b75309ee21d92178a10", starts{bnb: 17633701}),
+	published(railgun.Protocol, "railgun", "0x19b620929f97b7b990801496c3b361ca5def8c71", starts{polygon: 28083766}),
+	published(railgun.Protocol, "railgun", "0xeCFCf3b4eC647c4Ca6D49108b311b7a7C9543fea", starts{sepolia: 5784866}),
 )
 
 // starts has a contract's first block on each chain.

@@ -1,0 +1,61 @@
+package simchain
+
+import (
+	"math/big"
+	"math/rand/v2"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/crypto"
+
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/naive"
+	"github.com/treeline/treeline/tree/field"
+)
+
+// OldGroups acts as Semaphore v3 does.
+var OldGroups = common.HexToAddress("0x000000000000000000000000000000000005e3a3")
+
+func init() { others[OldGroups] = other{churn: (*Chain).churnOldGroups, view: oldGroupsView} }
+
+func (c *Chain) churnOldGroups(random *rand.Rand) {
+	id := random.Uint64N(min(c.pending.count(OldGroups)+1, 3))
+	name, topic := TreeName(OldGroups, id), common.Hash(words(id))
+	if c.pending.trees[name] == nil {
+		zero := new(big.Int).Rsh(crypto.Keccak256Hash(topic[:]).Big(), 8)
+		c.set(name, naive.New(16+int(id), 2, must.Get(field.FromBig(zero))))
+		c.log(OldGroups, "GroupCreated(uint256,uint256,uint256)", words(16+id, zero), topic)
+	}
+	tree, leaf := c.pending.trees[name].Tree.Clone(), c.freshLeaves(1)[0]
+	if len(tree.Live()) < 2 || random.IntN(2) == 0 {
+		tree.Leaves = append(tree.Leaves, leaf)
+		c.log(OldGroups, "MemberAdded(uint256,uint256,uint256,uint256)", words(len(tree.Leaves)-1, leaf, c.set(name, tree).Root), topic)
+		return
+	}
+	index := pick(random, tree.Live())
+	if old := tree.Leaves[index]; random.IntN(2) == 0 {
+		tree.Leaves[index] = tree.Zero
+		c.log(OldGroups, "MemberRemoved(uint256,uint256,uint256,uint256)", words(index, old, c.set(name, tree).Root), topic)
+	} else {
+		tree.Leaves[index] = leaf
+		c.log(OldGroups, "MemberUpdated(uint256,uint256,uint256,uint256,uint256)", words(index, old, leaf, c.set(name, tree).Root), topic)
+	}
+}
+
+func oldGroupsView(b *block, input []byte) []byte {
+	if len(input) != 4+32 {
+		return nil
+	}
+	group := b.trees[TreeName(OldGroups, argument(input, 0))]
+	if group == nil {
+		group = &Version{Tree: new(naive.Tree)}
+	}
+	switch {
+	case calls(input, "getNumberOfMerkleTreeLeaves(uint256)"):
+		return words(group.Size)
+	case calls(input, "getMerkleTreeRoot(uint256)"):
+		return words(group.Root)
+	case calls(input, "getMerkleTreeDepth(uint256)"):
+		return words(group.Tree.Depth)
+	}
+	return nil
+}
