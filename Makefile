@@ -12,7 +12,7 @@ INTEROP_STAMP := $(INTEROP)/node_modules/.package-lock.json
 SDK_STAMP := sdk/node_modules/.package-lock.json
 SDK := sdk/dist/index.js
 GO_TOOLS := bin/abigen bin/apidiff bin/golangci-lint
-SOLIDITY := contracts/src contracts/test indexer/protocol/internal/foreign $(EXAMPLE)/Club.sol test/packaging/testdata/consumer/test
+SOLIDITY := contracts/src contracts/test indexer/protocol/internal/foreign $(EXAMPLE)/Club.sol test/packaging/testdata/consumer/test test/protocols/testdata
 
 .PHONY: build dist test test-contracts test-go bench gas baseline fuzz lint lint-go lint-contracts lint-sdk fmt generate check-generated tools clean
 

@@ -13,7 +13,9 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/protocol"
+	"github.com/treeline/treeline/indexer/protocol/rln"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/kv"
 	"github.com/treeline/treeline/internal/test/must"
@@ -39,6 +41,8 @@ type rig struct {
 	stop      func()
 	// pastStride thins out the past versions whose every proof is checked.
 	pastStride uint64
+	// mayLackLastLog names the trees whose contract cannot show that a log is missing.
+	mayLackLastLog func(name string) bool
 	// honestAt saves checking a tree again.
 	honestAt map[string]tree.Reader
 }
@@ -139,7 +143,15 @@ func (r *rig) reachTree(name string, want *simchain.Version) {
 		synctest.Wait()
 		r.requireHonest()
 		status, err := r.StatusOf(name)
-		if status.Ready && status.Fault == nil && status.State == want.State && status.Diverged.Version == 0 {
+		if errors.Is(err, ErrUnknownTree) && strings.HasPrefix(name, simchain.OldGroups.Hex()) && r.Status().Ready && time.Until(deadline) < 4*time.Minute {
+			return // nothing counts these groups, so one whose every log was withheld stays unknown
+		}
+		for earlier := want; r.mayLackLastLog != nil && r.mayLackLastLog(name) && status.Ready && earlier != nil; earlier = earlier.Previous {
+			if earlier.State == status.State {
+				want = earlier
+			}
+		}
+		if status.Ready && status.Fault == nil && counted(status.Kind, status.State) == want.State && status.Diverged.Version == 0 {
 			break
 		}
 		if time.Now().After(deadline) {
@@ -151,7 +163,12 @@ func (r *rig) reachTree(name string, want *simchain.Version) {
 		r.Fatal(err)
 	}
 	// Every past version must be that of the chain's own branch.
-	for ; want != nil && want.Version >= view.Base(); want = want.Previous {
+	for version := view.Base(); view.traits.Doubts && version < view.State().Version; version++ {
+		if past, err := view.At(version); err == nil && honest(r.Chain, past) != nil {
+			r.Fatal(honest(r.Chain, past))
+		}
+	}
+	for ; want != nil && !view.traits.Doubts && want.Version >= view.Base(); want = want.Previous {
 		past, err := view.At(want.Version)
 		for tries := 0; errors.Is(err, ErrClosed) && tries < 100; tries++ { // it is being fetched again
 			time.Sleep(time.Second)
@@ -196,9 +213,17 @@ func (r *rig) requireHonest() {
 	}
 }
 
+// counted gives a state the version that the scripted chain has for it.
+func counted(kind string, state chain.State) chain.State {
+	if kind == rln.Protocol.Kind() {
+		state.Version = 0
+	}
+	return state
+}
+
 // honest compares all that a view answers with the naive tree of the state that it claims.
 func honest(chain *simchain.Chain, view *View) error {
-	want := chain.Had(view.State())
+	want := chain.Had(counted(view.identity.Kind, view.State()))
 	if want == nil {
 		return fmt.Errorf("the chain never had %s", view.State())
 	}

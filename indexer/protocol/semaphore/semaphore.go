@@ -44,7 +44,7 @@ func (semaphore) Decode(log protocol.Log) (e protocol.Event, err error) {
 	data := words.Of(log.Data)
 	switch log.Topics[0] {
 	case createdTopic:
-		e.Kind, e.Shape = protocol.Create, shape
+		e.Kind = protocol.Create
 		return e, nil
 	case addedTopic:
 		e.Kind, e.Leaves, e.Root = chain.Insert, []field.Element{data.Element(1)}, data.Element(2)
