@@ -69,6 +69,19 @@ func (v *View) Leaves(from uint64, limit int) ([]field.Element, error) {
 	return leaves, v.noted(v.tree.Nodes(0, from, leaves))
 }
 
+// Tree returns the state's nodes.
+func (v *View) Tree() tree.Reader { return notingReader{v.tree, v.store} }
+
+// notingReader tells the store of the damage that it meets.
+type notingReader struct {
+	tree.Reader
+	store *store
+}
+
+func (r notingReader) Nodes(level int, first uint64, dst []field.Element) error {
+	return r.store.noted(r.Reader.Nodes(level, first, dst))
+}
+
 // Peaks returns what the contract's frontier() does: the peak of each height, or 0 where there is none.
 func (v *View) Peaks() ([]field.Element, error) {
 	peaks := make([]field.Element, v.tree.Shape().Depth()+1)

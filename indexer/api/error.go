@@ -21,6 +21,7 @@ const (
 	CodeDamaged      Code = "damaged"            // 500: the database is damaged
 	CodeInternal     Code = "internal"           // 500
 	CodeNotReady     Code = "not_ready"          // 503, from /readyz
+	CodeBehind       Code = "behind"             // 503: the block that minBlock names is not indexed yet
 	CodeUnavailable  Code = "unavailable"        // 503: try again
 )
 

@@ -1,5 +1,7 @@
 package server
 
+import "time"
+
 // Routes lists what the server answers, as "GET /healthz".
 func (s *Server) Routes() (routes []string) {
 	for _, route := range s.routes() {
@@ -14,3 +16,16 @@ func (s *Server) FillPastStates() {
 		_ = s.pastStates.take()
 	}
 }
+
+// FillWaitersAndSubtrees takes every slot for waiting for a block, and for sending a large subtree, for good.
+func (s *Server) FillWaitersAndSubtrees() {
+	for range maxWaiters {
+		_, _ = s.waiters.take(), s.largeSubtrees.take()
+	}
+}
+
+// Waiters counts the requests that wait for a block.
+func (s *Server) Waiters() int { return len(s.waiters.slots) }
+
+// SetBlockWait shortens the wait for a block.
+func (s *Server) SetBlockWait(wait time.Duration) { s.blockWait = wait }

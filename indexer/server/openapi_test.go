@@ -86,6 +86,7 @@ func TestRepliesMatchTheOpenAPIDocument(t *testing.T) {
 			`POST /v1/proofs {"indices":[1,2]}`, `POST /v1/proofs?format=circom {"indices":[1]}`, `POST /v1/proofs {"indices":[0]}`,
 			`POST /v1/proofs?format=zk-kit {"indices":[1,2]}`, "GET /v1/proofs/0?version=1", "GET /v1/frontier?version=2",
 			"GET /v1/frontier?version=1", "GET /v1/leaves?limit=2", "GET /v1/leaves?from=9", "GET /v1/roots",
+			"GET /v1/subtrees/1/1?minBlock=1", "GET /v1/subtrees/32/0?version=2", "GET /v1/subtrees/1/2",
 			"GET /v1/changes", "GET /v1/changes?from=2&limit=1", "GET /v1/stream?from=1", "GET /v1/stream?from=9", "GET /v1/trees",
 		} {
 			check(line)

@@ -30,6 +30,7 @@ var failures = []struct {
 	{api.CodeTooLarge, http.StatusRequestEntityTooLarge, nil},
 	{api.CodeDamaged, http.StatusInternalServerError, indexer.ErrDamaged},
 	{api.CodeNotReady, http.StatusServiceUnavailable, nil},
+	{api.CodeBehind, http.StatusServiceUnavailable, nil},
 	{api.CodeUnavailable, http.StatusServiceUnavailable, indexer.ErrClosed},
 }
 

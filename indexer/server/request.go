@@ -24,6 +24,7 @@ func parseQuery(r *http.Request, known ...string) (url.Values, error) {
 	if err != nil {
 		return nil, refuse(api.CodeBadRequest, "malformed query: %v", err)
 	}
+	known = append(known, "minBlock") // see afterBlock
 	for name, values := range query {
 		if !slices.Contains(known, name) {
 			return nil, refuse(api.CodeBadRequest, "unknown parameter %.40q: this route takes %v", name, known)

@@ -42,7 +42,8 @@ type Server struct {
 	handler http.Handler
 	metrics metrics
 
-	exports, streams, pastStates quota
+	exports, streams, pastStates, largeSubtrees, waiters quota
+	blockWait                                            time.Duration
 }
 
 // New returns a server for ix.
@@ -51,11 +52,14 @@ func New(ix *indexer.Indexer, config Config) *Server {
 	s.exports = newQuota("snapshot downloads", maxExports)
 	s.streams = newQuota("streams", maxStreams)
 	s.pastStates = newQuota("requests for a past state", maxPastStates)
+	s.largeSubtrees = newQuota("downloads of large subtrees", maxLargeSubtrees)
+	s.waiters, s.blockWait = newQuota("waits for a block", maxWaiters), blockWait
 	s.handler = s.router(s.routes())
 	if len(config.CORSOrigins) > 0 {
 		s.handler = cors.New(cors.Options{
 			AllowedOrigins: config.CORSOrigins,
-			AllowedHeaders: []string{"Content-Type", "Last-Event-ID", "Cache-Control"},
+			AllowedHeaders: []string{"Content-Type", "Last-Event-ID", "Cache-Control", "If-None-Match"},
+			ExposedHeaders: []string{"ETag", "Retry-After"},
 			MaxAge:         int(time.Hour.Seconds()),
 		}).Handler(s.handler)
 	}
@@ -81,6 +85,7 @@ func (s *Server) routes() []route {
 			{http.MethodGet, prefix + "proofs/{index}", s.proofByIndex},
 			{http.MethodGet, prefix + "proofs", s.proofByLeaf},
 			{http.MethodPost, prefix + "proofs", s.proofBatch},
+			{http.MethodGet, prefix + "subtrees/{k}/{n}", s.subtree},
 			{http.MethodGet, prefix + "leaves", s.leaves},
 			{http.MethodGet, prefix + "roots", s.roots},
 			{http.MethodGet, prefix + "changes", s.changes},
@@ -88,6 +93,11 @@ func (s *Server) routes() []route {
 			{http.MethodGet, prefix + "stream", s.stream},
 			{http.MethodGet, prefix + "snapshot", s.snapshot},
 		}...)
+	}
+	for i, route := range routes {
+		if strings.HasPrefix(route.path, shortPrefix) {
+			routes[i].handle = s.afterBlock(route.handle)
+		}
 	}
 	return routes
 }

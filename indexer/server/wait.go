@@ -1,0 +1,70 @@
+package server
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"net/http"
+	"time"
+
+	"github.com/treeline/treeline/indexer/api"
+)
+
+const (
+	maxWaiters = 1000
+	// blockWait is below the 30 s after which many proxies give up.
+	blockWait = 20 * time.Second
+)
+
+// afterBlock holds a request until the block that its minBlock parameter names is served.
+func (s *Server) afterBlock(handle func(http.ResponseWriter, *http.Request) error) func(http.ResponseWriter, *http.Request) error {
+	return func(w http.ResponseWriter, r *http.Request) error {
+		if r.URL.RawQuery != "" {
+			if err := s.awaitBlock(w, r); err != nil {
+				return err
+			}
+		}
+		return handle(w, r)
+	}
+}
+
+func (s *Server) awaitBlock(w http.ResponseWriter, r *http.Request) error {
+	query := r.URL.Query()
+	if !query.Has("minBlock") {
+		return nil
+	}
+	block, err := parseNumber("minBlock", query.Get("minBlock"))
+	if err != nil {
+		return err
+	}
+	// A block that is there already needs no place among the waiters.
+	now, cancel := context.WithCancel(r.Context())
+	cancel()
+	if err := s.indexer.Await(now, treeName(r), block); !errors.Is(err, now.Err()) {
+		return err
+	}
+	if err := s.waiters.take(); err != nil {
+		w.Header().Set("Retry-After", "1")
+		return err
+	}
+	defer s.waiters.release()
+
+	// The wait must use up neither the time to send a body nor the time to read the reply.
+	if r.Method == http.MethodPost {
+		body, err := io.ReadAll(io.LimitReader(r.Body, api.MaxBodyBytes+1))
+		if err != nil {
+			return refuse(api.CodeBadRequest, "the body broke off")
+		}
+		r.Body = io.NopCloser(bytes.NewReader(body))
+	}
+	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(s.blockWait + writeTimeout)) // not every writer has one
+
+	ctx, cancel := context.WithTimeout(r.Context(), s.blockWait)
+	defer cancel()
+	if err := s.indexer.Await(ctx, treeName(r), block); err == nil || !errors.Is(err, ctx.Err()) {
+		return err
+	}
+	w.Header().Set("Retry-After", "1")
+	return refuse(api.CodeBehind, "block %d is not indexed yet: try again", block)
+}
