@@ -64,7 +64,7 @@ func TestEveryRouteNeedsATreeThatIsFollowed(t *testing.T) {
 		if !strings.Contains(route, "{name}") {
 			continue
 		}
-		line := strings.NewReplacer("{index}", "0", "GET /v1/trees/{name}/proofs ", "GET /v1/trees/{name}/proofs?leaf=1 ").
+		line := strings.NewReplacer("{index}", "0", "{k}/{n}", "0/0", "GET /v1/trees/{name}/proofs ", "GET /v1/trees/{name}/proofs?leaf=1 ").
 			Replace(route + ` {"indices":[0]}`)
 		wantRefusal(t, s, strings.Replace(line, "{name}", group(2), 1), http.StatusNotFound, api.CodeUnknownTree, group(2))
 		if !strings.HasSuffix(route, "status") {

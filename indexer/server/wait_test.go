@@ -68,3 +68,28 @@ func TestAWaitOutlastsTheServersTimeouts(t *testing.T) {
 		t.Errorf("got %s %s", reply.Status, body)
 	}
 }
+
+func TestAGroupThatDoesNotExistYetIsWaitedFor(t *testing.T) {
+	s := indexertest.Forest(t, 1)
+	query := fmt.Sprint("?minBlock=", s.Height()+2)
+	born := held(t.Context(), t, s, "GET /v1/trees/"+group(1)+"/proofs/0"+query)
+	never := held(t.Context(), t, s, "GET /v1/trees/"+group(2)+"/proofs/0"+query)
+	idle := held(t.Context(), t, s, "GET /v1/trees/"+group(0)+"/status"+query)
+	whole := held(t.Context(), t, s, "GET /v1/status"+query)
+	s.Sync(t)
+	s.AddMembers(s.CreateGroup(), 1)
+	s.Mine(1)
+	if proof := decode[api.Proof](t, <-born, http.StatusOK); proof.Root != s.Trees(0)[group(1)].Root {
+		t.Errorf("the new group gives %+v", proof)
+	}
+	if got := decode[api.ErrorReply](t, <-never, http.StatusNotFound).Error; got.Code != api.CodeUnknownTree {
+		t.Errorf("a group that was not created: %+v", got)
+	}
+	for _, reply := range []*httptest.ResponseRecorder{<-idle, <-whole} {
+		if status := decode[api.Status](t, reply, http.StatusOK); status.Block != s.Height() {
+			t.Errorf("at height %d the status is %+v", s.Height(), status)
+		}
+	}
+	s.Diverge(t, 0)
+	wantRefusal(t, s, "GET /v1/trees/"+group(0)+"/leaves?minBlock=999", http.StatusConflict, api.CodeDiverged, "diverged")
+}
