@@ -10,7 +10,7 @@ EXAMPLE_STAMP := $(EXAMPLE)/node_modules/.package-lock.json
 INTEROP := test/interop
 INTEROP_STAMP := $(INTEROP)/node_modules/.package-lock.json
 GO_TOOLS := bin/abigen bin/apidiff bin/golangci-lint
-SOLIDITY := contracts/src contracts/test indexer/protocol/internal/foreign $(EXAMPLE)/Club.sol test/packaging/testdata/consumer/test
+SOLIDITY := contracts/src contracts/test indexer/protocol/internal/foreign $(EXAMPLE)/Club.sol test/packaging/testdata/consumer/test test/protocols/testdata
 
 .PHONY: build dist test test-contracts test-go bench gas baseline fuzz lint lint-go lint-contracts fmt generate check-generated tools clean
 
@@ -39,7 +39,7 @@ test-go: bin/anvil bin/forge bin/apidiff $(EXAMPLE_STAMP) $(INTEROP_STAMP)
 # Run it on an idle machine. BENCH picks parts by name; each SHRINK halves the trees.
 BENCH ?= .
 SHRINK ?= 0
-bench: bin/anvil
+bench: bin/anvil $(INTEROP_STAMP)
 	go test ./test/bench -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 1h -shrink $(SHRINK)
 
 # Prints the gas table, and writes it into docs/gas.md.
