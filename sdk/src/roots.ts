@@ -2,12 +2,14 @@
 import { TreelineError } from "./errors.js";
 import { elementArgument } from "./values.js";
 
-const view = (name: string, inputs: number, output: string) =>
+type Argument = bigint | `0x${string}`;
+
+const view = (name: string, args: Argument[], output: string) =>
   ({
     type: "function",
     name,
     stateMutability: "view",
-    inputs: Array.from({ length: inputs }, () => ({ type: "uint256" })),
+    inputs: args.map((arg) => ({ type: typeof arg === "bigint" ? "uint256" : "bytes32" })),
     outputs: [{ type: output }],
   }) as const;
 
@@ -17,25 +19,30 @@ export interface ChainReader {
     address: `0x${string}`;
     abi: ReturnType<typeof view>[];
     functionName: string;
-    args: bigint[];
+    args: Argument[];
   }): Promise<unknown>;
 }
 
-type Read = (output: "bool" | "uint256", name: string, ...args: bigint[]) => Promise<unknown>;
+type Read = (output: "bool" | "uint256", name: string, ...args: Argument[]) => Promise<unknown>;
 type Check = (read: Read, root: bigint, id: bigint | undefined) => Promise<boolean>;
 
 const POOL_HISTORY = 64;
 
+function named(id: bigint | undefined): bigint {
+  if (id === undefined) throw new TreelineError("bad_argument", "name the ID in `tree`, or the indexer picks it");
+  return id;
+}
+
+/** Semaphore has no view of the older roots that it still accepts. */
+const semaphore: Check = async (read, root, id) => (await read("uint256", "getMerkleTreeRoot", named(id))) === root;
+
 const checks: Record<string, Check> = {
   treeline: async (read, root) => (await read("bool", "isKnownRoot", root)) === true,
-
-  // Semaphore has no view of the older roots that it still accepts.
-  async semaphore(read, root, id) {
-    if (id === undefined)
-      throw new TreelineError("bad_argument", "name the group with `tree`, or the indexer picks it");
-    return (await read("uint256", "getMerkleTreeRoot", id)) === root;
-  },
-
+  semaphore,
+  "semaphore-v3": semaphore,
+  rln: async (read, root) => (await read("uint256", "root")) === root,
+  railgun: async (read, root, id) =>
+    (await read("bool", "rootHistory", named(id), `0x${root.toString(16).padStart(64, "0")}`)) === true,
   async "privacy-pool"(read, root) {
     if ((await read("uint256", "currentRoot")) === root) return true;
     const ring = Array.from({ length: POOL_HISTORY }, (_, slot) => read("uint256", "roots", BigInt(slot)));
@@ -53,6 +60,6 @@ export async function isKnownRoot(
   // Unused storage reads as 0 too.
   if (!elementArgument("root", root)) return false;
   const read: Read = (output, functionName, ...args) =>
-    client.readContract({ address, abi: [view(functionName, args.length, output)], functionName, args });
+    client.readContract({ address, abi: [view(functionName, args, output)], functionName, args });
   return check(read, root, id);
 }
