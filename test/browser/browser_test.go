@@ -19,6 +19,7 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"github.com/treeline/treeline/indexer/server"
+	"github.com/treeline/treeline/internal/test/chromium"
 	"github.com/treeline/treeline/internal/test/indexertest"
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/naive"
@@ -31,19 +32,12 @@ const (
 	patience = time.Minute
 )
 
-var chromium context.Context
+var running context.Context
 
 func TestMain(m *testing.M) {
-	// chromedp finds the browser, turns background networking off, and drops the sandbox only for root.
-	allocator, stop := chromedp.NewExecAllocator(context.Background(), append(chromedp.DefaultExecAllocatorOptions[:],
-		chromedp.DisableGPU, chromedp.StartTimeout(patience),
-		chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true))...)
+	var stop func()
+	running, stop = chromium.Start()
 	defer stop()
-	chromium, stop = chromedp.NewContext(allocator)
-	defer stop()
-	if err := chromedp.Do(chromium); err != nil {
-		panic(fmt.Errorf("these tests need Chromium on PATH: %w", err))
-	}
 	m.Run()
 }
 
@@ -87,7 +81,7 @@ func openStack(t *testing.T, stack *indexertest.Stack, fragment string) *page {
 	p.url = proxy.URL + prefix + "/"
 
 	var complaints sync.Map
-	tab, closeTab := chromedp.NewContext(chromium, chromedp.WithListener(func(event any) {
+	tab, closeTab := chromedp.NewContext(running, chromedp.WithListener(func(event any) {
 		if complaint := p.complaintAbout(event); complaint != "" {
 			complaints.Store(complaint, true)
 		}

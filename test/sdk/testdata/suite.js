@@ -1,0 +1,19 @@
+// Runs in Node.js and in a page. The checks of live.js change the tree, so they come last.
+import { report } from "./check.js";
+import * as lies from "./lies.js";
+import * as live from "./live.js";
+import * as privacy from "./privacy.js";
+import * as proofs from "./proofs.js";
+import * as roots from "./roots.js";
+import { fill } from "./scene.js";
+
+export default async function ({ rpc, fixed, lean }) {
+  let lines = "";
+  for (const [shape, served] of Object.entries({ fixed, lean })) {
+    const scene = await fill(rpc, served);
+    for (const checks of [proofs, privacy, lies, roots, live]) {
+      lines += (await report(checks, scene)).replace(/^(ok|FAILED) /gm, `$1 ${shape} `);
+    }
+  }
+  return lines;
+}
