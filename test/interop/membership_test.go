@@ -1,6 +1,7 @@
 package interop
 
 import (
+	"encoding/json"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -12,6 +13,7 @@ import (
 	"github.com/treeline/treeline/internal/test/anvil"
 	"github.com/treeline/treeline/internal/test/binary"
 	"github.com/treeline/treeline/internal/test/checkout"
+	"github.com/treeline/treeline/internal/test/chromium"
 )
 
 // These are the steps of docs/example.md, in a folder of their own so that a developer's keys survive.
@@ -29,7 +31,7 @@ func TestTheWorkedExample(t *testing.T) {
 	if serve == nil {
 		t.Fatalf("deploy.js printed %q", printed)
 	}
-	indexer := binary.Serve(t, serve[1], common.HexToAddress(serve[2]), t.TempDir())
+	indexer := binary.Serve(t, serve[1], common.HexToAddress(serve[2]), t.TempDir(), "--cors", "*")
 	story := run("demo.js", "INDEXER_URL="+indexer.URL)
 
 	manual, err := os.ReadFile(checkout.Path("docs/example.md"))
@@ -42,4 +44,16 @@ func TestTheWorkedExample(t *testing.T) {
 	if status := indexer.AwaitVersion(t, 3); status.Size != 2 {
 		t.Errorf("after two members joined and one was removed: %+v", status)
 	}
+
+	// The keys take a minute to make, so the page shares them.
+	t.Run("a page makes the proof", func(t *testing.T) {
+		club := func(args ...string) string {
+			return checkout.Run(t, dir, "env", append([]string{"RPC_URL=" + node.URL, "INDEXER_URL=" + indexer.URL,
+				"node", checkout.Path("test/interop/testdata/club.js")}, args...)...)
+		}
+		made := chromium.Call(t, dir, checkout.Path("test/interop/testdata/page.js"), json.RawMessage(club("join")))
+		if spent := club("submit", made); spent != "false true\n" {
+			t.Errorf("before and after the post, the nullifier was spent: %s", spent)
+		}
+	})
 }
