@@ -18,8 +18,8 @@ import (
 
 // Import makes a database in dir, which must be absent or empty, from a snapshot.
 // It rebuilds the tree from the leaves and compares it with the chain, so the
-// snapshot's origin need not be trusted. The database is built next to dir and
-// then renamed: dir is untouched unless all went well.
+// snapshot's origin need not be trusted. dir may be a mount point. It holds
+// no database that opens unless all went well.
 //
 // connect is called once the snapshot has said which tree it is of.
 func Import(ctx context.Context, dir string, snapshot io.Reader, connect func(chain.Identity) (*source.Source, error)) (chain.State, error) {

@@ -143,7 +143,7 @@ func TestForgedSnapshots(t *testing.T) {
 
 func TestImportTargets(t *testing.T) {
 	c := smallChain(false)
-	snapshot, dir := snapshotOf(t, c), t.TempDir()
+	snapshot, dir := snapshotOf(t, c), filepath.Join(t.TempDir(), "new")
 	syncInto(t, dir+".partial", honestSource(c)) // as a killed import leaves it
 	run := func() error {
 		_, err := Import(t.Context(), dir+"/", bytes.NewReader(snapshot), func(chain.Identity) (*source.Source, error) { return honestSource(c), nil })

@@ -18,6 +18,12 @@ import (
 // AsideFolder, inside a database's folder, holds the last database that was found damaged there.
 const AsideFolder = "damaged-database"
 
+// UnfinishedFolder, inside a database's folder, is where one is being made. While it exists, the outer folder does not open.
+const UnfinishedFolder = "unfinished-database"
+
+// ErrUnfinished means that a folder holds an UnfinishedFolder.
+var ErrUnfinished = errors.New("an import or a build into this folder was cut short: run it again, or empty the folder")
+
 // Storage is where a database keeps its files.
 type Storage interface {
 	storage.Storage
@@ -42,7 +48,19 @@ func openFolder(dir string) (folder, error) {
 	if errors.Is(err, syscall.EWOULDBLOCK) {
 		err = ErrLocked
 	}
+	if _, statErr := os.Lstat(filepath.Join(dir, UnfinishedFolder)); err == nil && statErr == nil {
+		return folder{}, errors.Join(ErrUnfinished, files.Close())
+	}
 	return folder{files, dir}, err
+}
+
+// Lock keeps every other opener out of dir, and makes no database there.
+func Lock(dir string) (io.Closer, error) {
+	files, err := storage.OpenFile(dir, false)
+	if errors.Is(err, syscall.EWOULDBLOCK) {
+		err = ErrLocked
+	}
+	return files, err
 }
 
 // Log is silent, since a file named LOG may be the user's.

@@ -13,10 +13,22 @@ import (
 	"github.com/treeline/treeline/internal/kv"
 )
 
-// Build has fill make a database in a folder next to dir, and then renames that to
-// dir, which must be absent or empty. If fill fails, nothing is left.
+// Build has fill make a database in a scratch folder, and then moves that to dir, which
+// must be absent or empty. It may be a mount point. If fill fails, nothing is left.
 func Build(dir string, fill func(scratch string) error) error {
-	dir, err := freeTarget(dir)
+	switch _, err := os.Stat(dir); {
+	case err == nil:
+		return buildInside(dir, fill)
+	case errors.Is(err, os.ErrNotExist) && dir != "":
+		return buildBeside(dir, fill)
+	default:
+		return err
+	}
+}
+
+// buildBeside makes a new folder appear by one rename.
+func buildBeside(dir string, fill func(scratch string) error) error {
+	dir, err := filepath.Abs(dir)
 	if err != nil {
 		return err
 	}
@@ -34,24 +46,9 @@ func Build(dir string, fill func(scratch string) error) error {
 	return nil
 }
 
-// freeTarget returns the real path of dir, if it is free.
-func freeTarget(dir string) (string, error) {
-	switch entries, err := os.ReadDir(dir); {
-	case errors.Is(err, os.ErrNotExist) && dir != "":
-		return filepath.Abs(dir)
-	case err != nil:
-		return "", err
-	case len(entries) > 0:
-		return "", fmt.Errorf("%s is not empty: name a new folder", dir)
-	}
-	dir, err := filepath.Abs(dir)
-	if err != nil {
-		return "", err
-	}
-	return filepath.EvalSymlinks(dir)
-}
-
 var databaseFile = regexp.MustCompile(`^(LOCK|LOG(\.old)?|CURRENT(\.bak|\.\d+)?|MANIFEST-\d+|\d{6}\.(log|ldb))$`)
+
+func foreign(entry os.DirEntry) bool { return !databaseFile.MatchString(entry.Name()) }
 
 // discardLeftovers removes what a build that was killed has left, but not one
 // that still runs, nor a folder that holds anything but a database.
@@ -60,8 +57,7 @@ func discardLeftovers(scratch string) error {
 	if len(entries) == 0 {
 		return nil
 	}
-	foreign := slices.ContainsFunc(entries, func(entry os.DirEntry) bool { return !databaseFile.MatchString(entry.Name()) })
-	if _, err := os.Stat(filepath.Join(scratch, "LOCK")); err != nil || foreign {
+	if _, err := os.Stat(filepath.Join(scratch, "LOCK")); err != nil || slices.ContainsFunc(entries, foreign) {
 		return fmt.Errorf("%s is in the way: move it", scratch)
 	}
 	switch left, err := kv.Open(scratch); {
