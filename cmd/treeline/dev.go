@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"os"
@@ -17,6 +18,7 @@ import (
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/devchain"
 	"github.com/treeline/treeline/internal/devchain/devkey"
+	"github.com/treeline/treeline/internal/rpc"
 	"github.com/treeline/treeline/tree/field"
 )
 
@@ -25,10 +27,10 @@ const (
 	maxDevSamples = 100_000
 )
 
-const devText = `Treeline is running on a chain of its own. Nothing outlives it.
+const devText = `%s
 
   chain     %s (ID %d)
-  account   %s (anvil's first: its key is public)
+  account   %s (the first of anvil's ten: their keys are public)
   contract  %s (%d sample leaves)
   indexer   %s (open it in a browser for the explorer)
 
@@ -44,10 +46,13 @@ func devCommand() *cli.Command {
 		Usage: "run a throwaway chain, contract and indexer",
 		Description: examples("It needs no node and no key, and prints commands to try.",
 			"treeline dev",
-			"treeline dev --leaves 1000 --listen 127.0.0.1:0 --rpc-listen 127.0.0.1:0"),
+			"treeline dev --leaves 1000 --listen 127.0.0.1:0 --rpc-listen 127.0.0.1:0",
+			"treeline dev --rpc http://127.0.0.1:8545"),
 		Flags: []cli.Flag{
 			listenFlag(), corsFlag("*"),
-			stringFlag("rpc-listen", defaultRPCListen, "serve JSON-RPC at `HOST:PORT`"),
+			stringFlag("rpc-listen", defaultRPCListen, "without --rpc, serve JSON-RPC at `HOST:PORT`"),
+			// It has no variable: TREELINE_RPC is set for the other commands, often to the chain that dev is to start.
+			&cli.StringFlag{Name: "rpc", Usage: "start no chain, and use the development chain at `URL`, such as anvil"},
 			intFlag("leaves", 16, "start with the sample leaves 1 to `N`"),
 			leanFlag(),
 		},
@@ -64,11 +69,11 @@ func dev(c *cli.Context) error {
 		return err
 	}
 	defer listener.Close()
-	node, err := devchain.Start(c.String("rpc-listen"))
+	rpcURL, stop, err := devNode(c)
 	if err != nil {
-		return fmt.Errorf("--rpc-listen: %w", err)
+		return err
 	}
-	defer node.Close()
+	defer stop()
 	dir, err := os.MkdirTemp("", "treeline-dev-")
 	if err != nil {
 		return err
@@ -76,11 +81,15 @@ func dev(c *cli.Context) error {
 	defer os.RemoveAll(dir)
 
 	var t target
-	if t.chain, err = registry.Dial(c.Context, registry.Config{URL: node.URL()}); err != nil {
+	if t.chain, err = registry.Dial(c.Context, registry.Config{URL: rpcURL}); err != nil {
 		return err
 	}
 	defer t.chain.Close()
-	if t.registry, err = deploySamples(c.Context, t.chain, c.Bool("lean"), c.Int("leaves")); err != nil {
+	if !rpc.Development(t.chain.ID()) {
+		return fmt.Errorf("--rpc: chain %d is not a development chain, whose ID is 1337 or 31337", t.chain.ID())
+	}
+	var deployedIn uint64
+	if t.registry, deployedIn, err = deploySamples(c.Context, t.chain, c.Bool("lean"), c.Int("leaves")); err != nil {
 		return err
 	}
 	if t.indexer, err = client.New(urlOf(listener)); err != nil {
@@ -90,31 +99,46 @@ func dev(c *cli.Context) error {
 	if !c.Bool("verbose") { // keep the commands on the screen
 		logger = slog.New(slog.NewTextHandler(progress.Above(c.App.ErrWriter), &slog.HandlerOptions{Level: slog.LevelWarn}))
 	}
-	from := source.Config{URLs: []string{node.URL()}, Contract: t.registry.Address(), FromBlock: new(uint64), Logger: logger}
+	from := source.Config{URLs: []string{rpcURL}, Contract: t.registry.Address(), FromBlock: &deployedIn, Logger: logger}
 	mirror := indexer.Config{Dir: dir, Poll: devPoll, Logger: logger}
 	return indexAndServe(c, from, mirror, listener, func(ctx context.Context, _ *indexer.Indexer) error {
 		if err := t.awaitIndexer(ctx); err != nil {
 			return err
 		}
-		return welcome(c, &t, node.URL(), urlOf(listener))
+		return welcome(c, &t, rpcURL, urlOf(listener))
 	})
+}
+
+// devNode starts a chain, unless --rpc names one.
+func devNode(c *cli.Context) (url string, stop func(), err error) {
+	switch url = c.String("rpc"); {
+	case !c.IsSet("rpc"):
+		node, err := devchain.Start(c.String("rpc-listen"))
+		if err != nil {
+			return "", nil, fmt.Errorf("--rpc-listen: %w", err)
+		}
+		return node.URL(), func() { _ = node.Close() }, nil
+	case url == "" || !devkey.Local([]string{url}):
+		return "", nil, errors.New("--rpc must be a URL on this machine, such as " + defaultRPC + ": dev signs with a public key")
+	}
+	return url, func() {}, nil
 }
 
 func devSigner() registry.Signer { return registry.KeySigner(devkey.Key(0)) }
 
-func deploySamples(ctx context.Context, chain *registry.Chain, lean bool, count int) (*registry.Registry, error) {
+func deploySamples(ctx context.Context, chain *registry.Chain, lean bool, count int) (_ *registry.Registry, block uint64, _ error) {
 	params := registry.DefaultParams()
 	params.Lean = lean
-	deployed, _, err := registry.Deploy(ctx, chain, devSigner(), params)
+	deployed, receipt, err := registry.Deploy(ctx, chain, devSigner(), params)
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
 	samples := make([]field.Element, count)
 	for i := range samples {
 		samples[i] = field.FromUint64(uint64(i) + 1)
 	}
 	_, err = deployed.Writer(devSigner()).InsertAll(ctx, samples, nil)
-	return deployed, err
+	return deployed, receipt.Block, err
 }
 
 func welcome(c *cli.Context, t *target, rpcURL, indexerURL string) error {
@@ -129,7 +153,11 @@ func welcome(c *cli.Context, t *target, rpcURL, indexerURL string) error {
 		rpcURL, t.chain.ID(), devSigner().Address().Hex(), t.registry.Address().Hex(), indexerURL,
 		devCommands(invocation(), rpcURL, indexerURL, c.Int("leaves")),
 	}
-	return report(c, result, devText, rpcURL, result.ChainID, result.Account, result.Contract, c.Int("leaves"),
+	headline := "Treeline is running on a chain of its own. Nothing outlives it."
+	if c.IsSet("rpc") {
+		headline = "Treeline is running on your chain. Only the contract outlives it."
+	}
+	return report(c, result, devText, headline, rpcURL, result.ChainID, result.Account, result.Contract, c.Int("leaves"),
 		indexerURL, strings.Join(result.Commands, "\n  "))
 }
 

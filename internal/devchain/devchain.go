@@ -27,12 +27,12 @@ import (
 
 // Chain is a running development chain.
 type Chain struct {
-	node      *node.Node
-	stopMiner func()
+	node  *node.Node
+	miner *miner
 }
 
 // Start serves a new chain over HTTP and WebSocket at listen (host:port; port 0 picks a free one).
-// The account of devkey.Key(0) is funded. options may change the rules.
+// The accounts of devkey are funded. options may change the rules.
 func Start(listen string, options ...func(*ethconfig.Config)) (*Chain, error) {
 	config, err := nodeConfig(listen)
 	if err != nil {
@@ -46,25 +46,28 @@ func Start(listen string, options ...func(*ethconfig.Config)) (*Chain, error) {
 	for _, option := range options {
 		option(rules)
 	}
-	stopMiner, err := run(stack, rules)
+	miner, err := run(stack, rules)
 	if err != nil {
 		_ = stack.Close() // a node that failed to start has closed itself already
 		return nil, fmt.Errorf("start the dev chain: %w", err)
 	}
-	return &Chain{node: stack, stopMiner: stopMiner}, nil
+	return &Chain{node: stack, miner: miner}, nil
 }
 
 // URL is the chain's JSON-RPC endpoint.
 func (c *Chain) URL() string { return c.node.HTTPEndpoint() }
 
+// Reorg replaces the blocks after ancestor with empty ones, one more than there were. Their transactions are dropped.
+func (c *Chain) Reorg(ancestor common.Hash) error { return c.miner.reorg(ancestor) }
+
 // Close stops the chain.
 func (c *Chain) Close() error {
-	c.stopMiner()
+	c.miner.stop()
 	return c.node.Close()
 }
 
 // run assembles what simulated.NewBackend does. That one panics on a busy port, and does not tell which port it took.
-func run(stack *node.Node, rules *ethconfig.Config) (stopMiner func(), err error) {
+func run(stack *node.Node, rules *ethconfig.Config) (*miner, error) {
 	backend, err := eth.New(stack, rules)
 	if err != nil {
 		return nil, err
@@ -114,7 +117,9 @@ func chainConfig() *ethconfig.Config {
 
 	funds := new(big.Int).Mul(big.NewInt(1_000_000_000), big.NewInt(params.Ether))
 	accounts := core.SystemContractAllocs()
-	accounts[crypto.PubkeyToAddress(devkey.Key(0).PublicKey)] = types.Account{Balance: funds}
+	for account := range devkey.Accounts {
+		accounts[crypto.PubkeyToAddress(devkey.Key(account).PublicKey)] = types.Account{Balance: funds}
+	}
 
 	config := ethconfig.Defaults
 	config.Genesis = &core.Genesis{Config: &rules, GasLimit: config.Miner.GasCeil, Alloc: accounts}

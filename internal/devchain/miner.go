@@ -2,16 +2,26 @@ package devchain
 
 import (
 	"context"
+	"errors"
 	"sync"
 
+	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/core"
 	"github.com/ethereum/go-ethereum/eth"
 	"github.com/ethereum/go-ethereum/eth/catalyst"
 )
 
-// startMiner seals a block whenever transactions wait. The function it returns
-// waits for the block in hand, so that the database is not closed under it.
-func startMiner(backend *eth.Ethereum, beacon *catalyst.SimulatedBeacon) (stop func()) {
+// miner seals a block whenever transactions wait.
+type miner struct {
+	backend *eth.Ethereum
+	beacon  *catalyst.SimulatedBeacon
+	sealing sync.Mutex
+	// stop waits for the block in hand, so that the database is not closed under it.
+	stop func()
+}
+
+func startMiner(backend *eth.Ethereum, beacon *catalyst.SimulatedBeacon) *miner {
+	m := &miner{backend: backend, beacon: beacon}
 	ctx, cancel := context.WithCancel(context.Background())
 	arrivals := make(chan core.NewTxsEvent)
 	subscription := backend.TxPool().SubscribeTransactions(arrivals, true)
@@ -36,24 +46,49 @@ func startMiner(backend *eth.Ethereum, beacon *catalyst.SimulatedBeacon) (stop f
 	})
 	running.Go(func() {
 		for range wake {
-			minePending(ctx, backend, beacon)
+			m.minePending(ctx)
 		}
 	})
-	return func() {
+	m.stop = func() {
 		cancel()
 		running.Wait()
 	}
+	return m
 }
 
 // minePending seals blocks until the pool is empty, or holds only what cannot be mined.
-func minePending(ctx context.Context, backend *eth.Ethereum, beacon *catalyst.SimulatedBeacon) {
-	for ctx.Err() == nil && backend.TxPool().Sync() == nil {
-		if pending, _ := backend.TxPool().Stats(); pending == 0 {
+func (m *miner) minePending(ctx context.Context) {
+	m.sealing.Lock()
+	defer m.sealing.Unlock()
+	for ctx.Err() == nil && m.backend.TxPool().Sync() == nil {
+		if pending, _ := m.backend.TxPool().Stats(); pending == 0 {
 			return
 		}
-		beacon.Commit()
-		if backend.BlockChain().CurrentBlock().GasUsed == 0 {
+		m.beacon.Commit()
+		if m.backend.BlockChain().CurrentBlock().GasUsed == 0 {
 			return
 		}
 	}
+}
+
+func (m *miner) reorg(ancestor common.Hash) error {
+	m.sealing.Lock()
+	defer m.sealing.Unlock()
+	head := m.backend.BlockChain().CurrentBlock
+	oldHeight := head().Number.Uint64()
+	m.beacon.Rollback() // Fork refuses while transactions wait
+	if err := m.beacon.Fork(ancestor); err != nil {
+		return err
+	}
+	// The pool takes the orphaned transactions back, and they would be mined again.
+	if err := m.backend.TxPool().Sync(); err != nil {
+		return err
+	}
+	m.beacon.Rollback()
+	for head().Number.Uint64() <= oldHeight {
+		if parent := head().Hash(); m.beacon.Commit() == parent {
+			return errors.New("the new branch does not grow")
+		}
+	}
+	return nil
 }
