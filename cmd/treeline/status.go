@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
@@ -25,6 +26,7 @@ func statusCommand() *cli.Command {
 			indexerFlag(), treeFlag(),
 			intFlag("limit", defaultListed, "list up to `N` of many trees"),
 			stringFlag("after", "", "list the trees after the one with this `NAME`"),
+			boolFlag("ready", "fail unless the indexer is ready, as a health check needs"),
 		},
 		Action: printStatus,
 	}
@@ -48,6 +50,9 @@ func printStatus(c *cli.Context) error {
 	s, err := indexer.Status(c.Context)
 	if err != nil {
 		return err
+	}
+	if c.Bool("ready") && !s.Ready {
+		return fmt.Errorf("the indexer is not ready: %q", cmp.Or(s.Error, fmt.Sprintf("it is at block %d of %d", s.Block, s.HeadBlock)))
 	}
 	if ofNoTree(s) {
 		return listTrees(c, indexer, s)
