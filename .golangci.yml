@@ -44,6 +44,10 @@ linters:
           files: ["${base-path}/indexer/**", "!$test"]
           deny:
             - { pkg: github.com/treeline/treeline/treelinetest, desc: a group imports only from those below it }
+        treelinetest:
+          files: ["${base-path}/treelinetest/**"]
+          deny:
+            - { pkg: github.com/treeline/treeline/cmd, desc: a group imports only from those below it }
         run-time:
           files: ["$all", "!$test", "!${base-path}/test/**", "!${base-path}/internal/test/**"]
           deny:

@@ -10,7 +10,7 @@ EXAMPLE_STAMP := $(EXAMPLE)/node_modules/.package-lock.json
 INTEROP := test/interop
 INTEROP_STAMP := $(INTEROP)/node_modules/.package-lock.json
 GO_TOOLS := bin/abigen bin/apidiff bin/golangci-lint
-SOLIDITY := contracts/src contracts/test indexer/protocol/internal/foreign $(EXAMPLE)/Club.sol test/packaging/testdata/consumer/test
+SOLIDITY := contracts/src contracts/test indexer/protocol/internal/foreign $(EXAMPLE)/Club.sol test/packaging/testdata/consumer/test treelinetest/testdata
 
 .PHONY: build dist test test-contracts test-go bench gas baseline fuzz lint lint-go lint-contracts fmt generate check-generated tools clean
 

@@ -6,7 +6,7 @@ import (
 
 	"github.com/treeline/treeline/bindings/registry"
 	"github.com/treeline/treeline/internal/test/anvil"
-	"github.com/treeline/treeline/internal/test/binary"
+	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/naive"
 	"github.com/treeline/treeline/tree/field"
 )
@@ -14,7 +14,7 @@ import (
 func TestARemovalProofSurvivesInsertsUntilItsPeakMerges(t *testing.T) {
 	inBothModes(t, 20, func(t *testing.T, node *anvil.Node, writer *registry.Writer) {
 		ctx, model := t.Context(), naive.New(20, 2, field.Element{})
-		indexer := binary.Serve(t, node.URL, writer.Address(), t.TempDir())
+		indexer := node.Index(writer.Address())
 		growTo := func(size uint64) {
 			leaves := naive.Sequence(uint64(len(model.Leaves))+1, size)
 			if _, err := writer.InsertMany(ctx, leaves); err != nil {
@@ -24,7 +24,7 @@ func TestARemovalProofSurvivesInsertsUntilItsPeakMerges(t *testing.T) {
 		}
 
 		growTo(20) // the peaks are leaves 0-15 and 16-19
-		indexer.AwaitVersion(t, 1)
+		indexer.Wait()
 		early, err := indexer.Proofs(ctx, []uint64{3, 17})
 		if err != nil {
 			t.Fatal(err)
@@ -42,7 +42,8 @@ func TestARemovalProofSurvivesInsertsUntilItsPeakMerges(t *testing.T) {
 			t.Fatalf("under a peak that merged: %v", err)
 		}
 		model.Leaves[3] = model.Zero
-		if got := indexer.AwaitVersion(t, 4).Root; got != model.Root() {
+		indexer.Wait()
+		if got := must.Get(indexer.Status(ctx)).Root; got != model.Root() {
 			t.Errorf("root %s, want %s", got, model.Root())
 		}
 	})

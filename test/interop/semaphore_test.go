@@ -43,10 +43,9 @@ func TestAServedPathPassesSemaphoresCircuit(t *testing.T) {
 	params.Lean = true
 	writer := node.Deploy(params)
 	must.Get(writer.InsertMany(t.Context(), groups[0].Members))
-	indexer := binary.Serve(t, node.URL, writer.Address(), t.TempDir())
-	indexer.AwaitVersion(t, 1)
+	indexer := node.Index(writer.Address())
 	checkout.Run(t, ".", binary.Path(t), "remove", "1", "--rpc", node.URL, "--indexer", indexer.URL)
-	indexer.AwaitVersion(t, 2)
+	indexer.Wait()
 
 	cases := []struct {
 		name     string

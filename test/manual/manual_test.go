@@ -9,6 +9,8 @@ import (
 func TestMain(m *testing.M) { binary.Main(m) }
 
 func TestTutorial(t *testing.T) {
+
 	t.Parallel()
 	runPage(t, "docs/tutorial.md", t.TempDir())
 }
+func TestTestingADApp(t *testing.T) { runPage(t, "docs/testing.md") }

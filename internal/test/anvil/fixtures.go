@@ -14,17 +14,7 @@ import (
 	"github.com/treeline/treeline/bindings/registry"
 )
 
-// Deploy deploys a Registry from account 0, and returns that account's writer.
-func (n *Node) Deploy(params registry.Params) *registry.Writer {
-	n.t.Helper()
-	deployed, _, err := registry.Deploy(n.t.Context(), n.Dial(n.URL), Signer(0), params)
-	if err != nil {
-		n.t.Fatal(err)
-	}
-	return deployed.Writer(Signer(0))
-}
-
-// Signer signs for funded account 0, 1 or 2.
+// Signer signs for a funded account.
 func Signer(account int) registry.Signer { return registry.KeySigner(Key(account)) }
 
 // Dial connects to the node's URL, or to a Proxy's, until the test ends.

@@ -2,7 +2,6 @@ package anvil
 
 import (
 	"os"
-	"path/filepath"
 	"regexp"
 	"time"
 
@@ -10,6 +9,7 @@ import (
 	"github.com/ethereum/go-ethereum/common/hexutil"
 	"github.com/ethereum/go-ethereum/params"
 
+	"github.com/treeline/treeline/internal/test/checkout"
 	"github.com/treeline/treeline/internal/test/must"
 )
 
@@ -42,7 +42,7 @@ func (n *Node) SendAs(account int, to *common.Address, data []byte) Receipt {
 
 // PoseidonSolidity returns the creation code of PoseidonT3, as the poseidon-solidity package publishes it.
 func PoseidonSolidity() []byte {
-	module := filepath.Join(filepath.Dir(binary()), "../contracts/node_modules/poseidon-solidity/deploy/PoseidonT3.js")
+	module := checkout.Path("contracts/node_modules/poseidon-solidity/deploy/PoseidonT3.js")
 	match := regexp.MustCompile(`bytecode:\s*'(\w+)'`).FindSubmatch(must.Get(os.ReadFile(module)))
 	return hexutil.MustDecode(string(match[1]))
 }
