@@ -73,6 +73,7 @@ func TestTheArchiveRunsAndCarriesItsLicences(t *testing.T) {
 		}
 	}
 	tryDev(t, binary)
+	t.Run("as an image", func(t *testing.T) { tryImage(t, archive) })
 }
 
 // tryDev runs `treeline dev` in an empty folder, and then the commands that it suggests.

@@ -1,2 +1,2 @@
-// Package packaging holds the script behind `make dist`, and tests each way of installing Treeline.
+// Package packaging holds the scripts behind `make dist` and the Dockerfile, and tests each way of installing Treeline.
 package packaging
