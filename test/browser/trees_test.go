@@ -66,6 +66,7 @@ func TestTreesAreListedSearchedAndOpened(t *testing.T) {
 
 	p.visit("?tree=" + simchain.Pool.Hex() + "#index=2")
 	p.await("#verdict", "Index 2 at version 3")
+	p.await("#formats label:has(:checked)", "privacy-pool")
 
 	p.visit("?tree=" + group(99))
 	p.await("#fault", "unknown tree")

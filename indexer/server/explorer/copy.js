@@ -13,7 +13,7 @@ let notes = {};
 const chosenFormat = () => /** @type {HTMLInputElement} */ (byId("formats").querySelector(":checked")).value;
 
 /** @type {Record<string, string>} */
-const OWN_FORMATS = { semaphore: "zk-kit" };
+const OWN_FORMATS = { semaphore: "zk-kit", "privacy-pool": "privacy-pool" };
 let knownKind = "";
 
 /**
@@ -25,6 +25,7 @@ export function chooseFormatFor(kind) {
   knownKind = kind;
   const radio = /** @type {HTMLInputElement} */ (byId("formats").querySelector(`[value="${OWN_FORMATS[kind] ?? "treeline"}"]`));
   radio.checked = true;
+  /** @type {HTMLElement} */ (radio.parentElement).hidden = false;
 }
 
 /**

@@ -14,9 +14,10 @@ import { counted, shortened } from "./words.js";
  * It throws if a reorg has replaced the state.
  * @param {import("./query.js").Query} query
  * @param {import("./api.js").State} state
+ * @param {string} kind
  * @returns {Promise<Found | Missing>}
  */
-export async function lookUp({ by, text }, state) {
+export async function lookUp({ by, text }, state, kind) {
   if (by === "index" && !/^\d{1,19}$/.test(text)) {
     return { reason: `“${shortened(text)}” is not an index. Give a slot's number, or choose Leaf to find a value.`, malformed: true };
   }
@@ -28,7 +29,7 @@ export async function lookUp({ by, text }, state) {
     by === "index" ? get(`proofs/${text}`, { version, format }) : get("proofs", { leaf: text, version, format });
   try {
     const proof = await prove("treeline");
-    const names = ["zk-kit", "circom"];
+    const names = ["zk-kit", "circom", ...(kind === "privacy-pool" ? [kind] : [])];
     const others = await Promise.all(names.map(prove));
     if ([proof, ...others].some(({ root }) => root !== state.root)) {
       throw new Refusal({ code: "unknown_state", message: "the chain reorganised" });

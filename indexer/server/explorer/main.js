@@ -57,7 +57,7 @@ async function showState({ lean, kind, diverged }) {
   const [hash, query] = [location.hash, currentQuery()];
   /** @type {import("./api.js").Frontier} */
   const frontier = await get("frontier");
-  const outcome = query && (await lookUp(query, frontier));
+  const outcome = query && (await lookUp(query, frontier, kind));
   showTree({ ...frontier, lean, kind }, outcome && "proof" in outcome ? outcome.proof.index : undefined);
   chooseFormatFor(kind);
   showProof(outcome, frontier.size);

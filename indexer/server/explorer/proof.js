@@ -35,7 +35,7 @@ export function showProof(outcome, size) {
 function leanNotes({ index, siblings }) {
   const note = siblings.length ? "Levels without a sibling are left out." : "The only leaf is the root, so it has no siblings.";
   const spelt = `Here “index” spells the path, and need not be the position, ${index}.`;
-  return { treeline: note, circom: note, "zk-kit": `${note} ${spelt}` };
+  return { treeline: note, circom: note, "zk-kit": `${note} ${spelt}`, "privacy-pool": `Zeros pad the siblings for the circuit. ${spelt}` };
 }
 
 /**
