@@ -26,6 +26,8 @@ type catalog struct {
 	// Contracts only ever grows, since keys name a contract by its place here.
 	Contracts []listed        `json:"contracts"`
 	Progress  follow.Progress `json:"progress,omitzero"`
+	// Diverged counts the trees that have.
+	Diverged uint64 `json:"diverged,omitempty"`
 }
 
 // listed is a contract that is followed.

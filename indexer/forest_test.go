@@ -114,7 +114,7 @@ func TestADivergedGroupLeavesTheOthersServed(t *testing.T) {
 		for range 2 {
 			time.Sleep(time.Minute)
 			_, err := must.Get(r.ViewOf("1")).Proof(0)
-			if at := must.Get(r.StatusOf("1")).Diverged; !errors.Is(err, ErrDiverged) || at.Version != 2 || at.Block != before+1 || !r.Status().Ready {
+			if at := must.Get(r.StatusOf("1")).Diverged; !errors.Is(err, ErrDiverged) || at.Version != 2 || at.Block != before+1 || !r.Status().Ready || r.Status().DivergedTrees != 1 {
 				r.Fatalf("diverged at %v; its proof gives %v; the whole has the fault %v", at, err, r.Status().Fault)
 			}
 			r.reachTree("2", r.followed()[simchain.TreeName(simchain.Groups, 2)])
@@ -123,7 +123,9 @@ func TestADivergedGroupLeavesTheOthersServed(t *testing.T) {
 		r.Rewind(before)
 		r.AddMembers(1, 2)
 		r.Mine(2)
-		r.converge()
+		if r.converge(); r.Status().DivergedTrees != 0 {
+			r.Error("it still counts as diverged")
+		}
 	})
 }
 

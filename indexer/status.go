@@ -26,8 +26,8 @@ type Status struct {
 	IndexedVersion, TargetVersion uint64
 	// Diverged, unless its Version is 0, is the event at which the tree has diverged.
 	Diverged chain.Divergence
-	// Trees counts all that are followed.
-	Trees uint64
+	// Trees counts all that are followed, and DivergedTrees those of them that have diverged.
+	Trees, DivergedTrees uint64
 	// Reorgs and RPCErrors count since Open.
 	Reorgs, RPCErrors uint64
 }
@@ -76,7 +76,7 @@ func (ix *Indexer) statusAround(look func()) Status {
 	e, lone := ix.store.epoch()
 	status := Status{
 		Identity: chain.Identity{ChainID: e.catalog.ChainID}, Block: max(e.catalog.Progress.NextBlock, 1) - 1, Trees: e.catalog.trees(),
-		HeadBlock: health.Head, Ready: health.Ready && ix.follower.Health().Ready, Fault: health.Fault,
+		DivergedTrees: e.catalog.Diverged, HeadBlock: health.Head, Ready: health.Ready && ix.follower.Health().Ready, Fault: health.Fault,
 		ScannedBlock: health.Scan.Block, Searching: health.Scan.Searching, Reorgs: health.Reorgs, RPCErrors: ix.source.Failures(),
 	}
 	if lone != nil {

@@ -165,6 +165,11 @@ func (s *store) commit(next catalog, writes ...write) error {
 		} else if w.dropped {
 			*count--
 		}
+		if was, is := w.tip.manifest.Position.HasDiverged(), w.manifest.Position.HasDiverged() && !w.dropped; is && !was {
+			next.Diverged++
+		} else if was && !is {
+			next.Diverged--
+		}
 	}
 	next.stage(&s.batch)
 	err := s.db.Write(&s.batch)
