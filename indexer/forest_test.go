@@ -114,7 +114,7 @@ func TestADivergedGroupLeavesTheOthersServed(t *testing.T) {
 		for range 2 {
 			time.Sleep(time.Minute)
 			_, err := must.Get(r.ViewOf("1")).Proof(0)
-			if at := must.Get(r.StatusOf("1")).Diverged; !errors.Is(err, ErrDiverged) || at.Version != 2 || at.Block != before+1 || !r.Status().Ready {
+			if at := must.Get(r.StatusOf("1")).Diverged; !errors.Is(err, ErrDiverged) || at.Version != 2 || at.Block != before+1 || !r.Status().Ready || r.Status().DivergedTrees != 1 {
 				r.Fatalf("diverged at %v; its proof gives %v; the whole has the fault %v", at, err, r.Status().Fault)
 			}
 			r.reachTree("2", r.followed()[simchain.TreeName(simchain.Groups, 2)])
@@ -123,7 +123,9 @@ func TestADivergedGroupLeavesTheOthersServed(t *testing.T) {
 		r.Rewind(before)
 		r.AddMembers(1, 2)
 		r.Mine(2)
-		r.converge()
+		if r.converge(); r.Status().DivergedTrees != 0 {
+			r.Error("it still counts as diverged")
+		}
 	})
 }
 
@@ -198,4 +200,26 @@ func TestFormat2Opens(t *testing.T) {
 	c.AddMembers(1, 2)
 	c.Mine(3)
 	requireWhole(syncInto(t, dir, connect()))
+}
+
+func TestAClosedTreeIsReadToItsEnd(t *testing.T) {
+	for _, only := range [][]protocol.ID{nil, {"0"}} {
+		withRig(t, simchain.Deployed(6, false), func(r *rig) {
+			r.DeployOthers(simchain.Railgun)
+			r.contracts = []source.Contract{{Address: simchain.Railgun, Trees: only}}
+			random := simchain.Random(1)
+			for _, changes := range []int{3, 30} { // the first state stays one that the contract confirms
+				r.Churn(random, changes)
+				r.Mine(1)
+				r.start()
+				r.converge()
+				r.stop()
+			}
+			r.Rewind(r.Height() - 1)
+			r.Churn(random, 30)
+			r.Mine(3)
+			r.start()
+			r.converge()
+		})
+	}
 }

@@ -29,7 +29,7 @@ type Protocol interface {
 	// Shape returns the shape of a tree. It need not call the contract.
 	Shape(id ID, call Caller) (Shape, error)
 	// State returns the view of a tree's size and root, and of its version if the contract counts one. A tree
-	// that does not exist yet has size 0. Where a contract can only confirm a root, mirrored is the one to ask about:
+	// that does not exist yet has size 0. Where a contract only Confirms a root, mirrored is the one to ask about:
 	// Read then returns mirrored, or else any larger size.
 	State(id ID, mirrored chain.State) View[chain.State]
 }
@@ -47,6 +47,8 @@ type Traits struct {
 	Siblings   bool `json:"siblings,omitempty"`
 	// Doubts means that some events are of the kind Doubt. The protocol must be a SlotReader.
 	Doubts bool `json:"doubts,omitempty"`
+	// Confirms means that State may only confirm the mirrored state as one that the tree has had. The logs are then always read.
+	Confirms bool `json:"confirms,omitempty"`
 }
 
 // Counter is a protocol whose trees have the IDs 0, 1, 2 and so on. With their count, the
@@ -98,8 +100,6 @@ type Log struct {
 type Event struct {
 	Tree ID
 	chain.Change
-	// Shape may be set in a Create. That saves asking for it.
-	Shape Shape
 }
 
 // The kinds of event, besides chain.Insert, chain.Update and chain.Remove.

@@ -13,4 +13,8 @@ func TestTutorial(t *testing.T) {
 	t.Parallel()
 	runPage(t, "docs/tutorial.md", t.TempDir())
 }
-func TestTestingADApp(t *testing.T) { runPage(t, "docs/testing.md") }
+
+func TestTestingADApp(t *testing.T) {
+	t.Parallel()
+	runPage(t, "docs/testing.md", t.TempDir())
+}
