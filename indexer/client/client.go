@@ -34,6 +34,9 @@ type Client struct {
 	http  *http.Client
 	tree  string     // names the tree, if set
 	state url.Values // names a past state, if set
+
+	minBlock  uint64
+	hideAmong *uint64 // nil unless proofs are private
 }
 
 // Option changes a default of New.
@@ -67,7 +70,11 @@ type request struct {
 	body  any
 }
 
-func fetch[T any](ctx context.Context, c *Client, r request) (reply T, err error) {
+func fetch[T any](ctx context.Context, c *Client, r request) (T, error) {
+	return untilReached(ctx, c, func() (T, error) { return fetchOnce[T](ctx, c, r) })
+}
+
+func fetchOnce[T any](ctx context.Context, c *Client, r request) (reply T, err error) {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
 	response, err := c.open(ctx, r)
@@ -98,6 +105,9 @@ func (c *Client) open(ctx context.Context, r request) (*http.Response, error) {
 	target := c.base.JoinPath(r.path)
 	query := target.Query()
 	maps.Copy(query, r.query)
+	if c.minBlock > 0 {
+		query.Set("minBlock", fmt.Sprint(c.minBlock))
+	}
 	target.RawQuery = query.Encode()
 
 	method, body := http.MethodGet, []byte(nil)

@@ -32,12 +32,18 @@ func (c *Client) ofState(route string, query url.Values) request {
 // Proof returns the proof of the leaf at index. If there is none, the error
 // matches tree.ErrNotFilled or tree.ErrRemoved.
 func (c *Client) Proof(ctx context.Context, index uint64) (api.Proof, error) {
+	if c.hideAmong != nil {
+		return only(c.hiddenProofs(ctx, []uint64{index}, nil))
+	}
 	r := c.ofState(fmt.Sprint("proofs/", index), url.Values{})
 	return c.proof(ctx, r, func(proof api.Proof) bool { return proof.Index == index })
 }
 
 // ProofByLeaf returns the proof of the lowest live index that holds leaf.
 func (c *Client) ProofByLeaf(ctx context.Context, leaf field.Element) (api.Proof, error) {
+	if c.hideAmong != nil {
+		return only(c.hiddenProofs(ctx, nil, &leaf))
+	}
 	r := c.ofState("proofs", url.Values{"leaf": {leaf.String()}})
 	return c.proof(ctx, r, func(proof api.Proof) bool { return proof.Leaf == leaf })
 }
@@ -55,6 +61,9 @@ func (c *Client) proof(ctx context.Context, r request, asAsked func(api.Proof) b
 
 // Proofs returns the proofs of up to api.MaxBatch indices, all of one version.
 func (c *Client) Proofs(ctx context.Context, indices []uint64) ([]api.Proof, error) {
+	if c.hideAmong != nil {
+		return c.hiddenProofs(ctx, indices, nil)
+	}
 	r := c.ofState("proofs", url.Values{})
 	r.body = api.ProofsRequest{Indices: append([]uint64{}, indices...)}
 	reply, err := fetch[api.Proofs](ctx, c, r)

@@ -59,8 +59,10 @@ func (c *Client) stream(ctx context.Context, start url.Values) iter.Seq2[Event, 
 				query = url.Values{"after": {event.ID}}
 				return yield(event, nil)
 			})
-			refusal, refused := errors.AsType[*api.Error](err)
-			if !connected || errors.Is(err, errEnough) || errors.Is(err, errTooLarge) || refused && refusal.Code != api.CodeUnavailable {
+			if passing(err) && (connected || c.minBlock > 0) {
+				return struct{}{}, err
+			}
+			if _, refused := errors.AsType[*api.Error](err); !connected || errors.Is(err, errEnough) || errors.Is(err, errTooLarge) || refused {
 				err = backoff.Permanent(err)
 			}
 			return struct{}{}, err
