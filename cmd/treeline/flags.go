@@ -74,6 +74,10 @@ func waitFlag() cli.Flag {
 	return durationFlag("wait", 2*time.Second, "how long to wait for an indexer that has not seen a change yet")
 }
 
+func minBlockFlag() cli.Flag {
+	return uintFlag("min-block", "none", "wait until the indexer has block `N`, such as that of your own transaction")
+}
+
 // targetFlags name a tree: see openTarget.
 func targetFlags() []cli.Flag {
 	return []cli.Flag{rpcFlag(defaultRPC), stringFlag("contract", "", "the tree's `ADDRESS` (default: the one the indexer follows)"), indexerFlag()}

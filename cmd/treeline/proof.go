@@ -22,13 +22,14 @@ func proofCommand() *cli.Command {
 			"treeline proof 3 > proof.json",
 			"treeline proof 3 --format circom > input.json",
 			"treeline proof --tree 7 --leaf 42 --format zk-kit",
+			"treeline proof 3 --hide-among 4096 --min-block 1200",
 			"treeline proof 3 --root 0x1f...",
 			"treeline proof --leaf 42 --indexer https://indexer.example"),
 		Flags: []cli.Flag{
 			stringFlag("leaf", "", "prove the lowest index that holds `VALUE`"),
 			&cli.StringFlag{Name: "version", Usage: "prove against the past version `N` (default: the latest)"}, // see stateSetting
 			&cli.StringFlag{Name: "root", Usage: "prove against the latest version that had `ROOT`"},
-			treeFlag(), formatFlag(), indexerFlag(), waitFlag(),
+			hideAmongFlag(), minBlockFlag(), treeFlag(), formatFlag(), indexerFlag(), waitFlag(),
 		},
 		Action: printProof,
 	}
@@ -43,11 +44,20 @@ func printProof(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
+	indexer, hidden, err := hiding(c, indexer)
+	if err != nil {
+		return err
+	}
 	fetch, err := proofQuery(c, indexer)
 	if err != nil {
 		return hintAtLeaf(c.Args().First(), err)
 	}
-	proof, err := patiently(c, fetch)
+	var proof api.Proof
+	if hidden { // to ask again would tell the indexer that the leaf was missing
+		proof, err = fetch()
+	} else {
+		proof, err = patiently(c, fetch)
+	}
 	if err != nil {
 		return hintAtLeaf(c.Args().First(), hintAtTree(err))
 	}

@@ -31,7 +31,7 @@ func snapshotCommand() *cli.Command {
 			Description: examples("FILE appears only once it is whole, and replaces only a snapshot; - is stdout.\n--datadir also works while its indexer runs.",
 				"treeline snapshot export tree.snapshot --datadir ./tree",
 				"treeline snapshot export tree.snapshot --indexer https://indexer.example"),
-			Flags:  []cli.Flag{stringFlag("datadir", "", "export the database in `DIR` (default: ask --indexer)"), indexerFlag(), treeFlag()},
+			Flags:  []cli.Flag{stringFlag("datadir", "", "export the database in `DIR` (default: ask --indexer)"), indexerFlag(), treeFlag(), minBlockFlag()},
 			Action: exportSnapshot,
 		}, {
 			Name:      "import",
@@ -137,6 +137,9 @@ func snapshotOf(c *cli.Context, database *indexer.Database) (_ io.ReadCloser, si
 	view, err := viewOf(c, database)
 	if err == nil {
 		err = view.Err() // no import would accept it
+	}
+	if block := c.Uint64("min-block"); err == nil && view.Block().Number < block {
+		err = fmt.Errorf("the database is at block %d, and no indexer runs on it to reach block %d", view.Block().Number, block)
 	}
 	if err != nil {
 		return nil, 0, errors.Join(err, database.Close())

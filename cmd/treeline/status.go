@@ -22,7 +22,7 @@ func statusCommand() *cli.Command {
 			"treeline status --indexer https://indexer.example --json",
 			"treeline status --tree 7"),
 		Flags: []cli.Flag{
-			indexerFlag(), treeFlag(),
+			indexerFlag(), treeFlag(), minBlockFlag(),
 			intFlag("limit", defaultListed, "list up to `N` of many trees"),
 			stringFlag("after", "", "list the trees after the one with this `NAME`"),
 		},

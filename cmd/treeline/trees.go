@@ -50,7 +50,13 @@ func clientOf(c *cli.Context, url string) (*client.Client, error) {
 		status, err := whole.Status(c.Context)
 		return status.ChainID, err
 	})
-	return whole.Tree(name), err
+	block := c.Uint64("min-block")
+	if err == nil && block > 0 { // the wait has no end, so show a mistyped block
+		if status, err := whole.Status(c.Context); err == nil && status.HeadBlock+1 < block {
+			note(c, "waiting for block %d; the indexer's head is block %d", block, status.HeadBlock)
+		}
+	}
+	return whole.Tree(name).MinBlock(block), err
 }
 
 // viewOf returns the tree that --tree names in a database.
