@@ -28,7 +28,7 @@ func TestHideAmongAndMinBlock(t *testing.T) {
 	t.Setenv("TREELINE_INDEXER", web.URL)
 	s := &stack{t: t}
 
-	for _, format := range []string{"zk-kit", "circom"} {
+	for _, format := range []string{"zk-kit", "circom", "privacy-pool"} {
 		want := s.ok("proof 4 --format "+format, "")
 		s.ok("proof 4 --hide-among 2 --format "+format, want)
 		s.ok("proof --leaf 15 --hide-among all --format "+format, want)

@@ -62,7 +62,8 @@ func TestAWaitOutlastsTheServersTimeouts(t *testing.T) {
 	defer web.Close()
 	url := fmt.Sprint(web.URL, "/v1/proofs?minBlock=", s.Height()+1)
 	time.AfterFunc(2*timeout, func() { s.Insert(n(77)); s.Mine(1) })
-	reply := must.Get(http.Post(url, "application/json", strings.NewReader(`{"indices":[5]`+strings.Repeat(" ", 20_000)+`}`)))
+	reply, err := http.Post(url, "application/json", strings.NewReader(`{"indices":[5]`+strings.Repeat(" ", 20_000)+`}`))
+	must.Do(err)
 	defer reply.Body.Close()
 	if body := must.Get(io.ReadAll(reply.Body)); !strings.Contains(string(body), `"leaf":"77"`) {
 		t.Errorf("got %s %s", reply.Status, body)
