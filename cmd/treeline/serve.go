@@ -68,7 +68,7 @@ func serve(c *cli.Context) error {
 			return err
 		}
 		defer leaveHint(mirror.Dir, url)()
-		showCatchUp(ctx, c, catchUpOf(ix.Status, len(from.Contracts), how.confirmations))
+		showCatchUp(ctx, c, indexerStanding(ix))
 		return nil
 	})
 }

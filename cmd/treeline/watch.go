@@ -56,7 +56,7 @@ func watch(c *cli.Context) error {
 	defer meter.Wait()
 	ctx, stop := context.WithCancel(c.Context)
 	defer stop()
-	meter.Go(func() { showCatchUp(ctx, c, p.Progress) })
+	meter.Go(func() { showCatchUp(ctx, c, peerStanding(p)) })
 	return p.Run(ctx, func(event peer.Event) error {
 		if event.Kind == peer.Proved {
 			return json.NewEncoder(progress.Above(c.App.Writer)).Encode(inFormat(format, *event.Proof))

@@ -35,7 +35,7 @@ type Config struct {
 	Follow source.Tag
 	// Confirmations is how many blocks to stay behind that head.
 	Confirmations uint64
-	// Poll is how often to ask for new blocks, by default each second.
+	// Poll is how often to ask for new blocks, by default when one is due.
 	Poll time.Duration
 	// MaxHeadAge is how old the chain's latest block may be before the log says that the proof is
 	// not fresh. By default that follows from the chain's own pace.
@@ -117,4 +117,21 @@ func (p *Peer) Run(ctx context.Context, handle func(Event) error) (err error) {
 // last seen. It may be called from any goroutine.
 func (p *Peer) Progress() (reached, target uint64) {
 	return p.replica.reached.Load(), p.follower.Health().Goal.Version
+}
+
+// Status is how far a peer has come in the chain.
+type Status struct {
+	// HeadBlock is the followed head, before confirmations.
+	HeadBlock uint64
+	// ScannedBlock is how far the logs have been read. While Searching for the contract's first log, it goes down.
+	ScannedBlock uint64
+	Searching    bool
+	// Ready means that the peer was at the followed block a moment ago.
+	Ready bool
+}
+
+// Status may be called from any goroutine.
+func (p *Peer) Status() Status {
+	health := p.follower.Health()
+	return Status{HeadBlock: health.Head, ScannedBlock: health.Scan.Block, Searching: health.Scan.Searching, Ready: health.Ready}
 }

@@ -40,6 +40,12 @@ type Config struct {
 // DefaultMaxInFlight hides the latency of a distant endpoint.
 const DefaultMaxInFlight = 16
 
+// The bounds of Config.MaxRate and Config.MaxInFlight.
+const (
+	LeastRate    = 0.1
+	MostInFlight = 256
+)
+
 // Pool is the endpoints of one chain. It is safe for concurrent use.
 type Pool struct {
 	config    Config
@@ -53,12 +59,11 @@ type Pool struct {
 // New checks the URLs. It connects on first use.
 func New(config Config) (*Pool, error) {
 	config.Logger = cmp.Or(config.Logger, slog.Default())
-	const mostInFlight = 256
-	if config.MaxInFlight = cmp.Or(config.MaxInFlight, DefaultMaxInFlight); config.MaxInFlight < 0 || config.MaxInFlight > mostInFlight {
-		return nil, fmt.Errorf("the calls in flight must be from 1 to %d, not %d", mostInFlight, config.MaxInFlight)
+	if config.MaxInFlight = cmp.Or(config.MaxInFlight, DefaultMaxInFlight); config.MaxInFlight < 0 || config.MaxInFlight > MostInFlight {
+		return nil, fmt.Errorf("the calls in flight must be from 1 to %d, not %d", MostInFlight, config.MaxInFlight)
 	}
-	if rate := config.MaxRate; rate != 0 && !(rate >= 0.1) {
-		return nil, fmt.Errorf("the calls a second must be at least 0.1, not %v", rate)
+	if rate := config.MaxRate; rate != 0 && !(rate >= LeastRate) {
+		return nil, fmt.Errorf("the calls a second must be at least %v, not %v", LeastRate, rate)
 	}
 	if standard, ok := http.DefaultTransport.(*http.Transport); ok && config.Transport == nil {
 		roomy := standard.Clone()

@@ -52,8 +52,10 @@ func (f *Follower) round(ctx context.Context) (goalRead time.Time, err error) {
 		if goalRead = r.goal.read; err != nil && !errors.Is(err, errNothingNew) {
 			return err
 		}
-		if r.config.tagged() && err == nil {
-			r.taggedBlock = r.goal.Number
+		if err == nil {
+			if r.noteScan(Scan{Block: r.goal.Number}); r.config.tagged() {
+				r.taggedBlock = r.goal.Number
+			}
 		}
 		if r.schedule != nil {
 			r.schedule.observe(r.head, r.goal.read, r.config.tagged())
