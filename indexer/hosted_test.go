@@ -47,22 +47,17 @@ func (h *hostedRig) sync() (hosted.Tally, time.Duration) {
 	return tally, time.Since(began)
 }
 
-var (
-	freePlan   = hosted.Plan{Blocks: 1e6, Events: 500, Bursts: 50, MaxRange: 10, Rate: 25}
-	noOldState = hosted.Plan{Blocks: 3e6, Events: 500, Bursts: 500, MaxRange: 2000, StateFrom: hosted.NoOldState}
-)
-
 func TestWhatAFirstSyncCosts(t *testing.T) {
-	bucket := freePlan
+	bucket := hosted.FreePlan
 	bucket.Bucket = true
 	for name, row := range map[string]struct {
 		plan           hosted.Plan
 		calls, queries int
 	}{
-		"a free plan":               {freePlan, 2000, 2000},
+		"a free plan":               {hosted.FreePlan, 2000, 2000},
 		"a free plan with a bucket": {bucket, 2000, 2000},
-		"no old state":              {noOldState, 1900, 1700},
-		"a long chain":              {hosted.Plan{Blocks: 15e6, Events: 2000, Bursts: 100, MaxRange: 10_000}, 900, 900},
+		"no old state":              {hosted.FullNode, 1900, 1700},
+		"a long chain":              {hosted.LongChain, 900, 900},
 		"changes in every range":    {hosted.Plan{Blocks: 1e5, Events: 2000, Bursts: 2000, MaxRange: 200}, 700, 560},
 	} {
 		onHosted(t, name, row.plan, func(h *hostedRig) {
@@ -132,8 +127,9 @@ func TestAnInterruptedSyncGoesOnInAStretchWithNoEvents(t *testing.T) {
 }
 
 func TestAnIdleChainIsAskedWhenABlockIsDue(t *testing.T) {
-	const blocks, pace = 300, 12 * time.Second
-	plan := hosted.Plan{Blocks: 1000, Events: 2, Bursts: 1, Pace: pace}
+	const blocks = 300
+	pace := hosted.Idle.Pace
+	plan := hosted.Idle
 	idle := func(h *hostedRig) (callsADay int, median time.Duration) {
 		h.sync()
 		time.Sleep(5 * pace)

@@ -44,6 +44,14 @@ type Plan struct {
 	Bucket bool
 }
 
+// The plans that Treeline's cost is stated for.
+var (
+	FreePlan  = Plan{Blocks: 1e6, Events: 500, Bursts: 50, MaxRange: 10, Rate: 25}
+	FullNode  = Plan{Blocks: 3e6, Events: 500, Bursts: 500, MaxRange: 2000, StateFrom: NoOldState}
+	LongChain = Plan{Blocks: 15e6, Events: 2000, Bursts: 100, MaxRange: 10_000}
+	Idle      = Plan{Blocks: 1000, Events: 2, Bursts: 1, Pace: 12 * time.Second}
+)
+
 // NoOldState is for Plan.StateFrom.
 const NoOldState = 1 << 62
 

@@ -34,8 +34,16 @@ func (e *Endpoint) answer(method string, params []json.RawMessage) (result any, 
 		return false, nil
 	case "eth_getBlockByNumber":
 		return e.header(e.number(params[0])), nil
+	case "eth_getBlockByHash":
+		return e.header(numberOf(param[common.Hash](params[0]))), nil
 	case "eth_getLogs":
-		filter := param[struct{ FromBlock, ToBlock hexutil.Uint64 }](params[0])
+		filter := param[struct {
+			FromBlock, ToBlock hexutil.Uint64
+			BlockHash          *common.Hash
+		}](params[0])
+		if filter.BlockHash != nil {
+			return e.logs(numberOf(*filter.BlockHash), numberOf(*filter.BlockHash))
+		}
 		return e.logs(uint64(filter.FromBlock), uint64(filter.ToBlock))
 	case "eth_getCode":
 		return e.withState(param[common.Address](params[0]), params[1], func(int) []byte { return []byte{0xfe} })
@@ -58,26 +66,38 @@ func (e *Endpoint) number(tag json.RawMessage) uint64 {
 
 func hashOf(block uint64) common.Hash { return common.BigToHash(new(big.Int).SetUint64(block + 1)) }
 
+func numberOf(hash common.Hash) uint64 { return hash.Big().Uint64() - 1 }
+
 func (e *Endpoint) header(block uint64) any {
 	if block > e.Head() {
 		return nil
 	}
 	return map[string]any{
 		"number": hexutil.Uint64(block), "hash": hashOf(block), "parentHash": hashOf(block - 1), "timestamp": hexutil.Uint64(e.timeOf(block).Unix()),
+		// Ponder needs the rest.
+		"transactions": []any{}, "logsBloom": hexutil.Bytes(make([]byte, 256)), "miner": common.Address{}, "extraData": "0x",
+		"gasUsed": "0x0", "gasLimit": "0x0", "stateRoot": common.Hash{}, "receiptsRoot": common.Hash{}, "transactionsRoot": common.Hash{},
 	}
+}
+
+// log is of no transaction, as a system call's is.
+type log struct {
+	simchain.Log
+	TxHash  common.Hash    `json:"transactionHash"`
+	TxIndex hexutil.Uint64 `json:"transactionIndex"`
 }
 
 func (e *Endpoint) logs(first, last uint64) (any, error) {
 	if e.plan.MaxRange > 0 && last-first >= e.plan.MaxRange {
 		return nil, &simchain.Error{Code: -32602, Message: "the block range is too wide"}
 	}
-	logs := []simchain.Log{}
+	logs := []log{}
 	emit := func(block uint64, name string, args ...any) {
 		event := registryABI.Events[name]
-		logs = append(logs, simchain.Log{
+		logs = append(logs, log{Log: simchain.Log{
 			Address: simchain.Contract, Topics: []common.Hash{event.ID}, Data: must.Get(event.Inputs.Pack(args...)),
 			BlockNumber: hexutil.Uint64(block), BlockHash: hashOf(block), Index: hexutil.Uint64(len(logs)),
-		})
+		}})
 	}
 	if first <= Deployment && Deployment <= last {
 		emit(Deployment, "TreeCreated", uint8(depth), new(big.Int))
