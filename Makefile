@@ -9,6 +9,8 @@ EXAMPLE := examples/membership
 EXAMPLE_STAMP := $(EXAMPLE)/node_modules/.package-lock.json
 INTEROP := test/interop
 INTEROP_STAMP := $(INTEROP)/node_modules/.package-lock.json
+PONDER := test/bench/ponder
+PONDER_STAMP := $(PONDER)/node_modules/.package-lock.json
 GO_TOOLS := bin/abigen bin/apidiff bin/golangci-lint
 SOLIDITY := contracts/src contracts/test indexer/protocol/internal/foreign $(EXAMPLE)/Club.sol test/packaging/testdata/consumer/test
 
@@ -39,7 +41,7 @@ test-go: bin/anvil bin/forge bin/apidiff $(EXAMPLE_STAMP) $(INTEROP_STAMP)
 # Run it on an idle machine. BENCH picks parts by name; each SHRINK halves the trees.
 BENCH ?= .
 SHRINK ?= 0
-bench: bin/anvil
+bench: bin/anvil $(PONDER_STAMP)
 	go test ./test/bench -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 1h -shrink $(SHRINK)
 
 # Prints the gas table, and writes it into docs/gas.md.
@@ -88,7 +90,7 @@ check-generated: bin/forge bin/abigen
 
 tools: bin/forge bin/anvil $(GO_TOOLS) $(EXAMPLE_STAMP) $(INTEROP_STAMP)
 
-$(NPM_STAMP) $(EXAMPLE_STAMP) $(INTEROP_STAMP): %/node_modules/.package-lock.json: %/package-lock.json
+$(NPM_STAMP) $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(PONDER_STAMP): %/node_modules/.package-lock.json: %/package-lock.json
 	cd $* && npm ci
 
 # The wrappers in node_modules/.bin exit 0 when the tool fails, so link the native binaries.
@@ -105,4 +107,4 @@ $(GO_TOOLS): bin/%: tools/pinned/go.mod tools/pinned/go.sum
 	touch $@
 
 clean:
-	rm -rf bin dist contracts/out contracts/cache $(NODE_MODULES) $(EXAMPLE)/build $(EXAMPLE)/node_modules $(INTEROP)/node_modules
+	rm -rf bin dist contracts/out contracts/cache $(NODE_MODULES) $(EXAMPLE)/build $(EXAMPLE)/node_modules $(INTEROP)/node_modules $(PONDER)/node_modules
