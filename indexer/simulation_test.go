@@ -5,6 +5,8 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"strconv"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -49,18 +51,27 @@ func TestSimulationOfOtherKinds(t *testing.T) {
 		{pool},
 		{{Address: simchain.Groups, Trees: []protocol.ID{"0"}}},
 		{{Address: simchain.Contract}, {Address: simchain.Groups, Trees: []protocol.ID{"0", "2"}}},
+		{{Address: simchain.RLN}},
+		{{Address: simchain.Railgun}},
+		{{Address: simchain.Railgun, Trees: []protocol.ID{"0"}}},
+		{{Address: simchain.OldGroups}},
+		{groups, {Address: simchain.OldGroups}, {Address: simchain.RLN}},
 	}
 	for seed := range *seeds / 2 {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			withRig(t, simchain.Deployed(6, seed%3 == 0), func(r *rig) {
 				r.contracts = mixes[seed%uint64(len(mixes))]
+				r.mayLackLastLog = func(name string) bool { // a closed tree of Railgun
+					number, err := strconv.Atoi(strings.TrimPrefix(name, simchain.Railgun.Hex()+":"))
+					return err == nil && r.Chain.Trees(0)[simchain.TreeName(simchain.Railgun, number+1)] != nil
+				}
 				for _, c := range r.contracts {
 					if c.Address != simchain.Contract {
 						r.DeployOthers(c.Address)
 					}
 				}
-				if seed%4 < 2 {
+				if seed%20 < 10 {
 					r.DeployMulticall()
 				}
 				simulate(r, seed)
@@ -215,10 +226,10 @@ func (s *simulation) checkInvariants() {
 	s.requireHonest()
 	statuses, _ := s.Indexer.Trees("", 100) // it fails while the database is closed
 	for _, status := range statuses {
-		if served := s.served[status.Name()]; status.Version < served.Version && !s.Orphaned(served) {
+		if served := s.served[status.Name()]; status.Version < served.Version && !s.Orphaned(counted(status.Kind, served)) {
 			s.Errorf("tree %s went back from version %d to %d with no reorg", status.Name(), served.Version, status.Version)
 		}
-		if s.served[status.Name()] = status.State; status.Trees == 1 {
+		if s.served[status.Name()] = status.State; status.Trees == 1 && !strings.HasPrefix(status.Name(), simchain.Railgun.Hex()) {
 			s.requireFresh(status)
 		}
 	}
@@ -232,7 +243,7 @@ func (s *simulation) requireFresh(status Status) {
 	s.change(func() {})
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if age := time.Since(s.followedAt[status.State]); status.Ready && age > stalest && status.Block+manyBlocks < s.Height() && time.Since(s.network.ClockLiedAt()) > stalest {
+	if age := time.Since(s.followedAt[counted(status.Kind, status.State)]); status.Ready && age > stalest && status.Block+manyBlocks < s.Height() && time.Since(s.network.ClockLiedAt()) > stalest {
 		s.Errorf("it is ready at version %d in block %d of %d, which has been out of date for %s", status.Version, status.Block, s.Height(), age)
 	}
 }

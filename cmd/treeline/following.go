@@ -8,7 +8,6 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/rpc"
 )
@@ -55,24 +54,6 @@ func endpointsOf(c *cli.Context) (source.Config, error) {
 		return config, fmt.Errorf("--max-in-flight must be from 1 to %d, not %d", rpc.MostInFlight, config.MaxInFlight)
 	}
 	return config, nil
-}
-
-// connectTo returns a source of the tree that a file is for, unless --contract names another.
-func connectTo(c *cli.Context, saved chain.Identity) (*source.Source, error) {
-	config, err := endpointsOf(c)
-	if err != nil {
-		return nil, err
-	}
-	if c.String("contract") != "" {
-		if config.Contract, err = addressOf(c, "contract"); err != nil {
-			return nil, err
-		}
-		if config.Contract != saved.Contract {
-			return nil, fmt.Errorf("--contract is %s, but the data is for %s", config.Contract, saved)
-		}
-	}
-	config.Contract = saved.Contract
-	return source.New(config)
 }
 
 type following struct {

@@ -10,13 +10,16 @@ import (
 
 	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/indexer/protocol/privacypool"
+	"github.com/treeline/treeline/indexer/protocol/railgun"
+	"github.com/treeline/treeline/indexer/protocol/rln"
 	"github.com/treeline/treeline/indexer/protocol/semaphore"
+	"github.com/treeline/treeline/indexer/protocol/semaphorev3"
 	"github.com/treeline/treeline/indexer/protocol/treeline"
 )
 
 // Protocols returns them in the order in which a contract is tried against them.
 func Protocols() []protocol.Protocol {
-	return []protocol.Protocol{treeline.Protocol, semaphore.Protocol, privacypool.Protocol}
+	return []protocol.Protocol{treeline.Protocol, semaphore.Protocol, privacypool.Protocol, semaphorev3.Protocol, rln.Protocol, railgun.Protocol}
 }
 
 // Kind returns the protocol of a kind.

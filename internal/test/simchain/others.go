@@ -69,7 +69,7 @@ func (b *block) count(contract common.Address) (count uint64) {
 // set makes tree the next version of a name.
 func (c *Chain) set(name string, tree *naive.Tree) *Version {
 	next := &Version{chain.State{Size: uint64(len(tree.Leaves)), Root: tree.Root()}, tree, c.pending.trees[name]}
-	if next.Previous != nil {
+	if next.Previous != nil && name != RLN.Hex() {
 		next.Version = next.Previous.Version + 1
 	}
 	trees := map[string]*Version{}

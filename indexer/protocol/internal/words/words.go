@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/ethereum/go-ethereum/accounts/abi/bind/v2"
 	"github.com/ethereum/go-ethereum/common"
@@ -62,18 +63,28 @@ func (r *Reader) Element(i uint64) field.Element {
 
 // List reads the array of field elements that a word points to.
 func (r *Reader) List(i uint64) []field.Element {
-	offset := r.Number(i)
-	start := offset/field.Size + 1
-	length := r.Number(start - 1)
-	if r.err != nil || offset%field.Size != 0 || length > r.count()-start {
-		r.fail(errTruncated)
-		return nil
-	}
+	start, length := r.array(i, 1)
 	elements := make([]field.Element, length)
 	for k := range elements {
 		elements[k] = r.Element(start + uint64(k))
 	}
 	return elements
+}
+
+// Rows reads the array of tuples, each of so many words, that a word points to.
+func (r *Reader) Rows(i, width uint64) [][]byte {
+	start, length := r.array(i, width)
+	return slices.Collect(slices.Chunk(r.words[start*field.Size:(start+length*width)*field.Size], int(width)*field.Size))
+}
+
+func (r *Reader) array(i, width uint64) (start, length uint64) {
+	offset := r.Number(i)
+	start = offset/field.Size + 1
+	if length = r.Number(start - 1); r.err != nil || offset%field.Size != 0 || length > (r.count()-start)/width {
+		r.fail(errTruncated)
+		return 0, 0
+	}
+	return start, length
 }
 
 // Number is the view of a call that returns a number.
