@@ -1,6 +1,7 @@
 package indexer
 
 import (
+	"encoding/json"
 	"slices"
 	"testing"
 	"time"
@@ -86,6 +87,25 @@ func TestOldStateThatIsWrongOrPartlyThereCostsOnlyCalls(t *testing.T) {
 			})
 		}
 	}
+}
+
+func TestACapThatShrinksIsLearnedAgain(t *testing.T) {
+	onHosted(t, "to a quarter", hosted.FullNode, func(h *hostedRig) {
+		narrow := hosted.FullNode
+		narrow.MaxRange, narrow.RoundTrip = narrow.MaxRange/4, 50*time.Millisecond
+		later, change := hosted.New(narrow), time.Now().Add(6*time.Second)
+		h.source.Transport = simchain.Answerer(func(method string, params []json.RawMessage) (any, error) {
+			if time.Now().After(change) {
+				return later.Answerer(method, params)
+			}
+			return h.Answerer(method, params)
+		})
+		h.sync()
+		tally := later.TakeTally()
+		if h.Logf("then %+v", tally); tally.Refused > 150 {
+			h.Errorf("%+v", tally)
+		}
+	})
 }
 
 func TestTheUsersCapsAreKept(t *testing.T) {

@@ -178,7 +178,12 @@ func (s *scanner) read(ctx context.Context, part *stretch, width uint64, venture
 		rest.asked = false
 	}
 	s.start(part, func() func() {
-		logs, read, err := s.endpoint.Logs(ctx, s.Filter, s.Recent, func(width uint64) Range { return s.front(blocks, width) })
+		logs, read, err := s.endpoint.Logs(ctx, s.Filter, s.Recent, func(width uint64) Range {
+			if !venture { // one query at a time looks for the cap
+				width = s.endpoint.currentWindow().safe()
+			}
+			return s.front(blocks, width)
+		})
 		return func() {
 			s.venturing = s.venturing && !venture
 			if rest := s.cut(part, read); rest != nil {

@@ -31,6 +31,9 @@ func (w window) safe() uint64 { return min(w.blocks, cmp.Or(w.good, w.blocks)) }
 
 // refused notes that a query of width blocks failed, or came back incomplete.
 func (w *window) refused(width uint64) {
+	if w.capped() && width > w.bad { // it was in flight while a narrower one was refused
+		return
+	}
 	if width == w.bad {
 		w.calm = min(2*w.calm, longestCalm)
 	}
