@@ -17,6 +17,8 @@ func TestProgressCountsBlocksAndNamesTheSearch(t *testing.T) {
 		{standing{scanned: 1000, head: 1010, version: 3, target: 5}, work{catchUpLabel, 3, 5}},
 		{standing{scanned: 1000, head: 1010, version: 5, target: 5}, work{}},
 		{standing{ready: true, scanned: 1000, head: 1011, version: 5, target: 5}, work{}},
+		{standing{scanned: 1020, head: 1210}, work{catchUpLabel, 0, 180}},
+		{standing{scanned: 1100, head: 1210}, work{catchUpLabel, 80, 180}},
 	} {
 		if got := g.read(step.standing); got != step.want {
 			t.Errorf("step %d: %+v, want %+v", i, got, step.want)
