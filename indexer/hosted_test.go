@@ -1,6 +1,7 @@
 package indexer
 
 import (
+	"encoding/json"
 	"slices"
 	"testing"
 	"time"
@@ -47,22 +48,17 @@ func (h *hostedRig) sync() (hosted.Tally, time.Duration) {
 	return tally, time.Since(began)
 }
 
-var (
-	freePlan   = hosted.Plan{Blocks: 1e6, Events: 500, Bursts: 50, MaxRange: 10, Rate: 25}
-	noOldState = hosted.Plan{Blocks: 3e6, Events: 500, Bursts: 500, MaxRange: 2000, StateFrom: hosted.NoOldState}
-)
-
 func TestWhatAFirstSyncCosts(t *testing.T) {
-	bucket := freePlan
+	bucket := hosted.FreePlan
 	bucket.Bucket = true
 	for name, row := range map[string]struct {
 		plan           hosted.Plan
 		calls, queries int
 	}{
-		"a free plan":               {freePlan, 2000, 2000},
+		"a free plan":               {hosted.FreePlan, 2000, 2000},
 		"a free plan with a bucket": {bucket, 2000, 2000},
-		"no old state":              {noOldState, 1900, 1700},
-		"a long chain":              {hosted.Plan{Blocks: 15e6, Events: 2000, Bursts: 100, MaxRange: 10_000}, 900, 900},
+		"no old state":              {hosted.FullNode, 1900, 1700},
+		"a long chain":              {hosted.LongChain, 900, 900},
 		"changes in every range":    {hosted.Plan{Blocks: 1e5, Events: 2000, Bursts: 2000, MaxRange: 200}, 700, 560},
 	} {
 		onHosted(t, name, row.plan, func(h *hostedRig) {
@@ -91,6 +87,25 @@ func TestOldStateThatIsWrongOrPartlyThereCostsOnlyCalls(t *testing.T) {
 			})
 		}
 	}
+}
+
+func TestACapThatShrinksIsLearnedAgain(t *testing.T) {
+	onHosted(t, "to a quarter", hosted.FullNode, func(h *hostedRig) {
+		narrow := hosted.FullNode
+		narrow.MaxRange, narrow.RoundTrip = narrow.MaxRange/4, 50*time.Millisecond
+		later, change := hosted.New(narrow), time.Now().Add(6*time.Second)
+		h.source.Transport = simchain.Answerer(func(method string, params []json.RawMessage) (any, error) {
+			if time.Now().After(change) {
+				return later.Answerer(method, params)
+			}
+			return h.Answerer(method, params)
+		})
+		h.sync()
+		tally := later.TakeTally()
+		if h.Logf("then %+v", tally); tally.Refused > 150 {
+			h.Errorf("%+v", tally)
+		}
+	})
 }
 
 func TestTheUsersCapsAreKept(t *testing.T) {
@@ -132,8 +147,9 @@ func TestAnInterruptedSyncGoesOnInAStretchWithNoEvents(t *testing.T) {
 }
 
 func TestAnIdleChainIsAskedWhenABlockIsDue(t *testing.T) {
-	const blocks, pace = 300, 12 * time.Second
-	plan := hosted.Plan{Blocks: 1000, Events: 2, Bursts: 1, Pace: pace}
+	const blocks = 300
+	pace := hosted.Idle.Pace
+	plan := hosted.Idle
 	idle := func(h *hostedRig) (callsADay int, median time.Duration) {
 		h.sync()
 		time.Sleep(5 * pace)
