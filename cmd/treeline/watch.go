@@ -57,7 +57,7 @@ func watch(c *cli.Context) error {
 	defer meter.Wait()
 	ctx, stop := context.WithCancel(c.Context)
 	defer stop()
-	meter.Go(func() { showCatchUp(ctx, c, p.Progress) })
+	meter.Go(func() { showCatchUp(ctx, c, peerStanding(p)) })
 	return p.Run(ctx, func(event peer.Event) error {
 		if event.Kind == peer.Proved {
 			if err := format.Check(event.Proof.Proof); err != nil {
