@@ -70,7 +70,7 @@ func TestHeirs(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			node := anvil.Start(t)
-			params.Depth, params.Hasher = depth, node.Hasher()
+			params.Depth, params.Hasher = depth, *node.Send(nil, common.FromHex(bindings.HasherMetaData.Bin)).ContractAddress
 			newHeir := func(t *testing.T, contract *solidity.Contract) *heir {
 				model := naive.New(depth, 2, must.Get(field.FromBig(params.ZeroValue)))
 				model.Lean = params.Lean

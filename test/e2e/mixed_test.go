@@ -17,13 +17,19 @@ import (
 
 // inBothModes runs test on a new eager tree and a new lazy one.
 func inBothModes(t *testing.T, depth int, test func(*testing.T, *anvil.Node, *registry.Writer)) {
+	forBothModes(t, depth, func(t *testing.T, params registry.Params) {
+		node := anvil.Start(t)
+		test(t, node, node.Deploy(params))
+	})
+}
+
+func forBothModes(t *testing.T, depth int, test func(*testing.T, registry.Params)) {
 	for mode, historySize := range map[string]int{"eager": 64, "lazy": 0} {
 		t.Run(mode, func(t *testing.T) {
 			t.Parallel()
 			params := registry.DefaultParams()
 			params.Depth, params.HistorySize = depth, historySize
-			node := anvil.Start(t)
-			test(t, node, node.Deploy(params))
+			test(t, params)
 		})
 	}
 }

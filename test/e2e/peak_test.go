@@ -5,16 +5,18 @@ import (
 	"testing"
 
 	"github.com/treeline/treeline/bindings/registry"
-	"github.com/treeline/treeline/internal/test/anvil"
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/naive"
 	"github.com/treeline/treeline/tree/field"
+	"github.com/treeline/treeline/treelinetest"
 )
 
 func TestARemovalProofSurvivesInsertsUntilItsPeakMerges(t *testing.T) {
-	inBothModes(t, 20, func(t *testing.T, node *anvil.Node, writer *registry.Writer) {
+	forBothModes(t, 20, func(t *testing.T, params registry.Params) {
+		chain := treelinetest.Anvil(t)
+		writer := chain.Deploy(params)
 		ctx, model := t.Context(), naive.New(20, 2, field.Element{})
-		indexer := node.Index(writer.Address())
+		indexer := chain.Index(writer.Address())
 		growTo := func(size uint64) {
 			leaves := naive.Sequence(uint64(len(model.Leaves))+1, size)
 			if _, err := writer.InsertMany(ctx, leaves); err != nil {

@@ -6,11 +6,11 @@ import (
 	"testing"
 
 	"github.com/treeline/treeline/bindings/registry"
-	"github.com/treeline/treeline/internal/test/anvil"
 	"github.com/treeline/treeline/internal/test/binary"
 	"github.com/treeline/treeline/internal/test/checkout"
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/tree/field"
+	"github.com/treeline/treeline/treelinetest"
 )
 
 var privateKeys = []string{"ann", "bob", "cyd", "dee", "eve"}
@@ -39,7 +39,7 @@ func TestBuildReadsASemaphoreGroup(t *testing.T) {
 func TestAServedPathPassesSemaphoresCircuit(t *testing.T) {
 	t.Parallel()
 	groups := runScript[[2]group](t, "group.js", privateKeys...)
-	node, params := anvil.Start(t), registry.DefaultParams()
+	node, params := treelinetest.Anvil(t), registry.DefaultParams()
 	params.Lean = true
 	writer := node.Deploy(params)
 	must.Get(writer.InsertMany(t.Context(), groups[0].Members))

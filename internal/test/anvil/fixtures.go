@@ -14,7 +14,17 @@ import (
 	"github.com/treeline/treeline/bindings/registry"
 )
 
-// Signer signs for a funded account.
+// Deploy deploys a Registry from account 0, and returns that account's writer.
+func (n *Node) Deploy(params registry.Params) *registry.Writer {
+	n.t.Helper()
+	deployed, _, err := registry.Deploy(n.t.Context(), n.Dial(n.URL), Signer(0), params)
+	if err != nil {
+		n.t.Fatal(err)
+	}
+	return deployed.Writer(Signer(0))
+}
+
+// Signer signs for funded account 0, 1 or 2.
 func Signer(account int) registry.Signer { return registry.KeySigner(Key(account)) }
 
 // Dial connects to the node's URL, or to a Proxy's, until the test ends.
