@@ -5,7 +5,8 @@
 // Between two fifth powers, Poseidon is affine. So the state itself need never be
 // computed, only what goes into each power, and linear algebra finds that as a
 // short sum of values that are already there. In the partial rounds the sum is a
-// recurrence of five terms, which does the work of the usual sparse matrices:
+// recurrence, which does the work of the usual sparse matrices. It has five terms
+// for two inputs, and two more for each further input:
 //
 //	x[n] = y[n-1] + a·x[n-1] + b·y[n-2] + c·x[n-2] + d·y[n-3] + k     y[n] = x[n]^5
 //

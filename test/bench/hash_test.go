@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"fmt"
 	"math/big"
 	"runtime"
 	"testing"
@@ -24,8 +25,14 @@ func vectorUnit() string {
 }
 
 func BenchmarkHash(*testing.B) {
+	for arity := 2; arity <= 5; arity++ {
+		compareHashes(arity)
+	}
+}
+
+func compareHashes(arity int) {
 	const count = 1 << 15
-	children, parents := randomLeaves(2*count), make([]field.Element, count)
+	children, parents := randomLeaves(arity*count), make([]field.Element, count)
 	var numbers []*big.Int
 	for _, child := range children {
 		numbers = append(numbers, child.Big())
@@ -39,10 +46,11 @@ func BenchmarkHash(*testing.B) {
 			})
 		})
 	}
-	reference := each(func(i int) { must.Get(iden3.Hash(numbers[2*i:][:2])) })
-	compare("one hash", "hashes", each(func(i int) { poseidon.Hash(children[2*i], children[2*i+1]) }), "go-iden3-crypto", reference)
+	reference := each(func(i int) { must.Get(iden3.Hash(numbers[arity*i:][:arity])) })
+	one := each(func(i int) { poseidon.Hash(children[arity*i:][:arity]...) })
+	compare(fmt.Sprintf("one hash of %d inputs", arity), "hashes", one, "go-iden3-crypto", reference)
 
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	level := median(func() float64 { return rate(count, func() { poseidon.HashLevel(parents, children, 2) }) })
-	compare("hashes of a level, on one core", "hashes", level, "go-iden3-crypto", reference)
+	level := median(func() float64 { return rate(count, func() { poseidon.HashLevel(parents, children, arity) }) })
+	compare(fmt.Sprintf("a level of hashes of %d inputs, on one core", arity), "hashes", level, "go-iden3-crypto", reference)
 }

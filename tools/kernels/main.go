@@ -17,7 +17,7 @@ var modulus, _ = new(big.Int).SetString("30644e72e131a029b85045b68181585d2833e84
 func main() {
 	build.ConstraintExpr("!purego")
 	(&vector{radix: radix{5, 52}, ifma: true}).emit("runIFMA")
-	// A column takes at most 45 products of 58 bits: 4 terms and the reduction, with 9 limbs each.
+	// A column takes at most 63 products of 58 bits: 6 terms and the reduction, with 9 limbs each.
 	(&vector{radix: radix{9, 29}}).emit("runAVX512")
 	(&scalar{radix: radix{4, 64}}).emit("runADX")
 	build.Generate()
@@ -55,6 +55,7 @@ const (
 	termsWord = iota
 	xWord
 	addendWord
+	partialWord
 	constantWord
 )
 
@@ -88,6 +89,14 @@ func (m machine) eachTerm(r radix, label string, body func(slot, coefficient ope
 	build.ADDQ(operand.U32(wordBytes*(1+r.limbs)), term)
 	repeat(count, label)
 	return term
+}
+
+// unlessPartial emits code that a step skips if the next one goes on with its sum.
+func (m machine) unlessPartial(body func()) {
+	build.CMPQ(word(m.program, partialWord), operand.U8(0))
+	build.JNE(operand.LabelRef("next"))
+	body()
+	build.Label("next")
 }
 
 func repeat(count operand.Op, label string) {

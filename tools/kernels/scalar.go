@@ -42,11 +42,13 @@ func (s *scalar) emit(name string) {
 	}
 	s.store(value, x)
 
-	build.Comment("y = x^5")
-	y := x.Offset(wordBytes * s.limbs)
-	s.multiply(y, x, x)
-	s.multiply(y, y, y)
-	s.multiply(y, x, y)
+	m.unlessPartial(func() {
+		build.Comment("y = x^5")
+		y := x.Offset(wordBytes * s.limbs)
+		s.multiply(y, x, x)
+		s.multiply(y, y, y)
+		s.multiply(y, x, y)
+	})
 	build.MOVQ(next, m.program)
 	repeat(steps, "step")
 	build.RET()

@@ -49,12 +49,14 @@ func (v *vector) emit(name string) {
 	}
 	v.store(v.carried(value), x)
 
-	build.Comment("x^4")
-	value = v.square(v.square(value))
-	build.Comment("y = x^5")
-	sum = v.zeros(2 * v.limbs)
-	v.addProducts(sum, value, func(limb int) operand.Op { return x.Offset(vectorBytes * limb) })
-	v.store(v.carried(v.reduce(sum)), x.Offset(vectorBytes*v.limbs))
+	m.unlessPartial(func() {
+		build.Comment("x^4")
+		value = v.square(v.square(value))
+		build.Comment("y = x^5")
+		sum = v.zeros(2 * v.limbs)
+		v.addProducts(sum, value, func(limb int) operand.Op { return x.Offset(vectorBytes * limb) })
+		v.store(v.carried(v.reduce(sum)), x.Offset(vectorBytes*v.limbs))
+	})
 	build.MOVQ(next, m.program)
 	repeat(m.steps, "step")
 

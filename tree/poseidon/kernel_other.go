@@ -4,4 +4,6 @@ package poseidon
 
 import "github.com/treeline/treeline/tree/field"
 
-func hashPairs(parents, children []field.Element) { hashPairsPortably(parents, children) }
+func hashGroups(parents, children []field.Element, arity int) {
+	hashGroupsPortably(parents, children, arity)
+}

@@ -9,18 +9,19 @@ import (
 // toMontgomery is the factor that puts plain limbs into gnark-crypto's form.
 var toMontgomery = *new(fr.Element).Inverse(&fr.Element{1})
 
-func hashPairsPortably(parents, children []field.Element) {
+func hashGroupsPortably(parents, children []field.Element, arity int) {
 	for i := range parents {
-		parents[i] = hashPair(children[2*i], children[2*i+1])
+		parents[i] = hashPortably(children[i*arity:][:arity])
 	}
 }
 
-func hashPair(left, right field.Element) field.Element {
+func hashPortably(inputs []field.Element) field.Element {
 	var slots [slotCount]fr.Element
-	slots[inputSlot].Mul(new(fr.Element(left.Limbs())), &toMontgomery)
-	slots[inputSlot+1].Mul(new(fr.Element(right.Limbs())), &toMontgomery)
+	for i, input := range inputs {
+		slots[inputSlot+i].Mul(new(fr.Element(input.Limbs())), &toMontgomery)
+	}
 	var x, product fr.Element
-	steps := program()
+	steps := program(len(inputs))
 	for i := range steps {
 		s := &steps[i]
 		x.Add(&s.constant, &slots[s.addend])

@@ -1,9 +1,10 @@
 // Package poseidon is circomlib's Poseidon hash over the BN254 scalar field.
 //
-// The hash of two inputs has its own implementation, which does not allocate, and
-// on amd64 with AVX-512 hashes eight pairs at once. The build tag purego turns all
-// assembly off. Other numbers of inputs go to go-iden3-crypto. Nothing here
-// promises constant time: a tree's nodes are public.
+// The hashes of 2 to 5 inputs have their own implementation, which on amd64 with
+// AVX-512 computes eight at once. Each derives its constants on first use, and
+// does not allocate after that. The build tag purego turns all assembly off.
+// Other numbers of inputs go to go-iden3-crypto. Nothing here promises constant
+// time: a tree's nodes are public.
 package poseidon
 
 import (
@@ -23,9 +24,9 @@ const MaxInputs = 16
 
 // Hash returns the hash of 1 to MaxInputs elements, and panics on any other number.
 func Hash(inputs ...field.Element) field.Element {
-	if len(inputs) == 2 {
+	if hasProgram(len(inputs)) {
 		var parent [1]field.Element
-		hashPairs(parent[:], inputs)
+		hashGroups(parent[:], inputs, len(inputs))
 		return parent[0]
 	}
 	numbers := make([]*big.Int, len(inputs))
@@ -79,8 +80,8 @@ func hashOnAllCores(parents, children []field.Element, arity int) {
 }
 
 func hashOnOneCore(parents, children []field.Element, arity int) {
-	if arity == 2 {
-		hashPairs(parents, children)
+	if hasProgram(arity) {
+		hashGroups(parents, children, arity)
 		return
 	}
 	for i := range parents {
