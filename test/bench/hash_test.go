@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/big"
 	"runtime"
+	"slices"
 	"testing"
 
 	iden3 "github.com/iden3/go-iden3-crypto/poseidon"
@@ -30,27 +31,32 @@ func BenchmarkHash(*testing.B) {
 	}
 }
 
+// The three take short turns, so that other work on the machine spoils few turns and favours none.
 func compareHashes(arity int) {
-	const count = 1 << 15
-	children, parents := randomLeaves(arity*count), make([]field.Element, count)
+	const count, turns = 32, 1001
+	children, parents := randomLeaves(uint64(arity)*count), make([]field.Element, count)
 	var numbers []*big.Int
 	for _, child := range children {
 		numbers = append(numbers, child.Big())
 	}
-	each := func(hash func(i int)) float64 {
-		return median(func() float64 {
-			return rate(count, func() {
-				for i := range count {
-					hash(i)
-				}
-			})
+	each := func(hash func(first int)) float64 {
+		return rate(count, func() {
+			for i := range count {
+				hash(arity * i)
+			}
 		})
 	}
-	reference := each(func(i int) { must.Get(iden3.Hash(numbers[arity*i:][:arity])) })
-	one := each(func(i int) { poseidon.Hash(children[arity*i:][:arity]...) })
-	compare(fmt.Sprintf("one hash of %d inputs", arity), "hashes", one, "go-iden3-crypto", reference)
-
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	level := median(func() float64 { return rate(count, func() { poseidon.HashLevel(parents, children, arity) }) })
-	compare(fmt.Sprintf("a level of hashes of %d inputs, on one core", arity), "hashes", level, "go-iden3-crypto", reference)
+	var reference, one, level []float64
+	for range turns {
+		reference = append(reference, each(func(first int) { must.Get(iden3.Hash(numbers[first:][:arity])) }))
+		one = append(one, each(func(first int) { poseidon.Hash(children[first:][:arity]...) }))
+		level = append(level, rate(count, func() { poseidon.HashLevel(parents, children, arity) }))
+	}
+	middle := func(rates []float64) float64 { return slices.Sorted(slices.Values(rates))[turns/2] }
+	row := func(work string, rates []float64) {
+		compare(fmt.Sprintf(work, arity), "hashes", middle(rates), "go-iden3-crypto", middle(reference))
+	}
+	row("one hash of %d inputs", one)
+	row("a level of hashes of %d inputs, on one core", level)
 }
