@@ -104,7 +104,7 @@ func (c *Chain) insist(ctx context.Context, signer Signer, firstNonce uint64, pr
 		case !errors.Is(err, errNonceTaken) || attempt == attempts:
 			return outcome, err
 		}
-		c.config.Logger.Info("signing it anew", "because", err)
+		c.config.Logger.Debug("signing it anew", "because", err)
 		firstNonce = d.tx.Nonce() + 1
 	}
 }
