@@ -40,8 +40,8 @@ func (h *hostedRig) sync() (hosted.Tally, time.Duration) {
 			h.Fatalf("at %s: %v", h.Status().State, h.Status().Fault)
 		}
 	}
-	if got := must.Get(h.StatusOf(simchain.Contract.Hex())).State; got != h.Endpoint.State() {
-		h.Fatalf("ready at %s, not %s", got, h.Endpoint.State())
+	if got := must.Get(h.StatusOf(simchain.Contract.Hex())).State; got != h.State() {
+		h.Fatalf("ready at %s, not %s", got, h.State())
 	}
 	tally := h.TakeTally()
 	h.Logf("%+v in %s", tally, time.Since(began))

@@ -2,7 +2,6 @@ package rpc
 
 import (
 	"context"
-	"math"
 	"slices"
 	"sync"
 	"time"
@@ -102,7 +101,7 @@ func (p *pacer) rate(now time.Time) float64 {
 		return 0
 	}
 	periods := now.Sub(p.found).Seconds() / max(callsInAPeriod/p.limit, shortestPeriod)
-	return p.limit * (1 - below + below*math.Pow(periods, 3))
+	return p.limit * (1 - below + below*periods*periods*periods)
 }
 
 // hold stops all calls for as long as the endpoint has asked.

@@ -71,9 +71,12 @@ func (c *websocketConnection) listen(timeout time.Duration) {
 	defer cancel()
 	heads := make(chan struct{})
 	subscription, err := c.client.EthSubscribe(ctx, heads, "newHeads")
-	for err == nil {
+	if err != nil {
+		return
+	}
+	for ended := subscription.Err(); ; {
 		select {
-		case <-subscription.Err():
+		case <-ended:
 			return
 		case <-heads:
 			select {

@@ -63,7 +63,7 @@ func TestANewHeadEndsTheRestAlsoAfterAReconnection(t *testing.T) {
 // noSubscriptions is an eth namespace with nothing to subscribe to.
 type noSubscriptions struct{}
 
-func (noSubscriptions) ChainId() hexutil.Uint64 { return anvil.ChainID } //nolint:revive,staticcheck // the method is eth_chainId
+func (noSubscriptions) ChainId() hexutil.Uint64 { return anvil.ChainID } //nolint:revive // the method is eth_chainId
 
 func (noSubscriptions) GetBlockByNumber(string, bool) map[string]any {
 	return map[string]any{"number": "0x1", "hash": common.Hash{1}, "parentHash": common.Hash{2}, "timestamp": "0x1"}
