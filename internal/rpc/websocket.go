@@ -71,12 +71,9 @@ func (c *websocketConnection) listen(timeout time.Duration) {
 	defer cancel()
 	heads := make(chan struct{})
 	subscription, err := c.client.EthSubscribe(ctx, heads, "newHeads")
-	if err != nil {
-		return
-	}
-	for ended := subscription.Err(); ; {
+	for err == nil {
 		select {
-		case <-ended:
+		case <-subscription.Err(): //nolint:errcheck // polling goes on, whatever ended it
 			return
 		case <-heads:
 			select {
