@@ -15,10 +15,10 @@ import (
 	"github.com/syndtr/goleveldb/leveldb/storage"
 )
 
-// AsideFolder, inside a database's folder, holds the last database that was found damaged there.
+// AsideFolder is inside a database's folder. It holds the last database that was found damaged there.
 const AsideFolder = "damaged-database"
 
-// UnfinishedFolder, inside a database's folder, is where one is being made. While it exists, the outer folder does not open.
+// UnfinishedFolder is where a database is being made. While it exists, the folder around it does not open.
 const UnfinishedFolder = "unfinished-database"
 
 // ErrUnfinished means that a folder holds an UnfinishedFolder.
