@@ -17,7 +17,7 @@ var completionScripts embed.FS
 
 // choices are the values of the flags, and the arguments of the commands, that have only a few.
 var choices = map[string][]string{
-	"--format":   {"treeline", "zk-kit", "circom", "privacy-pool"},
+	"--format":   {"treeline", "zk-kit", "circom", "privacy-pool", "rln", "railgun"},
 	"--follow":   {"latest", "safe", "finalized"},
 	"--kind":     kindNames(),
 	"--contract": deploymentNames(),

@@ -59,7 +59,7 @@ func indexerFlag() cli.Flag {
 }
 
 func formatFlag() cli.Flag {
-	return stringFlag("format", string(proofjson.Treeline), "the proof's `SHAPE`: treeline, zk-kit, circom or privacy-pool")
+	return stringFlag("format", string(proofjson.Treeline), "the proof's `SHAPE`: treeline, zk-kit, circom, privacy-pool, rln or railgun")
 }
 
 func columnFlag() cli.Flag {

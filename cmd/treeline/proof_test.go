@@ -24,13 +24,21 @@ func TestProofAtAPastState(t *testing.T) {
 func TestVerifyReadsEveryFormat(t *testing.T) {
 	s := newStack(t, "--depth 5")
 	s.ok("insert 11 12 13", "")
-	for format, field := range map[string]string{"treeline": `"index"`, "zk-kit": `"leafIndex"`, "circom": `"pathElements"`} {
+	for format, field := range map[string]string{
+		"treeline": `"index"`, "zk-kit": `"leafIndex"`, "circom": `"pathElements"`, "rln": `"identityPathIndex"`, "railgun": `"elements"`,
+	} {
 		s.stdin = s.ok("proof 2 --format "+format, field)
 		s.ok("verify -", "leaf 13 at index 2: the contract accepts it")
-		s.stdin = s.ok("build "+s.file("1\n2\n3\n4\n5\n6\n7")+" --arity 5 --depth 3 --proof 6 --format "+format, field)
+		build := "build " + s.file("1\n2\n3\n4\n5\n6\n7") + " --depth 3 --proof 6 --format " + format
+		if format == "rln" || format == "railgun" {
+			s.fails(build+" --arity 5", "only for a binary tree")
+		} else {
+			build += " --arity 5"
+		}
+		s.stdin = s.ok(build, field)
 		s.ok("verify - --offline", "leaf 7 at index 6")
 	}
-	s.fails("proof 2 --format noir", "choose treeline, zk-kit, circom or privacy-pool")
+	s.fails("proof 2 --format noir", "choose treeline, zk-kit, circom, privacy-pool, rln or railgun")
 	s.fails("proof 2 --format privacy-pool", "only for a lean tree")
 	s.fails("serve --cors app.example --datadir "+t.TempDir()+" --contract "+s.contract.Address().Hex(), "is not an origin")
 }

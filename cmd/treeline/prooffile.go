@@ -34,9 +34,10 @@ func readProof(c *cli.Context, path string) (proof proofFile, err error) {
 	var made struct{ Version, Block uint64 }
 	_ = json.Unmarshal(text, &made)
 	proof.Version, proof.Block = made.Version, made.Block
-	var has struct{ Index, LeafIndex, PathIndices json.RawMessage }
+	var has struct{ Index, LeafIndex, PathIndices, IdentityPathIndex, Indices json.RawMessage }
 	_ = json.Unmarshal(text, &has)
-	proof.pathOnly = proof.Arity() == 2 && has.LeafIndex == nil && (has.Index == nil || has.PathIndices == nil)
+	fixedDepth := has.LeafIndex != nil || has.IdentityPathIndex != nil || has.Indices != nil
+	proof.pathOnly = proof.Arity() == 2 && !fixedDepth && (has.Index == nil || has.PathIndices == nil)
 	return proof, nil
 }
 

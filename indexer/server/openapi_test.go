@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"net/http"
 	"net/http/httptest"
 	"strings"
 	"testing"
@@ -111,7 +112,15 @@ func TestEachProofFitsOnlyItsOwnSchema(t *testing.T) {
 		chain.Insert(n(2), n(3))
 		s := indexertest.Start(t, chain, server.Config{})
 		schemas := must.Get(openapi3.NewLoader().LoadFromData(ask(s, "GET /openapi.json").Body.Bytes())).Components.Schemas
-		for format, own := range map[string]string{"treeline": "Proof", "zk-kit": zkKit, "circom": "CircomProof"} {
+		formats := map[string]string{"treeline": "Proof", "zk-kit": zkKit, "circom": "CircomProof"}
+		for format, own := range map[string]string{"rln": "RlnProof", "railgun": "RailgunProof"} {
+			if zkKit == "ZkKitProof" {
+				formats[format] = own
+			} else if reply := ask(s, "POST /v1/proofs?format="+format+` {"indices":[0,1]}`); reply.Code != http.StatusBadRequest {
+				t.Errorf("a lean batch as %s has status %d", format, reply.Code)
+			}
+		}
+		for format, own := range formats {
 			for _, route := range []string{"GET /v1/proofs/0?version=1", "GET /v1/proofs/2?version=2"} {
 				var proof any
 				must.Do(json.Unmarshal(ask(s, route+"&format="+format).Body.Bytes(), &proof))

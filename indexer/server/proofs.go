@@ -97,9 +97,11 @@ func (s *Server) proofBatch(w http.ResponseWriter, r *http.Request) error {
 // checkLive finds an index that has no proof, while the request can still be refused.
 func (p prover) checkLive(indices []uint64) error {
 	zero := p.view.Identity().ZeroValue
-	for _, index := range indices {
+	for i, index := range indices {
+		// One leaf shows whether a format suits the tree. A pool's also depends on the siblings.
+		tryFormat := i == 0 && p.format != proofjson.Treeline || p.format == proofjson.PrivacyPool
 		slot, err := p.view.Leaves(index, 1)
-		if err == nil && (len(slot) == 0 || slot[0] == zero || p.format == proofjson.PrivacyPool) {
+		if err == nil && (len(slot) == 0 || slot[0] == zero || tryFormat) {
 			_, err = p.prove(index) // it says why
 		}
 		if err != nil {

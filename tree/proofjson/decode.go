@@ -16,25 +16,31 @@ import (
 const maxSize = 256 << 10
 
 // Decode reads a proof in any format, and does not verify it. Any number may be a
-// bare one or a string, decimal or hex. Without an index, the path gives it.
+// bare one or a string, decimal or hex, but Railgun has only hex. Without an index, the path gives it.
 // For a lean tree that is not the position: see tree.LeanIndex.
 // It refuses more than 256 KiB.
 func Decode(data []byte) (tree.Proof, error) {
 	if len(data) > maxSize {
 		return tree.Proof{}, fmt.Errorf("it is longer than %d KiB", maxSize>>10)
 	}
+	var has struct{ Elements, Siblings, PathElements json.RawMessage }
+	if json.Unmarshal(data, &has) == nil && has.Elements != nil && has.Siblings == nil && has.PathElements == nil {
+		return decodeRailgun(data)
+	}
 	var file struct {
 		Root, Leaf             *field.Element
 		Index, LeafIndex       *small
 		Siblings, PathElements []level
 		PathIndices            []small
+		IdentityPathIndex      []small
 		Lean                   bool
 	}
-	if err := json.Unmarshal(data, &file); err != nil {
-		if mistyped, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-			err = fmt.Errorf("%s cannot be a JSON %s", cmp.Or(mistyped.Field, "a proof"), mistyped.Value)
-		}
+	if err := unmarshal(data, &file); err != nil {
 		return tree.Proof{}, err
+	}
+	twoPaths := file.PathIndices != nil && file.IdentityPathIndex != nil
+	if file.PathIndices == nil {
+		file.PathIndices = file.IdentityPathIndex
 	}
 	// zk-kit's lean proofs have the path in their index, and only in a lean tree can a leaf be the root.
 	leanKit := file.PathIndices == nil && file.Index != nil && file.Siblings != nil
@@ -45,7 +51,7 @@ func Decode(data []byte) (tree.Proof, error) {
 	switch {
 	case len(file.Siblings) == 0 && len(file.PathElements) == 0 && !lean:
 		return tree.Proof{}, errors.New("it has no siblings or pathElements")
-	case file.Siblings != nil && file.PathElements != nil, file.Index != nil && file.LeafIndex != nil:
+	case file.Siblings != nil && file.PathElements != nil, file.Index != nil && file.LeafIndex != nil, twoPaths:
 		return tree.Proof{}, errors.New("it mixes the fields of two formats")
 	case file.Root == nil || file.Leaf == nil || len(file.PathIndices) == 0 && !lean:
 		return tree.Proof{}, errors.New("it lacks root, leaf or pathIndices")
@@ -68,6 +74,14 @@ func Decode(data []byte) (tree.Proof, error) {
 	}
 	proof.Index = pathNumber(proof.PathIndices, proof.Arity())
 	return proof, nil
+}
+
+func unmarshal(data []byte, file any) error {
+	err := json.Unmarshal(data, file)
+	if mistyped, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		return fmt.Errorf("%s cannot be a JSON %s", cmp.Or(mistyped.Field, "a proof"), mistyped.Value)
+	}
+	return err
 }
 
 // unpadded undoes the padding of PrivacyPool. Only the root tells that from a full path which ends in removed leaves.

@@ -9,7 +9,7 @@ import (
 	"github.com/treeline/treeline/tree/field"
 )
 
-// Format names a shape. In each, field elements are decimal strings.
+// Format names a shape. In each but Railgun, field elements are decimal strings.
 type Format string
 
 // The formats.
@@ -26,6 +26,11 @@ const (
 	// PrivacyPool is ZKKit for a lean tree, with siblings padded with zeros to 32, as the SDK of Privacy Pools has it.
 	// Not every proof has this form: see Check.
 	PrivacyPool Format = "privacy-pool"
+	// RLN is {root, leaf, pathElements, identityPathIndex}. The last two are inputs of the circuit of RLN v2.
+	RLN Format = "rln"
+	// Railgun is {leaf, elements, indices, root}, as Railgun's engine has it. Each value is 64 hex digits
+	// without 0x, and indices is the position.
+	Railgun Format = "railgun"
 )
 
 // poolDepth is that of the circuit of Privacy Pools.
@@ -36,15 +41,17 @@ func ParseFormat(name string) (Format, error) {
 	switch format := Format(name); format {
 	case "":
 		return Treeline, nil
-	case Treeline, ZKKit, Circom, PrivacyPool:
+	case Treeline, ZKKit, Circom, PrivacyPool, RLN, Railgun:
 		return format, nil
 	}
-	return "", fmt.Errorf("unknown format %.40q: choose %s, %s, %s or %s", name, Treeline, ZKKit, Circom, PrivacyPool)
+	return "", fmt.Errorf("unknown format %.40q: choose %s, %s, %s, %s, %s or %s", name, Treeline, ZKKit, Circom, PrivacyPool, RLN, Railgun)
 }
 
 // Check returns an error if the tool that takes this format would get another root from the proof.
 func (f Format) Check(proof tree.Proof) error {
 	switch {
+	case (f == RLN || f == Railgun) && (proof.Lean || proof.Arity() != 2):
+		return fmt.Errorf("format %s is only for a binary tree of fixed depth", f)
 	case f != PrivacyPool:
 		return nil
 	case !proof.Lean || len(proof.Siblings) > poolDepth:
@@ -68,6 +75,10 @@ func (f Format) Value(proof tree.Proof) any {
 		padded := make([]field.Element, max(poolDepth, len(proof.Siblings)))
 		copy(padded, proof.Siblings)
 		return leanProof{proof.Root, proof.Leaf, pathNumber(proof.PathIndices, 2), padded}
+	case RLN:
+		return rlnProof{proof.Root, proof.Leaf, proof.Siblings, proof.PathIndices}
+	case Railgun:
+		return railgunOf(proof)
 	case Circom:
 		if proof.Arity() == 2 {
 			return circomProof{proof.Root, proof.Leaf, proof.Siblings, proof.PathIndices}
@@ -98,6 +109,13 @@ func pathNumber(path []int, arity int) (number uint64) {
 		number = number*uint64(arity) + uint64(own)
 	}
 	return number
+}
+
+type rlnProof struct {
+	Root              field.Element   `json:"root"`
+	Leaf              field.Element   `json:"leaf"`
+	PathElements      []field.Element `json:"pathElements"`
+	IdentityPathIndex []int           `json:"identityPathIndex"`
 }
 
 type circomProof struct {

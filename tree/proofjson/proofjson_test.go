@@ -23,7 +23,7 @@ func Example() {
 	// Output: {"root":"9","leaf":"5","leafIndex":2,"siblings":[["16"],["7"]],"pathIndices":[0,1]}
 }
 
-var formats = []proofjson.Format{proofjson.Treeline, proofjson.ZKKit, proofjson.Circom}
+var formats = []proofjson.Format{proofjson.Treeline, proofjson.ZKKit, proofjson.Circom, proofjson.RLN, proofjson.Railgun}
 
 func proofOfSeventh(arity int) tree.Proof {
 	members := tree.New(memstore.New(must.Get(tree.NewShape(3, arity, field.Element{}))))
@@ -33,6 +33,9 @@ func proofOfSeventh(arity int) tree.Proof {
 
 func requireRoundTrips(t *testing.T, want tree.Proof) {
 	for _, format := range formats {
+		if format.Check(want) != nil {
+			continue
+		}
 		text := must.Get(json.Marshal(format.Value(want)))
 		if got, err := proofjson.Decode(text); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%s is read as %+v, %v", text, got, err)
@@ -45,8 +48,28 @@ func TestRoundTrips(t *testing.T) {
 	requireRoundTrips(t, proofOfSeventh(5))
 }
 
+func TestRLNAndRailgunHaveTheirToolsShapes(t *testing.T) {
+	// In hex, these could pass for decimal numbers.
+	proof := must.Get(proofjson.Decode([]byte(`{"root": 16, "leaf": 17, "siblings": [18, 19], "pathIndices": [0, 1]}`)))
+	lean := proof
+	lean.Lean = true
+	requireRoundTrips(t, proof)
+	for format, want := range map[proofjson.Format]string{
+		proofjson.RLN:     `{"root":"16","leaf":"17","pathElements":["18","19"],"identityPathIndex":[0,1]}`,
+		proofjson.Railgun: fmt.Sprintf(`{"leaf":"%064x","elements":["%064x","%064x"],"indices":"%064x","root":"%064x"}`, 17, 18, 19, 2, 16),
+	} {
+		if got := must.Get(json.Marshal(format.Value(proof))); string(got) != want || format.Check(proof) != nil {
+			t.Errorf("got %s, want %s", got, want)
+		}
+		if format.Check(lean) == nil || format.Check(proofOfSeventh(5)) == nil {
+			t.Errorf("%s takes a lean or a quinary proof", format)
+		}
+	}
+}
+
 func TestDecodeNamesTheCause(t *testing.T) {
 	const rest = `"root":1,"leaf":1,"pathIndices":[0,0]}`
+	two := fmt.Sprintf(`"0x%064x"`, 2)
 	for text, cause := range map[string]string{
 		`[]`:                              "a proof cannot be a JSON array",
 		`{` + rest:                        "no siblings",
@@ -55,8 +78,13 @@ func TestDecodeNamesTheCause(t *testing.T) {
 		`{"siblings":[[1],[2,3]],` + rest: "level 1 has 2",
 		`{"siblings":[1,null],` + rest:    `"null" is not`,
 		`{"siblings":[1,7.85e75],` + rest: "whole number",
-		`{"siblings":[1,2],"pathElements":[1,2],` + rest:         "mixes",
-		`{"siblings":[1,2],"index":18446744073709551616,` + rest: "too large",
+		`{"siblings":[1,2],"pathElements":[1,2],` + rest:                                "mixes",
+		`{"siblings":[1,2],"index":18446744073709551616,` + rest:                        "too large",
+		`{"siblings":[1,2],"identityPathIndex":[0,0],` + rest:                           "mixes",
+		`{"elements":["12"]}`:                                                           "64 hex digits",
+		`{"elements":[null]}`:                                                           "64 hex digits",
+		`{"elements":[` + two + `]}`:                                                    "lacks root",
+		fmt.Sprintf(`{"elements":[%s],"root":%[1]s,"leaf":%[1]s,"indices":%[1]s}`, two): "index 2 is too large",
 	} {
 		if _, err := proofjson.Decode([]byte(text)); err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("%s: %v, want %q", text, err, cause)
@@ -66,8 +94,9 @@ func TestDecodeNamesTheCause(t *testing.T) {
 
 func FuzzDecode(f *testing.F) {
 	for _, format := range formats {
-		f.Add(must.Get(json.Marshal(format.Value(proofOfSeventh(3)))))
+		f.Add(must.Get(json.Marshal(format.Value(proofOfSeventh(2)))))
 	}
+	f.Add(must.Get(json.Marshal(proofOfSeventh(3))))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if proof, err := proofjson.Decode(data); err == nil && proof.Verify() == nil {
 			requireRoundTrips(t, proof)
