@@ -44,7 +44,9 @@ func TestConformance(t *testing.T) {
 			s := suite{newScene(t, k, anvil.Start(t)), k, t.TempDir()}
 			s.churn(s.next())
 			s.churn(s.next())
-			s.next()
+			if !s.series {
+				s.next()
+			}
 			for _, step := range []struct {
 				name string
 				run  func(*testing.T)
@@ -76,7 +78,7 @@ func (s suite) follow(t *testing.T) *mirror {
 }
 
 func (s suite) catchesUp(t *testing.T) {
-	ix, m := s.follow(t), s.models[0]
+	ix, m := s.follow(t), s.open()
 	view := must.Get(ix.ViewOf(nameOf(s.address, m.id)))
 	want := chain.Identity{ChainID: anvil.ChainID, Contract: s.address, Tree: string(m.id), Depth: m.Depth, ZeroValue: m.Zero, Lean: m.Lean}
 	if kind := s.kind.protocol.Kind(); kind != "treeline" {
@@ -87,7 +89,7 @@ func (s suite) catchesUp(t *testing.T) {
 	}
 	// The lookup must forget what was replaced, and keep apart what other trees have.
 	for value := range s.lastLeaf + 1 {
-		leaf := field.FromUint64(value + 1)
+		leaf := s.nth(value + 1)
 		if _, err := view.IndexOf(leaf); errors.Is(err, indexer.ErrUnknownLeaf) == slices.Contains(m.Leaves, leaf) {
 			t.Errorf("looking for %s in %v gives %v", leaf, m.Leaves, err)
 		}
@@ -96,7 +98,7 @@ func (s suite) catchesUp(t *testing.T) {
 
 func (s suite) follows(t *testing.T) {
 	ix := s.follow(t)
-	s.churn(s.models[0])
+	s.churn(s.open())
 	s.awaitAll(t, ix)
 	s.add(s.next(), s.fresh(1))
 	s.awaitAll(t, ix)
@@ -104,12 +106,12 @@ func (s suite) follows(t *testing.T) {
 
 func (s suite) undoesAReorg(t *testing.T) {
 	ix, revert := s.follow(t), s.fork()
-	s.churn(s.models[0])
+	s.churn(s.open())
 	s.add(s.next(), s.fresh(2))
 	s.awaitAll(t, ix)
 	revert()
 	s.awaitAll(t, ix)
-	s.add(s.models[0], s.fresh(2))
+	s.add(s.open(), s.fresh(2))
 	s.awaitAll(t, ix)
 	if ix.Status().Reorgs == 0 {
 		t.Error("no reorg was counted")
@@ -119,11 +121,11 @@ func (s suite) undoesAReorg(t *testing.T) {
 // Both branches reach the same versions and sizes, so only roots and hashes tell them apart.
 func (s suite) restarts(t *testing.T) {
 	revert := s.fork()
-	s.add(s.models[0], s.fresh(1))
+	s.add(s.open(), s.fresh(1))
 	s.add(s.next(), s.fresh(1))
 	s.follow(t).stop()
 	revert()
-	s.add(s.models[0], s.fresh(1))
+	s.add(s.open(), s.fresh(1))
 	s.add(s.next(), s.fresh(1))
 	s.follow(t)
 }
@@ -134,13 +136,17 @@ func (s suite) knowsThePast(t *testing.T) {
 		view := must.Get(ix.ViewOf(nameOf(s.address, m.id)))
 		for _, want := range m.past {
 			then, err := view.At(want.Version)
+			if s.kind.protocol.Traits().Doubts && want != m.state() && errors.Is(err, indexer.ErrUnknownState) {
+				continue
+			}
 			if err != nil || then.State() != want {
 				t.Fatalf("tree %q lacks %s: %v", m.id, want, err)
 			}
 			if want.Size == 0 {
 				continue
 			}
-			if byRoot, err := view.AtRoot(want.Root); err != nil || byRoot.State() != want {
+			byRoot, err := view.AtRoot(want.Root)
+			if unseen := s.rootless && want != m.state() && errors.Is(err, indexer.ErrUnknownState); !unseen && (err != nil || byRoot.State() != want) {
 				t.Fatalf("tree %q does not find %s by its root: %v", m.id, want, err)
 			}
 			if proof, err := then.Proof(want.Size - 1); err != nil || proof.Root != want.Root || proof.Verify() != nil {
@@ -155,14 +161,14 @@ func (s suite) knowsThePast(t *testing.T) {
 
 func (s suite) checks(t *testing.T) {
 	revert := s.fork()
-	s.add(s.models[0], s.fresh(1))
+	s.add(s.open(), s.fresh(1))
 	s.follow(t).stop()
 	db := must.Get(indexer.OpenDatabase(s.dir))
 	defer db.Close()
 	if err := db.Check(t.Context(), nil); err != nil {
 		t.Error(err)
 	}
-	s.add(s.models[0], s.fresh(1)) // a database may be behind
+	s.add(s.open(), s.fresh(1)) // a database may be behind
 	if err := db.Compare(t.Context(), connect(t, s.node.URL, db.Contracts()...)); err != nil {
 		t.Error(err)
 	}
@@ -173,7 +179,7 @@ func (s suite) checks(t *testing.T) {
 }
 
 func (s suite) startsFromASnapshot(t *testing.T) {
-	m, dir := s.models[0], filepath.Join(t.TempDir(), "replica")
+	m, dir := s.open(), filepath.Join(t.TempDir(), "replica")
 	var snapshot bytes.Buffer
 	original := s.follow(t)
 	must.Do(must.Get(original.ViewOf(nameOf(s.address, m.id))).WriteSnapshot(&snapshot))

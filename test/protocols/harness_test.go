@@ -64,9 +64,27 @@ func (s *scene) next() *model {
 	return s.models[len(s.models)-1]
 }
 
-func (s *scene) fresh(count uint64) []field.Element {
-	s.lastLeaf += count
-	return naive.Sequence(s.lastLeaf-count+1, s.lastLeaf)
+// open returns the oldest tree that can still change.
+func (s *scene) open() *model {
+	if s.series {
+		return s.models[len(s.models)-1]
+	}
+	return s.models[0]
+}
+
+func (s *scene) nth(n uint64) field.Element {
+	if s.leaf != nil {
+		return s.leaf(n)
+	}
+	return field.FromUint64(n)
+}
+
+func (s *scene) fresh(count uint64) (leaves []field.Element) {
+	for range count {
+		s.lastLeaf++
+		leaves = append(leaves, s.nth(s.lastLeaf))
+	}
+	return leaves
 }
 
 func (s *scene) add(m *model, leaves []field.Element) {
@@ -80,8 +98,11 @@ func (s *scene) add(m *model, leaves []field.Element) {
 
 func (s *scene) replace(m *model, index uint64, leaf field.Element) {
 	s.update(m, index, leaf)
-	m.Leaves[index] = leaf
-	m.record(1)
+	if m.Leaves[index] = leaf; s.erasesFirst {
+		m.record(2)
+	} else {
+		m.record(1)
+	}
 }
 
 func (s *scene) drop(m *model, index uint64) {

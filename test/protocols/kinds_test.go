@@ -10,7 +10,10 @@ import (
 	"github.com/treeline/treeline/bindings/registry"
 	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/indexer/protocol/privacypool"
+	"github.com/treeline/treeline/indexer/protocol/railgun"
+	"github.com/treeline/treeline/indexer/protocol/rln"
 	"github.com/treeline/treeline/indexer/protocol/semaphore"
+	"github.com/treeline/treeline/indexer/protocol/semaphorev3"
 	"github.com/treeline/treeline/indexer/protocol/treeline"
 	"github.com/treeline/treeline/internal/test/anvil"
 	"github.com/treeline/treeline/internal/test/must"
@@ -25,6 +28,9 @@ var kinds = []kind{
 	{"semaphore", semaphore.Protocol, deploySemaphore},
 	{"semaphore subclass", semaphore.Protocol, deployGroups},
 	{"privacy-pool", privacypool.Protocol, deployPool},
+	{"semaphore-v3", semaphorev3.Protocol, deployV3},
+	{"rln", rln.Protocol, deployRLN},
+	{"railgun", railgun.Protocol, deployRailgun},
 }
 
 type kind struct {
@@ -44,6 +50,14 @@ type contract struct {
 	remove func(m *model, index uint64)
 	// logsEachLeaf means that an insert makes one version a leaf.
 	logsEachLeaf bool
+	// erasesFirst means that an update makes two versions.
+	erasesFirst bool
+	// rootless means that no root is read from the logs.
+	rootless bool
+	// series means that only the last tree can change, and that a tree begins with its first leaf.
+	series bool
+	// leaf, if set, returns the nth leaf of a kind whose leaves are hashes of what it logs.
+	leaf func(n uint64) field.Element
 }
 
 func deployTreeline(t *testing.T, node *anvil.Node) contract {
@@ -124,9 +138,12 @@ func artifact(t *testing.T, name string) solidity.Artifact {
 	compiled.Lock()
 	defer compiled.Unlock()
 	if compiled.artifacts == nil {
-		build := solidity.Compile(t, semaphoreSources+"Semaphore.sol", semaphoreSources+"base/SemaphoreVerifier.sol", "test/protocols/testdata")
+		build := solidity.Compile(t, semaphoreSources+"Semaphore.sol", semaphoreSources+"base/SemaphoreVerifier.sol", "test/protocols/testdata", copyV3(t))
 		compiled.artifacts = map[string]solidity.Artifact{}
-		for _, name := range []string{"Semaphore", "SemaphoreVerifier", "Groups", "Pool", "PoolV2"} {
+		for _, name := range []string{
+			"Semaphore", "SemaphoreVerifier", "Groups", "Pool", "PoolV2",
+			"SemaphoreV3", "IncrementalBinaryTree", "HasherV3", "RlnStandIn", "RailgunStandIn",
+		} {
 			compiled.artifacts[name] = build.Artifact(name)
 		}
 	}
