@@ -12,7 +12,7 @@ INTEROP_STAMP := $(INTEROP)/node_modules/.package-lock.json
 PONDER := test/bench/ponder
 PONDER_STAMP := $(PONDER)/node_modules/.package-lock.json
 GO_TOOLS := bin/abigen bin/apidiff bin/golangci-lint
-SOLIDITY := contracts/src contracts/test indexer/protocol/internal/foreign $(EXAMPLE)/Club.sol test/packaging/testdata/consumer/test test/protocols/testdata
+SOLIDITY := contracts/src contracts/test indexer/protocol/internal/foreign $(EXAMPLE)/Club.sol test/packaging/testdata/consumer/test test/protocols/testdata treelinetest/testdata
 
 .PHONY: build dist test test-contracts test-go bench gas baseline fuzz lint lint-go lint-contracts fmt generate check-generated tools clean
 
