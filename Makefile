@@ -9,10 +9,12 @@ EXAMPLE := examples/membership
 EXAMPLE_STAMP := $(EXAMPLE)/node_modules/.package-lock.json
 INTEROP := test/interop
 INTEROP_STAMP := $(INTEROP)/node_modules/.package-lock.json
+PONDER := test/bench/ponder
+PONDER_STAMP := $(PONDER)/node_modules/.package-lock.json
 SDK_STAMP := sdk/node_modules/.package-lock.json
 SDK := sdk/dist/index.js
 GO_TOOLS := bin/abigen bin/apidiff bin/golangci-lint
-SOLIDITY := contracts/src contracts/test indexer/protocol/internal/foreign $(EXAMPLE)/Club.sol test/packaging/testdata/consumer/test test/protocols/testdata
+SOLIDITY := contracts/src contracts/test indexer/protocol/internal/foreign $(EXAMPLE)/Club.sol test/packaging/testdata/consumer/test test/protocols/testdata treelinetest/testdata
 
 .PHONY: build dist test test-contracts test-go bench gas baseline fuzz lint lint-go lint-contracts lint-sdk fmt generate check-generated tools clean
 
@@ -32,16 +34,21 @@ test: lint check-generated test-contracts test-go
 test-contracts: bin/forge
 	bin/forge test --force
 
-# Go's test cache cannot see the files that subprocesses read, hence -count.
+# Go's test cache cannot see the files that subprocesses read, hence -count. The race detector is slow, so it
+# leaves out the suites that drive other processes, and takes only a few of the simulations' seeds.
+SIMULATED := ./indexer ./indexer/peer ./bindings/registry
 test-go: bin/anvil bin/forge bin/apidiff $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(SDK)
-	go test -race -count 1 -parallel 8 -timeout 20m ./...
+	go test -count 1 -parallel 8 -timeout 20m ./test/...
+	go test -race -count 1 -parallel 8 -timeout 20m -skip Simulation $$(go list ./... | grep -v /treeline/test/)
+	go test -count 1 -run Simulation $(SIMULATED)
+	go test -race -count 1 -run Simulation $(SIMULATED) -seeds 10
 	go test -tags purego ./tree/poseidon
 	GOARCH=arm64 go vet ./tree/...
 
 # Run it on an idle machine. BENCH picks parts by name; each SHRINK halves the trees.
 BENCH ?= .
 SHRINK ?= 0
-bench: bin/anvil $(INTEROP_STAMP) $(SDK)
+bench: bin/anvil $(INTEROP_STAMP) $(PONDER_STAMP) $(SDK)
 	go test ./test/bench -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 1h -shrink $(SHRINK)
 
 # Prints the gas table, and writes it into docs/gas.md.
@@ -98,7 +105,7 @@ check-generated: bin/forge bin/abigen
 
 tools: bin/forge bin/anvil $(GO_TOOLS) $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(SDK)
 
-$(NPM_STAMP) $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(SDK_STAMP): %/node_modules/.package-lock.json: %/package-lock.json
+$(NPM_STAMP) $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(PONDER_STAMP) $(SDK_STAMP): %/node_modules/.package-lock.json: %/package-lock.json
 	cd $* && npm ci
 
 # The wrappers in node_modules/.bin exit 0 when the tool fails, so link the native binaries.
@@ -115,5 +122,5 @@ $(GO_TOOLS): bin/%: tools/pinned/go.mod tools/pinned/go.sum
 	touch $@
 
 clean:
-	rm -rf bin dist contracts/out contracts/cache $(NODE_MODULES) $(EXAMPLE)/build $(EXAMPLE)/node_modules $(INTEROP)/node_modules
+	rm -rf bin dist contracts/out contracts/cache $(NODE_MODULES) $(EXAMPLE)/build $(EXAMPLE)/node_modules $(INTEROP)/node_modules $(PONDER)/node_modules
 	rm -rf sdk/dist sdk/node_modules

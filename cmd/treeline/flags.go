@@ -59,7 +59,7 @@ func indexerFlag() cli.Flag {
 }
 
 func formatFlag() cli.Flag {
-	return stringFlag("format", string(proofjson.Treeline), "the proof's `SHAPE`: treeline, zk-kit, circom or privacy-pool")
+	return stringFlag("format", string(proofjson.Treeline), "the proof's `SHAPE`: treeline, zk-kit, circom, privacy-pool, rln or railgun")
 }
 
 func columnFlag() cli.Flag {
@@ -72,6 +72,10 @@ func corsFlag(defaults ...string) cli.Flag {
 
 func waitFlag() cli.Flag {
 	return durationFlag("wait", 2*time.Second, "how long to wait for an indexer that has not seen a change yet")
+}
+
+func minBlockFlag() cli.Flag {
+	return uintFlag("min-block", "none", "wait until the indexer has block `N`, such as that of your own transaction")
 }
 
 // targetFlags name a tree: see openTarget.

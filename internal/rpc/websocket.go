@@ -73,7 +73,7 @@ func (c *websocketConnection) listen(timeout time.Duration) {
 	subscription, err := c.client.EthSubscribe(ctx, heads, "newHeads")
 	for err == nil {
 		select {
-		case <-subscription.Err():
+		case <-subscription.Err(): //nolint:errcheck // polling goes on, whatever ended it
 			return
 		case <-heads:
 			select {

@@ -6,11 +6,11 @@ import (
 	"testing"
 
 	"github.com/treeline/treeline/bindings/registry"
-	"github.com/treeline/treeline/internal/test/anvil"
 	"github.com/treeline/treeline/internal/test/binary"
 	"github.com/treeline/treeline/internal/test/checkout"
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/tree/field"
+	"github.com/treeline/treeline/treelinetest"
 )
 
 var privateKeys = []string{"ann", "bob", "cyd", "dee", "eve"}
@@ -39,14 +39,13 @@ func TestBuildReadsASemaphoreGroup(t *testing.T) {
 func TestAServedPathPassesSemaphoresCircuit(t *testing.T) {
 	t.Parallel()
 	groups := runScript[[2]group](t, "group.js", privateKeys...)
-	node, params := anvil.Start(t), registry.DefaultParams()
+	node, params := treelinetest.Anvil(t), registry.DefaultParams()
 	params.Lean = true
 	writer := node.Deploy(params)
 	must.Get(writer.InsertMany(t.Context(), groups[0].Members))
-	indexer := binary.Serve(t, node.URL, writer.Address(), t.TempDir())
-	indexer.AwaitVersion(t, 1)
+	indexer := node.Index(writer.Address())
 	checkout.Run(t, ".", binary.Path(t), "remove", "1", "--rpc", node.URL, "--indexer", indexer.URL)
-	indexer.AwaitVersion(t, 2)
+	indexer.Wait()
 
 	cases := []struct {
 		name     string
