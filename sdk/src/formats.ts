@@ -37,11 +37,28 @@ function privacyPool(proof: Proof): LeanKitProof {
   return { ...leanKit(proof), siblings: Array.from({ length: POOL_DEPTH }, (_, i) => proof.siblings[i] ?? 0n) };
 }
 
+function fixed(proof: Proof): Proof {
+  if (proof.lean) throw new TreelineError("unsupported", "that format is not for a lean tree");
+  return proof;
+}
+
+function rln({ root, leaf, siblings, pathIndices }: Proof) {
+  return { root, leaf, pathElements: siblings, identityPathIndex: pathIndices };
+}
+
+/** Railgun's engine takes hex strings, not bigints. */
+function railgun({ root, leaf, siblings, index }: Proof) {
+  const hex = (value: bigint | number) => value.toString(16).padStart(64, "0");
+  return { leaf: hex(leaf), elements: siblings.map(hex), indices: hex(index), root: hex(root) };
+}
+
 export const formats = {
   treeline: (proof: Proof) => proof,
   "zk-kit": (proof: Proof) => (proof.lean ? leanKit(proof) : fixedKit(proof)),
   circom: ({ root, leaf, siblings, pathIndices }: Proof) => ({ root, leaf, pathElements: siblings, pathIndices }),
   "privacy-pool": privacyPool,
+  rln: (proof: Proof) => rln(fixed(proof)),
+  railgun: (proof: Proof) => railgun(fixed(proof)),
 };
 
 export type Format = keyof typeof formats;

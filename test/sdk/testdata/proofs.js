@@ -14,12 +14,13 @@ export async function proofsAreZKKitsOwn({ tree, states }) {
 }
 
 export async function formatsAreTheServersOwn({ url, tree, lean }) {
-  for (const format of ["treeline", "zk-kit", "circom", ...(lean ? ["privacy-pool"] : [])]) {
+  for (const format of ["treeline", "zk-kit", "circom", ...(lean ? ["privacy-pool"] : ["rln", "railgun"])]) {
     const text = await (await fetch(`${url}/v1/proofs/258?format=${format}`)).text();
-    const served = JSON.parse(text, (_, value) => (typeof value === "string" ? BigInt(value) : value));
+    const served = JSON.parse(text, (_, value) => (typeof value === "string" && format !== "railgun" ? BigInt(value) : value));
     const got = await tree.proof({ leaf: leafAt(258), format });
     equal(got, format === "treeline" ? { ...served, lean, block: got.block } : served, format);
   }
+  for (const format of lean ? ["rln", "railgun"] : []) await fails(tree.proof({ index: 0, format }), "unsupported");
 }
 
 export async function privacyPoolIsPadded({ tree, lean, states }) {
