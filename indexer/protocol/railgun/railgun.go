@@ -4,6 +4,7 @@ package railgun
 import (
 	"errors"
 	"math/big"
+	"slices"
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/crypto"
@@ -92,7 +93,7 @@ func (railgun) Shape(protocol.ID, protocol.Caller) (protocol.Shape, error) { ret
 // State can only ask about a closed tree whether it once had a root.
 func (railgun) State(id protocol.ID, mirrored chain.State) protocol.View[chain.State] {
 	view := words.SizeAndRoot(codec.PackNextLeafIndex(), codec.PackMerkleRoot())
-	calls := append(view.Calls, codec.PackTreeNumber(), codec.PackRootHistory(id.Big(), mirrored.Root.Bytes()))
+	calls := slices.Concat(view.Calls, [][]byte{codec.PackTreeNumber(), codec.PackRootHistory(id.Big(), mirrored.Root.Bytes())})
 	return protocol.View[chain.State]{Calls: calls, Read: func(answers [][]byte) (chain.State, error) {
 		current, known := words.Of(answers[2]), words.Of(answers[3])
 		order, confirmed := id.Big().Cmp(new(big.Int).SetUint64(current.Number(0))), known.Number(0) == 1
