@@ -2,7 +2,7 @@
 // The setup is a throwaway: whoever runs it alone could forge proofs. Never guard anything of value with these keys.
 import { execFileSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { curves, powersOfTau, zKey } from "snarkjs";
@@ -26,10 +26,15 @@ function compileCircuit() {
 /** @returns {Promise<string>} the verifier's source, which is GPL-3.0 like its template */
 async function makeKeys() {
   const curve = await curves.getCurveFromName("bn128");
-  await powersOfTau.newAccumulator(curve, POWER, "build/empty.ptau");
-  await powersOfTau.contribute("build/empty.ptau", "build/random.ptau", "throwaway", entropy());
-  await powersOfTau.preparePhase2("build/random.ptau", "build/prepared.ptau");
-  if ((await zKey.newZKey("build/membership.r1cs", "build/prepared.ptau", "build/empty.zkey")) === -1) {
+  // This part is slow and suits any circuit, so it is kept for the next run.
+  const prepared = `${process.env.PTAU_FOLDER ?? "build"}/prepared-${POWER}.ptau`;
+  if (!existsSync(prepared)) {
+    await powersOfTau.newAccumulator(curve, POWER, "build/empty.ptau");
+    await powersOfTau.contribute("build/empty.ptau", "build/random.ptau", "throwaway", entropy());
+    await powersOfTau.preparePhase2("build/random.ptau", `${prepared}.${process.pid}`);
+    renameSync(`${prepared}.${process.pid}`, prepared);
+  }
+  if ((await zKey.newZKey("build/membership.r1cs", prepared, "build/empty.zkey")) === -1) {
     throw new Error(`the circuit has more than 2^${POWER} constraints: raise POWER in setup.js`);
   }
   await zKey.contribute("build/empty.zkey", "build/membership.zkey", "throwaway", entropy());
@@ -68,7 +73,7 @@ function compileContract(name, content) {
 
 mkdirSync("build", { recursive: true });
 compileCircuit();
-console.log("Making throwaway keys, which takes about a minute. Never use them for anything of value.");
+console.log("Making throwaway keys, which takes about a minute the first time. Never use them for anything of value.");
 compileContract("Groth16Verifier", await makeKeys());
 compileContract("Club", read("Club.sol"));
 console.log("Done. Next: node deploy.js");

@@ -14,6 +14,7 @@ import (
 	"github.com/treeline/treeline/internal/test/binary"
 	"github.com/treeline/treeline/internal/test/checkout"
 	"github.com/treeline/treeline/internal/test/chromium"
+	"github.com/treeline/treeline/internal/test/must"
 )
 
 // These are the steps of docs/example.md, in a folder of their own so that a developer's keys survive.
@@ -25,7 +26,9 @@ func TestTheWorkedExample(t *testing.T) {
 		return checkout.Run(t, dir, "env", append(variables, "RPC_URL="+node.URL, "node", filepath.Join(example, script))...)
 	}
 
-	run("setup.js")
+	cache := filepath.Join(must.Get(os.UserCacheDir()), "treeline-test")
+	must.Do(os.MkdirAll(cache, 0o755))
+	run("setup.js", "PTAU_FOLDER="+cache)
 	printed := run("deploy.js")
 	serve := regexp.MustCompile(`treeline serve --rpc (\S+) --contract (\S+) --datadir`).FindStringSubmatch(printed)
 	if serve == nil {
