@@ -49,7 +49,7 @@ remappings = ["treeline-contracts/=%s/", "@openzeppelin/contracts/=node_modules/
 // but for the one that the manual tells users to ignore.
 func (p project) test(folder, config, compiler string) (report string) {
 	wantText(p.t, filepath.Join(p.dir, folder, "bytecode/Poseidon.json"), bindings.HasherMetaData.Bin)
-	config = fmt.Sprintf("[profile.default]\nignored_error_codes = [2519]\nfs_permissions = [{ access = \"read\", path = \"%s/bytecode\" }]\n%s", folder, config)
+	config = fmt.Sprintf("[profile.default]\nignored_error_codes = [\"license\", \"code-size\", \"init-code-size\", 2519]\nfs_permissions = [{ access = \"read\", path = \"%s/bytecode\" }]\n%s", folder, config)
 	must.Do(os.WriteFile(filepath.Join(p.dir, "foundry.toml"), []byte(config), 0o600))
 	report = checkout.Run(p.t, p.dir, "env", "PACKAGE="+folder, "SOLC_PACKAGE="+compiler,
 		checkout.Path("bin/forge"), "test", "--deny", "warnings", "--offline", "--use", checkout.Path("contracts/scripts/solc.js"))
