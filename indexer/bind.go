@@ -85,13 +85,17 @@ func (c catalog) recall(nodes *remote.Source) (widened []common.Address, err err
 	for _, stored := range c.Contracts {
 		given := nodes.Contract(stored.Address)
 		if given == nil {
-			return nil, fmt.Errorf("it is for contract %s, not %s: a folder can gain contracts, but not lose them", stored.Address, nodes.Contracts()[0].Address)
+			return nil, fmt.Errorf("it is for contract %s, which was not given: a folder can gain contracts, but not lose them", stored.Address)
 		}
 		if err := given.Recall(stored.Kind); err != nil {
 			return nil, err
 		}
 		if !covers(given.Only, stored.Only) {
-			return nil, fmt.Errorf("it has more trees of contract %s than %v: a folder can gain trees, but not lose them", stored.Address, given.Only)
+			has := fmt.Sprint("the trees ", stored.Only)
+			if len(stored.Only) == 0 {
+				has = "all trees"
+			}
+			return nil, fmt.Errorf("it has %s of contract %s: a folder can gain trees, but not lose them (name those too, or use a new folder)", has, stored.Address)
 		}
 	}
 	for _, given := range nodes.Contracts() {

@@ -55,6 +55,22 @@ func TestAWithheldLastLogShowsWithinOneRotation(t *testing.T) {
 	})
 }
 
+func TestLogsThatTrailTheLastBlockAreReadAgain(t *testing.T) {
+	withGroups(t, 3, func(r *rig) {
+		r.start()
+		r.converge()
+		r.endpoint.SetHabits(simchain.Habits{Tamper: func(_, _ []simchain.Log) []simchain.Log {
+			r.endpoint.SetHabits(simchain.Habits{})
+			return nil
+		}})
+		r.ReplaceMember(1, 0, field.Element{})
+		r.Mine(1)
+		if time.Sleep(4 * DefaultPoll); must.Get(r.StatusOf("1")).Version != 2 {
+			r.Error("the removal waits for the rotation")
+		}
+	})
+}
+
 func TestAGroupWhoseEveryLogWasWithheldIsFound(t *testing.T) {
 	withGroups(t, 3, func(r *rig) {
 		r.endpoint.SetHabits(withholding(2))

@@ -9,6 +9,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -44,12 +45,12 @@ type rig struct {
 	// mayLackLastLog names the trees whose contract cannot show that a log is missing.
 	mayLackLastLog func(name string) bool
 	// honestAt saves checking a tree again.
-	honestAt map[string]tree.Reader
+	honestAt sync.Map
 }
 
 func withRig(t *testing.T, chain *simchain.Chain, test func(*rig)) {
 	synctest.Test(t, func(t *testing.T) {
-		r := &rig{T: t, Chain: chain, endpoint: chain.Endpoint(simchain.Habits{}), disk: simdisk.New(), stop: func() {}, pastStride: 16, honestAt: map[string]tree.Reader{}}
+		r := &rig{T: t, Chain: chain, endpoint: chain.Endpoint(simchain.Habits{}), disk: simdisk.New(), stop: func() {}, pastStride: 16}
 		r.config = Config{Logger: simchain.Quiet, CacheSize: 64 << 10}
 		r.connect = func() *source.Source { return simchain.SourceOf(r.contracts, r.endpoint) }
 		defer func() {
@@ -203,10 +204,12 @@ func (r *rig) requireHonest() {
 	statuses, _ := r.Indexer.Trees("", 100) // it fails while the database is closed
 	for _, status := range statuses {
 		view, err := r.ViewOf(status.Name())
-		if err != nil || r.honestAt[status.Name()] == view.tree {
+		if err != nil {
 			continue
 		}
-		r.honestAt[status.Name()] = view.tree
+		if checked, _ := r.honestAt.Swap(status.Name(), view.tree); checked == view.tree {
+			continue
+		}
 		if err := honest(r.Chain, view); err != nil && !errors.Is(err, ErrClosed) && !errors.Is(err, ErrDiverged) {
 			r.Errorf("tree %s: %v", status.Name(), err)
 		}

@@ -2,6 +2,7 @@ package indexer
 
 import (
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -110,6 +111,7 @@ func TestARangeLimitInAnyWordsIsLearned(t *testing.T) {
 
 // quota refuses all but so many calls in each period, and counts both sorts.
 type quota struct {
+	mu                sync.Mutex
 	calls             int
 	period            time.Duration
 	refilled          time.Time
@@ -118,6 +120,8 @@ type quota struct {
 }
 
 func (q *quota) spent(string) bool {
+	q.mu.Lock()
+	defer q.mu.Unlock()
 	if now := time.Now().Truncate(q.period); now != q.refilled {
 		q.refilled, q.left = now, q.calls
 	}

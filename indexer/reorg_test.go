@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math/rand/v2"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -88,15 +89,14 @@ func TestReorgBetweenAnyTwoCalls(t *testing.T) {
 			r.converge()
 			r.Mine(2)
 			r.insert(n(3))
-			calls := 0
+			var calls atomic.Int64
 			r.endpoint.SetHabits(simchain.Habits{MaxRange: 1, Before: func(string) error {
-				if r.requireHonest(); calls == call {
+				if r.requireHonest(); calls.Add(1) == int64(call+1) {
 					r.Rewind(2)
 					r.insert(n(4))
 					r.Mine(2)
 					r.insert(n(3))
 				}
-				calls++
 				return nil
 			}})
 			time.Sleep(time.Minute)

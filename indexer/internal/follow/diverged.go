@@ -46,7 +46,7 @@ func (t *trip) judge(ctx context.Context, failure error) error {
 				remote.ErrMissingLogs, at.Anchor.Number, mismatch.Block-1, t.node)
 		}
 	}
-	t.config.Logger.Error("a tree has diverged: its contract's root is not that of its leaves", "tree", t.tree.Name().String(), "event", mismatch.String())
+	t.config.Logger.Error("a tree has diverged: its contract's root is wrong, unless every endpoint withholds a log", "tree", t.tree.Name().String(), "event", mismatch.String())
 	t.retries, t.retryAt = 0, time.Now().Add(t.rotationPause())
 	return t.commit(Batch{Note: func(p *Position) { p.Diverged = mismatch.Divergence }})
 }

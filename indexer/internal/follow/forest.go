@@ -105,6 +105,8 @@ type forest struct {
 	// The rotation goes on after this tree, at this time.
 	compared  *remote.Name
 	compareAt time.Time
+	// readOnce means that the logs of the followed block have been asked for only once.
+	readOnce bool
 	// withheld counts the rounds in a row that could not read the last cursor's block.
 	withheld int
 }

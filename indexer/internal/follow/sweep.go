@@ -23,6 +23,7 @@ const (
 	// A sweep of more blocks than this is a catch-up, after which every tree is compared.
 	catchUpBlocks = 1000
 	// Logs often trail the head. So a sweep reads this many blocks again, which most endpoints allow in the same query.
+	// If no block follows, the next round does that alone.
 	overlap = 4
 )
 
@@ -35,10 +36,11 @@ type swath struct {
 
 // sweep reads all logs up to the followed block, and gives each tree its own.
 func (r *round) sweep(ctx context.Context, p Progress) (_ Progress, err error) {
-	if p, err = r.start(ctx, p); err != nil || p.NextBlock > r.goal.Number {
+	if p, err = r.start(ctx, p); err != nil || p.NextBlock > r.goal.Number && !r.forest.readOnce {
 		return p, err
 	}
-	blocks := rpc.Range{First: p.NextBlock, Last: r.goal.Number}
+	r.forest.readOnce = p.NextBlock <= r.goal.Number
+	blocks := rpc.Range{First: min(p.NextBlock, r.goal.Number), Last: r.goal.Number}
 	if blocks.Width() > catchUpBlocks {
 		r.compareAnew(&p)
 	} else {
