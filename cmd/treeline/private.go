@@ -23,8 +23,8 @@ func hiding(c *cli.Context, indexer *client.Client) (_ *client.Client, hidden bo
 		return indexer, false, nil
 	case text == "all":
 		count = client.All
-	case err != nil || bits.OnesCount64(count) != 1:
-		return nil, false, misuse(c, fmt.Sprintf("--hide-among: %q is neither a power of two nor all", text))
+	case err != nil || bits.OnesCount64(count) != 1 || count == 1:
+		return nil, false, misuse(c, fmt.Sprintf("--hide-among: %q is neither a power of two nor all, or is 1 and hides nothing", text))
 	case c.String("leaf") != "" && count < client.All:
 		return nil, false, misuse(c, "a leaf's value does not say which set holds it: give its INDEX, or --hide-among all")
 	}

@@ -18,7 +18,7 @@ import (
 const All uint64 = 1 << subtree.MaxHeight
 
 // HideAmong returns a client whose proofs do not tell the indexer which leaf they are of. It fetches
-// the aligned set of count slots that holds the leaf, and makes the proof itself. count is a power of two, or All.
+// the aligned set of count slots that holds the leaf, and makes the proof itself. count is a power of two from 2 up, or All.
 //
 // ProofByLeaf then needs All, and the indices of Proofs must be in one set. Do not ask again because
 // a slot is removed or unfilled, or a leaf unknown: that would tell the indexer. Use MinBlock instead.
@@ -66,6 +66,8 @@ func subtreeFor(count uint64, indices []uint64, leaf *field.Element) (subtree.Qu
 	switch {
 	case bits.OnesCount64(count) != 1:
 		return query, fmt.Errorf("cannot hide among %d slots: that is not a power of two", count)
+	case count == 1:
+		return query, errors.New("a set of one slot hides nothing")
 	case count >= All:
 		return query, nil
 	case leaf != nil:

@@ -21,13 +21,8 @@ func (e *Endpoint) outwaitQuota(ctx context.Context, method string, use func(con
 		e.shut.Store(&refusal)
 		return refusal
 	}
-	if err := e.Try(ctx, nil, "eth_getBlockByNumber", "latest", false); err == nil {
-		if e.attempt(ctx, method, use) == nil { // the quota may have been refilled just now
-			return nil
-		}
-		return refusal
-	} else if !Refused(err) {
-		return refusal
+	if shut, err := e.stillShut(ctx, method, use, refusal); !shut {
+		return err
 	}
 	e.shut.Store(&refusal)
 	if slices.ContainsFunc(e.pool.endpoints, func(other *Endpoint) bool { return other.shut.Load() == nil }) {
@@ -37,11 +32,22 @@ func (e *Endpoint) outwaitQuota(ctx context.Context, method string, use func(con
 	e.pool.waiters.Add(1)
 	defer e.pool.waiters.Add(-1)
 	for pause := quotaPause / 8; time.Now().Before(deadline) && Sleep(ctx, pause) == nil; pause = min(2*pause, quotaPause) {
-		if err := e.attempt(ctx, method, use); !Refused(err) {
+		if shut, err := e.stillShut(ctx, method, use, refusal); !shut {
 			return err
 		}
 	}
 	return refusal
+}
+
+// stillShut reports whether even the latest block is refused. If it is not, err is the call's last word.
+func (e *Endpoint) stillShut(ctx context.Context, method string, use func(connection) error, refusal error) (shut bool, err error) {
+	if err := e.Try(ctx, nil, "eth_getBlockByNumber", "latest", false); err != nil {
+		return Refused(err), refusal
+	}
+	if e.attempt(ctx, method, use) == nil { // the quota may have been refilled just now
+		return false, nil
+	}
+	return false, refusal
 }
 
 // Waiting returns why calls are held up, while every endpoint refuses everything.

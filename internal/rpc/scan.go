@@ -129,7 +129,7 @@ func (s *scanner) launch(ctx context.Context) {
 		case s.worthSifting(part, w):
 			s.sift(ctx, part, w.safe())
 		case !s.venturing:
-			s.read(ctx, part, w.blocks, w.blocks > w.good)
+			s.read(ctx, part, w.blocks, min(w.blocks, part.Blocks.Width()) > w.good)
 		case w.good > 0:
 			s.read(ctx, part, w.safe(), false)
 		}

@@ -25,7 +25,12 @@ function heightOf(hideAmong: number | "all"): number {
   throw new TreelineError("bad_argument", 'hideAmong must be a power of two from 2 to 2^32, or "all"');
 }
 
+const OPTIONS = ["index", "leaf", "format", "hideAmong", "version", "root", "minBlock", "signal"];
+
 function check(options: ProofOptions) {
+  // A misspelt hideAmong must not reveal the leaf.
+  const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
+  if (unknown !== undefined) throw new TreelineError("bad_argument", `there is no option ${unknown}`);
   const { format = "treeline", hideAmong } = options;
   const index = countArgument("index", options.index);
   const leaf = elementArgument("leaf", options.leaf);

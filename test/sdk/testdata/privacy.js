@@ -35,6 +35,7 @@ export async function badOptionsSendNothing({ tree, through }) {
     ...[0, 1, 3, -2, 2 ** 33, "4096", "ALL", null, false, Number.NaN].map((hideAmong) => ["bad_argument", { index: 1, hideAmong }]),
     ...[{}, { index: -1 }, { index: 0.5 }, { leaf: "1" }, { leaf: 1n << 255n }].map((options) => ["bad_argument", options]),
     ["bad_argument", { index: 1, format: "toString" }],
+    ["bad_argument", { index: 1, hideamong: 4 }],
   ];
   for (const [code, options] of cases) {
     await fails(tree.proof(options), code, Object.values(options).join());
