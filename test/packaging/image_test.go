@@ -11,6 +11,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -92,8 +93,11 @@ func (c *container) command(args ...string) *exec.Cmd {
 
 // tryImage starts a replica from the image's files, as docs/install.md does.
 func tryImage(t *testing.T, archive string) {
+	if runtime.GOOS != "linux" {
+		t.Skip("the image holds a Linux binary")
+	}
 	if _, err := os.Stat(certificates); err != nil {
-		t.Skip("the image is laid out on a Linux like Debian:", err)
+		t.Fatal("install ca-certificates:", err)
 	}
 	c, entry := newContainer(t, archive), words(t, "ENTRYPOINT")
 	program := must.Get(elf.Open(filepath.Join(c.root, entry[0])))
