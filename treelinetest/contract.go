@@ -25,7 +25,7 @@ type Contract struct {
 	abi   abi.ABI
 }
 
-// Hasher deploys the Poseidon contract that FrontierTree's constructor asks for.
+// Hasher deploys the Poseidon contract that a tree's constructor asks for.
 func (c *Chain) Hasher() common.Address {
 	c.t.Helper()
 	return c.create("the hasher", abi.ABI{}, common.FromHex(bindings.HasherMetaData.Bin)).Address

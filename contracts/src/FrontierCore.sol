@@ -2,12 +2,11 @@
 pragma solidity ^0.8.23;
 
 import {Frontier, MAX_DEPTH} from "./Frontier.sol";
-import {FrontierTree} from "./FrontierTree.sol";
-import {MAX_HISTORY, RootHistory} from "./RootHistory.sol";
+import {RootHistory} from "./RootHistory.sol";
 
-/// @notice What every form of the tree does: it changes the frontier, records the root, and logs the change.
-/// @dev `FrontierTree` and `FrontierTreeUpgradeable` differ only in where they keep the store and the settings, and
-/// they document these functions. The events are declared in `FrontierTree`, since heirs name them there.
+/// @notice What every form of the tree does: it changes the frontier, and records the root.
+/// @dev `TreeBase` documents these functions. A change returns what its event needs. If this library emitted it, it would
+/// have to import `FrontierTree`, where heirs name the events, and every base would share that file's warnings.
 library FrontierCore {
     using Frontier for Frontier.Tree;
     using RootHistory for RootHistory.Ring;
@@ -31,31 +30,32 @@ library FrontierCore {
     /// @notice The zero value of a lean tree must be 0.
     error LeanZeroValue(uint256 zeroValue);
 
-    /// @dev Call it once, before anything else, with a shape that has passed `Frontier.checkShape`.
+    /// @dev Call it once, before anything else, with a shape that has passed `Frontier.checkShape`, and a history size
+    /// of at most `MAX_HISTORY`.
     function start(Store storage self, Settings memory settings) internal {
         Frontier.Shape memory shape = settings.shape;
-        if (settings.historySize > MAX_HISTORY) revert FrontierTree.HistoryTooLarge(settings.historySize, MAX_HISTORY);
         if (settings.lean && shape.zeroValue != 0) revert LeanZeroValue(shape.zeroValue);
         _recordRoot(self, settings, shape.depth - 1);
-        // forge-lint: disable-next-line(unsafe-typecast) the depth is at most 32
-        emit FrontierTree.TreeCreated(uint8(shape.depth), shape.zeroValue);
     }
 
-    function insert(Store storage self, Settings memory settings, uint256 leaf) internal returns (uint256) {
-        (uint64 index, uint256 lowestPeak) = self.tree.append(settings.shape, leaf);
-        uint256[] memory leaves = new uint256[](1);
+    function insert(Store storage self, Settings memory settings, uint256 leaf)
+        internal
+        returns (uint64 index, uint256[] memory leaves, uint256 root)
+    {
+        uint256 lowestPeak;
+        (index, lowestPeak) = self.tree.append(settings.shape, leaf);
+        leaves = new uint256[](1);
         leaves[0] = leaf;
-        emit FrontierTree.LeavesInserted(self.tree.version, index, leaves, _recordRoot(self, settings, lowestPeak));
-        return index;
+        root = _recordRoot(self, settings, lowestPeak);
     }
 
     function insertMany(Store storage self, Settings memory settings, uint256[] memory leaves)
         internal
-        returns (uint256)
+        returns (uint64 index, uint256 root)
     {
-        (uint64 index, uint256 lowestPeak) = self.tree.appendMany(settings.shape, leaves);
-        emit FrontierTree.LeavesInserted(self.tree.version, index, leaves, _recordRoot(self, settings, lowestPeak));
-        return index;
+        uint256 lowestPeak;
+        (index, lowestPeak) = self.tree.appendMany(settings.shape, leaves);
+        root = _recordRoot(self, settings, lowestPeak);
     }
 
     function update(
@@ -65,11 +65,9 @@ library FrontierCore {
         uint256 oldLeaf,
         uint256 newLeaf,
         uint256[] memory siblings
-    ) internal {
-        siblings = _first(self.tree.update(settings.shape, index, oldLeaf, newLeaf, siblings), siblings);
-        uint256 root = _recordRoot(self, settings, 0);
-        // forge-lint: disable-next-line(unsafe-typecast) index is below the size
-        emit FrontierTree.LeafUpdated(self.tree.version, uint64(index), oldLeaf, newLeaf, siblings, root);
+    ) internal returns (uint256[] memory checked, uint256 root) {
+        checked = _first(self.tree.update(settings.shape, index, oldLeaf, newLeaf, siblings), siblings);
+        root = _recordRoot(self, settings, 0);
     }
 
     function remove(
@@ -78,11 +76,9 @@ library FrontierCore {
         uint256 index,
         uint256 leaf,
         uint256[] memory siblings
-    ) internal {
-        siblings = _first(self.tree.remove(settings.shape, index, leaf, siblings), siblings);
-        uint256 root = _recordRoot(self, settings, 0);
-        // forge-lint: disable-next-line(unsafe-typecast) index is below the size
-        emit FrontierTree.LeafRemoved(self.tree.version, uint64(index), leaf, siblings, root);
+    ) internal returns (uint256[] memory checked, uint256 root) {
+        checked = _first(self.tree.remove(settings.shape, index, leaf, siblings), siblings);
+        root = _recordRoot(self, settings, 0);
     }
 
     function refill(
@@ -91,11 +87,9 @@ library FrontierCore {
         uint256 index,
         uint256 leaf,
         uint256[] memory siblings
-    ) internal {
-        siblings = _first(self.tree.refill(settings.shape, index, leaf, siblings), siblings);
-        uint256 root = _recordRoot(self, settings, 0);
-        // forge-lint: disable-next-line(unsafe-typecast) index is below the size
-        emit FrontierTree.LeafUpdated(self.tree.version, uint64(index), settings.shape.zeroValue, leaf, siblings, root);
+    ) internal returns (uint256[] memory checked, uint256 root) {
+        checked = _first(self.tree.refill(settings.shape, index, leaf, siblings), siblings);
+        root = _recordRoot(self, settings, 0);
     }
 
     function counters(Store storage self) internal view returns (uint64 version, uint64 size) {

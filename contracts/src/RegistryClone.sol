@@ -26,10 +26,10 @@ contract RegistryClone is FrontierTreeUpgradeable, AccessControl, Multicall {
     }
 
     /// @notice Sets up a new clone. Only the factory may, so nobody can take over the contract that clones run.
-    function initialize(address admin, TreeParams calldata params) external {
+    function initialize(address admin, TreeParams calldata params, address zeros) external {
         if (msg.sender != FACTORY) revert NotTheFactory(msg.sender);
         if (admin == address(0)) revert NoAdmin();
-        _initializeTree(params);
+        _initializeTreeSharingZeros(params, zeros);
         _grantRole(DEFAULT_ADMIN_ROLE, admin);
         _grantRole(INSERTER_ROLE, admin);
         _grantRole(EDITOR_ROLE, admin);

@@ -52,9 +52,9 @@ contract DeploymentTest {
         RegistryClone implementation = RegistryClone(VM.computeCreateAddress(address(factory), 1));
         bytes memory reason = abi.encodeWithSelector(RegistryClone.NotTheFactory.selector, this);
         VM.expectRevert(reason);
-        clone.initialize(address(this), params);
+        clone.initialize(address(this), params, address(0));
         VM.expectRevert(reason);
-        implementation.initialize(address(this), params);
+        implementation.initialize(address(this), params, address(0));
     }
 
     function test_deterministicAddressBindsEveryArgument() public {
@@ -84,6 +84,23 @@ contract DeploymentTest {
         for (uint8 depth = 1; depth <= 32; ++depth) {
             Registry clone = Registry(factory.create(ADMIN, treeParams(depth, 0, poseidon, 4)));
             VM.assertEq(clone.root(), new Registry(depth, 0, poseidon, 4, 60).root());
+        }
+    }
+
+    function test_onlyClonesOfOneShapeShareTheirZeros() public {
+        uint8[5] memory depths = [3, 32, 3, 3, 3];
+        uint8[5] memory zeroValues = [7, 7, 8, 7, 7];
+        address[5] memory hashers = [poseidon, poseidon, poseidon, poseidon, address(deployTreelineHasher())];
+        uint8[5] memory contractsMade = [2, 2, 2, 1, 2];
+        for (uint256 i; i < depths.length; ++i) {
+            uint256 nonce = VM.getNonce(address(factory));
+            Registry clone =
+                Registry(factory.create(address(this), treeParams(depths[i], zeroValues[i], hashers[i], 4)));
+            VM.assertEq(VM.getNonce(address(factory)) - nonce, contractsMade[i]);
+            Registry registry = new Registry(depths[i], zeroValues[i], poseidon, 4, 60);
+            VM.assertEq(clone.root(), registry.root());
+            VM.assertEq(clone.insert(1), registry.insert(1));
+            VM.assertEq(clone.root(), registry.root());
         }
     }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.23;
 
+import {FixedTree} from "../src/FixedTree.sol";
 import {Frontier} from "../src/Frontier.sol";
 import {FrontierTree} from "../src/FrontierTree.sol";
 import {FrontierTreeUpgradeable} from "../src/FrontierTreeUpgradeable.sol";
@@ -40,6 +41,24 @@ contract Strict is LeanTree {
     }
 }
 
+contract Open is FixedTree {
+    constructor(uint8 depth_, uint256 zero, address poseidon, uint16 history)
+        FixedTree(depth_, zero, poseidon, history, 60)
+    {}
+
+    function insertMany(uint256[] calldata leaves) external returns (uint256) {
+        return _insertMany(leaves);
+    }
+
+    function remove(uint256 index, uint256 leaf, uint256[] calldata siblings) external {
+        _remove(index, leaf, siblings);
+    }
+
+    function refill(uint256 index, uint256 leaf, uint256[] calldata siblings) external {
+        _refillRemovedLeaf(index, leaf, siblings);
+    }
+}
+
 /// @notice What only an heir can do.
 contract HeirsTest is Fixture {
     uint256 private constant ZERO = 99;
@@ -54,6 +73,24 @@ contract HeirsTest is Fixture {
                 assertInStep();
             }
             assertProofs();
+        }
+    }
+
+    function test_fixedTreeKeepsInStep() public {
+        for (uint16 historySize; historySize < 2; ++historySize) {
+            deploy(3, ZERO, historySize);
+            VM.expectEmit();
+            emit FrontierTree.TreeCreated(3, ZERO);
+            registry = Registry(address(new Open(3, ZERO, address(poseidon), historySize)));
+            assertInStep();
+            fill(6);
+            remove(1);
+            remove(4);
+            refill(1, 50);
+            assertInStep();
+            assertProofs();
+            VM.assertEq(registry.historySize(), historySize);
+            VM.assertFalse(registry.isLeanTree());
         }
     }
 

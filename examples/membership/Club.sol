@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.27;
 
-import {FrontierTree} from "treeline-contracts/src/FrontierTree.sol";
+import {FixedTree} from "treeline-contracts/src/FixedTree.sol";
 
 struct Groth16Proof {
     uint256[2] a;
@@ -20,7 +20,7 @@ interface IVerifier {
 }
 
 /// @notice Each member may post one anonymous message on each topic. An example: it has had no outside audit.
-contract Club is FrontierTree {
+contract Club is FixedTree {
     uint8 private constant CIRCUIT_DEPTH = 6;
     uint16 private constant ROOTS_KEPT = 32;
 
@@ -37,7 +37,7 @@ contract Club is FrontierTree {
     error InvalidProof();
 
     constructor(address poseidon, IVerifier verifier, uint32 ttl)
-        FrontierTree(CIRCUIT_DEPTH, 0, poseidon, ROOTS_KEPT, ttl)
+        FixedTree(CIRCUIT_DEPTH, 0, poseidon, ROOTS_KEPT, ttl)
     {
         VERIFIER = verifier;
     }

@@ -26,9 +26,10 @@ func (b *bench) cloneRows() []row {
 	cloned, own := b.leanCosts(lean, b.model.Leaves), b.leanCosts(b.leanRegistry(history), b.model.Leaves)
 
 	return []row{
-		{work: "deploy the factory, once a chain", gas: factory.deployment, maxGas: bounds{4_090_000, 29_140_000}},
+		{work: "deploy the factory, once a chain", gas: factory.deployment, maxGas: bounds{4_490_000, 32_050_000}},
 		{"`create`", fixed.deployment, bounds{245_000, 999_000}, "`Registry`", b.eager.deployment, ratios{}},
-		{"`create`, with a zero value other than 0", create(false, 1).deployment, bounds{758_000, 3_290_000}, "`Registry`", b.eager.deployment, ratios{}},
+		{"`create`, with a zero value other than 0: the first", create(false, 1).deployment, bounds{713_000, 2_820_000}, "`Registry`", b.eager.deployment, ratios{}},
+		{"the same: each later one", create(false, 1).deployment, bounds{296_000, 1_228_000}, "`Registry`", b.eager.deployment, ratios{}},
 		{"`create`, lean", lean.deployment, bounds{212_500, 877_000}, "`LeanRegistry`", own.deployment, ratios{}},
 		{"insert", insert, bounds{285_500, 310_000}, "`Registry`", ownInsert, ratios{}},
 		{"insert, lean", cloned.insert, bounds{116_000, 140_000}, "`LeanRegistry`", own.insert, ratios{}},

@@ -45,17 +45,23 @@ remappings = ["treeline-contracts/=%s/", "@openzeppelin/contracts/=node_modules/
 `, folder)
 }
 
-// test runs the project's tests against the package in folder, with one of the pinned compilers. A warning fails them,
-// but for the one that the manual tells users to ignore.
+// test runs the project's tests against the package in folder, with one of the pinned compilers. Any warning fails the
+// heirs. A Registry needs the setting that the manual gives for FrontierTree.
 func (p project) test(folder, config, compiler string) (report string) {
 	wantText(p.t, filepath.Join(p.dir, folder, "bytecode/Poseidon.json"), bindings.HasherMetaData.Bin)
-	config = fmt.Sprintf("[profile.default]\nignored_error_codes = [\"license\", \"code-size\", \"init-code-size\", 2519]\nfs_permissions = [{ access = \"read\", path = \"%s/bytecode\" }]\n%s", folder, config)
-	must.Do(os.WriteFile(filepath.Join(p.dir, "foundry.toml"), []byte(config), 0o600))
-	report = checkout.Run(p.t, p.dir, "env", "PACKAGE="+folder, "SOLC_PACKAGE="+compiler,
-		checkout.Path("bin/forge"), "test", "--deny", "warnings", "--offline", "--use", checkout.Path("contracts/scripts/solc.js"))
-	if !strings.Contains(report, "3 tests passed, 0 failed") {
-		p.t.Errorf("forge printed:\n%s", report)
+	run := func(setting string, passed int, args ...string) {
+		toml := fmt.Sprintf("[profile.default]\n%s\nfs_permissions = [{ access = \"read\", path = \"%s/bytecode\" }]\n%s", setting, folder, config)
+		must.Do(os.WriteFile(filepath.Join(p.dir, "foundry.toml"), []byte(toml), 0o600))
+		report = checkout.Run(p.t, p.dir, "env", append([]string{
+			"PACKAGE=" + folder, "SOLC_PACKAGE=" + compiler,
+			checkout.Path("bin/forge"), "test", "--deny", "warnings", "--offline", "--use", checkout.Path("contracts/scripts/solc.js"),
+		}, args...)...)
+		if !strings.Contains(report, fmt.Sprint(passed, " tests passed, 0 failed")) {
+			p.t.Errorf("forge printed:\n%s", report)
+		}
 	}
+	run("", 2, "--skip", "Registry.t.sol")
+	run(`ignored_error_codes = ["license", "code-size", "init-code-size", 2519]`, 3)
 	return report
 }
 
@@ -114,6 +120,13 @@ optimizer = true`, "solc")
 
 	if remappings := checkout.Run(t, p.dir, checkout.Path("bin/forge"), "remappings"); strings.Contains(remappings, "node_modules") {
 		t.Errorf("the project inherits remappings into a folder that it lacks:\n%s", remappings)
+	}
+}
+
+func TestBothBasesOfFixedDepthHaveOneABI(t *testing.T) {
+	wantABI := must.Get(os.ReadFile(checkout.Path("contracts/abi/FrontierTree.json")))
+	if got := must.Get(os.ReadFile(checkout.Path("contracts/abi/FixedTree.json"))); string(got) != string(wantABI) {
+		t.Errorf("FixedTree has another ABI than FrontierTree:\n%s", got)
 	}
 }
 

@@ -112,7 +112,7 @@ ${deployable("leanRegistry", "LeanRegistry")}
 );
 
 // These are committed, so that `npm pack` needs no build.
-for (const contract of ["FrontierTree", "LeanRegistry", "Poseidon", "Registry", "RegistryFactory", "RegistryWithAdmin"]) {
+for (const contract of ["FixedTree", "FrontierTree", "LeanRegistry", "Poseidon", "Registry", "RegistryFactory", "RegistryWithAdmin"]) {
   writeJson(`contracts/abi/${contract}.json`, artifact(contract).abi);
 }
 for (const [file, contract] of Object.entries({ Poseidon: "PoseidonLibrary", RegistryFactory: "RegistryFactory" })) {

@@ -16,6 +16,7 @@ interface Vm {
     function expectRevert(bytes calldata data) external;
     function getBlockTimestamp() external view returns (uint256);
     function getCode(string calldata artifact) external view returns (bytes memory);
+    function getNonce(address account) external view returns (uint64);
     function load(address target, bytes32 slot) external view returns (bytes32);
     function mockCall(address callee, bytes calldata prefix, bytes calldata answer) external;
     function mockCallRevert(address callee, bytes calldata prefix, bytes calldata reason) external;

@@ -1,18 +1,17 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.23;
 
-import {FrontierTree} from "treeline-contracts/src/FrontierTree.sol";
+import {FixedTree} from "treeline-contracts/src/FixedTree.sol";
 import {FrontierTreeUpgradeable, TreeParams} from "treeline-contracts/src/FrontierTreeUpgradeable.sol";
 import {LeanTree} from "treeline-contracts/src/LeanTree.sol";
-import {Registry} from "treeline-contracts/src/Registry.sol";
 
 interface Vm {
     function envString(string calldata name) external view returns (string memory);
     function deployCode(string calldata artifact) external returns (address);
 }
 
-contract Pair is FrontierTree {
-    constructor(address poseidon) FrontierTree(1, 0, poseidon, 4, 1 hours) {}
+contract Pair is FixedTree {
+    constructor(address poseidon) FixedTree(1, 0, poseidon, 4, 1 hours) {}
 
     function join(uint256 commitment) external {
         _insert(commitment);
@@ -40,18 +39,20 @@ contract UpgradeablePair is FrontierTreeUpgradeable {
     }
 }
 
-contract ConsumerTest {
+abstract contract WithHasher {
     Vm private constant VM = Vm(address(uint160(uint256(keccak256("hevm cheat code")))));
     /// circomlib's Poseidon of 1 and 2.
-    uint256 private constant ROOT = 0x115cc0f5e7d690413df64c6b9662e9cf2a3617f2743245519e19607a4417189a;
+    uint256 internal constant ROOT = 0x115cc0f5e7d690413df64c6b9662e9cf2a3617f2743245519e19607a4417189a;
 
-    address private poseidon;
+    address internal poseidon;
 
     function setUp() external {
         poseidon = VM.deployCode(string.concat(VM.envString("PACKAGE"), "/bytecode/Poseidon.json"));
     }
+}
 
-    function testInheritsFrontierTree() external {
+contract ConsumerTest is WithHasher {
+    function testInheritsFixedTree() external {
         Pair pair = new Pair(poseidon);
         pair.join(1);
         pair.join(2);
@@ -63,12 +64,5 @@ contract ConsumerTest {
         UpgradeablePair pair = new UpgradeablePair();
         pair.initialize(poseidon);
         require(pair.root() == ROOT, "wrong root");
-    }
-
-    function testDeploysRegistry() external {
-        Registry registry = new Registry(1, 0, poseidon, 4, 1 hours);
-        registry.insert(1);
-        registry.insert(2);
-        require(registry.root() == ROOT, "wrong root");
     }
 }
