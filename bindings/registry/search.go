@@ -43,14 +43,12 @@ func (b *batch) scan(ctx context.Context, e *rpc.Endpoint, d *delivery, until, l
 	if before := b.pending.Before; before != nil {
 		first = before.Version + 1
 	}
-	for next := b.pending.Head - min(b.pending.Head, reorgMargin); next <= until && !seen[last]; {
-		logs, blocks, err := e.Logs(ctx, b.job.changeFilter(), until, func(width uint64) rpc.Range {
-			return rpc.Range{First: next, Last: min(next+width-1, until)}
-		})
+	since := rpc.Range{First: b.pending.Head - min(b.pending.Head, reorgMargin), Last: until}
+	for page, err := range e.Pages(ctx, rpc.Scan{Filter: b.job.changeFilter(), Blocks: since, Recent: until}) {
 		if err != nil {
 			return nil, err
 		}
-		for _, log := range logs {
+		for _, log := range page.Logs {
 			if len(log.Data) < field.Size {
 				continue
 			}
@@ -60,7 +58,9 @@ func (b *batch) scan(ctx context.Context, e *rpc.Endpoint, d *delivery, until, l
 				return outcome, err
 			}
 		}
-		next = blocks.Last + 1
+		if seen[last] {
+			break
+		}
 	}
 	for version := first; version <= last; version++ {
 		if !seen[version] {
