@@ -150,6 +150,7 @@ func TestIdleTreesCostNoCallsOfTheirOwn(t *testing.T) {
 		withGroups(t, groups, func(r *rig) {
 			r.start()
 			r.converge()
+			time.Sleep(DefaultPoll / 3) // a block that came during a poll would cost more
 			r.endpoint.TakeCalls()
 			for range 120 {
 				r.Mine(1)

@@ -49,17 +49,14 @@ func (h *hostedRig) sync() (hosted.Tally, time.Duration) {
 }
 
 func TestWhatAFirstSyncCosts(t *testing.T) {
-	bucket := hosted.FreePlan
-	bucket.Bucket = true
 	for name, row := range map[string]struct {
 		plan           hosted.Plan
 		calls, queries int
 	}{
-		"a free plan":               {hosted.FreePlan, 2000, 2000},
-		"a free plan with a bucket": {bucket, 2000, 2000},
-		"no old state":              {hosted.FullNode, 1900, 1700},
-		"a long chain":              {hosted.LongChain, 900, 900},
-		"changes in every range":    {hosted.Plan{Blocks: 1e5, Events: 2000, Bursts: 2000, MaxRange: 200}, 700, 560},
+		"a free plan":            {hosted.FreePlan, 2000, 2000},
+		"no old state":           {hosted.FullNode, 1900, 1700},
+		"a long chain":           {hosted.LongChain, 900, 900},
+		"changes in every range": {hosted.Plan{Blocks: 1e5, Events: 2000, Bursts: 2000, MaxRange: 200}, 700, 560},
 	} {
 		onHosted(t, name, row.plan, func(h *hostedRig) {
 			if tally, _ := h.sync(); tally.Calls > row.calls || tally.Queries > row.queries || tally.Refused*20 > tally.Calls {

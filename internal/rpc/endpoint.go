@@ -15,23 +15,18 @@ import (
 	"github.com/treeline/treeline/internal/redact"
 )
 
-// The first retries are quick, for a stray error or a backend that lags. The last outlasts a limit per second.
-var retryPauses = []time.Duration{2 * time.Millisecond, 20 * time.Millisecond, 250 * time.Millisecond, time.Second}
-
 // Endpoint is one URL. It is safe for concurrent use.
 type Endpoint struct {
 	pool  *Pool
 	url   *url.URL
 	raw   string
-	pacer pacer
+	pacer *pacer
 
 	// lastAnswer is in Unix nanoseconds. shut is the error of a call, while all calls are refused.
 	lastAnswer atomic.Int64
 	shut       atomic.Pointer[error]
 
-	slots chan struct{} // one for each call in flight
-
-	connecting chan struct{} // a lock that can be given up on
+	connecting mutex
 	mu         sync.Mutex
 	window     window
 	connection connection // nil until its chain ID has been checked
@@ -43,8 +38,7 @@ func newEndpoint(pool *Pool, raw string) (*Endpoint, error) {
 		return nil, errors.New("it must be a URL that starts with http://, https://, ws:// or wss:// and names a host")
 	}
 	return &Endpoint{
-		pool: pool, url: u, raw: raw, pacer: pacer{ceiling: pool.config.MaxRate}, window: newWindow(),
-		slots: make(chan struct{}, pool.config.MaxInFlight), connecting: make(chan struct{}, 1),
+		pool: pool, url: u, raw: raw, pacer: newPacer(pool.config), window: newWindow(), connecting: newMutex(),
 	}, nil
 }
 
@@ -54,12 +48,12 @@ func (e *Endpoint) String() string { return redact.URL(e.raw) }
 // Call makes a call, and repeats it for a little over a second while it fails, or for longer while a quota is spent.
 // A null result is ErrNull, unless result is Nullable.
 func (e *Endpoint) Call(ctx context.Context, result any, method string, args ...any) error {
-	return e.retry(ctx, method, func(c connection) error { return e.exchange(ctx, c, result, method, args) })
+	return e.retry(ctx, request{method: method, args: args, result: result})
 }
 
 // Try is Call with one attempt, for when a refusal is likely and costs little if it is misread.
 func (e *Endpoint) Try(ctx context.Context, result any, method string, args ...any) error {
-	return e.attempt(ctx, method, func(c connection) error { return e.exchange(ctx, c, result, method, args) })
+	return e.attempt(ctx, request{method: method, args: args, result: result})
 }
 
 // Caller is Endpoint.Call or Endpoint.Try.
@@ -69,48 +63,41 @@ type Caller func(ctx context.Context, result any, method string, args ...any) er
 type Question func(call Caller) error
 
 // Answers finds out whether the endpoint answers a question that it may well refuse, without the wait that a refused Call
-// takes. A refusal counts only if it is repeated just after control, which nothing should refuse, was answered.
-func (e *Endpoint) Answers(question, control Question) (bool, error) {
-	if question(e.Try) == nil {
-		return true, nil
+// takes. A refusal counts only if it is repeated between two answers to control, which nothing should refuse.
+func (e *Endpoint) Answers(ctx context.Context, question, control Question) (bool, error) {
+	const rounds = 4
+	var met refusals
+	for {
+		err := question(e.Try)
+		if err == nil {
+			e.pacer.cured(met)
+			return true, nil
+		}
+		if !Refused(err) && met.count > 0 {
+			return false, err
+		}
+		if met.add(ctx, err); met.count == rounds || met.count > 1 && control(e.Try) == nil {
+			return false, nil
+		}
+		if err := control(e.Call); err != nil {
+			return false, err
+		}
 	}
-	if err := control(e.Call); err != nil {
-		return false, err
-	}
-	err := question(e.Try)
-	if Refused(err) {
-		return false, nil
-	}
-	return err == nil, err
 }
 
-func (e *Endpoint) retry(ctx context.Context, method string, use func(connection) error) error {
-	var seen congestion
-	defer e.pacer.enter()()
-	for tries := 1; ; tries++ {
-		err := e.attempt(ctx, method, use)
-		refusal, refused := errors.AsType[*Refusal](err)
-		switch {
-		case err == nil:
-			e.pacer.cured(seen)
-			return nil
-		case refused && refusal.Reverted() && (method == "eth_call" || method == "eth_estimateGas"):
-			return reverted{err}
-		case ctx.Err() != nil, errors.Is(err, context.DeadlineExceeded), errors.Is(err, ErrWrongChain), errors.Is(err, errTooLarge):
-			return err
-		case tries > len(retryPauses):
-			if err = fmt.Errorf("%w (asked %d times)", err, tries); refused {
-				return e.outwaitQuota(ctx, method, use, err)
-			}
-			return err
-		case refused:
-			seen = e.pacer.refused(seen)
-		}
-		if e.yields() || Sleep(ctx, retryPauses[tries-1]) != nil {
-			return err
-		}
-	}
+type request struct {
+	method string
+	args   []any
+	result any
+	// leads means that the pacer lets it pass the calls that wait for refusals to end.
+	leads bool
+	// tentative means that asking for less is the likelier cure, so only a refusal that hints at a rate is waited out.
+	tentative bool
+	// onlyConnects means that it is not sent.
+	onlyConnects bool
 }
+
+var connecting = request{method: "eth_chainId", onlyConnects: true}
 
 // yields reports whether this endpoint has asked for a long pause, and another has not.
 func (e *Endpoint) yields() bool {
@@ -118,13 +105,13 @@ func (e *Endpoint) yields() bool {
 }
 
 // attempt returns an error that names the call and the endpoint, and is free of the URL's secrets.
-func (e *Endpoint) attempt(ctx context.Context, method string, use func(connection) error) error {
+func (e *Endpoint) attempt(ctx context.Context, r request) error {
 	if e.yields() {
-		return fmt.Errorf("%s at %s: %w: it has asked for a pause", method, e, ErrUnreachable)
+		return fmt.Errorf("%s at %s: %w: it has asked for a pause", r.method, e, ErrUnreachable)
 	}
 	c, err := e.connect(ctx)
-	if err == nil {
-		err = use(c)
+	if err == nil && !r.onlyConnects {
+		err = e.exchange(ctx, c, r)
 	}
 	if err == nil {
 		return nil
@@ -132,7 +119,7 @@ func (e *Endpoint) attempt(ctx context.Context, method string, use func(connecti
 	if !Refused(err) && !errors.Is(err, ErrWrongChain) && !errors.Is(err, ErrUnreachable) {
 		err = fmt.Errorf("%w: %w", ErrUnreachable, err)
 	}
-	err = &worded{fmt.Sprintf("%s at %s: %s", method, e, oneLine(redact.Text(err.Error(), e.raw))), err}
+	err = &worded{fmt.Sprintf("%s at %s: %s", r.method, e, oneLine(redact.Text(err.Error(), e.raw))), err}
 	if ctx.Err() == nil {
 		e.pool.failures.Add(1)
 		e.pool.config.Logger.Debug("RPC call failed", "error", err)
@@ -141,27 +128,21 @@ func (e *Endpoint) attempt(ctx context.Context, method string, use func(connecti
 }
 
 // exchange sends one request when its turn has come.
-func (e *Endpoint) exchange(ctx context.Context, c connection, result any, method string, args []any) error {
-	select {
-	case e.slots <- struct{}{}:
-		defer func() { <-e.slots }()
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-	if err := e.pacer.wait(ctx); err != nil {
+func (e *Endpoint) exchange(ctx context.Context, c connection, r request) error {
+	if err := e.pacer.start(ctx, r.leads); err != nil {
 		return err
 	}
 	timeout := e.pool.config.Timeout
 	calling, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
-	err := c.call(calling, result, method, args)
+	err := c.call(calling, r.result, r.method, r.args)
 	refusal, refused := errors.AsType[*Refusal](err)
-	switch {
+	answered := err == nil || errors.Is(err, ErrNull)
+	switch e.pacer.finish(answered, refusal); {
 	case refused && refusal.retryAfter > 0:
 		e.pool.config.Logger.Info("the endpoint asks for a pause", "endpoint", e.String(), "pause", refusal.retryAfter)
-		e.pacer.hold(refusal.retryAfter)
-	case err == nil, errors.Is(err, ErrNull):
-		if e.pacer.answered(); method != "eth_chainId" { // a gateway answers that without its node
+	case answered:
+		if r.method != "eth_chainId" { // a gateway answers that without its node
 			e.lastAnswer.Store(time.Now().UnixNano())
 			e.shut.Store(nil)
 		}
@@ -176,12 +157,10 @@ func (e *Endpoint) exchange(ctx context.Context, c connection, result any, metho
 }
 
 func (e *Endpoint) connect(ctx context.Context) (connection, error) {
-	select {
-	case e.connecting <- struct{}{}:
-		defer func() { <-e.connecting }()
-	case <-ctx.Done():
-		return nil, ctx.Err()
+	if err := e.connecting.lock(ctx); err != nil {
+		return nil, err
 	}
+	defer e.connecting.unlock()
 	e.mu.Lock()
 	c := e.connection
 	e.mu.Unlock()
@@ -206,7 +185,8 @@ func (e *Endpoint) connect(ctx context.Context) (connection, error) {
 func (e *Endpoint) checkChain(ctx context.Context, c connection) error {
 	for heard := hexutil.Uint64(0); ; {
 		var served hexutil.Uint64
-		if err := e.exchange(ctx, c, &served, "eth_chainId", nil); err != nil {
+		// It must pass the calls that wait, since their leader may need the connection.
+		if err := e.exchange(ctx, c, request{method: "eth_chainId", result: &served, leads: true}); err != nil {
 			if Refused(err) { // that is no refusal of the caller's request, which was never sent
 				return &worded{err.Error(), ErrUnreachable}
 			}

@@ -69,7 +69,9 @@ func (r *Refusal) Error() string {
 }
 
 // Hurried reports a hint that waiting is more likely to help than asking for less.
-func (r *Refusal) Hurried() bool { return r.status == http.StatusTooManyRequests || r.retryAfter > 0 }
+func (r *Refusal) Hurried() bool {
+	return r.status == http.StatusTooManyRequests || r.Code == http.StatusTooManyRequests || r.retryAfter > 0
+}
 
 // Nodes give revert data bare, after a word or two, or in an object's field of the same name.
 var revertData = regexp.MustCompile(`^[A-Za-z :]*(0x([0-9a-fA-F]{2})+)$`)

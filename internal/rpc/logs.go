@@ -63,9 +63,9 @@ type Range struct{ First, Last uint64 }
 // Width counts the blocks.
 func (r Range) Width() uint64 { return r.Last - r.First + 1 }
 
-// Logs reads as many blocks as the node allows. pick chooses which, given a width,
+// widestLogs reads as many blocks as the node allows. pick chooses which, given a width,
 // and the range that was read is returned. recent is a block that the node cannot have pruned.
-func (e *Endpoint) Logs(ctx context.Context, filter Filter, recent uint64, pick func(width uint64) Range) ([]Log, Range, error) {
+func (e *Endpoint) widestLogs(ctx context.Context, filter Filter, recent uint64, pick func(width uint64) Range) ([]Log, Range, error) {
 	for before := e.currentWindow(); ; {
 		blocks := pick(e.currentWindow().blocks)
 		logs, err := e.rangeLogs(ctx, filter, blocks)
@@ -118,13 +118,10 @@ func (e *Endpoint) TryLogs(ctx context.Context, filter Filter, block uint64) ([]
 
 // rangeLogs does not repeat a refused query that is wider than any that was answered: asking for less is the likelier cure.
 func (e *Endpoint) rangeLogs(ctx context.Context, filter Filter, blocks Range) ([]Log, error) {
-	if blocks.Width() > max(e.currentWindow().good, 1) {
-		logs, err := e.logs(ctx, e.Try, filter, blocks)
-		if refusal, refused := errors.AsType[*Refusal](err); err == nil || refused && !refusal.Hurried() || errors.Is(err, context.DeadlineExceeded) {
-			return logs, err
-		}
-	}
-	return e.logs(ctx, e.Call, filter, blocks)
+	tentative := blocks.Width() > max(e.currentWindow().good, 1)
+	return e.logs(ctx, func(ctx context.Context, result any, method string, args ...any) error {
+		return e.retry(ctx, request{method: method, args: args, result: result, tentative: tentative})
+	}, filter, blocks)
 }
 
 // refusedBlock finds out why the logs of a single block are refused, and reads them by another road if there is one.
@@ -154,7 +151,7 @@ func (e *Endpoint) KeepsLogs(ctx context.Context, filter Filter, block, recent u
 			return err
 		}
 	}
-	return e.Answers(of(block), of(recent))
+	return e.Answers(ctx, of(block), of(recent))
 }
 
 func replySize(logs []Log) (size int) {

@@ -127,7 +127,7 @@ func (p *Pool) Connect(ctx context.Context, chainID uint64) error {
 		p.Close() // they were checked against another ID
 	}
 	err := p.Do(ctx, func(e *Endpoint) error {
-		err := e.retry(ctx, "eth_chainId", func(connection) error { return nil })
+		err := e.retry(ctx, connecting)
 		if errors.Is(err, ErrWrongChain) {
 			return Final(err)
 		}
@@ -142,7 +142,7 @@ func (p *Pool) Connect(ctx context.Context, chainID uint64) error {
 	var others errgroup.Group
 	for _, e := range p.Endpoints()[1:] {
 		others.Go(func() error {
-			err := e.attempt(ctx, "eth_chainId", func(connection) error { return nil })
+			err := e.attempt(ctx, connecting)
 			if err == nil || errors.Is(err, ErrWrongChain) {
 				return err
 			}

@@ -82,6 +82,9 @@ func (e *Endpoint) Pages(ctx context.Context, scan Scan) iter.Seq2[Page, error] 
 		ctx, cancel := context.WithCancel(ctx)
 		defer s.jobs.Wait()
 		defer cancel()
+		if scan.Blocks.Width() > initialWindow {
+			ctx = InBulk(ctx)
+		}
 		for s.layOut(); len(s.stretches) > 0; {
 			if first := s.stretches[0]; first.done {
 				if s.stretches = slices.Delete(s.stretches, 0, 1); !yield(first.Page, first.err) || first.err != nil {
@@ -117,7 +120,7 @@ func (s *scanner) layOut() {
 func (s *scanner) launch(ctx context.Context) {
 	w, most := s.endpoint.currentWindow(), 1
 	if w.capped() {
-		most = max(min(s.endpoint.pacer.flights(cap(s.finished)), heldBytes/max(w.lastSize, 1)), 1)
+		most = max(min(s.endpoint.pacer.flights(), heldBytes/max(w.lastSize, 1)), 1)
 	}
 	for i, held := 0, 0; i < min(len(s.stretches), lookahead*most) && s.inFlight < most && held < heldBytes; i++ {
 		switch part := s.stretches[i]; {
@@ -178,7 +181,7 @@ func (s *scanner) read(ctx context.Context, part *stretch, width uint64, venture
 		rest.asked = false
 	}
 	s.start(part, func() func() {
-		logs, read, err := s.endpoint.Logs(ctx, s.Filter, s.Recent, func(width uint64) Range {
+		logs, read, err := s.endpoint.widestLogs(ctx, s.Filter, s.Recent, func(width uint64) Range {
 			if !venture { // one query at a time looks for the cap
 				width = s.endpoint.currentWindow().safe()
 			}

@@ -77,7 +77,7 @@ func (n *Node) deploymentBlock(ctx context.Context, c *Contract, recent uint64, 
 	if !c.searched.Swap(true) && search.From > 0 {
 		c.searchFrom.Store(&search.From)
 	}
-	block, exact, err := n.earliestCode(ctx, c, recent)
+	block, exact, err := n.earliestCode(rpc.InBulk(ctx), c, recent)
 	if err == nil && !exact {
 		var first *Tree
 		if first, err = oldest(); first != nil {
@@ -111,13 +111,13 @@ func (n *Node) earliestCode(ctx context.Context, c *Contract, recent uint64) (bl
 	// Most nodes keep the state of a few blocks or of very many, and one question tells which.
 	const few = 1024
 	if recent > few {
-		if kept, err := n.endpoint.Answers(at(recent-few), at(recent)); !kept {
+		if kept, err := n.endpoint.Answers(ctx, at(recent-few), at(recent)); !kept {
 			return recent, false, unlessRefused(err)
 		}
 	}
 	exact = true
 	block, err = bisect(0, recent, func(block uint64) (bool, error) {
-		kept, err := n.endpoint.Answers(at(block), at(recent))
+		kept, err := n.endpoint.Answers(ctx, at(block), at(recent))
 		if kept && len(code) > 0 {
 			return true, nil
 		}

@@ -29,7 +29,7 @@ func (n *Node) sieveOf(recent uint64, trees ...Tree) *rpc.Sieve {
 			if expected {
 				expected = at(block)(n.endpoint.Call) == nil
 			} else {
-				expected, _ = n.endpoint.Answers(at(block), at(recent)) // if the node is away, the log query will say so
+				expected, _ = n.endpoint.Answers(ctx, at(block), at(recent)) // if the node is away, the log query will say so
 			}
 			if !expected {
 				return ""

@@ -98,7 +98,7 @@ func CheckShape(shape protocol.Shape) error {
 // only if the node answers a call that cannot revert.
 func (n *Node) caller(ctx context.Context, address common.Address) protocol.Caller {
 	return func(input []byte) (answer []byte, err error) {
-		answered, err := n.endpoint.Answers(
+		answered, err := n.endpoint.Answers(ctx,
 			func(call rpc.Caller) error {
 				return call(ctx, (*hexutil.Bytes)(&answer), "eth_call", message(address, input), Latest)
 			},

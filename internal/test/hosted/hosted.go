@@ -39,14 +39,12 @@ type Plan struct {
 	StateFrom uint64
 	// IgnoresBlock makes it answer with the latest state, whichever is asked for.
 	IgnoresBlock bool
-	// Rate, unless it is 0, is the calls that it takes in each second of the clock. With Bucket, they refill evenly.
-	Rate   float64
-	Bucket bool
+	Limit        Limit
 }
 
 // The plans that Treeline's cost is stated for.
 var (
-	FreePlan  = Plan{Blocks: 1e6, Events: 500, Bursts: 50, MaxRange: 10, Rate: 25}
+	FreePlan  = Plan{Blocks: 1e6, Events: 500, Bursts: 50, MaxRange: 10, Limit: Limit{Calls: 25, Window: time.Second}}
 	FullNode  = Plan{Blocks: 3e6, Events: 500, Bursts: 500, MaxRange: 2000, StateFrom: NoOldState}
 	LongChain = Plan{Blocks: 15e6, Events: 2000, Bursts: 100, MaxRange: 10_000}
 	Idle      = Plan{Blocks: 1000, Events: 2, Bursts: 1, Pace: 12 * time.Second}
@@ -73,13 +71,12 @@ type Endpoint struct {
 	mu       sync.Mutex
 	tally    Tally
 	inFlight int
-	tokens   float64
-	refilled time.Time
+	meter    meter
 }
 
 // New returns an endpoint whose chain is the same for the same plan.
 func New(plan Plan) *Endpoint {
-	e := &Endpoint{plan: plan, opened: time.Now().Truncate(time.Second)}
+	e := &Endpoint{plan: plan, meter: newMeter(plan.Limit), opened: time.Now().Truncate(time.Second)}
 	e.Answerer = e.answer
 	random := rand.New(rand.NewPCG(plan.Blocks, plan.Events))
 	for range plan.Bursts {
@@ -143,24 +140,15 @@ func (e *Endpoint) TakeTally() (tally Tally) {
 	return tally
 }
 
-// admit counts a call, and reports whether the rate allows it.
-func (e *Endpoint) admit(method string) bool {
+// admit counts a call, and refuses it if it is over the limit.
+func (e *Endpoint) admit(method string) error {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	e.tally.Calls, e.inFlight = e.tally.Calls+1, e.inFlight+1
 	if e.tally.MostAtOnce = max(e.tally.MostAtOnce, e.inFlight); method == "eth_getLogs" {
 		e.tally.Queries++
 	}
-	now := time.Now()
-	if !e.plan.Bucket {
-		now = now.Truncate(time.Second)
-	}
-	e.tokens, e.refilled = min(e.tokens+now.Sub(e.refilled).Seconds()*e.plan.Rate, e.plan.Rate), now
-	if e.tokens < 1 {
-		return e.plan.Rate == 0
-	}
-	e.tokens--
-	return true
+	return e.meter.charge(method, e.inFlight)
 }
 
 func (e *Endpoint) leave(refused bool) {

@@ -3,7 +3,6 @@ package hosted
 import (
 	"encoding/json"
 	"math/big"
-	"net/http"
 	"time"
 
 	"github.com/ethereum/go-ethereum/common"
@@ -22,10 +21,10 @@ func param[T any](raw json.RawMessage) (value T) {
 }
 
 func (e *Endpoint) answer(method string, params []json.RawMessage) (result any, err error) {
-	admitted := e.admit(method)
+	refusal := e.admit(method)
 	defer func() { e.leave(err != nil) }()
-	if time.Sleep(e.plan.RoundTrip); !admitted {
-		return nil, &simchain.Error{Code: 429, Message: "too many requests", Status: http.StatusTooManyRequests}
+	if time.Sleep(e.plan.RoundTrip); refusal != nil {
+		return nil, refusal
 	}
 	switch method {
 	case "eth_chainId":
