@@ -25,7 +25,7 @@ func hiding(c *cli.Context, indexer *client.Client) (_ *client.Client, hidden bo
 		count = client.All
 	case err != nil || bits.OnesCount64(count) != 1 || count == 1:
 		return nil, false, misuse(c, fmt.Sprintf("--hide-among: %q is neither a power of two nor all, or is 1 and hides nothing", text))
-	case c.String("leaf") != "" && count < client.All:
+	case c.String("leaf") != "" && c.NArg() == 0 && count < client.All:
 		return nil, false, misuse(c, "a leaf's value does not say which set holds it: give its INDEX, or --hide-among all")
 	}
 	return indexer.HideAmong(count), true, nil

@@ -43,6 +43,9 @@ export async function connect<Lean extends boolean = boolean>(
   const asked = tree === undefined ? { address: undefined, id: undefined } : parseName(tree);
   if (!asked) throw new TreelineError("bad_argument", "tree must be ADDRESS, ADDRESS:ID or ID, with a decimal ID");
   if (!(timeout > 0)) throw new TreelineError("bad_argument", "timeout must be more than 0");
+  if (!/^(https?:\/\/[^?#]+|[./][^?#]*|)$/i.test(String(url))) {
+    throw new TreelineError("bad_argument", "the URL must start with http://, https:// or /, and have no ? or #");
+  }
   const v1 = `${String(url).replace(/\/+$/, "")}/v1/`;
   const endpointOf = (name?: string) => ({ base: name === undefined ? v1 : `${v1}trees/${name}/`, fetch, timeout });
 

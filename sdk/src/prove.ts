@@ -20,14 +20,17 @@ export type ProofOptions<F extends Format = Format> = ReadOptions &
 const MAX_HEIGHT = 32;
 
 function heightOf(hideAmong: number | "all"): number {
-  const height = hideAmong === "all" ? MAX_HEIGHT : Math.round(Math.log2(hideAmong));
+  const height = hideAmong === "all" ? MAX_HEIGHT : Math.round(Math.log2(Number(hideAmong)));
   if (hideAmong === "all" || (2 ** height === hideAmong && height >= 1 && height <= MAX_HEIGHT)) return height;
-  throw new TreelineError("bad_argument", 'hideAmong must be a power of two from 2 to 2^32, or "all"');
+  throw new TreelineError("bad_argument", 'hideAmong must be "all", or a number that is a power of two from 2 to 2^32');
 }
 
 const OPTIONS = ["index", "leaf", "format", "hideAmong", "version", "root", "minBlock", "signal"];
 
 function check(options: ProofOptions) {
+  if (typeof options !== "object" || options === null) {
+    throw new TreelineError("bad_argument", "give an object, such as { index: 0 }");
+  }
   // A misspelt hideAmong must not reveal the leaf.
   const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
   if (unknown !== undefined) throw new TreelineError("bad_argument", `there is no option ${unknown}`);

@@ -32,7 +32,7 @@ export async function requestsAreTheSameForAnyLeafOfASet({ through }) {
 export async function badOptionsSendNothing({ tree, through }) {
   const cases = [
     ["cannot_hide", { leaf: leafAt(1), hideAmong: 4096 }],
-    ...[0, 1, 3, -2, 2 ** 33, "4096", "ALL", null, false, Number.NaN].map((hideAmong) => ["bad_argument", { index: 1, hideAmong }]),
+    ...[0, 1, 3, -2, 2 ** 33, "4096", 4n, "ALL", null, false, Number.NaN].map((hideAmong) => ["bad_argument", { index: 1, hideAmong }]),
     ...[{}, { index: -1 }, { index: 0.5 }, { leaf: "1" }, { leaf: 1n << 255n }].map((options) => ["bad_argument", options]),
     ["bad_argument", { index: 1, format: "toString" }],
     ["bad_argument", { index: 1, hideamong: 4 }],

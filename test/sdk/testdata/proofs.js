@@ -57,6 +57,8 @@ export async function connectChecksTheTree({ url, address, tree, lean, states })
   equal([status.contract, status.kind, status.size, status.root], [address, "treeline", 259, states.at(-1).root]);
   await fails(connect(url, { lean: !lean }), "unsupported");
   await fails(connect(url, { tree: ".." }), "bad_argument");
+  for (const bad of [url.replace("http://", ""), `${url}?key=1`, undefined]) await fails(connect(bad), "bad_argument");
+  await fails((await connect(url)).proof(), "bad_argument");
   const stranger = `0x${"1".repeat(40)}`;
   await fails(connect(url, { tree: stranger }), "unknown_tree");
   await fails(connect(url, { tree: stranger, fetch: () => fetch(`${url}/v1/status`) }), "bad_reply");
