@@ -72,6 +72,30 @@ func TestAnOldHeadIsNotReady(t *testing.T) {
 	}
 }
 
+func TestAnOldFinalizedBlockFromOneOfSeveralNodesIsNotReady(t *testing.T) {
+	for seed := range uint64(8) {
+		withRig(t, simchain.Deployed(6, false), func(r *rig) {
+			r.config.Follow = source.Finalized
+			r.endpoint.SetHabits(simchain.Habits{Finality: 64})
+			random, lagging := simchain.Random(seed), r.Endpoint(simchain.Habits{Finality: 200})
+			r.connect = func() *source.Source {
+				return simchain.Source(simchain.Balancer(func() *simchain.Endpoint {
+					return []*simchain.Endpoint{r.endpoint, lagging}[random.IntN(2)]
+				}))
+			}
+			r.pass(200, time.Second)
+			r.insert(n(1))
+			r.pass(100, 12*time.Second)
+			for r.start(); !r.Status().Ready; {
+				time.Sleep(10 * time.Millisecond)
+			}
+			if status := r.Status(); status.Version != 1 {
+				r.Errorf("it is ready in block %d of %d", status.Block, r.Height())
+			}
+		})
+	}
+}
+
 func TestASlowChainAndADevelopmentChainMayHaveAnOldHead(t *testing.T) {
 	for id, pace := range map[uint64]time.Duration{simchain.ChainID: 10 * time.Minute, developmentChain: time.Second} {
 		withRig(t, simchain.New(false), func(r *rig) {

@@ -237,9 +237,6 @@ func (s *simulation) checkInvariants() {
 
 // requireFresh is for one tree. Among many, a log that is withheld can hide until the tree's turn in the rotation.
 func (s *simulation) requireFresh(status Status) {
-	if s.config.Follow == source.Finalized && s.network.Balanced() { // the tag may come from one backend, and the latest block from another
-		return
-	}
 	// Deep reorgs leave gaps in time that slow the measured pace, and make a node that is a few blocks behind look
 	// much older. So stale is what is both old and many blocks behind. The longest lag is well beyond both.
 	const stalest, manyBlocks = 3 * finalBlocks * simulatedPace / 4, 150

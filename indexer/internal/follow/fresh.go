@@ -17,6 +17,8 @@ const (
 	youngAge                 = 2 * time.Minute
 	assumedPace              = 12 * time.Second
 
+	tagTries = 16
+
 	syncingEvery = time.Minute
 	// A node that follows the chain well may report that it is a few blocks behind.
 	farBehind = 32
@@ -41,6 +43,9 @@ func (r *round) checkFresh(ctx context.Context) (err error) {
 		*f = freshness{node: r.node}
 	}
 	age, err := r.checkAge(ctx)
+	if err == nil {
+		err = r.checkTag(ctx)
+	}
 	if err != nil || time.Since(f.syncedAt) < syncingEvery {
 		return err
 	}
@@ -79,6 +84,24 @@ func (r *round) checkAge(ctx context.Context) (age time.Duration, err error) {
 			"(add another endpoint, or raise --max-head-age if the chain is really so quiet)", r.node, latest.Number, age, limit.Round(time.Second))
 	}
 	return age, nil
+}
+
+// checkTag is for an old safe or finalized block, whose age proves nothing. It may have come from one of several nodes
+// behind the URL, which lags. So before the indexer gets ready there, the others get a chance to answer.
+func (r *round) checkTag(ctx context.Context) error {
+	if !r.config.tagged() || r.head.Time.IsZero() || time.Since(r.head.Time) <= youngAge || time.Since(r.goal.read) > staleAfter || r.Health().Ready {
+		return nil
+	}
+	for range tagTries {
+		head, err := r.config.head(ctx, r.node)
+		if err != nil {
+			return err
+		}
+		if head.Time.Sub(r.head.Time) > youngAge { // on a fast chain, a later block is no news
+			return fmt.Errorf("%s gave block %d as %s, and then block %d", r.node, r.head.Number, r.config.Tag, head.Number)
+		}
+	}
+	return nil
 }
 
 // pace returns the time between the blocks before latest.

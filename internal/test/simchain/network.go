@@ -55,11 +55,6 @@ func (c *Chain) Network(random *rand.Rand) *Network {
 	return n
 }
 
-// Balanced reports whether some URL has more than one backend.
-func (n *Network) Balanced() bool {
-	return slices.ContainsFunc(n.URLs, func(url string) bool { return len(n.backends[url]) > 1 })
-}
-
 // RoundTrip implements http.RoundTripper.
 func (n *Network) RoundTrip(r *http.Request) (*http.Response, error) {
 	return pick(n.random, n.backends[r.URL.String()]).RoundTrip(r)
