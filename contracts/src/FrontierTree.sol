@@ -9,13 +9,14 @@ import {ImmutableShape} from "./ImmutableShape.sol";
 import {MAX_HISTORY, RootHistory} from "./RootHistory.sol";
 
 /// @notice A `FixedTree` that declares every member itself, since Solidity finds no inherited one by a contract's name,
-/// as in `FrontierTree.root.selector`. `TreeBase` documents them.
+/// as in `FrontierTree.root.selector`. `TreeBase` documents them in full.
 /// @dev The price is two shadowing warnings: `root` names a function, and two parameters in the ABI.
 ///
 /// Even a private function here takes its name from every heir, so new names are odd, and logic goes in `FrontierCore`.
 abstract contract FrontierTree is ImmutableShape {
     using FrontierCore for FrontierCore.Store;
 
+    /// @notice The largest history size.
     uint16 public constant MAX_HISTORY_SIZE = MAX_HISTORY;
 
     uint256 private immutable ZERO_VALUE;
@@ -58,10 +59,12 @@ abstract contract FrontierTree is ImmutableShape {
         return address(HASHER);
     }
 
+    /// @notice How many superseded roots are kept. 0 means lazy mode.
     function historySize() public view returns (uint16) {
         return HISTORY_SIZE;
     }
 
+    /// @notice For how many seconds a superseded root stays known.
     function historyTtl() public view returns (uint32) {
         return HISTORY_TTL;
     }
@@ -70,6 +73,7 @@ abstract contract FrontierTree is ImmutableShape {
         return _store.currentRoot(_frontierCoreSettings());
     }
 
+    /// @notice The number of changes, the number of slots ever filled, and the current root.
     function state() public view returns (uint64 version, uint64 size, uint256 root) {
         (version, size) = versionAndSize();
         root = _store.currentRoot(_frontierCoreSettings());
@@ -79,24 +83,29 @@ abstract contract FrontierTree is ImmutableShape {
         return _store.counters();
     }
 
+    /// @notice The peak of each height, or 0.
     function frontier() public view returns (uint256[] memory) {
         return _store.livePeaks(depth());
     }
 
+    /// @notice Whether a proof leads to the current root.
     function verify(uint256 index, uint256 leaf, uint256[] memory siblings) public view returns (bool) {
         return _store.verify(_frontierCoreSettings(), index, leaf, siblings);
     }
 
+    /// @notice Whether `leaf` is at `index` now. The proof may be older than some inserts.
     function contains(uint256 index, uint256 leaf, uint256[] memory siblings) public view returns (bool) {
         return _store.contains(_frontierCoreSettings(), index, leaf, siblings);
     }
 
+    /// @notice Whether `root` is current or recent. A removed member can still prove against a recent one.
     function isKnownRoot(uint256 root) public view virtual returns (bool) {
         return _store.knows(_frontierCoreSettings(), root);
     }
 
-    function isKnownRootHinted(uint256 root, uint64 version) public view virtual returns (bool) {
-        return _store.knowsAt(_frontierCoreSettings(), root, version);
+    /// @notice `isKnownRoot` for the root of one version.
+    function isKnownRootHinted(uint256 candidate, uint64 version) public view virtual returns (bool) {
+        return _store.knowsAt(_frontierCoreSettings(), candidate, version);
     }
 
     function _insert(uint256 leaf) internal returns (uint256) {

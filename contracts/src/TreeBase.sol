@@ -90,9 +90,9 @@ abstract contract TreeBase is FrontierRootView {
         return _treeStore().knows(_treeSettings(), root);
     }
 
-    /// @notice Whether `root` is known as the root of `version`. It spares the search of `isKnownRoot`.
-    function isKnownRootHinted(uint256 root, uint64 version) public view virtual returns (bool) {
-        return _treeStore().knowsAt(_treeSettings(), root, version);
+    /// @notice Whether `candidate` is known as the root of `version`. It spares the search of `isKnownRoot`.
+    function isKnownRootHinted(uint256 candidate, uint64 version) public view virtual returns (bool) {
+        return _treeStore().knowsAt(_treeSettings(), candidate, version);
     }
 
     function _insert(uint256 leaf) internal returns (uint256) {

@@ -61,7 +61,7 @@ func (p project) test(folder, config, compiler string) (report string) {
 		}
 	}
 	run("", 2, "--skip", "Registry.t.sol")
-	run(`ignored_error_codes = ["license", "code-size", "init-code-size", 2519]`, 3)
+	run(fmt.Sprintf("ignored_warnings_from = [%q]", folder), 3)
 	return report
 }
 
