@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"sync"
 	"testing"
@@ -97,11 +98,14 @@ func (s *stack) ok(line, want string) string {
 func (s *stack) fails(line, want string) string {
 	s.t.Helper()
 	stdout, stderr, status := s.run(s.t.Context(), line)
+	stderr = progressLine.ReplaceAllString(stderr, "") // a slow machine shows some
 	if status != exitFailure || strings.Count(stderr, "\n") != 1 || !strings.Contains(stderr, want) {
 		s.t.Errorf("%s: status %d, stderr %q; want one line with %q", line, status, stderr, want)
 	}
 	return stdout
 }
+
+var progressLine = regexp.MustCompile(`(?m)^[a-z ]+: \d+%.*\n`)
 
 func (s *stack) wantLeaves(leaves ...uint64) {
 	s.t.Helper()
