@@ -25,8 +25,12 @@ type Endpoint struct {
 	// lastAnswer is in Unix nanoseconds. shut is the error of a call, while all calls are refused.
 	lastAnswer atomic.Int64
 	shut       atomic.Pointer[error]
+	// lost means that the last attempt did not get as far as a node.
+	lost atomic.Bool
 
 	connecting mutex
+	heardID    hexutil.Uint64 // guarded by connecting
+
 	mu         sync.Mutex
 	window     window
 	connection connection // nil until its chain ID has been checked
@@ -56,35 +60,6 @@ func (e *Endpoint) Try(ctx context.Context, result any, method string, args ...a
 	return e.attempt(ctx, request{method: method, args: args, result: result})
 }
 
-// Caller is Endpoint.Call or Endpoint.Try.
-type Caller func(ctx context.Context, result any, method string, args ...any) error
-
-// Question makes one call.
-type Question func(call Caller) error
-
-// Answers finds out whether the endpoint answers a question that it may well refuse, without the wait that a refused Call
-// takes. A refusal counts only if it is repeated between two answers to control, which nothing should refuse.
-func (e *Endpoint) Answers(ctx context.Context, question, control Question) (bool, error) {
-	const rounds = 4
-	var met refusals
-	for {
-		err := question(e.Try)
-		if err == nil {
-			e.pacer.cured(met)
-			return true, nil
-		}
-		if !Refused(err) && met.count > 0 {
-			return false, err
-		}
-		if met.add(ctx, err); met.count == rounds || met.count > 1 && control(e.Try) == nil {
-			return false, nil
-		}
-		if err := control(e.Call); err != nil {
-			return false, err
-		}
-	}
-}
-
 type request struct {
 	method string
 	args   []any
@@ -97,21 +72,24 @@ type request struct {
 	onlyConnects bool
 }
 
-var connecting = request{method: "eth_chainId", onlyConnects: true}
-
-// yields reports whether this endpoint has asked for a long pause, and another has not.
-func (e *Endpoint) yields() bool {
-	return e.pacer.held() && slices.ContainsFunc(e.pool.endpoints, func(other *Endpoint) bool { return !other.pacer.held() })
+// timeless reports whether a node can answer it however far it lags.
+func (r request) timeless() bool {
+	return len(r.args) == 0 || slices.Contains(r.args, any("latest"))
 }
+
+var connecting = request{method: "eth_chainId", onlyConnects: true}
 
 // attempt returns an error that names the call and the endpoint, and is free of the URL's secrets.
 func (e *Endpoint) attempt(ctx context.Context, r request) error {
 	if e.yields() {
-		return fmt.Errorf("%s at %s: %w: it has asked for a pause", r.method, e, ErrUnreachable)
+		return &worded{fmt.Sprintf("%s at %s: it has asked for a pause", r.method, e), errShut}
 	}
 	c, err := e.connect(ctx)
 	if err == nil && !r.onlyConnects {
 		err = e.exchange(ctx, c, r)
+	}
+	if !errors.Is(err, context.Canceled) {
+		e.lost.Store(err != nil && !Refused(err))
 	}
 	if err == nil {
 		return nil
@@ -181,18 +159,19 @@ func (e *Endpoint) connect(ctx context.Context) (connection, error) {
 	return c, nil
 }
 
-// checkChain takes an ID that it did not expect only when it has heard it twice.
+// checkChain takes an ID that it did not expect only when it has heard it twice in a row, be it in two attempts.
 func (e *Endpoint) checkChain(ctx context.Context, c connection) error {
-	for heard := hexutil.Uint64(0); ; {
+	for again := false; ; again = true {
 		var served hexutil.Uint64
 		// It must pass the calls that wait, since their leader may need the connection.
 		if err := e.exchange(ctx, c, request{method: "eth_chainId", result: &served, leads: true}); err != nil {
 			if Refused(err) { // that is no refusal of the caller's request, which was never sent
-				return &worded{err.Error(), ErrUnreachable}
+				return &worded{err.Error(), errShut}
 			}
 			return err
 		}
-		if served == heard {
+		heard := e.heardID
+		if e.heardID = served; served == heard {
 			e.pool.chainID.CompareAndSwap(0, uint64(served))
 		}
 		switch want := e.pool.chainID.Load(); {
@@ -202,10 +181,9 @@ func (e *Endpoint) checkChain(ctx context.Context, c connection) error {
 			return nil
 		case served == heard:
 			return fmt.Errorf("%w: it has chain ID %d, not %d", ErrWrongChain, served, want)
-		case heard != 0:
+		case again:
 			return fmt.Errorf("it gives the chain IDs %d and %d in turn", heard, served)
 		}
-		heard = served
 	}
 }
 

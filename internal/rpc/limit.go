@@ -16,8 +16,8 @@ const (
 	busySecond = 8
 	// The pace starts this far under a limit.
 	margin = 0.1
-	// In calls a second. A lower limit is met by waiting for each quota.
-	leastLimit = 1.0
+	// In calls a second. Only a quota that calls in bulk have spent twice may set less than the first, since that slows polls too.
+	leastLimit, leastQuota = 1.0, 0.2
 	// The pace is back at a limit after one period. That doubles while the limit holds, so that refusals get rarer.
 	shortestPeriod                       = 5 * time.Second
 	callsOfAPeriod, callsOfLongestPeriod = 100, 800
@@ -37,13 +37,14 @@ func InBulk(ctx context.Context) context.Context { return context.WithValue(ctx,
 type refusals struct {
 	count       int
 	first, last time.Time
-	// suspect means that they hint at a rate, or that the call was made in bulk.
-	suspect bool
+	// suspect means that they hint at a rate, or that no node's lag explains one of them.
+	suspect, bulk bool
 }
 
-func (r *refusals) add(ctx context.Context, err error) {
+func (r *refusals) add(ctx context.Context, err error, timeless bool) {
 	refusal, ok := errors.AsType[*Refusal](err)
-	r.suspect = r.suspect || ok && refusal.Hurried() || ctx.Value(bulk{}) != nil
+	r.bulk = ctx.Value(bulk{}) != nil
+	r.suspect = r.suspect || r.bulk || timeless || ok && refusal.Hurried()
 	if r.count, r.last = r.count+1, time.Now(); r.count == 1 {
 		r.first = r.last
 	}
@@ -90,7 +91,10 @@ func (l *rateLimit) answersBefore(end time.Time) int {
 
 // cured notes that a call was answered after these refusals, and reports whether it has set a limit.
 func (l *rateLimit) cured(now time.Time, met refusals) bool {
-	long := met.last.Sub(met.first) > longestBrush
+	long, least := met.last.Sub(met.first) > longestBrush, leastLimit
+	if long && met.bulk && met.first.Sub(l.lastWait) < quotaPatience || l.rate > 0 && l.rate < leastLimit {
+		least = leastQuota
+	}
 	if met.first.Before(l.found) || !l.earned(now, met, long) {
 		return false
 	}
@@ -105,7 +109,7 @@ func (l *rateLimit) cured(now time.Time, met refusals) bool {
 	if l.excess < fewRefusals+40*l.strays || met.last.Sub(l.found) < time.Second {
 		return false
 	}
-	rate, period := max(l.bestRate(met.last), leastLimit), 2*now.Sub(met.first)
+	rate, period := max(l.bestRate(met.last), least), 2*now.Sub(met.first)
 	switch {
 	case long || met.first.Sub(l.found) > 5*l.period:
 		l.trial = trial{}
@@ -114,7 +118,7 @@ func (l *rateLimit) cured(now time.Time, met refusals) bool {
 		rate, l.trial = min(rate, max(l.rate, mean)), trial{}
 		period = max(period, min(2*l.period, callsOfLongestPeriod*spacing(rate)))
 	case l.trial.cuts < len(deeperCuts):
-		rate, period = max(min(rate, deeperCuts[l.trial.cuts]*l.rate), leastLimit), l.period
+		rate, period = max(min(rate, deeperCuts[l.trial.cuts]*l.rate), least), l.period
 		l.trial.cuts++
 	default:
 		*l = rateLimit{strays: min(float64(l.trial.refusals)/float64(l.trial.answers), 1)}

@@ -73,7 +73,7 @@ func (e *Endpoint) widestLogs(ctx context.Context, filter Filter, recent uint64,
 		case err == nil:
 			e.changeWindow(func(w *window) { w.answered(blocks.Width(), replySize(logs)) })
 			return logs, blocks, nil
-		case ctx.Err() != nil:
+		case ctx.Err() != nil, errors.Is(err, errShut):
 			return nil, blocks, err
 		case Refused(err) && blocks.Width() == 1:
 			e.changeWindow(func(w *window) { *w = before }) // the width was not to blame

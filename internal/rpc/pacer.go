@@ -29,6 +29,8 @@ type pacer struct {
 	streak    int       // refusals since the last answer
 	calm      int       // answers since a limit was last found
 	gaveUp    time.Time // when a leader last did
+	lastCure  time.Time
+	left      refusals // of calls that went to another endpoint, until an answer shows that waiting cures them
 	limit     rateLimit
 }
 
@@ -97,6 +99,7 @@ func (p *pacer) finish(answered bool, refusal *Refusal) {
 		case answered:
 			p.streak, p.calm = 0, p.calm+1
 			p.limit.answered(time.Now())
+			p.learnFromLeft()
 		case refusal != nil:
 			p.streak++
 			if refusal.retryAfter > 0 {
@@ -129,9 +132,45 @@ func (p *pacer) leaveLead(gaveUp bool) {
 func (p *pacer) cured(met refusals) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if met.count > 0 && p.limit.cured(time.Now(), met) {
+	p.learn(met)
+}
+
+// leave keeps what a call has met for later, since it will not wait for the cure.
+func (p *pacer) leave(met refusals) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.left.count == 0 {
+		p.left = met
+	} else {
+		p.left.count += met.count
+	}
+}
+
+func (p *pacer) learnFromLeft() {
+	met := p.left
+	if p.left = (refusals{}); time.Since(met.first) > quotaPatience {
+		return
+	}
+	if met.last.After(p.heldUntil) { // nobody has seen when the refusals ended
+		met.last = time.Now()
+	}
+	p.learn(met)
+}
+
+func (p *pacer) learn(met refusals) {
+	if met.count == 0 {
+		return
+	}
+	if p.lastCure = time.Now(); p.limit.cured(p.lastCure, met) {
 		p.calm = 0
 	}
+}
+
+// unsteady reports whether waiting has just cured a refusal, and so may well cure the next.
+func (p *pacer) unsteady() bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return time.Since(p.lastCure) < longestBrush
 }
 
 // congested reports whether refusals come in a row.
@@ -148,8 +187,9 @@ func (p *pacer) flights() int {
 	return min(1+p.calm/8, p.mostAtOnce)
 }
 
-func (p *pacer) held() bool {
+// hold returns what is left of a pause that the endpoint has asked for.
+func (p *pacer) hold() time.Duration {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	return time.Until(p.heldUntil) > shortHold
+	return time.Until(p.heldUntil)
 }

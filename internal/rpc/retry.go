@@ -41,6 +41,12 @@ func (e *Endpoint) retry(ctx context.Context, request request) error {
 	if r.leads {
 		e.pacer.leaveLead(stillRefused && !r.outwaited && ctx.Err() == nil)
 	}
+	if stillRefused && e.shut.Load() != nil {
+		err = &worded{err.Error(), errShut}
+	}
+	if errors.Is(err, errShut) && e.hasStandIn() {
+		e.pacer.leave(r.met)
+	}
 	return err
 }
 
@@ -58,7 +64,7 @@ func (r *retrier) insist(ctx context.Context) (stillRefused bool, err error) {
 		case ctx.Err() != nil, errors.Is(err, context.DeadlineExceeded), errors.Is(err, ErrWrongChain), errors.Is(err, errTooLarge):
 			return false, err
 		case refused:
-			r.met.add(ctx, err)
+			r.met.add(ctx, err, r.timeless())
 		}
 		if tries > len(retryPauses) || r.outwaited {
 			return refused, fmt.Errorf("%w (asked %d times)", err, tries)
@@ -70,11 +76,17 @@ func (r *retrier) insist(ctx context.Context) (stillRefused bool, err error) {
 			}
 			r.leads, r.outwaited = true, gaveUp.After(r.met.first)
 		}
+		if tries == telltaleStreak && r.leads && !r.outwaited && !r.met.suspect {
+			_ = e.look(ctx, &r.met) // to tell a limit from a node that lags
+		}
 		pause := retryPauses[tries-1]
 		if e.pacer.congested() && !r.outwaited {
 			pause = max(pause, congestedPause)
 		}
-		if e.yields() || Sleep(ctx, pause) != nil {
+		if e.yields() {
+			return false, &worded{err.Error(), errShut}
+		}
+		if Sleep(ctx, pause) != nil {
 			return false, err
 		}
 	}

@@ -2,6 +2,7 @@ package rpc
 
 import (
 	"context"
+	"errors"
 	"iter"
 	"slices"
 	"sync"
@@ -33,8 +34,8 @@ func (p Page) Size() int { return replySize(p.Logs) }
 // Sieve lets a scan pass over a range that has the same state at both ends. The caller must be able to tell if that lost a log.
 type Sieve struct {
 	// State returns a fingerprint of the state at the end of a block, or "" if the node does not give one.
-	// expected means that it gave one for an older block.
-	State func(ctx context.Context, block uint64, expected bool) string
+	// expected means that it gave one for an older block. An error ends the scan only if no query could do better.
+	State func(ctx context.Context, block uint64, expected bool) (string, error)
 	// Calls is what one fingerprint costs.
 	Calls int
 }
@@ -217,25 +218,35 @@ func (s *scanner) sift(ctx context.Context, part *stretch, width uint64) {
 	blocks, before := part.Blocks, part.before
 	if s.credit -= float64(s.Sieve.Calls); !part.asked {
 		s.start(part, func() func() {
-			before := s.Sieve.State(ctx, blocks.First-1, false)
-			after := s.Sieve.State(ctx, blocks.Last, before != "")
-			return func() {
+			before, err := s.Sieve.State(ctx, blocks.First-1, false)
+			after := ""
+			if !errors.Is(err, errShut) {
+				after, err = s.Sieve.State(ctx, blocks.Last, before != "")
+			}
+			return part.unlessShut(err, func() {
 				part.before, part.after, part.asked = before, after, true
 				s.passIfUnchanged(part, width)
-			}
+			})
 		})
 		return
 	}
 	half := s.front(blocks, (blocks.Width()+width-1)/width/2*width)
 	s.start(part, func() func() {
-		middle := s.Sieve.State(ctx, half.Last, before != "")
-		return func() {
+		middle, err := s.Sieve.State(ctx, half.Last, before != "")
+		return part.unlessShut(err, func() {
 			rest := s.cut(part, half)
 			part.after, rest.before = middle, middle
 			s.passIfUnchanged(part, width)
 			s.passIfUnchanged(rest, width)
-		}
+		})
 	})
+}
+
+func (part *stretch) unlessShut(err error, finish func()) func() {
+	if errors.Is(err, errShut) {
+		return func() { part.err, part.done = err, true }
+	}
+	return finish
 }
 
 func (s *scanner) passIfUnchanged(part *stretch, width uint64) {

@@ -183,6 +183,9 @@ func (f *Follower) Health() Health {
 		return health
 	}
 	health.Ready = f.faults < faultsUntilUnready && !f.synced.IsZero() && time.Since(f.synced) < max(f.resting, f.config.Poll)+staleAfter
+	if !health.Ready {
+		health.Fault = cmp.Or(health.Fault, f.source.Pool().Paused())
+	}
 	return health
 }
 

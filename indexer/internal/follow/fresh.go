@@ -32,6 +32,8 @@ type freshness struct {
 	node      *remote.Node
 	newest    time.Time // of its latest block
 	syncedAt  time.Time // when it last said that it is not far behind
+	tagAt     time.Time // when it last had no much later block than tagBlock for the tag
+	tagBlock  uint64
 	pace      time.Duration
 	paceBlock uint64
 }
@@ -89,7 +91,11 @@ func (r *round) checkAge(ctx context.Context) (age time.Duration, err error) {
 // checkTag is for an old safe or finalized block, whose age proves nothing. It may have come from one of several nodes
 // behind the URL, which lags. So before the indexer gets ready there, the others get a chance to answer.
 func (r *round) checkTag(ctx context.Context) error {
-	if !r.config.tagged() || r.head.Time.IsZero() || time.Since(r.head.Time) <= youngAge || time.Since(r.goal.read) > staleAfter || r.Health().Ready {
+	if !r.config.tagged() || r.head.Time.IsZero() || time.Since(r.head.Time) <= youngAge || r.Health().Ready {
+		return nil
+	}
+	// On a slow endpoint the asking outlasts this round's freshness, so it must count for the next rounds too.
+	if f := &r.freshness; time.Since(f.tagAt) <= youngAge && r.head.Number >= f.tagBlock {
 		return nil
 	}
 	for range tagTries {
@@ -101,6 +107,7 @@ func (r *round) checkTag(ctx context.Context) error {
 			return fmt.Errorf("%s gave block %d as %s, and then block %d", r.node, r.head.Number, r.config.Tag, head.Number)
 		}
 	}
+	r.freshness.tagAt, r.freshness.tagBlock = time.Now(), r.head.Number
 	return nil
 }
 

@@ -77,15 +77,7 @@ func (n *Node) deploymentBlock(ctx context.Context, c *Contract, recent uint64, 
 	if !c.searched.Swap(true) && search.From > 0 {
 		c.searchFrom.Store(&search.From)
 	}
-	block, exact, err := n.earliestCode(rpc.InBulk(ctx), c, recent)
-	if err == nil && !exact {
-		var first *Tree
-		if first, err = oldest(); first != nil {
-			block, err = n.walkBack(ctx, *first, block, recent, search.Passed)
-		} else {
-			block = 0
-		}
-	}
+	block, err := n.searchFor(ctx, c, recent, search, oldest)
 	if err != nil {
 		return 0, fmt.Errorf("search for the deployment: %w", err)
 	}
@@ -94,11 +86,33 @@ func (n *Node) deploymentBlock(ctx context.Context, c *Contract, recent uint64, 
 	return block, nil
 }
 
+func (n *Node) searchFor(ctx context.Context, c *Contract, recent uint64, search Search, oldest func() (*Tree, error)) (block uint64, err error) {
+	exact := false
+	if from := c.searchFrom.Swap(nil); from != nil { // a walk failed there
+		block = min(*from, recent)
+	} else if block, exact, err = n.earliestCode(ctx, c, recent); err != nil || exact {
+		return block, err
+	}
+	first, err := oldest()
+	if first == nil {
+		return 0, err
+	}
+	return n.walkBack(ctx, *first, block, recent, search.Passed)
+}
+
+// shortcut is for a walk that has come down to a block. The node may show old code now, if it was only out of order before.
+func (n *Node) shortcut(ctx context.Context, c *Contract, reached, recent uint64) (deployment uint64, found bool) {
+	var code hexutil.Bytes
+	if n.endpoint.Try(ctx, &code, "eth_getCode", c.Address, hexutil.Uint64(reached)) != nil || len(code) == 0 {
+		return 0, false
+	}
+	deployment, found, _ = n.earliestCode(ctx, c, recent) // the walk does not need it
+	return deployment, found
+}
+
 // earliestCode returns the first block at which the node shows the contract's code. That is exact if it shows none in the block before.
 func (n *Node) earliestCode(ctx context.Context, c *Contract, recent uint64) (block uint64, exact bool, err error) {
-	if from := c.searchFrom.Swap(nil); from != nil { // a walk failed there
-		return min(*from, recent), false, nil
-	}
+	ctx = rpc.InBulk(ctx)
 	if dated, ok := c.Protocol.(protocol.Dated); ok && c.distrust.Load() < onlyLogs {
 		if block, err := read(dated.Deployment(), n.caller(ctx, c.Address)); err == nil && block <= recent {
 			return block, true, nil

@@ -19,7 +19,7 @@ func (n *Node) sieveOf(recent uint64, trees ...Tree) *rpc.Sieve {
 			messages = append(messages, message(t.Address, input))
 		}
 	}
-	return &rpc.Sieve{Calls: len(messages), State: func(ctx context.Context, block uint64, expected bool) string {
+	return &rpc.Sieve{Calls: len(messages), State: func(ctx context.Context, block uint64, expected bool) (_ string, err error) {
 		var fingerprint []byte
 		for _, m := range messages {
 			var answer hexutil.Bytes
@@ -27,16 +27,17 @@ func (n *Node) sieveOf(recent uint64, trees ...Tree) *rpc.Sieve {
 				return func(call rpc.Caller) error { return call(ctx, &answer, "eth_call", m, hexutil.Uint64(block)) }
 			}
 			if expected {
-				expected = at(block)(n.endpoint.Call) == nil
+				err = at(block)(n.endpoint.Call)
+				expected = err == nil
 			} else {
-				expected, _ = n.endpoint.Answers(ctx, at(block), at(recent)) // if the node is away, the log query will say so
+				expected, err = n.endpoint.Answers(ctx, at(block), at(recent))
 			}
 			if !expected {
-				return ""
+				return "", err
 			}
 			fingerprint = slices.Concat(fingerprint, answer, []byte{','})
 		}
-		return string(fingerprint)
+		return string(fingerprint), nil
 	}}
 }
 

@@ -20,9 +20,12 @@ type Search struct {
 	Passed func(block uint64) error
 }
 
+// A walk looks for a shortcut after this many pages, and again each time that their number has grown fourfold.
+const pagesUntilShortcut = 32
+
 // walkBack reads logs from last downward, to a tree's first event.
 func (n *Node) walkBack(ctx context.Context, t Tree, last, recent uint64, passed func(uint64) error) (uint64, error) {
-	filter := n.filterOfAll()
+	filter, pages, due := n.filterOfAll(), 0, pagesUntilShortcut
 	for page, err := range n.endpoint.Pages(ctx, rpc.Scan{Filter: filter, Blocks: rpc.Range{Last: last}, Recent: recent, Backward: true}) {
 		var events []Event
 		if err == nil {
@@ -42,6 +45,12 @@ func (n *Node) walkBack(ctx context.Context, t Tree, last, recent uint64, passed
 				t.searchFrom.Store(&last)
 			}
 			return 0, err
+		}
+		if pages++; pages == due {
+			if deployment, found := n.shortcut(ctx, t.Contract, last, recent); found {
+				return deployment, nil
+			}
+			due *= 4
 		}
 	}
 	return 0, nil // the log was withheld, and the changes may yet be there
