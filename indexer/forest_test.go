@@ -3,6 +3,7 @@ package indexer
 import (
 	"errors"
 	"slices"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -114,6 +115,29 @@ func TestAGroupOfAnOrphanedBlockIsDropped(t *testing.T) {
 		}
 		r.AddMembers(r.CreateGroup(), 3)
 		r.Mine(1)
+		r.converge()
+	})
+}
+
+func TestAnotherChainAtTheURLIsNoReorg(t *testing.T) {
+	withGroups(t, 2, func(r *rig) {
+		other := simchain.New(false)
+		other.Mine(3)
+		other.Rewind(1) // so that its hashes differ
+		other.DeployOthers(simchain.Groups)
+		other.AddMembers(other.CreateGroup(), 5)
+		other.Mine(int(r.Height()) + 10)
+		serving := new(atomic.Pointer[simchain.Endpoint])
+		serving.Store(r.endpoint)
+		r.connect = func() *source.Source { return simchain.SourceOf(r.contracts, simchain.Balancer(serving.Load)) }
+		r.start()
+		r.converge()
+		serving.Store(other.Endpoint(simchain.Habits{ChainID: 5}))
+		time.Sleep(time.Minute)
+		if status := r.Status(); status.Ready || status.Reorgs > 0 || !errors.Is(status.Fault, source.ErrWrongChain) {
+			r.Errorf("%+v", status)
+		}
+		serving.Store(r.endpoint)
 		r.converge()
 	})
 }

@@ -76,6 +76,36 @@ func TestADeadFallbackChangesNothing(t *testing.T) {
 	}
 }
 
+func TestAFallbackThatIsBackEndsAPause(t *testing.T) {
+	onHosted(t, "idle", hosted.Idle, func(h *hostedRig) {
+		h.refuse("", 50*time.Second, 80*time.Second, &simchain.Error{Status: http.StatusBadGateway})
+		fallback := h.source.Transport
+		h.refuse("", time.Minute, time.Hour, &simchain.Error{Code: 429, Status: http.StatusTooManyRequests, RetryAfter: 120})
+		h.addFallback(fallback)
+		h.sync()
+		if time.Sleep(100 * time.Second); !h.Status().Ready {
+			h.Error("it is not ready: ", h.Status().Fault)
+		}
+	})
+}
+
+func TestAQuotaOnLogQueriesAloneIsWaitedOut(t *testing.T) {
+	plan := hosted.Plan{Blocks: 3e5, Events: 50, Bursts: 50, MaxRange: 2000, StateFrom: hosted.NoOldState}
+	onHosted(t, "of a minute", plan, func(h *hostedRig) {
+		queries := &quota{calls: 60, period: time.Minute}
+		h.source.Transport = simchain.Answerer(func(method string, params []json.RawMessage) (any, error) {
+			if method == "eth_getLogs" && queries.spent(method) {
+				return nil, unworded
+			}
+			return h.Answerer(method, params)
+		})
+		h.sync()
+		if h.stop(); queries.answered > 220 || queries.refused > 60 {
+			h.Errorf("%d queries were answered, and %d refused", queries.answered, queries.refused)
+		}
+	})
+}
+
 func TestAnEndpointThatRefusesEverythingIsLeftAtOnce(t *testing.T) {
 	for name, plan := range map[string]hosted.Plan{"sifting": unlimited(hosted.FreePlan), "scanning": hosted.FullNode} {
 		onHosted(t, name, plan, func(h *hostedRig) {

@@ -25,8 +25,11 @@ type Endpoint struct {
 	// lastAnswer is in Unix nanoseconds. shut is the error of a call, while all calls are refused.
 	lastAnswer atomic.Int64
 	shut       atomic.Pointer[error]
-	// lost means that the last attempt did not get as far as a node.
-	lost atomic.Bool
+	// lost means that the last attempt did not get as far as a node. nextCheck is in Unix nanoseconds too: see isBack.
+	lost      atomic.Bool
+	nextCheck atomic.Int64
+	// logsControl is a log query like the last that was answered.
+	logsControl atomic.Pointer[control]
 
 	connecting mutex
 	heardID    hexutil.Uint64 // guarded by connecting
@@ -77,13 +80,13 @@ func (r request) timeless() bool {
 	return len(r.args) == 0 || slices.Contains(r.args, any("latest"))
 }
 
-var connecting = request{method: "eth_chainId", onlyConnects: true}
+var (
+	connecting  = request{method: "eth_chainId", onlyConnects: true}
+	latestBlock = request{method: "eth_getBlockByNumber", args: []any{"latest", false}, leads: true}
+)
 
 // attempt returns an error that names the call and the endpoint, and is free of the URL's secrets.
 func (e *Endpoint) attempt(ctx context.Context, r request) error {
-	if e.yields() {
-		return &worded{fmt.Sprintf("%s at %s: it has asked for a pause", r.method, e), errShut}
-	}
 	c, err := e.connect(ctx)
 	if err == nil && !r.onlyConnects {
 		err = e.exchange(ctx, c, r)
@@ -107,7 +110,7 @@ func (e *Endpoint) attempt(ctx context.Context, r request) error {
 
 // exchange sends one request when its turn has come.
 func (e *Endpoint) exchange(ctx context.Context, c connection, r request) error {
-	if err := e.pacer.start(ctx, r.leads); err != nil {
+	if err := e.awaitTurn(ctx, r.leads); err != nil {
 		return err
 	}
 	timeout := e.pool.config.Timeout
@@ -145,10 +148,7 @@ func (e *Endpoint) connect(ctx context.Context) (connection, error) {
 	if c != nil {
 		return c, nil
 	}
-	c, err := dial(ctx, e.url, e.pool.config)
-	if err != nil {
-		return nil, err
-	}
+	c = newConnection(e.url, e.pool.config.Transport)
 	if err := e.checkChain(ctx, c); err != nil {
 		c.close()
 		return nil, err
@@ -157,6 +157,16 @@ func (e *Endpoint) connect(ctx context.Context) (connection, error) {
 	defer e.mu.Unlock()
 	e.connection = c
 	return c, nil
+}
+
+// ConfirmChain returns ErrWrongChain if the URL has come to serve another chain. Later calls are then refused too.
+func (e *Endpoint) ConfirmChain(ctx context.Context) error {
+	var served hexutil.Uint64
+	if err := e.Call(ctx, &served, "eth_chainId"); err != nil || uint64(served) == e.pool.ChainID() {
+		return err
+	}
+	e.disconnect()
+	return e.retry(ctx, connecting)
 }
 
 // checkChain takes an ID that it did not expect only when it has heard it twice in a row, be it in two attempts.

@@ -38,7 +38,9 @@ type refusals struct {
 	count       int
 	first, last time.Time
 	// suspect means that they hint at a rate, or that no node's lag explains one of them.
-	suspect, bulk bool
+	suspect bool
+	// bulk means that the call was made in bulk, and ofControl that a control was refused too.
+	bulk, ofControl bool
 }
 
 func (r *refusals) add(ctx context.Context, err error, timeless bool) {
@@ -92,7 +94,7 @@ func (l *rateLimit) answersBefore(end time.Time) int {
 // cured notes that a call was answered after these refusals, and reports whether it has set a limit.
 func (l *rateLimit) cured(now time.Time, met refusals) bool {
 	long, least := met.last.Sub(met.first) > longestBrush, leastLimit
-	if long && met.bulk && met.first.Sub(l.lastWait) < quotaPatience || l.rate > 0 && l.rate < leastLimit {
+	if long && met.bulk && met.ofControl && met.first.Sub(l.lastWait) < quotaPatience || l.rate > 0 && l.rate < leastLimit {
 		least = leastQuota
 	}
 	if met.first.Before(l.found) || !l.earned(now, met, long) {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
@@ -55,6 +56,11 @@ func (f Filter) query(blocks Range) map[string]any {
 		query["topics"] = [][]common.Hash{f.Topics, f.Second}
 	}
 	return query
+}
+
+// ofNoEvent asks for an event that no contract has, so that the reply cannot be too large.
+func (f Filter) ofNoEvent() Filter {
+	return Filter{Addresses: f.Addresses, Topics: []common.Hash{{31: 1}}}
 }
 
 // Range includes both ends.
@@ -143,11 +149,11 @@ func (e *Endpoint) refusedBlock(ctx context.Context, filter Filter, block, recen
 	return nil, fmt.Errorf("even the logs of one block are refused, and so are its receipts, so add another endpoint: %w", refusal)
 }
 
-// KeepsLogs asks for an event that no contract has, so that the reply cannot be too large.
+// KeepsLogs reports whether the endpoint answers for the logs of a block, as it does for those of a recent one.
 func (e *Endpoint) KeepsLogs(ctx context.Context, filter Filter, block, recent uint64) (bool, error) {
 	of := func(block uint64) Question {
 		return func(call Caller) error {
-			_, err := e.logs(ctx, call, Filter{Addresses: filter.Addresses, Topics: []common.Hash{{31: 1}}}, Range{block, block})
+			_, err := e.logs(ctx, call, filter.ofNoEvent(), Range{block, block})
 			return err
 		}
 	}
@@ -168,6 +174,8 @@ func (e *Endpoint) logs(ctx context.Context, call Caller, filter Filter, blocks 
 	if err != nil {
 		return nil, fmt.Errorf("blocks %d to %d: %w", blocks.First, blocks.Last, err)
 	}
+	again := request{method: "eth_getLogs", args: []any{filter.ofNoEvent().query(Range{blocks.First, blocks.First})}, leads: true}
+	e.logsControl.Store(&control{again, time.Now()})
 	return filter.matching(logs, blocks), nil
 }
 

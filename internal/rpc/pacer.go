@@ -47,7 +47,7 @@ func (p *pacer) change(edit func()) {
 	p.changed = make(chan struct{})
 }
 
-// start waits for a call's turn. Unless it fails, finish must follow.
+// start waits for a call's turn. It leaves a long pause to the caller. Unless it fails, finish must follow.
 func (p *pacer) start(ctx context.Context, leads bool) error {
 	if leads {
 		p.change(func() { p.urgent++ })
@@ -58,6 +58,9 @@ func (p *pacer) start(ctx context.Context, leads bool) error {
 		defer p.queue.unlock()
 	}
 	for ctx.Err() == nil {
+		if p.hold() > shortHold {
+			return errPaused
+		}
 		started, changed, due := p.tryStart(leads)
 		if started {
 			return nil
@@ -79,7 +82,7 @@ func (p *pacer) tryStart(leads bool) (started bool, changed <-chan struct{}, due
 		return false, p.changed, nil
 	}
 	if pause := max(p.next.Sub(now), p.heldUntil.Sub(now)); pause > 0 {
-		return false, nil, time.After(pause)
+		return false, nil, time.After(min(pause, shortHold))
 	}
 	p.inFlight, p.next = p.inFlight+1, now.Add(max(spacing(p.ceiling), spacing(p.limit.allowed(now))))
 	return true, nil, nil

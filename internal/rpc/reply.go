@@ -81,17 +81,6 @@ func decodeRefusal(status int, raw jsontext.Value) *Refusal {
 	return refusal
 }
 
-func decodeResult(raw []byte, result any) error {
-	if tooDense(raw) {
-		return errTooLarge
-	}
-	field := resultField{into: result}
-	if err := json.Unmarshal(raw, &field, lenient); err != nil || !field.null {
-		return err
-	}
-	return ErrNull
-}
-
 // tooDense spots a reply of tiny values, which would take many times its length in memory.
 // A node's values are mostly hashes, and its objects are logs and receipts.
 func tooDense(body []byte) bool {

@@ -26,7 +26,7 @@ func (e *Endpoint) retry(ctx context.Context, request request) error {
 	r := retrier{request: request, endpoint: e}
 	stillRefused, err := r.insist(ctx)
 	if stillRefused && !r.outwaited {
-		switch open, waited := e.outwaitQuota(ctx, &r.met, err); {
+		switch open, waited := e.outwaitQuota(ctx, e.controlOf(r.method), &r.met, err); {
 		case open && waited:
 			e.pacer.cured(r.met)
 			r.met = refusals{}
@@ -44,7 +44,7 @@ func (e *Endpoint) retry(ctx context.Context, request request) error {
 	if stillRefused && e.shut.Load() != nil {
 		err = &worded{err.Error(), errShut}
 	}
-	if errors.Is(err, errShut) && e.hasStandIn() {
+	if errors.Is(err, errShut) {
 		e.pacer.leave(r.met)
 	}
 	return err
@@ -61,7 +61,7 @@ func (r *retrier) insist(ctx context.Context) (stillRefused bool, err error) {
 			return false, err
 		case refused && refusal.Reverted() && (r.method == "eth_call" || r.method == "eth_estimateGas"):
 			return false, reverted{err}
-		case ctx.Err() != nil, errors.Is(err, context.DeadlineExceeded), errors.Is(err, ErrWrongChain), errors.Is(err, errTooLarge):
+		case ctx.Err() != nil, errors.Is(err, context.DeadlineExceeded), errors.Is(err, ErrWrongChain), errors.Is(err, errTooLarge), errors.Is(err, errPaused):
 			return false, err
 		case refused:
 			r.met.add(ctx, err, r.timeless())
@@ -77,14 +77,11 @@ func (r *retrier) insist(ctx context.Context) (stillRefused bool, err error) {
 			r.leads, r.outwaited = true, gaveUp.After(r.met.first)
 		}
 		if tries == telltaleStreak && r.leads && !r.outwaited && !r.met.suspect {
-			_ = e.look(ctx, &r.met) // to tell a limit from a node that lags
+			_ = e.look(ctx, latestBlock, &r.met) // to tell a limit from a node that lags
 		}
 		pause := retryPauses[tries-1]
 		if e.pacer.congested() && !r.outwaited {
 			pause = max(pause, congestedPause)
-		}
-		if e.yields() {
-			return false, &worded{err.Error(), errShut}
 		}
 		if Sleep(ctx, pause) != nil {
 			return false, err

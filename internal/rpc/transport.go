@@ -22,13 +22,15 @@ type connection interface {
 	close()
 }
 
-func dial(ctx context.Context, target *url.URL, config Config) (connection, error) {
+func newConnection(target *url.URL, transport http.RoundTripper) connection {
 	if target.Scheme == "http" || target.Scheme == "https" {
-		return &httpConnection{target.String(), http.Client{Transport: config.Transport, CheckRedirect: withoutReferer}}, nil
+		return &httpConnection{target.String(), http.Client{Transport: transport, CheckRedirect: withoutReferer}}
 	}
-	ctx, cancel := context.WithTimeout(ctx, config.Timeout)
-	defer cancel()
-	return dialWebsocket(ctx, *target)
+	return newWebsocket(*target)
+}
+
+func encodeRequest(id uint64, method string, args []any) ([]byte, error) {
+	return json.Marshal(map[string]any{"jsonrpc": "2.0", "id": id, "method": method, "params": args}, json.Deterministic(true))
 }
 
 // withoutReferer keeps the key in a URL from the host that it redirects to.
@@ -49,7 +51,7 @@ type httpConnection struct {
 var replyBuffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
 
 func (c *httpConnection) call(ctx context.Context, result any, method string, args []any) error {
-	message, err := json.Marshal(map[string]any{"jsonrpc": "2.0", "id": 1, "method": method, "params": args}, json.Deterministic(true))
+	message, err := encodeRequest(1, method, args)
 	if err != nil {
 		return err
 	}

@@ -39,7 +39,7 @@ func (r *round) believeShorter(ctx context.Context, reached, snapshotBlock uint6
 	}
 	if rpc.Development(r.chainID) && r.shortRounds >= patience {
 		if syncing, _, _ := r.node.Syncing(ctx); !syncing {
-			return true, nil
+			return true, r.confirmChain(ctx)
 		}
 	}
 	for _, anchor := range slices.Backward(r.anchors) {
@@ -51,6 +51,15 @@ func (r *round) believeShorter(ctx context.Context, reached, snapshotBlock uint6
 		}
 	}
 	return false, fmt.Errorf("%w: the head of %s is block %d, but block %d is indexed already", errBehind, r.node, latest.Number, reached)
+}
+
+// confirmChain comes before a reorg is believed. A URL that now serves another chain shows other blocks too.
+func (r *round) confirmChain(ctx context.Context) (err error) {
+	if !r.sameChain {
+		err = r.node.ConfirmChain(ctx)
+		r.sameChain = err == nil
+	}
+	return err
 }
 
 func (f *Follower) noteAnchor(block chain.Block) {
@@ -92,6 +101,9 @@ func (r *round) standingOf(ctx context.Context, block chain.Block) (standing, er
 		case header.Block == block:
 			return canonical, nil
 		case header.Block == other:
+			if err := r.confirmChain(ctx); err != nil {
+				return unknown, err
+			}
 			return replaced, nil
 		default:
 			other = header.Block

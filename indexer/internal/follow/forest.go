@@ -228,6 +228,11 @@ func (r *round) leaveOrphanedBlocks(ctx context.Context, p Progress, shorter boo
 		return known != replaced, nil
 	}
 	kept := len(p.Cursors)
+	if kept == 0 { // so no block would show another chain
+		if err := r.confirmChain(ctx); err != nil {
+			return p, err
+		}
+	}
 	for ; kept > 0; kept-- {
 		if ok, err := stands(p.Cursors[kept-1]); err != nil {
 			return p, err

@@ -153,6 +153,9 @@ func (t *trip) dropUnverified(at Position) (Position, error) {
 
 // rollBack leaves a version that is proven wrong, for the latest one whose block stands.
 func (t *trip) rollBack(ctx context.Context, from Position, shorter bool) (Position, error) {
+	if err := t.confirmChain(ctx); err != nil {
+		return from, err
+	}
 	if t.forest == nil { // a development chain that was reset may have another tree at the address
 		if err := t.node.Shows(ctx, t.tree, t.identity); err != nil {
 			return from, err

@@ -33,6 +33,8 @@ type round struct {
 	node *remote.Node
 	head remote.Header // what the tag names, before confirmations
 	goal goal
+	// sameChain means that the node has given its chain ID again.
+	sameChain bool
 }
 
 // Round brings the trees to the followed block once.

@@ -88,6 +88,9 @@ func (s *Source) Connect(ctx context.Context, chainID uint64, work func(*Node) e
 	})
 }
 
+// ConfirmChain returns an error if its URL has come to serve another chain.
+func (n *Node) ConfirmChain(ctx context.Context) error { return n.endpoint.ConfirmChain(ctx) }
+
 // Prefer makes this node the first to be tried.
 func (n *Node) Prefer() { n.pool.Prefer(n.endpoint) }
 
