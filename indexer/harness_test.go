@@ -17,6 +17,7 @@ import (
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/indexer/protocol/rln"
+	"github.com/treeline/treeline/indexer/protocol/semaphorev3"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/kv"
 	"github.com/treeline/treeline/internal/test/must"
@@ -227,13 +228,16 @@ func counted(kind string, state chain.State) chain.State {
 // honest compares all that a view answers with the naive tree of the state that it claims.
 func honest(chain *simchain.Chain, view *View) error {
 	want := chain.Had(counted(view.identity.Kind, view.State()))
+	if want == nil && view.identity.Kind == semaphorev3.Protocol.Kind() { // if the logs of an insert and its removal are both withheld, no root shows it
+		want = chain.HadRoot(view.State().Root)
+	}
 	if want == nil {
 		return fmt.Errorf("the chain never had %s", view.State())
 	}
 	prove := want.Tree.Prover()
 	for i, leaf := range want.Tree.Leaves {
 		proof, err := view.Proof(uint64(i))
-		if leaf == want.Tree.Zero && errors.Is(err, tree.ErrRemoved) {
+		if leaf == want.Tree.Zero && (errors.Is(err, tree.ErrRemoved) || uint64(i) >= view.State().Size) {
 			continue
 		}
 		if err != nil {

@@ -272,3 +272,15 @@ func (c *Chain) Had(state chain.State) *Version {
 	defer c.mu.Unlock()
 	return c.ever[state]
 }
+
+// HadRoot returns a version, of any tree and branch, that had this root.
+func (c *Chain) HadRoot(root field.Element) *Version {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for state, version := range c.ever {
+		if state.Root == root {
+			return version
+		}
+	}
+	return nil
+}
