@@ -85,6 +85,45 @@ func TestAGroupWhoseEveryLogWasWithheldIsFound(t *testing.T) {
 	})
 }
 
+func TestAGroupThatAWrongLogMadeHidesNoOther(t *testing.T) {
+	withGroups(t, 3, func(r *rig) {
+		r.endpoint.SetHabits(simchain.Habits{Tamper: func(logs, _ []simchain.Log) []simchain.Log {
+			logs = slices.DeleteFunc(logs, func(log simchain.Log) bool { return log.Topics[1] == common.Hash{31: 2} && len(log.Data) > 0 })
+			for i, log := range logs {
+				if log.Topics[1] == (common.Hash{31: 2}) {
+					logs[i].Topics = []common.Hash{log.Topics[0], {30: 1}}
+				}
+			}
+			return logs
+		}})
+		r.start()
+		time.Sleep(time.Minute)
+		r.endpoint.SetHabits(simchain.Habits{})
+		r.converge()
+	})
+}
+
+func TestAnInsertThatWasMissedWithItsRemovalIsFetchedAgain(t *testing.T) {
+	withRig(t, simchain.Deployed(6, false), func(r *rig) {
+		r.DeployOthers(simchain.OldGroups)
+		r.contracts = []source.Contract{{Address: simchain.OldGroups}}
+		for _, change := range [][2]uint64{{0, 1}, {1, 2}, {2, 3}, {2, 0}, {0, 4}, {1, 5}} {
+			r.SetOldMember(0, change[0], n(change[1]))
+			r.Mine(10)
+		}
+		r.endpoint.SetHabits(simchain.Habits{NoReceipts: true, Tamper: func(logs, _ []simchain.Log) []simchain.Log {
+			return slices.DeleteFunc(logs, func(log simchain.Log) bool { return log.Data[31] == 2 }) // those of index 2
+		}})
+		r.start()
+		time.Sleep(time.Minute)
+		if status := must.Get(r.StatusOf("0")); status.Ready || status.Size != 2 {
+			r.Errorf("%+v", status)
+		}
+		r.endpoint.SetHabits(simchain.Habits{})
+		r.converge()
+	})
+}
+
 func TestAStartBlockThatIsTooLate(t *testing.T) {
 	for _, stateDepth := range []uint64{0, 2} {
 		for _, late := range []uint64{22, 23, 26} {

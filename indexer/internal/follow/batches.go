@@ -122,7 +122,7 @@ func (t *trip) query(at Position) remote.Query {
 	}
 	// No index shows a missing update. So each round that has led nowhere looks further back.
 	query.UntilSize, query.Reread = t.state.Size, t.conflicts > 0
-	if t.mismatches > 0 || at.HasDiverged() || at.Behind && t.confirms() {
+	if t.mismatches > 0 || t.wrongFrom > 0 || at.HasDiverged() || at.Behind && t.confirms() {
 		query.StartBlock = 0
 	} else if t.conflicts > 0 {
 		query.StartBlock -= min(query.StartBlock, 8<<(4*min(t.conflicts, 8)))

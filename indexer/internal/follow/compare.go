@@ -167,7 +167,11 @@ func (r *round) census(ctx context.Context, p *Progress) error {
 			return count, err
 		}
 		count, err := ask()
-		if err == nil && count > r.forest.Count(c.Address) {
+		if err != nil {
+			return err
+		}
+		lacks, err := r.lacksTreeBelow(c, count)
+		if lacks {
 			if count, err = remote.Twice(ask); err == nil {
 				err = r.addUncounted(ctx, p, c, count, block)
 			}
@@ -179,10 +183,22 @@ func (r *round) census(ctx context.Context, p *Progress) error {
 	return nil
 }
 
+// lacksTreeBelow does not go by the number of trees alone, since a log with a wrong ID may have made one too many.
+func (r *round) lacksTreeBelow(c *remote.Contract, count uint64) (bool, error) {
+	if count == 0 {
+		return false, nil
+	}
+	beyond, err := r.forest.Names(&remote.Name{Address: c.Address, ID: idOf(count - 1)}, fullComparison)
+	beyond = slices.DeleteFunc(beyond, func(name remote.Name) bool { return name.Address != c.Address })
+	return err == nil && count > r.forest.Count(c.Address)-uint64(len(beyond)), err
+}
+
+func idOf(number uint64) protocol.ID { return protocol.IDOf(new(big.Int).SetUint64(number)) }
+
 func (r *round) addUncounted(ctx context.Context, p *Progress, c *remote.Contract, count, block uint64) error {
 	var edits []Edit
 	for number := uint64(0); number < count && len(edits) < mostTouched; number++ {
-		t := remote.Tree{Contract: c, ID: protocol.IDOf(new(big.Int).SetUint64(number))}
+		t := remote.Tree{Contract: c, ID: idOf(number)}
 		if _, exists, err := r.forest.Position(t.Name()); err != nil {
 			return err
 		} else if exists {

@@ -25,7 +25,7 @@ type Forest interface {
 	Commit(edits []Edit, progress Progress) error
 	// Replica returns one tree by itself.
 	Replica(name remote.Name) Replica
-	// Names lists up to limit trees, after the one that is given, if one is.
+	// Names lists up to limit trees, after the one that is given, if one is. A contract's are in the order of their numbers.
 	Names(after *remote.Name, limit int) ([]remote.Name, error)
 	// Troubled lists the trees whose Position is.
 	Troubled() ([]remote.Name, error)

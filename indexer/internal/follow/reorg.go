@@ -132,15 +132,48 @@ func (t *trip) disproved(ctx context.Context, at Position) (bool, error) {
 }
 
 // disprovedWithoutVersions needs two signs: the anchor's block has no change, and the tree is smaller now or was so then.
+// Or else the tree is larger, and has been since before the anchor.
 func (t *trip) disprovedWithoutVersions(ctx context.Context, at Position, state chain.State) (bool, error) {
 	if then, err := t.node.TryState(ctx, t.tree, at.State, at.Anchor.Number); err == nil && then.Size < state.Size {
 		state = then
 	}
-	if state.Size >= at.Size {
+	if state.Size == at.Size {
 		return false, nil
 	}
 	changes, err := t.node.Logged(ctx, t.tree, at.Anchor.Number, t.stateBlock)
-	return len(changes) == 0 && err == nil, err
+	if err != nil || state.Size < at.Size {
+		return len(changes) == 0 && err == nil, err
+	}
+	if !slices.ContainsFunc(changes, func(c chain.Change) bool { return c.Kind != chain.Insert && c.Root == at.Root }) {
+		return false, nil
+	}
+	return t.missedInsert(ctx, at)
+}
+
+// missedInsert looks for an insert before the anchor that the tree lacks. If its removal was missed too, no root has shown that.
+func (t *trip) missedInsert(ctx context.Context, at Position) (bool, error) {
+	lookback := uint64(128) << (4 * min(t.conflicts/patience, 8))
+	from := remote.Place{Version: at.Version, Size: at.Size, Block: max(at.Origin, at.Anchor.Number-min(at.Anchor.Number, lookback))}
+	var insert chain.Block
+	for changes, err := range t.node.Changes(ctx, t.tree, remote.Query{After: from, StartBlock: from.Block, UntilBlock: at.Anchor.Number, Reread: true}) {
+		if errors.Is(err, remote.ErrMissingLogs) {
+			break
+		} else if err != nil {
+			return false, err
+		}
+		for _, change := range changes {
+			if insert == (chain.Block{}) && change.Kind == chain.Insert {
+				insert = change.Block
+			} else if insert != (chain.Block{}) && change.Root == at.Root {
+				standing, err := t.standingOf(ctx, insert)
+				if standing == canonical {
+					t.wrongFrom = insert.Number
+				}
+				return standing == canonical, err
+			}
+		}
+	}
+	return false, ctx.Err()
 }
 
 // dropUnverified needs no proof, since nothing of it was served.
@@ -163,6 +196,7 @@ func (t *trip) rollBack(ctx context.Context, from Position, shorter bool) (Posit
 	}
 	return t.retreat(from, func(mark Mark) (bool, error) {
 		tooNew := t.versioned() && mark.Version > t.state.Version && mark.Block.Number <= t.stateBlock
+		tooNew = tooNew || t.wrongFrom > 0 && mark.Block.Number >= t.wrongFrom
 		if mark.Version == 0 || mark.Version >= from.Version || tooNew || shorter && mark.Block.Number > t.goal.Number {
 			return mark.Version == 0, nil
 		}

@@ -55,6 +55,8 @@ type trip struct {
 	stateBlock uint64
 	// beyond means that the state has changes which the followed block does not.
 	beyond bool
+	// wrongFrom, unless it is 0, is the block of a change that the replica has missed.
+	wrongFrom uint64
 }
 
 // travel brings a tree to the followed block.

@@ -19,20 +19,40 @@ func init() { others[OldGroups] = other{churn: (*Chain).churnOldGroups, view: ol
 
 func (c *Chain) churnOldGroups(random *rand.Rand) {
 	id := random.Uint64N(min(c.pending.count(OldGroups)+1, 3))
+	tree, leaf := c.oldGroup(id), c.freshLeaves(1)[0]
+	index := uint64(len(tree.Leaves))
+	if len(tree.Live()) >= 2 && random.IntN(2) != 0 {
+		if index = pick(random, tree.Live()); random.IntN(2) == 0 {
+			leaf = field.Element{}
+		}
+	}
+	c.setOldMember(id, index, leaf)
+}
+
+// oldGroup returns a copy of a group's tree, and creates the group if need be.
+func (c *Chain) oldGroup(id uint64) *naive.Tree {
 	name, topic := TreeName(OldGroups, id), common.Hash(words(id))
 	if c.pending.trees[name] == nil {
 		zero := new(big.Int).Rsh(crypto.Keccak256Hash(topic[:]).Big(), 8)
 		c.set(name, naive.New(16+int(id), 2, must.Get(field.FromBig(zero))))
 		c.log(OldGroups, "GroupCreated(uint256,uint256,uint256)", words(16+id, zero), topic)
 	}
-	tree, leaf := c.pending.trees[name].Tree.Clone(), c.freshLeaves(1)[0]
-	if len(tree.Live()) < 2 || random.IntN(2) == 0 {
+	return c.pending.trees[name].Tree.Clone()
+}
+
+// SetOldMember adds or updates a member of a group of Semaphore v3. The leaf 0 removes one.
+func (c *Chain) SetOldMember(id, index uint64, leaf field.Element) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.setOldMember(id, index, leaf)
+}
+
+func (c *Chain) setOldMember(id, index uint64, leaf field.Element) {
+	name, topic, tree := TreeName(OldGroups, id), common.Hash(words(id)), c.oldGroup(id)
+	if index == uint64(len(tree.Leaves)) {
 		tree.Leaves = append(tree.Leaves, leaf)
-		c.log(OldGroups, "MemberAdded(uint256,uint256,uint256,uint256)", words(len(tree.Leaves)-1, leaf, c.set(name, tree).Root), topic)
-		return
-	}
-	index := pick(random, tree.Live())
-	if old := tree.Leaves[index]; random.IntN(2) == 0 {
+		c.log(OldGroups, "MemberAdded(uint256,uint256,uint256,uint256)", words(index, leaf, c.set(name, tree).Root), topic)
+	} else if old := tree.Leaves[index]; leaf.IsZero() {
 		tree.Leaves[index] = tree.Zero
 		c.log(OldGroups, "MemberRemoved(uint256,uint256,uint256,uint256)", words(index, old, c.set(name, tree).Root), topic)
 	} else {
