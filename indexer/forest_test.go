@@ -103,6 +103,23 @@ func TestAGroupThatAWrongLogMadeHidesNoOther(t *testing.T) {
 	})
 }
 
+func TestMembersWhoseLogNamesAGroupThatWasNotCreatedAreNotTaken(t *testing.T) {
+	withGroups(t, 2, func(r *rig) {
+		var told atomic.Bool
+		r.endpoint.SetHabits(simchain.Habits{Tamper: func(logs, _ []simchain.Log) []simchain.Log {
+			if last := len(logs) - 1; last > 0 && !told.Swap(true) {
+				logs[last].Topics = []common.Hash{logs[last].Topics[0], {31: 2}}
+			}
+			return logs
+		}})
+		r.start()
+		r.converge()
+		if status := r.Status(); status.Reorgs > 0 || status.Trees != 3 {
+			r.Errorf("%+v", status)
+		}
+	})
+}
+
 func TestAnInsertThatWasMissedWithItsRemovalIsFetchedAgain(t *testing.T) {
 	withRig(t, simchain.Deployed(6, false), func(r *rig) {
 		r.DeployOthers(simchain.OldGroups)

@@ -41,6 +41,8 @@ type rig struct {
 	disk      *simdisk.Disk
 	config    Config
 	stop      func()
+	// patience is how long it may take to reach a state.
+	patience time.Duration
 	// pastStride thins out the past versions whose every proof is checked.
 	pastStride uint64
 	// mayLackLastLog names the trees whose contract cannot show that a log is missing.
@@ -51,7 +53,7 @@ type rig struct {
 
 func withRig(t *testing.T, chain *simchain.Chain, test func(*rig)) {
 	synctest.Test(t, func(t *testing.T) {
-		r := &rig{T: t, Chain: chain, endpoint: chain.Endpoint(simchain.Habits{}), disk: simdisk.New(), stop: func() {}, pastStride: 16}
+		r := &rig{T: t, Chain: chain, endpoint: chain.Endpoint(simchain.Habits{}), disk: simdisk.New(), stop: func() {}, patience: 5 * time.Minute, pastStride: 16}
 		r.config = Config{Logger: simchain.Quiet, CacheSize: 64 << 10}
 		r.connect = func() *source.Source { return simchain.SourceOf(r.contracts, r.endpoint) }
 		defer func() {
@@ -141,11 +143,11 @@ func (r *rig) reach(want *simchain.Version) {
 
 func (r *rig) reachTree(name string, want *simchain.Version) {
 	r.Helper()
-	for deadline := time.Now().Add(5 * time.Minute); ; time.Sleep(time.Second) {
+	for began := time.Now(); ; time.Sleep(time.Second) {
 		synctest.Wait()
 		r.requireHonest()
 		status, err := r.StatusOf(name)
-		if errors.Is(err, ErrUnknownTree) && strings.HasPrefix(name, simchain.OldGroups.Hex()) && r.Status().Ready && time.Until(deadline) < 4*time.Minute {
+		if errors.Is(err, ErrUnknownTree) && strings.HasPrefix(name, simchain.OldGroups.Hex()) && r.Status().Ready && time.Since(began) > time.Minute {
 			return // nothing counts these groups, so one whose every log was withheld stays unknown
 		}
 		for earlier := want; r.mayLackLastLog != nil && r.mayLackLastLog(name) && status.Ready && earlier != nil; earlier = earlier.Previous {
@@ -156,7 +158,7 @@ func (r *rig) reachTree(name string, want *simchain.Version) {
 		if status.Ready && status.Fault == nil && counted(status.Kind, status.State) == want.State && status.Diverged.Version == 0 {
 			break
 		}
-		if time.Now().After(deadline) {
+		if time.Since(began) > r.patience {
 			r.Fatalf("tree %q is at %s, not %s: %v, diverged at %v", name, status.State, want.State, cmp.Or(err, status.Fault), status.Diverged)
 		}
 	}

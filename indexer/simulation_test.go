@@ -104,6 +104,7 @@ type simulation struct {
 func simulate(r *rig, seed uint64) {
 	s := &simulation{rig: r, random: simchain.Random(seed), served: map[string]chain.State{}, followedAt: map[chain.State]time.Time{}}
 	s.network = r.Network(s.random)
+	r.patience = 30 * time.Minute // a round may take minutes on endpoints that hang, and some cures take many rounds
 	r.connect = func() *source.Source { return simchain.SourceOf(r.contracts, s.network, s.network.URLs...) }
 	switch seed % 7 {
 	case 0:

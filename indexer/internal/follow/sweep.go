@@ -232,7 +232,12 @@ func (r *round) editOf(ctx context.Context, t remote.Tree, created *remote.Event
 	}
 	place := at.Place()
 	var gap *chain.Change
-	if edit.Changes, gap = place.Continue(changes, t.Protocol.Traits().Versioned); !exists || gap != nil && !at.Behind {
+	if !exists && created == nil && t.Protocol.Traits().IDInTopic { // no root would show that the ID came wrong, so its logs are asked for again
+		gap = &changes[0]
+	} else {
+		edit.Changes, gap = place.Continue(changes, t.Protocol.Traits().Versioned)
+	}
+	if !exists || gap != nil && !at.Behind {
 		edit.Note = func(p *Position) {
 			if p.Created = createdIn; p.Version == 0 && !exists && created != nil {
 				p.Origin = createdIn

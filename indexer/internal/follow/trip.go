@@ -152,7 +152,7 @@ func (t *trip) arrive(ctx context.Context, at Position) (err error) {
 			return err
 		}
 	}
-	if mender, ok := t.replica.(Mender); ok && t.tree.Protocol.Traits().Doubts && at.State != t.state {
+	if mender, ok := t.replica.(Mender); ok && t.tree.Protocol.Traits().Doubts && at.State != t.state && at.Size == t.state.Size { // the contract may lack a slot
 		doubts, err := mender.Doubts()
 		if err == nil {
 			batch.Slots, err = t.node.Slots(ctx, t.tree, doubts, t.stateBlock)
