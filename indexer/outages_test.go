@@ -36,15 +36,9 @@ func (h *hostedRig) refuse(prefix string, from, until time.Duration, refusal err
 	return refused
 }
 
-type byHost map[string]http.RoundTripper
-
-func (hosts byHost) RoundTrip(r *http.Request) (*http.Response, error) {
-	return hosts[r.URL.Host].RoundTrip(r)
-}
-
 func (h *hostedRig) addFallback(fallback http.RoundTripper) {
 	h.source.URLs = append(h.source.URLs, "http://fallback.invalid")
-	h.source.Transport = byHost{"hosted.invalid": h.source.Transport, "fallback.invalid": fallback}
+	h.source.Transport = simchain.Hosts{"hosted.invalid": h.source.Transport, "fallback.invalid": fallback}
 }
 
 func TestRefusalsDuringTheSearchAreNotTakenForPrunedState(t *testing.T) {

@@ -227,9 +227,10 @@ func (s *simulation) checkInvariants() {
 	s.requireHonest()
 	statuses, _ := s.Indexer.Trees("", 100) // it fails while the database is closed
 	for _, status := range statuses {
-		served := counted(status.Kind, s.served[status.Name()])
-		if status.Version < s.served[status.Name()].Version && s.Had(served) != nil && !s.Orphaned(served) { // see honest
-			s.Errorf("tree %s went back from version %d to %d with no reorg", status.Name(), s.served[status.Name()].Version, status.Version)
+		served := s.served[status.Name()]
+		// A state that the chain never had must be left: honest says which of those may be served.
+		if state := counted(status.Kind, served); status.Version < served.Version && s.Had(state) != nil && !s.Orphaned(state) {
+			s.Errorf("tree %s went back from version %d to %d with no reorg", status.Name(), served.Version, status.Version)
 		}
 		if s.served[status.Name()] = status.State; status.Trees == 1 && !strings.HasPrefix(status.Name(), simchain.Railgun.Hex()) {
 			s.requireFresh(status)

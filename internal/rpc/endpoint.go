@@ -22,7 +22,7 @@ type Endpoint struct {
 	raw   string
 	pacer *pacer
 
-	// lastAnswer is in Unix nanoseconds. shut is the error of a call, while all calls are refused.
+	// lastAnswer is in Unix nanoseconds. shut is the error of a call, while its control is refused too.
 	lastAnswer atomic.Int64
 	shut       atomic.Pointer[error]
 	// lost means that the last attempt did not get as far as a node. nextCheck is in Unix nanoseconds too: see isBack.

@@ -11,8 +11,8 @@ import (
 )
 
 // A verified state is given up only on proof: another block stands where a change
-// was, or a later block has a state that cannot follow from it. A missing block, an
-// older head and an odd log prove nothing. Rounds then fail, and the state stays.
+// was, a later block has a state that cannot follow from it, or an earlier one has an insert
+// that it lacks. A missing block, an older head and an odd log prove nothing. Rounds then fail, and the state stays.
 
 // leaveOrphanedBranch rolls back whatever is proven not to be part of the chain, and returns the position after that.
 func (t *trip) leaveOrphanedBranch(ctx context.Context, at Position, shorter bool) (_ Position, err error) {

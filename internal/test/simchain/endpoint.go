@@ -139,7 +139,7 @@ type Balancer func() *Endpoint
 func (pick Balancer) RoundTrip(r *http.Request) (*http.Response, error) { return pick().RoundTrip(r) }
 
 // Hosts is an http.RoundTripper that picks an endpoint by the host of the URL.
-type Hosts map[string]*Endpoint
+type Hosts map[string]http.RoundTripper
 
 // RoundTrip implements http.RoundTripper.
 func (h Hosts) RoundTrip(r *http.Request) (*http.Response, error) { return h[r.URL.Host].RoundTrip(r) }
