@@ -11,6 +11,7 @@ import (
 	"github.com/ethereum/go-ethereum/common/hexutil"
 
 	"github.com/treeline/treeline/bindings"
+	"github.com/treeline/treeline/internal/logs"
 	"github.com/treeline/treeline/internal/rpc"
 	"github.com/treeline/treeline/tree/field"
 )
@@ -43,8 +44,8 @@ func (b *batch) scan(ctx context.Context, e *rpc.Endpoint, d *delivery, until, l
 	if before := b.pending.Before; before != nil {
 		first = before.Version + 1
 	}
-	since := rpc.Range{First: b.pending.Head - min(b.pending.Head, reorgMargin), Last: until}
-	for page, err := range e.Pages(ctx, rpc.Scan{Filter: b.job.changeFilter(), Blocks: since, Recent: until}) {
+	since := logs.Range{First: b.pending.Head - min(b.pending.Head, reorgMargin), Last: until}
+	for page, err := range logs.NewReader(e).Pages(ctx, logs.Scan{Filter: b.job.changeFilter(), Blocks: since, Recent: until}) {
 		if err != nil {
 			return nil, err
 		}
@@ -71,7 +72,7 @@ func (b *batch) scan(ctx context.Context, e *rpc.Endpoint, d *delivery, until, l
 }
 
 // claim returns a receipt if a log is of the batch, and not of equal leaves that were sent apart from it.
-func (b *batch) claim(ctx context.Context, log rpc.Log, d *delivery) (*mined, error) {
+func (b *batch) claim(ctx context.Context, log logs.Log, d *delivery) (*mined, error) {
 	if b.job.counted(log.TxHash) || !slices.ContainsFunc(b.pending.counts(), func(count int) bool { return b.job.announces(log, b.rest[:count]) }) {
 		return nil, nil
 	}
@@ -92,15 +93,15 @@ func (b *batch) claim(ctx context.Context, log rpc.Log, d *delivery) (*mined, er
 }
 
 // receiptOfLog makes do with the log, where the endpoint has no receipt.
-func (w *Writer) receiptOfLog(ctx context.Context, log rpc.Log) *mined {
+func (w *Writer) receiptOfLog(ctx context.Context, log logs.Log) *mined {
 	if outcome, _ := w.chain.receiptOf(ctx, log.TxHash); outcome != nil {
 		return outcome
 	}
-	return &mined{TxHash: log.TxHash, Block: log.BlockNumber, Logs: []rpc.Log{log}}
+	return &mined{TxHash: log.TxHash, Block: log.BlockNumber, Logs: []logs.Log{log}}
 }
 
-func (w *Writer) changeFilter() rpc.Filter {
-	filter := rpc.Filter{Addresses: []common.Address{w.address}}
+func (w *Writer) changeFilter() logs.Filter {
+	filter := logs.Filter{Addresses: []common.Address{w.address}}
 	contract, _ := registryABI() // it is generated
 	for _, name := range []string{bindings.RegistryLeavesInsertedEventName, bindings.RegistryLeafUpdatedEventName, bindings.RegistryLeafRemovedEventName} {
 		filter.Topics = append(filter.Topics, contract.Events[name].ID)
@@ -109,7 +110,7 @@ func (w *Writer) changeFilter() rpc.Filter {
 }
 
 // announces reports whether log tells of the insertion of exactly these leaves.
-func (w *Writer) announces(log rpc.Log, leaves []field.Element) bool {
+func (w *Writer) announces(log logs.Log, leaves []field.Element) bool {
 	event := w.inserted(log)
 	return event != nil && slices.EqualFunc(event.Leaves, leaves, func(got *big.Int, want field.Element) bool { return got.Cmp(want.Big()) == 0 })
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/ethereum/go-ethereum/common/hexutil"
 	"github.com/ethereum/go-ethereum/core/types"
 
+	"github.com/treeline/treeline/internal/logs"
 	"github.com/treeline/treeline/internal/rpc"
 	"github.com/treeline/treeline/tree/field"
 )
@@ -176,15 +177,15 @@ func (s *settlement) confirm(ctx context.Context, at int, recorded Insertion) er
 
 // shown looks for a mined batch by its receipt and, since endpoints prune those, by its log and in its block.
 func (j *insertJob) shown(ctx context.Context, recorded Insertion, leaves []field.Element) (Insertion, bool) {
-	carries := func(log rpc.Log) bool { return log.TxHash == recorded.TxHash && j.announces(log, leaves) }
+	carries := func(log logs.Log) bool { return log.TxHash == recorded.TxHash && j.announces(log, leaves) }
 	if outcome, _ := j.chain.receiptOf(ctx, recorded.TxHash); outcome != nil {
 		now, err := j.insertion(outcome)
-		return now, err == nil && slices.ContainsFunc(outcome.Logs, func(log rpc.Log) bool { return j.announces(log, leaves) })
+		return now, err == nil && slices.ContainsFunc(outcome.Logs, func(log logs.Log) bool { return j.announces(log, leaves) })
 	}
 	for _, e := range j.chain.pool.Endpoints() {
-		logs, err := e.TryLogs(ctx, j.changeFilter(), recorded.Block)
-		if at := slices.IndexFunc(logs, carries); at >= 0 {
-			recorded.StartIndex = j.inserted(logs[at]).StartIndex
+		found, err := logs.NewReader(e).TryLogs(ctx, j.changeFilter(), recorded.Block)
+		if at := slices.IndexFunc(found, carries); at >= 0 {
+			recorded.StartIndex = j.inserted(found[at]).StartIndex
 			return recorded, true
 		}
 		if err != nil && slices.ContainsFunc(j.chain.transactionsOf(ctx, recorded.Block), func(tx spender) bool {

@@ -8,6 +8,7 @@ import (
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
 
+	"github.com/treeline/treeline/internal/logs"
 	"github.com/treeline/treeline/internal/rpc"
 )
 
@@ -43,7 +44,7 @@ type mined struct {
 	Block    hexutil.Uint64  `json:"blockNumber"`
 	GasUsed  hexutil.Uint64  `json:"gasUsed"`
 	Contract *common.Address `json:"contractAddress"`
-	Logs     []rpc.Log       `json:"logs"`
+	Logs     []logs.Log      `json:"logs"`
 }
 
 func (m *mined) receipt() Receipt {

@@ -11,7 +11,7 @@ import (
 	"github.com/ethereum/go-ethereum/params"
 
 	"github.com/treeline/treeline/bindings"
-	"github.com/treeline/treeline/internal/rpc"
+	"github.com/treeline/treeline/internal/logs"
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 )
@@ -125,7 +125,7 @@ func (w *Writer) insertion(outcome *mined) (Insertion, error) {
 }
 
 // inserted returns the event of a log, if that tells of an insert into this tree.
-func (w *Writer) inserted(log rpc.Log) *bindings.RegistryLeavesInserted {
+func (w *Writer) inserted(log logs.Log) *bindings.RegistryLeavesInserted {
 	if log.Address != w.address || len(log.Topics) == 0 {
 		return nil
 	}

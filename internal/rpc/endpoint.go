@@ -28,14 +28,13 @@ type Endpoint struct {
 	// lost means that the last attempt did not get as far as a node. nextCheck is in Unix nanoseconds too: see isBack.
 	lost      atomic.Bool
 	nextCheck atomic.Int64
-	// logsControl is a log query like the last that was answered.
-	logsControl atomic.Pointer[control]
+	// methodControl is set by SetControl.
+	methodControl atomic.Pointer[control]
 
 	connecting mutex
 	heardID    hexutil.Uint64 // guarded by connecting
 
 	mu         sync.Mutex
-	window     window
 	connection connection // nil until its chain ID has been checked
 }
 
@@ -45,7 +44,7 @@ func newEndpoint(pool *Pool, raw string) (*Endpoint, error) {
 		return nil, errors.New("it must be a URL that starts with http://, https://, ws:// or wss:// and names a host")
 	}
 	return &Endpoint{
-		pool: pool, url: u, raw: raw, pacer: newPacer(pool.config), window: newWindow(), connecting: newMutex(),
+		pool: pool, url: u, raw: raw, pacer: newPacer(pool.config), connecting: newMutex(),
 	}, nil
 }
 
@@ -62,6 +61,19 @@ func (e *Endpoint) Call(ctx context.Context, result any, method string, args ...
 func (e *Endpoint) Try(ctx context.Context, result any, method string, args ...any) error {
 	return e.attempt(ctx, request{method: method, args: args, result: result})
 }
+
+// CallOrAskLess is Call for a request that may be too large. It repeats only a refusal that hints at a rate.
+func (e *Endpoint) CallOrAskLess(ctx context.Context, result any, method string, args ...any) error {
+	return e.retry(ctx, request{method: method, args: args, result: result, tentative: true})
+}
+
+// SetControl names a cheap call that the endpoint should answer now. It is for a method that may have a quota of its own.
+func (e *Endpoint) SetControl(method string, args ...any) {
+	e.methodControl.Store(&control{request{method: method, args: args, leads: true}, time.Now()})
+}
+
+// Flights returns how many calls are worth having in flight.
+func (e *Endpoint) Flights() int { return e.pacer.flights() }
 
 type request struct {
 	method string
@@ -176,7 +188,7 @@ func (e *Endpoint) checkChain(ctx context.Context, c connection) error {
 		// It must pass the calls that wait, since their leader may need the connection.
 		if err := e.exchange(ctx, c, request{method: "eth_chainId", result: &served, leads: true}); err != nil {
 			if Refused(err) { // that is no refusal of the caller's request, which was never sent
-				return &worded{err.Error(), errShut}
+				return &worded{err.Error(), ErrShut}
 			}
 			return err
 		}

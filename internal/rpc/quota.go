@@ -13,8 +13,8 @@ const (
 	shortestQuotaPause, longestQuotaPause = 500 * time.Millisecond, 5 * time.Second
 )
 
-// errShut means that the endpoint refuses even a control, so a refusal says nothing of what was asked.
-var errShut = fmt.Errorf("%w: it refuses every call", ErrUnreachable)
+// ErrShut means that the endpoint refuses even a control, so a refusal says nothing of what was asked.
+var ErrShut = fmt.Errorf("%w: it refuses every call", ErrUnreachable)
 
 // control is a call that nothing but a limit or an outage should refuse, and when its kind was last answered.
 type control struct {
@@ -24,7 +24,7 @@ type control struct {
 
 // controlOf returns the control for a method. Log queries are dear, and often have a quota of their own.
 func (e *Endpoint) controlOf(method string) control {
-	if logs := e.logsControl.Load(); logs != nil && logs.method == method && time.Since(logs.answered) < quotaPatience {
+	if logs := e.methodControl.Load(); logs != nil && logs.method == method && time.Since(logs.answered) < quotaPatience {
 		return *logs
 	}
 	return control{latestBlock, time.Unix(0, e.lastAnswer.Load())}

@@ -42,9 +42,9 @@ func (e *Endpoint) retry(ctx context.Context, request request) error {
 		e.pacer.leaveLead(stillRefused && !r.outwaited && ctx.Err() == nil)
 	}
 	if stillRefused && e.shut.Load() != nil {
-		err = &worded{err.Error(), errShut}
+		err = &worded{err.Error(), ErrShut}
 	}
-	if errors.Is(err, errShut) {
+	if errors.Is(err, ErrShut) {
 		e.pacer.leave(r.met)
 	}
 	return err

@@ -11,7 +11,7 @@ import (
 // An endpoint that has failed is asked this often, and for this long, whether it could stand in for one that waits.
 const standInEvery = 5 * time.Second
 
-var errPaused = &worded{"it has asked for a pause", errShut}
+var errPaused = &worded{"it has asked for a pause", ErrShut}
 
 // awaitTurn waits until a call may start. It gives up on a long pause as soon as another endpoint can stand in.
 func (e *Endpoint) awaitTurn(ctx context.Context, leads bool) error {

@@ -11,8 +11,8 @@ import (
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/remote"
 	"github.com/treeline/treeline/indexer/protocol"
+	"github.com/treeline/treeline/internal/logs"
 	"github.com/treeline/treeline/internal/prefetch"
-	"github.com/treeline/treeline/internal/rpc"
 )
 
 const (
@@ -40,7 +40,7 @@ func (r *round) sweep(ctx context.Context, p Progress) (_ Progress, err error) {
 		return p, err
 	}
 	r.forest.readOnce = p.NextBlock <= r.goal.Number
-	blocks := rpc.Range{First: min(p.NextBlock, r.goal.Number), Last: r.goal.Number}
+	blocks := logs.Range{First: min(p.NextBlock, r.goal.Number), Last: r.goal.Number}
 	if blocks.Width() > catchUpBlocks {
 		r.compareAnew(&p)
 	} else {
@@ -131,7 +131,7 @@ func (r *round) hasLeaves(ctx context.Context, c *remote.Contract) (has bool, re
 	return false, 0, nil
 }
 
-func (r *round) swaths(ctx context.Context, blocks rpc.Range) iter.Seq2[swath, error] {
+func (r *round) swaths(ctx context.Context, blocks logs.Range) iter.Seq2[swath, error] {
 	return func(yield func(swath, error) bool) {
 		var s swath
 		words, opened := 0, time.Now()
@@ -161,7 +161,7 @@ func (r *round) swaths(ctx context.Context, blocks rpc.Range) iter.Seq2[swath, e
 }
 
 // seal makes sure that a swath is of the goal's branch, and gives the last one its cursors.
-func (r *round) seal(ctx context.Context, s *swath, blocks rpc.Range) error {
+func (r *round) seal(ctx context.Context, s *swath, blocks logs.Range) error {
 	last, long := s.through == blocks.Last, blocks.Width() > plausibleJump
 	if last && long { // or else a reorg of the goal alone would lead back to the start
 		if below, err := r.node.Header(ctx, blocks.Last-plausibleJump); err == nil {

@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/treeline/treeline/indexer/chain"
-	"github.com/treeline/treeline/internal/rpc"
+	"github.com/treeline/treeline/internal/logs"
 )
 
 // Query asks for a tree's changes after a place.
@@ -110,7 +110,7 @@ func (s *scan) run(ctx context.Context) (err error) {
 
 // goOn reads until it is done, or finds a gap.
 func (s *scan) goOn(ctx context.Context) error {
-	ahead := rpc.Scan{Filter: s.tree.filter(s.tree.ID), Blocks: rpc.Range{First: s.StartBlock, Last: s.UntilBlock}, Recent: s.UntilBlock}
+	ahead := logs.Scan{Filter: s.tree.filter(s.tree.ID), Blocks: logs.Range{First: s.StartBlock, Last: s.UntilBlock}, Recent: s.UntilBlock}
 	if s.StartBlock < s.unsifted {
 		ahead.Blocks.Last = min(s.unsifted-1, s.UntilBlock)
 	} else if !s.Reread {
@@ -131,7 +131,7 @@ func (s *scan) goOn(ctx context.Context) error {
 			break
 		}
 		if len(page.Events) > 0 && (s.gap || page.Blocks.Last == s.UntilBlock) {
-			s.endpoint.Narrow(page.Blocks.Width())
+			s.logs.Narrow(page.Blocks.Width())
 		}
 		if s.gap {
 			break
@@ -174,12 +174,12 @@ func (s *scan) goBack(ctx context.Context) (err error) {
 // query, its known logs could be all that fits a reply that is cut short.
 func (s *scan) rereadLastBlock(ctx context.Context, byReceipts bool) (err error) {
 	block, filter := s.After.Block, s.tree.filter(s.tree.ID)
-	var logs []rpc.Log
+	var logs []logs.Log
 	if byReceipts {
-		logs, _ = s.endpoint.ReceiptLogs(ctx, filter, block) // not all have receipts
+		logs, _ = s.logs.ReceiptLogs(ctx, filter, block) // not all have receipts
 	}
 	if s.StartBlock = block; len(logs) == 0 {
-		if logs, err = s.endpoint.BlockLogs(ctx, filter, block, s.UntilBlock); err != nil {
+		if logs, err = s.logs.BlockLogs(ctx, filter, block, s.UntilBlock); err != nil {
 			return err
 		}
 	}
@@ -202,7 +202,7 @@ func (s *scan) skipPruned(ctx context.Context, cause error) (err error) {
 
 // FirstKept returns the first block from first on whose logs the node has not pruned.
 func (n *Node) FirstKept(ctx context.Context, c *Contract, first, recent uint64) (uint64, error) {
-	return bisect(first, recent, func(block uint64) (bool, error) { return n.endpoint.KeepsLogs(ctx, c.filter(), block, recent) })
+	return bisect(first, recent, func(block uint64) (bool, error) { return n.logs.KeepsLogs(ctx, c.filter(), block, recent) })
 }
 
 // accept yields the changes that continue the sequence, and notes a gap after them.

@@ -14,6 +14,7 @@ import (
 	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/indexer/protocol/known"
 	"github.com/treeline/treeline/indexer/protocol/treeline"
+	"github.com/treeline/treeline/internal/logs"
 	"github.com/treeline/treeline/internal/rpc"
 )
 
@@ -44,8 +45,8 @@ func (c *Contract) IDs() []protocol.ID {
 	return []protocol.ID{""}
 }
 
-func (c *Contract) filter(only ...protocol.ID) rpc.Filter {
-	filter := rpc.Filter{Addresses: []common.Address{c.Address}, Topics: c.Protocol.Topics()}
+func (c *Contract) filter(only ...protocol.ID) logs.Filter {
+	filter := logs.Filter{Addresses: []common.Address{c.Address}, Topics: c.Protocol.Topics()}
 	if c.Protocol.Traits().IDInTopic {
 		for _, id := range only {
 			filter.Second = append(filter.Second, common.BigToHash(id.Big()))

@@ -157,7 +157,7 @@ func unlessRefused(err error) error {
 
 // logsAtOnce reports whether a contract has a log in the first block after the genesis.
 func (n *Node) logsAtOnce(ctx context.Context, c *Contract) bool {
-	logs, _ := n.endpoint.TryLogs(ctx, c.filter(), 1) // the walk does not need it
+	logs, _ := n.logs.TryLogs(ctx, c.filter(), 1) // the walk does not need it
 	return len(logs) > 0
 }
 

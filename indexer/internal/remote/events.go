@@ -10,7 +10,7 @@ import (
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/protocol"
-	"github.com/treeline/treeline/internal/rpc"
+	"github.com/treeline/treeline/internal/logs"
 )
 
 // Event is a decoded log.
@@ -22,15 +22,15 @@ type Event struct {
 // Page is the events of a range of blocks, in the chain's order.
 type Page struct {
 	Events []Event
-	Blocks rpc.Range
+	Blocks logs.Range
 }
 
 // Events reads the logs of all contracts in one scan. Nothing here shows whether a log is missing.
-func (n *Node) Events(ctx context.Context, blocks rpc.Range) iter.Seq2[Page, error] {
-	return n.pages(ctx, rpc.Scan{Filter: n.filterOfAll(), Blocks: blocks, Recent: blocks.Last, Sieve: n.sieveOfAll(blocks.Last)})
+func (n *Node) Events(ctx context.Context, blocks logs.Range) iter.Seq2[Page, error] {
+	return n.pages(ctx, logs.Scan{Filter: n.filterOfAll(), Blocks: blocks, Recent: blocks.Last, Sieve: n.sieveOfAll(blocks.Last)})
 }
 
-func (n *Node) filterOfAll() rpc.Filter {
+func (n *Node) filterOfAll() logs.Filter {
 	filter := n.contracts[0].filter(n.contracts[0].Only...)
 	for _, c := range n.contracts[1:] {
 		filter.Addresses, filter.Second = append(filter.Addresses, c.Address), nil
@@ -43,10 +43,10 @@ func (n *Node) filterOfAll() rpc.Filter {
 	return filter
 }
 
-func (n *Node) pages(ctx context.Context, scan rpc.Scan) iter.Seq2[Page, error] {
+func (n *Node) pages(ctx context.Context, scan logs.Scan) iter.Seq2[Page, error] {
 	return func(yield func(Page, error) bool) {
 		scan.Known = n.trail.take(scan.Filter)
-		for read, err := range n.endpoint.Pages(ctx, scan) {
+		for read, err := range n.logs.Pages(ctx, scan) {
 			page := Page{Blocks: read.Blocks}
 			if err == nil {
 				page.Events, err = n.decode(ctx, read.Logs)
@@ -59,21 +59,21 @@ func (n *Node) pages(ctx context.Context, scan rpc.Scan) iter.Seq2[Page, error] 
 }
 
 // decode puts logs in order, and leaves out repeats, orphans that show, and the trees that are not followed.
-func (n *Node) decode(ctx context.Context, logs []rpc.Log) ([]Event, error) {
-	slices.SortStableFunc(logs, func(a, b rpc.Log) int {
+func (n *Node) decode(ctx context.Context, found []logs.Log) ([]Event, error) {
+	slices.SortStableFunc(found, func(a, b logs.Log) int {
 		return cmp.Or(cmp.Compare(a.BlockNumber, b.BlockNumber), cmp.Compare(a.TxIndex, b.TxIndex), cmp.Compare(a.Index, b.Index))
 	})
-	logs, err := n.withoutOrphans(ctx, logs)
+	found, err := n.withoutOrphans(ctx, found)
 	if err != nil {
 		return nil, err
 	}
-	logs = slices.CompactFunc(logs, func(a, b rpc.Log) bool {
+	found = slices.CompactFunc(found, func(a, b logs.Log) bool {
 		return a.Index == b.Index && a.BlockHash == b.BlockHash && a.TxHash == b.TxHash && a.Address == b.Address &&
 			bytes.Equal(a.Data, b.Data) && slices.Equal(a.Topics, b.Topics)
 	})
-	events := make([]Event, 0, len(logs))
-	for i := range logs {
-		log := &logs[i]
+	events := make([]Event, 0, len(found))
+	for i := range found {
+		log := &found[i]
 		c := n.Contract(log.Address)
 		if len(n.contracts) > 1 && !slices.Contains(c.Protocol.Topics(), log.Topics[0]) {
 			continue
@@ -89,15 +89,15 @@ func (n *Node) decode(ctx context.Context, logs []rpc.Log) ([]Event, error) {
 	return events, nil
 }
 
-func blockOf(log *rpc.Log) chain.Block {
+func blockOf(log *logs.Log) chain.Block {
 	return chain.Block{Number: uint64(log.BlockNumber), Hash: log.BlockHash}
 }
 
 // withoutOrphans asks for the header where sorted logs have two blocks of one number: the node kept an orphan, and did not mark it removed.
-func (n *Node) withoutOrphans(ctx context.Context, logs []rpc.Log) ([]rpc.Log, error) {
+func (n *Node) withoutOrphans(ctx context.Context, found []logs.Log) ([]logs.Log, error) {
 	canonical := map[uint64]chain.Block{}
-	for i := 1; i < len(logs); i++ {
-		a, b := blockOf(&logs[i-1]), blockOf(&logs[i])
+	for i := 1; i < len(found); i++ {
+		a, b := blockOf(&found[i-1]), blockOf(&found[i])
 		if _, asked := canonical[a.Number]; a.Number == b.Number && a != b && !asked {
 			header, err := n.Header(ctx, a.Number)
 			if err != nil {
@@ -106,7 +106,7 @@ func (n *Node) withoutOrphans(ctx context.Context, logs []rpc.Log) ([]rpc.Log, e
 			canonical[a.Number] = header.Block
 		}
 	}
-	return slices.DeleteFunc(logs, func(log rpc.Log) bool {
+	return slices.DeleteFunc(found, func(log logs.Log) bool {
 		block, asked := canonical[uint64(log.BlockNumber)]
 		return asked && block != blockOf(&log)
 	}), nil
@@ -114,11 +114,11 @@ func (n *Node) withoutOrphans(ctx context.Context, logs []rpc.Log) ([]rpc.Log, e
 
 // Logged returns a tree's changes in one block.
 func (n *Node) Logged(ctx context.Context, t Tree, block, recent uint64) ([]chain.Change, error) {
-	logs, err := n.endpoint.BlockLogs(ctx, t.filter(t.ID), block, recent)
+	found, err := n.logs.BlockLogs(ctx, t.filter(t.ID), block, recent)
 	if err != nil {
 		return nil, err
 	}
-	events, err := n.decode(ctx, logs)
+	events, err := n.decode(ctx, found)
 	return t.changesIn(events), err
 }
 

@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/treeline/treeline/internal/logs"
 	"github.com/treeline/treeline/internal/rpc"
 )
 
@@ -18,7 +19,7 @@ var (
 	ErrNoBlock     = errors.New("no such block")
 	ErrNoContract  = errors.New("no contract")
 	ErrMissingLogs = errors.New("logs are missing")
-	ErrPruned      = rpc.ErrPruned
+	ErrPruned      = logs.ErrPruned
 )
 
 // Source is contracts, and the nodes that can be asked about them.
@@ -36,6 +37,7 @@ type Source struct {
 type Node struct {
 	*Source
 	endpoint *rpc.Endpoint
+	logs     *logs.Reader
 	// bundle is how many calls go into one through Multicall3: 0 until that is known, and 1 where there is none.
 	bundle atomic.Int64
 	trail  trail
@@ -45,7 +47,7 @@ type Node struct {
 func New(pool *rpc.Pool, contracts []*Contract, log *slog.Logger) *Source {
 	s := &Source{pool: pool, contracts: contracts, log: log, nodes: map[*rpc.Endpoint]*Node{}}
 	for _, endpoint := range pool.Endpoints() {
-		s.nodes[endpoint] = &Node{Source: s, endpoint: endpoint}
+		s.nodes[endpoint] = &Node{Source: s, endpoint: endpoint, logs: logs.NewReader(endpoint)}
 	}
 	return s
 }

@@ -7,19 +7,20 @@ import (
 	"github.com/ethereum/go-ethereum/common/hexutil"
 
 	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/internal/logs"
 	"github.com/treeline/treeline/internal/rpc"
 )
 
 // sieveOf takes the answers of some trees' views, as they are, for a fingerprint of their state.
 // recent is a block whose state the node has.
-func (n *Node) sieveOf(recent uint64, trees ...Tree) *rpc.Sieve {
+func (n *Node) sieveOf(recent uint64, trees ...Tree) *logs.Sieve {
 	var messages []map[string]any
 	for _, t := range trees {
 		for _, input := range t.Protocol.State(t.ID, chain.State{}).Calls {
 			messages = append(messages, message(t.Address, input))
 		}
 	}
-	return &rpc.Sieve{Calls: len(messages), State: func(ctx context.Context, block uint64, expected bool) (_ string, err error) {
+	return &logs.Sieve{Calls: len(messages), State: func(ctx context.Context, block uint64, expected bool) (_ string, err error) {
 		var fingerprint []byte
 		for _, m := range messages {
 			var answer hexutil.Bytes
@@ -42,7 +43,7 @@ func (n *Node) sieveOf(recent uint64, trees ...Tree) *rpc.Sieve {
 }
 
 // sieveOfAll is nil if a contract may get more trees, since no view shows that none of them has changed.
-func (n *Node) sieveOfAll(recent uint64) *rpc.Sieve {
+func (n *Node) sieveOfAll(recent uint64) *logs.Sieve {
 	var trees []Tree
 	for _, c := range n.contracts {
 		if c.Open() {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/protocol"
-	"github.com/treeline/treeline/internal/rpc"
+	"github.com/treeline/treeline/internal/logs"
 )
 
 // Search is how a walk back to a contract's first log outlasts the process.
@@ -26,7 +26,7 @@ const pagesUntilShortcut = 32
 // walkBack reads logs from last downward, to a tree's first event.
 func (n *Node) walkBack(ctx context.Context, t Tree, last, recent uint64, passed func(uint64) error) (uint64, error) {
 	filter, pages, due := n.filterOfAll(), 0, pagesUntilShortcut
-	for page, err := range n.endpoint.Pages(ctx, rpc.Scan{Filter: filter, Blocks: rpc.Range{Last: last}, Recent: recent, Backward: true}) {
+	for page, err := range n.logs.Pages(ctx, logs.Scan{Filter: filter, Blocks: logs.Range{Last: last}, Recent: recent, Backward: true}) {
 		var events []Event
 		if err == nil {
 			events, err = n.decode(ctx, slices.Clone(page.Logs))
@@ -66,12 +66,12 @@ const trailBytes = 32 << 20
 // trail keeps the oldest pages of a walk back, so that the scan which follows need not ask for them again.
 type trail struct {
 	mu     sync.Mutex
-	filter rpc.Filter
-	pages  []rpc.Page // the newest first
+	filter logs.Filter
+	pages  []logs.Page // the newest first
 	size   int
 }
 
-func (t *trail) add(filter rpc.Filter, page rpc.Page) {
+func (t *trail) add(filter logs.Filter, page logs.Page) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	switch n := len(t.pages); {
@@ -89,7 +89,7 @@ func (t *trail) add(filter rpc.Filter, page rpc.Page) {
 }
 
 // take gives the pages once only, so that logs which are asked for again come from the node.
-func (t *trail) take(filter rpc.Filter) (pages []rpc.Page) {
+func (t *trail) take(filter logs.Filter) (pages []logs.Page) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if len(t.pages) > 0 && reflect.DeepEqual(filter, t.filter) {

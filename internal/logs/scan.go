@@ -1,4 +1,4 @@
-package rpc
+package logs
 
 import (
 	"context"
@@ -6,6 +6,8 @@ import (
 	"iter"
 	"slices"
 	"sync"
+
+	"github.com/treeline/treeline/internal/rpc"
 )
 
 // Scan is a reading of the logs of many blocks. Where an endpoint caps a query's range, several queries are in flight.
@@ -64,7 +66,7 @@ type stretch struct {
 // scanner works on the first stretches that it can. Its jobs run beside it, and it alone changes its fields.
 type scanner struct {
 	Scan
-	endpoint  *Endpoint
+	reader    *Reader
 	stretches []*stretch
 
 	jobs     sync.WaitGroup
@@ -77,14 +79,14 @@ type scanner struct {
 }
 
 // Pages yields pages that cover the scan's blocks, in order, or ends with an error.
-func (e *Endpoint) Pages(ctx context.Context, scan Scan) iter.Seq2[Page, error] {
+func (r *Reader) Pages(ctx context.Context, scan Scan) iter.Seq2[Page, error] {
 	return func(yield func(Page, error) bool) {
-		s := scanner{Scan: scan, endpoint: e, finished: make(chan func(), e.pool.config.MaxInFlight), credit: firstCredit}
+		s := scanner{Scan: scan, reader: r, finished: make(chan func(), rpc.MostInFlight), credit: firstCredit}
 		ctx, cancel := context.WithCancel(ctx)
 		defer s.jobs.Wait()
 		defer cancel()
 		if scan.Blocks.Width() > initialWindow {
-			ctx = InBulk(ctx)
+			ctx = rpc.InBulk(ctx)
 		}
 		for s.layOut(); len(s.stretches) > 0; {
 			if first := s.stretches[0]; first.done {
@@ -119,9 +121,9 @@ func (s *scanner) layOut() {
 }
 
 func (s *scanner) launch(ctx context.Context) {
-	w, most := s.endpoint.currentWindow(), 1
+	w, most := s.reader.currentWindow(), 1
 	if w.capped() {
-		most = max(min(s.endpoint.pacer.flights(), heldBytes/max(w.lastSize, 1)), 1)
+		most = max(min(s.reader.endpoint.Flights(), heldBytes/max(w.lastSize, 1)), 1)
 	}
 	for i, held := 0, 0; i < min(len(s.stretches), lookahead*most) && s.inFlight < most && held < heldBytes; i++ {
 		switch part := s.stretches[i]; {
@@ -182,9 +184,9 @@ func (s *scanner) read(ctx context.Context, part *stretch, width uint64, venture
 		rest.asked = false
 	}
 	s.start(part, func() func() {
-		logs, read, err := s.endpoint.widestLogs(ctx, s.Filter, s.Recent, func(width uint64) Range {
+		logs, read, err := s.reader.widestLogs(ctx, s.Filter, s.Recent, func(width uint64) Range {
 			if !venture { // one query at a time looks for the cap
-				width = s.endpoint.currentWindow().safe()
+				width = s.reader.currentWindow().safe()
 			}
 			return s.front(blocks, width)
 		})
@@ -220,7 +222,7 @@ func (s *scanner) sift(ctx context.Context, part *stretch, width uint64) {
 		s.start(part, func() func() {
 			before, err := s.Sieve.State(ctx, blocks.First-1, false)
 			after := ""
-			if !errors.Is(err, errShut) {
+			if !errors.Is(err, rpc.ErrShut) {
 				after, err = s.Sieve.State(ctx, blocks.Last, before != "")
 			}
 			return part.unlessShut(err, func() {
@@ -243,7 +245,7 @@ func (s *scanner) sift(ctx context.Context, part *stretch, width uint64) {
 }
 
 func (part *stretch) unlessShut(err error, finish func()) func() {
-	if errors.Is(err, errShut) {
+	if errors.Is(err, rpc.ErrShut) {
 		return func() { part.err, part.done = err, true }
 	}
 	return finish

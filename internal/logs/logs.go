@@ -1,4 +1,5 @@
-package rpc
+// Package logs reads the logs of a range of blocks from one endpoint, within whatever caps it has.
+package logs
 
 import (
 	"bytes"
@@ -7,14 +8,29 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"time"
+	"sync"
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
+
+	"github.com/treeline/treeline/internal/rpc"
 )
 
 // ErrPruned means that the endpoint refuses the logs of an old block, and not those of a recent one.
 var ErrPruned = errors.New("the endpoint has pruned its history (import a snapshot, or use an endpoint with full history)")
+
+// Reader remembers the caps of one endpoint. It is safe for concurrent use.
+type Reader struct {
+	endpoint *rpc.Endpoint
+
+	mu     sync.Mutex
+	window window
+}
+
+// NewReader returns a reader that knows of no cap yet.
+func NewReader(endpoint *rpc.Endpoint) *Reader {
+	return &Reader{endpoint: endpoint, window: newWindow()}
+}
 
 // Log has only the fields that are used, so that no chain's extras can upset decoding.
 type Log struct {
@@ -71,93 +87,93 @@ func (r Range) Width() uint64 { return r.Last - r.First + 1 }
 
 // widestLogs reads as many blocks as the node allows. pick chooses which, given a width,
 // and the range that was read is returned. recent is a block that the node cannot have pruned.
-func (e *Endpoint) widestLogs(ctx context.Context, filter Filter, recent uint64, pick func(width uint64) Range) ([]Log, Range, error) {
-	for before := e.currentWindow(); ; {
-		blocks := pick(e.currentWindow().blocks)
-		logs, err := e.rangeLogs(ctx, filter, blocks)
+func (r *Reader) widestLogs(ctx context.Context, filter Filter, recent uint64, pick func(width uint64) Range) ([]Log, Range, error) {
+	for before := r.currentWindow(); ; {
+		blocks := pick(r.currentWindow().blocks)
+		logs, err := r.rangeLogs(ctx, filter, blocks)
 		switch {
 		case err == nil:
-			e.changeWindow(func(w *window) { w.answered(blocks.Width(), replySize(logs)) })
+			r.changeWindow(func(w *window) { w.answered(blocks.Width(), replySize(logs)) })
 			return logs, blocks, nil
-		case ctx.Err() != nil, errors.Is(err, errShut):
+		case ctx.Err() != nil, errors.Is(err, rpc.ErrShut):
 			return nil, blocks, err
-		case Refused(err) && blocks.Width() == 1:
-			e.changeWindow(func(w *window) { *w = before }) // the width was not to blame
-			logs, err = e.refusedBlock(ctx, filter, blocks.First, recent, err)
+		case rpc.Refused(err) && blocks.Width() == 1:
+			r.changeWindow(func(w *window) { *w = before }) // the width was not to blame
+			logs, err = r.refusedBlock(ctx, filter, blocks.First, recent, err)
 			return logs, blocks, err
 		}
 		// Some endpoints hang up or time out on a query that is too large, so that narrows it too.
-		if e.Narrow(blocks.Width()); !Refused(err) {
+		if r.Narrow(blocks.Width()); !rpc.Refused(err) {
 			return nil, blocks, err
 		}
 	}
 }
 
 // Narrow notes that a query of this width failed, or that its reply lacked logs: it may have been cut to a fixed count.
-func (e *Endpoint) Narrow(width uint64) { e.changeWindow(func(w *window) { w.refused(width) }) }
+func (r *Reader) Narrow(width uint64) { r.changeWindow(func(w *window) { w.refused(width) }) }
 
-func (e *Endpoint) changeWindow(change func(*window)) {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	change(&e.window)
+func (r *Reader) changeWindow(change func(*window)) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	change(&r.window)
 }
 
-func (e *Endpoint) currentWindow() window {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	return e.window
+func (r *Reader) currentWindow() window {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.window
 }
 
 // BlockLogs reads one block.
-func (e *Endpoint) BlockLogs(ctx context.Context, filter Filter, block, recent uint64) ([]Log, error) {
-	logs, err := e.logs(ctx, e.Call, filter, Range{block, block})
-	if Refused(err) {
-		return e.refusedBlock(ctx, filter, block, recent, err)
+func (r *Reader) BlockLogs(ctx context.Context, filter Filter, block, recent uint64) ([]Log, error) {
+	logs, err := r.logs(ctx, r.endpoint.Call, filter, Range{block, block})
+	if rpc.Refused(err) {
+		return r.refusedBlock(ctx, filter, block, recent, err)
 	}
 	return logs, err
 }
 
 // TryLogs makes one attempt at the logs of a block.
-func (e *Endpoint) TryLogs(ctx context.Context, filter Filter, block uint64) ([]Log, error) {
-	return e.logs(ctx, e.Try, filter, Range{block, block})
+func (r *Reader) TryLogs(ctx context.Context, filter Filter, block uint64) ([]Log, error) {
+	return r.logs(ctx, r.endpoint.Try, filter, Range{block, block})
 }
 
 // rangeLogs does not repeat a refused query that is wider than any that was answered: asking for less is the likelier cure.
-func (e *Endpoint) rangeLogs(ctx context.Context, filter Filter, blocks Range) ([]Log, error) {
-	tentative := blocks.Width() > max(e.currentWindow().good, 1)
-	return e.logs(ctx, func(ctx context.Context, result any, method string, args ...any) error {
-		return e.retry(ctx, request{method: method, args: args, result: result, tentative: tentative})
-	}, filter, blocks)
+func (r *Reader) rangeLogs(ctx context.Context, filter Filter, blocks Range) ([]Log, error) {
+	if blocks.Width() > max(r.currentWindow().good, 1) {
+		return r.logs(ctx, r.endpoint.CallOrAskLess, filter, blocks)
+	}
+	return r.logs(ctx, r.endpoint.Call, filter, blocks)
 }
 
 // refusedBlock finds out why the logs of a single block are refused, and reads them by another road if there is one.
-func (e *Endpoint) refusedBlock(ctx context.Context, filter Filter, block, recent uint64, refusal error) ([]Log, error) {
-	switch kept, err := e.KeepsLogs(ctx, filter, block, recent); {
-	case Refused(err):
+func (r *Reader) refusedBlock(ctx context.Context, filter Filter, block, recent uint64, refusal error) ([]Log, error) {
+	switch kept, err := r.KeepsLogs(ctx, filter, block, recent); {
+	case rpc.Refused(err):
 		return nil, fmt.Errorf("even the logs of one block are refused, so add another endpoint: %w", refusal)
 	case err != nil:
 		return nil, err
 	case !kept:
 		return nil, fmt.Errorf("%w: %w", ErrPruned, refusal)
 	}
-	if logs, err := e.TryLogs(ctx, filter, block); err == nil {
+	if logs, err := r.TryLogs(ctx, filter, block); err == nil {
 		return logs, nil
 	}
-	if logs, err := e.ReceiptLogs(ctx, filter, block); err == nil {
+	if logs, err := r.ReceiptLogs(ctx, filter, block); err == nil {
 		return logs, nil
 	}
 	return nil, fmt.Errorf("even the logs of one block are refused, and so are its receipts, so add another endpoint: %w", refusal)
 }
 
 // KeepsLogs reports whether the endpoint answers for the logs of a block, as it does for those of a recent one.
-func (e *Endpoint) KeepsLogs(ctx context.Context, filter Filter, block, recent uint64) (bool, error) {
-	of := func(block uint64) Question {
-		return func(call Caller) error {
-			_, err := e.logs(ctx, call, filter.ofNoEvent(), Range{block, block})
+func (r *Reader) KeepsLogs(ctx context.Context, filter Filter, block, recent uint64) (bool, error) {
+	of := func(block uint64) rpc.Question {
+		return func(call rpc.Caller) error {
+			_, err := r.logs(ctx, call, filter.ofNoEvent(), Range{block, block})
 			return err
 		}
 	}
-	return e.Answers(ctx, of(block), of(recent))
+	return r.endpoint.Answers(ctx, of(block), of(recent))
 }
 
 func replySize(logs []Log) (size int) {
@@ -168,24 +184,23 @@ func replySize(logs []Log) (size int) {
 	return size
 }
 
-func (e *Endpoint) logs(ctx context.Context, call Caller, filter Filter, blocks Range) ([]Log, error) {
+func (r *Reader) logs(ctx context.Context, call rpc.Caller, filter Filter, blocks Range) ([]Log, error) {
 	var logs []Log
-	err := call(ctx, Nullable(&logs), "eth_getLogs", filter.query(blocks))
+	err := call(ctx, rpc.Nullable(&logs), "eth_getLogs", filter.query(blocks))
 	if err != nil {
 		return nil, fmt.Errorf("blocks %d to %d: %w", blocks.First, blocks.Last, err)
 	}
-	again := request{method: "eth_getLogs", args: []any{filter.ofNoEvent().query(Range{blocks.First, blocks.First})}, leads: true}
-	e.logsControl.Store(&control{again, time.Now()})
+	r.endpoint.SetControl("eth_getLogs", filter.ofNoEvent().query(Range{blocks.First, blocks.First}))
 	return filter.matching(logs, blocks), nil
 }
 
 // ReceiptLogs reads one block by another road, for when it alone has more logs
 // than eth_getLogs will return.
-func (e *Endpoint) ReceiptLogs(ctx context.Context, filter Filter, block uint64) ([]Log, error) {
+func (r *Reader) ReceiptLogs(ctx context.Context, filter Filter, block uint64) ([]Log, error) {
 	var receipts []struct {
 		Logs []Log `json:"logs"`
 	}
-	if err := e.Try(ctx, &receipts, "eth_getBlockReceipts", hexutil.Uint64(block)); err != nil {
+	if err := r.endpoint.Try(ctx, &receipts, "eth_getBlockReceipts", hexutil.Uint64(block)); err != nil {
 		return nil, err
 	}
 	var logs []Log
