@@ -2,9 +2,11 @@ package flaky
 
 import (
 	"encoding/json"
+	"fmt"
 	"net/http"
 	"slices"
 
+	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
 )
 
@@ -33,11 +35,32 @@ var All = append([]Fault{RangeLimit, RateLimit, BrokenConnection}, logFaults...)
 // Log queries are few among the calls, and have the most ways to go wrong.
 const logFaultFactor = 8
 
+// query is the parameter of eth_getLogs.
+type query struct {
+	FromBlock, ToBlock hexutil.Uint64
+	BlockHash          *common.Hash
+}
+
+// queryOf gives a query by hash the number of its block, if the node knows it.
+func (p *Proxy) queryOf(c call) (q query, ok bool) {
+	ok = c.Method == "eth_getLogs" && len(c.Params) == 1 && json.Unmarshal(c.Params[0], &q) == nil
+	if !ok || q.BlockHash == nil {
+		return q, ok
+	}
+	var header struct {
+		Result struct{ Number hexutil.Uint64 }
+	}
+	reply, err := p.ask(fmt.Appendf(nil, `{"jsonrpc":"2.0","id":1,"method":"eth_getBlockByHash","params":["%s",false]}`, q.BlockHash))
+	if err == nil && json.Unmarshal(reply, &header) == nil {
+		q.FromBlock, q.ToBlock = header.Result.Number, header.Result.Number
+	}
+	return q, true
+}
+
 func (p *Proxy) choose(c call) Fault {
+	query, isQuery := p.queryOf(c)
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	var query struct{ FromBlock, ToBlock hexutil.Uint64 }
-	isQuery := c.Method == "eth_getLogs" && len(c.Params) == 1 && json.Unmarshal(c.Params[0], &query) == nil
 
 	var fault Fault
 	switch f := p.faults; {

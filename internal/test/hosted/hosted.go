@@ -1,27 +1,19 @@
-// Package hosted is a mock of a hosted endpoint. Its chain is long, and has a Treeline tree with few
-// changes. Its calls take time and have limits, and it counts them.
+// Package hosted is a mock of a hosted endpoint. Its chain is long, and has a Treeline tree or Semaphore's groups, with
+// few changes. Its calls take time and have limits, and it counts them.
 package hosted
 
 import (
 	"math/rand/v2"
-	"slices"
 	"sync"
 	"time"
 
 	"github.com/treeline/treeline/indexer/chain"
-	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/simchain"
-	"github.com/treeline/treeline/tree"
-	"github.com/treeline/treeline/tree/field"
-	"github.com/treeline/treeline/tree/frontier"
 )
 
 const (
-	// Deployment is the block in which simchain.Contract was created.
+	// Deployment is the block in which the contract was created.
 	Deployment = 5_000_000
-	depth      = 20
-	// The events of a burst fall within this many blocks.
-	burstBlocks = 100
 	// A node without old state has that of this many blocks.
 	recentStates = 128
 )
@@ -30,6 +22,11 @@ const (
 type Plan struct {
 	// Blocks follow the deployment. They have Events inserts of one leaf, in Bursts at random places.
 	Blocks, Events, Bursts uint64
+	// Groups, unless it is 0, makes the contract simchain.Groups and not simchain.Contract. So many groups
+	// are created at random places, and each burst adds its members to a few that exist by then.
+	Groups uint64
+	// NoMulticall leaves the chain without Multicall3.
+	NoMulticall bool
 	// Pace, unless it is 0, adds empty blocks. Each arrives 1 to 3 seconds after its own time.
 	Pace time.Duration
 
@@ -48,6 +45,10 @@ var (
 	FullNode  = Plan{Blocks: 3e6, Events: 500, Bursts: 500, MaxRange: 2000, StateFrom: NoOldState}
 	LongChain = Plan{Blocks: 15e6, Events: 2000, Bursts: 100, MaxRange: 10_000}
 	Idle      = Plan{Blocks: 1000, Events: 2, Bursts: 1, Pace: 12 * time.Second}
+
+	AllGroups       = Plan{Blocks: 3e5, Groups: 40, Events: 400, Bursts: 40, MaxRange: 10, Limit: FreePlan.Limit}
+	ScatteredGroups = Plan{Blocks: 3e5, Groups: 20, Events: 80, Bursts: 80, MaxRange: 10, Limit: FreePlan.Limit}
+	IdleGroups      = Plan{Blocks: 1000, Groups: 250, Events: 500, Bursts: 250, Pace: 12 * time.Second}
 )
 
 // NoOldState is for Plan.StateFrom.
@@ -63,10 +64,9 @@ type Tally struct {
 // Endpoint is an http.Handler, and an in-process http.RoundTripper.
 type Endpoint struct {
 	simchain.Answerer
-	plan   Plan
-	opened time.Time
-	blocks []uint64      // of each event
-	states []chain.State // by version
+	plan     Plan
+	opened   time.Time
+	contract *contract
 
 	mu       sync.Mutex
 	tally    Tally
@@ -79,31 +79,23 @@ func New(plan Plan) *Endpoint {
 	e := &Endpoint{plan: plan, meter: newMeter(plan.Limit), opened: time.Now().Truncate(time.Second)}
 	e.Answerer = e.answer
 	random := rand.New(rand.NewPCG(plan.Blocks, plan.Events))
-	for range plan.Bursts {
-		start := Deployment + 1 + random.Uint64N(plan.Blocks-burstBlocks)
-		for range plan.Events / plan.Bursts {
-			e.blocks = append(e.blocks, start+random.Uint64N(burstBlocks))
-		}
-	}
-	slices.Sort(e.blocks)
-	f := must.Get(frontier.New(must.Get(tree.NewShape(depth, 2, field.Element{}))))
-	e.states = []chain.State{{Root: f.Root()}}
-	for range e.blocks {
-		must.Do(f.Append(leafAt(f.Size())))
-		e.states = append(e.states, chain.State{Version: f.Size(), Size: f.Size(), Root: f.Root()})
+	if plan.Groups > 0 {
+		e.contract = newGroups(plan, random)
+	} else {
+		e.contract = newRegistry(plan, random)
 	}
 	return e
 }
 
-func leafAt(index uint64) field.Element { return field.FromUint64(index + 1) }
+// State returns the Treeline tree's at the head.
+func (e *Endpoint) State() chain.State { return e.contract.trees[0].at(e.Head()) }
 
-// State returns the tree's at the head.
-func (e *Endpoint) State() chain.State { return e.states[len(e.blocks)] }
-
-// versionAt returns the tree's at the end of a block.
-func (e *Endpoint) versionAt(block uint64) int {
-	version, _ := slices.BinarySearch(e.blocks, block+1)
-	return version
+// GroupStates returns each group's at the head, by its ID.
+func (e *Endpoint) GroupStates() (states []chain.State) {
+	for _, group := range e.contract.trees {
+		states = append(states, group.at(e.Head()))
+	}
+	return states
 }
 
 func (e *Endpoint) timeOf(block uint64) time.Time {
@@ -144,8 +136,10 @@ func (e *Endpoint) TakeTally() (tally Tally) {
 func (e *Endpoint) admit(method string) error {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	e.tally.Calls, e.inFlight = e.tally.Calls+1, e.inFlight+1
-	if e.tally.MostAtOnce = max(e.tally.MostAtOnce, e.inFlight); method == "eth_getLogs" {
+	e.tally.Calls++
+	e.inFlight++
+	e.tally.MostAtOnce = max(e.tally.MostAtOnce, e.inFlight)
+	if method == "eth_getLogs" {
 		e.tally.Queries++
 	}
 	return e.meter.charge(method, e.inFlight)
@@ -154,7 +148,8 @@ func (e *Endpoint) admit(method string) error {
 func (e *Endpoint) leave(refused bool) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	if e.inFlight--; refused {
+	e.inFlight--
+	if refused {
 		e.tally.Refused++
 	}
 }

@@ -65,6 +65,9 @@ func (g *Groups) events() uint64 { return g.Groups * g.EventsPerGroup }
 func (g *Groups) head() uint64 { return (g.events() + g.EventsPerBlock - 1) / g.EventsPerBlock }
 
 func (g *Groups) view(input []byte) []byte {
+	if len(input) < 4 {
+		return nil
+	}
 	var result field.Element
 	switch selector := [4]byte(input); selector {
 	case counterSelector:

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"encoding/hex"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"iter"
@@ -12,21 +13,17 @@ import (
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
 
+	"github.com/treeline/treeline/internal/bundle"
 	"github.com/treeline/treeline/internal/test/multicall"
 	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/simchain"
 	"github.com/treeline/treeline/tree/field"
 )
-
-type params struct {
-	To                 common.Address
-	Data               hexutil.Bytes
-	FromBlock, ToBlock hexutil.Uint64
-}
 
 // history is what one contract has done. It has state only at its head.
 type history interface {
 	head() uint64
-	// view returns nothing for a function that the contract lacks.
+	// view returns nothing for a function that the contract lacks, as if its fallback took the call.
 	view(input []byte) []byte
 	// logs may reuse the memory of one log for the next.
 	logs(first, last uint64) iter.Seq[log]
@@ -49,30 +46,48 @@ func serve(h history, w http.ResponseWriter, r *http.Request) {
 	}
 	out := bufio.NewWriterSize(w, 64<<10)
 	defer out.Flush()
-	fmt.Fprintf(out, `{"jsonrpc":"2.0","id":%s,"result":`, call.ID)
-	switch call.Method {
-	case "eth_chainId":
-		fmt.Fprint(out, `"0x309"`)
-	case "eth_getCode":
-		fmt.Fprint(out, `"0xfe"`)
-	case "eth_getBlockByNumber":
-		writeHeader(out, h, decode[string](call.Params[0]))
-	case "eth_call":
-		fmt.Fprintf(out, `"0x%x"`, answer(h, decode[params](call.Params[0])))
-	case "eth_getLogs":
-		filter := decode[params](call.Params[0])
-		writeLogs(out, h.logs(max(uint64(filter.FromBlock), 1), uint64(filter.ToBlock)))
-	default:
-		fmt.Fprint(out, "null")
+	fmt.Fprintf(out, `{"jsonrpc":"2.0","id":%s,`, call.ID)
+	if err := writeResult(out, h, call.Method, call.Params); err != nil {
+		fmt.Fprintf(out, `"error":{"code":-32000,"message":%q}`, err)
 	}
 	fmt.Fprint(out, "}")
 }
 
-func answer(h history, call params) []byte {
-	if call.To == multicall.Address {
-		return multicall.Aggregate(call.Data, func(_ common.Address, input []byte) []byte { return h.view(input) })
+var errNoBlock = errors.New("header not found")
+
+// writeResult writes nothing if it refuses the call.
+func writeResult(out io.Writer, h history, method string, params []json.RawMessage) error {
+	var result any
+	switch method {
+	case "eth_chainId":
+		result = hexutil.Uint64(simchain.ChainID)
+	case "eth_getBlockByNumber", "eth_getBlockByHash":
+		if number, known := simchain.NumberNamed(params[0], h.head()); known {
+			result = map[string]any{"number": hexutil.Uint64(number), "hash": simchain.HashOf(number), "parentHash": simchain.HashOf(number - 1)}
+		}
+	case "eth_getCode":
+		if _, known := simchain.NumberNamed(params[1], h.head()); !known {
+			return errNoBlock
+		}
+		result = hexutil.Bytes{0xfe}
+	case "eth_call":
+		if _, known := simchain.NumberNamed(params[1], h.head()); !known {
+			return errNoBlock
+		}
+		view := func(call bundle.Call) bundle.Result { return bundle.Result{OK: true, Output: h.view(call.Input)} }
+		var err error
+		if result, err = simchain.Call(multicall.State{HasMulticall: true, View: view}, decode[multicall.Message](params[0])); err != nil {
+			return err
+		}
+	case "eth_getLogs":
+		first, last, err := decode[simchain.Filter](params[0]).Range(h.head())
+		if err == nil {
+			writeLogs(out, h.logs(max(first, 1), last))
+		}
+		return err
 	}
-	return h.view(call.Data)
+	fmt.Fprintf(out, `"result":%s`, must.Get(json.Marshal(result)))
+	return nil
 }
 
 func decode[T any](raw json.RawMessage) (value T) {
@@ -80,33 +95,28 @@ func decode[T any](raw json.RawMessage) (value T) {
 	return value
 }
 
-// A block's hash is its number plus 1.
-func writeHeader(out io.Writer, h history, tag string) {
-	number, err := hexutil.DecodeUint64(tag)
-	if err != nil {
-		number = h.head()
-	}
-	fmt.Fprintf(out, `{"number":"%#x","hash":"0x%064x","parentHash":"0x%064x"}`, number, number+1, number)
-}
-
 // logFormat has every field that go-ethereum sends, so that decoding costs what it really does.
-const logFormat = `%s{"address":"0x%x","topics":[%s],"data":"0x%s","blockNumber":"%#[5]x","transactionHash":"0x%064[6]x",` +
-	`"transactionIndex":"0x0","blockHash":"0x%064[6]x","blockTimestamp":"0x6b000000","logIndex":"%#[7]x","removed":false}`
+const logFormat = `%s{"address":"0x%x","topics":[%s],"data":"0x%s","blockNumber":"%#[5]x","transactionHash":"0x%[6]x",` +
+	`"transactionIndex":"0x0","blockHash":"0x%[6]x","blockTimestamp":"0x6b000000","logIndex":"%#[7]x","removed":false}`
 
 func writeLogs(out io.Writer, logs iter.Seq[log]) {
-	fmt.Fprint(out, "[")
+	fmt.Fprint(out, `"result":[`)
 	var topics []byte
 	var block, index uint64
+	var hash common.Hash
 	separator := ""
 	for l := range logs {
-		if index++; l.block != block {
-			block, index = l.block, 0
+		index++
+		if l.block != block {
+			block = l.block
+			index = 0
+			hash = simchain.HashOf(block)
 		}
 		topics = topics[:0]
 		for _, topic := range l.topics {
 			topics = append(hex.AppendEncode(append(topics, `,"0x`...), topic[:]), '"')
 		}
-		fmt.Fprintf(out, logFormat, separator, Contract[:], topics[1:], []byte(l.data), block, block+1, index)
+		fmt.Fprintf(out, logFormat, separator, Contract[:], topics[1:], []byte(l.data), block, hash[:], index)
 		separator = ","
 	}
 	fmt.Fprint(out, "]")

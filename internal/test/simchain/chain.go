@@ -28,29 +28,16 @@ const ChainID = 777
 // Contract is the address of the tree.
 var Contract = common.HexToAddress("0x00000000000000000000000000000000000c0de5")
 
-var registryABI = must.Get(bindings.RegistryMetaData.ParseABI())
+var (
+	contractName = Contract.Hex()
+	registryABI  = must.Get(bindings.RegistryMetaData.ParseABI())
+)
 
 // Version is one state of the contract, on some branch. It never changes.
 type Version struct {
 	chain.State
 	Tree     *naive.Tree
 	Previous *Version
-}
-
-type block struct {
-	chain.Block
-	parent common.Hash
-	time   time.Time // zero unless the chain keeps time
-	logs   []Log
-	world
-}
-
-// world is the state after a block. Its parts are replaced, and never changed.
-type world struct {
-	after     *Version // nil before the deployment
-	others    []common.Address
-	trees     map[string]*Version // theirs
-	multicall bool
 }
 
 // Log is a log as JSON-RPC has it.
@@ -68,9 +55,11 @@ type Log struct {
 type Chain struct {
 	mu       sync.Mutex
 	lazy     bool
-	blocks   []*block
+	blocks   []*block // the canonical ones, by number
 	pending  *block
 	mined    int64
+	byHash   map[common.Hash]*block // of all branches
+	byNumber map[uint64][]*block    // likewise
 	orphans  []Log
 	ever     map[chain.State]*Version
 	orphaned map[chain.State]bool
@@ -80,7 +69,10 @@ type Chain struct {
 
 // New returns a chain with only its genesis block.
 func New(lazy bool) *Chain {
-	c := &Chain{lazy: lazy, pending: &block{}, ever: map[chain.State]*Version{}, orphaned: map[chain.State]bool{}}
+	c := &Chain{
+		lazy: lazy, pending: &block{}, byHash: map[common.Hash]*block{}, byNumber: map[uint64][]*block{},
+		ever: map[chain.State]*Version{}, orphaned: map[chain.State]bool{},
+	}
 	c.Mine(1)
 	return c
 }
@@ -153,7 +145,7 @@ func (c *Chain) Churn(random *rand.Rand, count int) {
 	leaf := func() field.Element { return field.FromUint64(100 + random.Uint64N(6)) }
 	for range count {
 		if deployed := c.pending.others; len(deployed) > 0 && random.IntN(4) > 0 {
-			others[pick(random, deployed)].churn(c, random)
+			otherAt(pick(random, deployed)).churn(c, random)
 			continue
 		}
 		tree := c.pending.after.Tree
@@ -203,7 +195,8 @@ func (c *Chain) Mine(count int) {
 	defer c.mu.Unlock()
 	for range count {
 		sealed := c.pending
-		if c.mined++; c.timed {
+		c.mined++
+		if c.timed {
 			sealed.time = time.Now()
 		}
 		// The counter is at both ends, as real hashes differ everywhere.
@@ -214,26 +207,25 @@ func (c *Chain) Mine(count int) {
 			log.BlockNumber, log.BlockHash, log.Index = hexutil.Uint64(sealed.Number), sealed.Hash, hexutil.Uint64(i)
 		}
 		c.blocks = append(c.blocks, sealed)
-		c.pending = &block{parent: sealed.Hash, world: sealed.world}
+		c.byHash[sealed.Hash] = sealed
+		c.byNumber[sealed.Number] = append(c.byNumber[sealed.Number], sealed)
+		c.pending = sealed.child()
 	}
 }
 
-// Rewind orphans the blocks above number, and whatever is pending.
-func (c *Chain) Rewind(number uint64) {
+// SkipHeight leaves the next number without a block, as a null round of Filecoin does. The head and the pending changes stay.
+func (c *Chain) SkipHeight() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	for _, orphan := range c.blocks[number+1:] {
-		c.orphans = append(c.orphans, orphan.logs...)
-	}
-	kept := c.blocks[number].allTrees()
-	for name, v := range c.pending.allTrees() {
-		for ; v != nil && v != kept[name]; v = v.Previous {
-			c.orphaned[v.State] = true
-		}
-	}
-	c.blocks = c.blocks[: number+1 : number+1]
-	c.pending = &block{parent: c.blocks[number].Hash, world: c.blocks[number].world}
+	gap := c.pending.below.child()
+	gap.Block = chain.Block{Number: uint64(len(c.blocks)), Hash: gap.below.Hash}
+	gap.skipped = true
+	c.blocks = append(c.blocks, gap)
+	c.pending.below = gap
 }
+
+// behind returns the last block that is at least so many heights below the head.
+func (c *Chain) behind(heights int) *block { return c.pending.below.back(0).back(heights) }
 
 // KeepTime gives the blocks to come the time at which they are mined.
 func (c *Chain) KeepTime() {
@@ -253,14 +245,14 @@ func (c *Chain) Orphaned(state chain.State) bool {
 func (c *Chain) Height() uint64 {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	return uint64(len(c.blocks) - 1)
+	return c.behind(0).Number
 }
 
 // Behind returns the contract's state so many blocks below the head.
 func (c *Chain) Behind(blocks int) *Version {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	return c.blocks[max(len(c.blocks)-1-blocks, 0)].after
+	return c.behind(blocks).after
 }
 
 // Latest returns the contract's state at the head.
@@ -271,6 +263,20 @@ func (c *Chain) Had(state chain.State) *Version {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	return c.ever[state]
+}
+
+// HadIn reports whether a tree had a state in a block with this number, on any branch there ever was. That is its state
+// at the end of the block, or after any of the block's changes. Names are as in Trees.
+func (c *Chain) HadIn(name string, state chain.State, in chain.Block) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return slices.ContainsFunc(c.byNumber[in.Number], func(b *block) bool { return b.had(name, state) })
+}
+
+// HadInHash is HadIn for the block with this hash.
+func (c *Chain) HadInHash(name string, state chain.State, in chain.Block) bool {
+	b := c.blockByHash(in.Hash)
+	return b != nil && b.had(name, state)
 }
 
 // HadRoot returns a version, of any tree and branch, that had this root.

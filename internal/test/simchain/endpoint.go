@@ -48,6 +48,18 @@ type Habits struct {
 	RangeError *Error
 	// MaxLogs is the most in one reply. Queries with more get RangeError.
 	MaxLogs int
+	// MaxAddresses is the most in one log query.
+	MaxAddresses int
+	// MaxBundle is the most calls in a bundle of either form. Below 0, all bundles are refused.
+	MaxBundle int
+	// NoCreationCalls refuses an eth_call with no recipient.
+	NoCreationCalls bool
+	// NoBlockHashes refuses every call that names a block by its hash.
+	NoBlockHashes bool
+	// ForgetsOrphans makes the hash of an orphaned block unknown, as in anvil. go-ethereum still answers for it.
+	ForgetsOrphans bool
+	// Milliseconds is the unit of the times in headers.
+	Milliseconds bool
 	// StateLag makes eth_call answer for so many blocks before the one that is asked for.
 	StateLag uint64
 	// IgnoresBlock makes it answer for the latest block instead.
@@ -73,7 +85,7 @@ type Habits struct {
 
 // Endpoint is a chain's JSON-RPC, as an http.Handler and as an in-process http.RoundTripper.
 type Endpoint struct {
-	chain *Chain
+	node func(Habits) node
 
 	mu     sync.Mutex
 	habits Habits
@@ -82,7 +94,11 @@ type Endpoint struct {
 
 // Endpoint returns a new endpoint of the chain.
 func (c *Chain) Endpoint(habits Habits) *Endpoint {
-	return &Endpoint{chain: c, habits: habits, calls: map[string]int{}}
+	return newEndpoint(habits, func(habits Habits) node { return c.Branch().node(habits) })
+}
+
+func newEndpoint(habits Habits, node func(Habits) node) *Endpoint {
+	return &Endpoint{node: node, habits: habits, calls: map[string]int{}}
 }
 
 // SetHabits changes the endpoint's ways.
@@ -121,7 +137,7 @@ func (e *Endpoint) answer(method string, params []json.RawMessage) (result any, 
 		err = habits.Before(method)
 	}
 	if err == nil {
-		result, err = e.chain.answer(habits, method, params)
+		result, err = e.node(habits).answer(method, params)
 	}
 	if err == nil && habits.Edit != nil {
 		result = habits.Edit(method, param[any](must.Get(json.Marshal(result))))

@@ -13,7 +13,10 @@ import (
 // Groups acts as Semaphore v4 does. It starts with group 0.
 var Groups = common.HexToAddress("0x000000000000000000000000000000000005e3a4")
 
+// mostGroups is where Churn stops creating groups.
 const mostGroups = 6
+
+const memberAdded = "MemberAdded(uint256,uint256,uint256,uint256)"
 
 func init() {
 	others[Groups] = other{deploy: func(c *Chain) { c.createGroup() }, churn: (*Chain).churnGroups, view: groupsView}
@@ -45,7 +48,7 @@ func (c *Chain) addMembers(id uint64, count int) {
 	start := len(tree.Leaves)
 	tree.Leaves = append(tree.Leaves, members...)
 	if root := c.set(TreeName(Groups, id), tree).Root; count == 1 {
-		c.log(Groups, "MemberAdded(uint256,uint256,uint256,uint256)", words(start, members[0], root), common.Hash(words(id)))
+		c.log(Groups, memberAdded, words(start, members[0], root), common.Hash(words(id)))
 	} else {
 		c.log(Groups, "MembersAdded(uint256,uint256,uint256[],uint256)", words(start, 3*32, root, members), common.Hash(words(id)))
 	}

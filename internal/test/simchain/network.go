@@ -60,10 +60,13 @@ func (n *Network) RoundTrip(r *http.Request) (*http.Response, error) {
 	return pick(n.random, n.backends[r.URL.String()]).RoundTrip(r)
 }
 
-// Behave makes some URLs sound. They still limit log queries, keep little state, and refuse in any words.
+// Behave makes some URLs sound. They still limit log queries, keep little state, refuse in any words,
+// and may take no block hashes or no creation code.
 func (n *Network) Behave(urls ...string) {
 	for _, url := range urls {
 		habits := Habits{StateDepth: 128, Finality: 3, MaxRange: pick(n.random, []uint64{0, 0, 50}), Reword: n.reword}
+		habits.NoBlockHashes = n.random.IntN(5) == 0
+		habits.NoCreationCalls = n.random.IntN(5) == 0
 		for _, backend := range n.backends[url] {
 			backend.SetHabits(habits)
 		}
@@ -83,11 +86,17 @@ func (n *Network) randomHabits() Habits {
 	random := n.random
 	habits := Habits{
 		StateDepth: pick(random, []uint64{0, 128, 128, 4}), Finality: 3, NoReceipts: random.IntN(2) == 0,
-		Lag:      pick(random, []int{0, 0, 0, 0, 0, 0, 1, 3, 25, 250}),
-		MaxRange: pick(random, []uint64{0, 0, 0, 1, 5, 10}),
-		Before:   n.step, Reword: n.reword, Edit: n.falsify,
+		Lag:             pick(random, []int{0, 0, 0, 0, 0, 0, 1, 3, 25, 250}),
+		MaxRange:        pick(random, []uint64{0, 0, 0, 1, 5, 10}),
+		MaxAddresses:    pick(random, []int{0, 0, 0, 0, 0, 0, 1, 2}),
+		MaxBundle:       pick(random, []int{0, 0, 0, 0, 0, 0, -1, 3, 10}),
+		NoBlockHashes:   random.IntN(5) == 0,
+		NoCreationCalls: random.IntN(5) == 0,
+		ForgetsOrphans:  random.IntN(2) == 0,
+		IgnoresBlock:    random.IntN(8) == 0,
+		Before:          n.step, Reword: n.reword, Edit: n.falsify,
 	}
-	if habits.IgnoresBlock = random.IntN(8) == 0; random.IntN(6) == 0 {
+	if random.IntN(6) == 0 {
 		habits.PrunedBelow, habits.Pruned = random.Uint64N(n.chain.Height()+1), pick(random, []Pruned{Refused, Silent})
 	}
 	if random.IntN(3) == 0 {

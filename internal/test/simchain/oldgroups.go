@@ -51,7 +51,7 @@ func (c *Chain) setOldMember(id, index uint64, leaf field.Element) {
 	name, topic, tree := TreeName(OldGroups, id), common.Hash(words(id)), c.oldGroup(id)
 	if index == uint64(len(tree.Leaves)) {
 		tree.Leaves = append(tree.Leaves, leaf)
-		c.log(OldGroups, "MemberAdded(uint256,uint256,uint256,uint256)", words(index, leaf, c.set(name, tree).Root), topic)
+		c.log(OldGroups, memberAdded, words(index, leaf, c.set(name, tree).Root), topic)
 	} else if old := tree.Leaves[index]; leaf.IsZero() {
 		tree.Leaves[index] = tree.Zero
 		c.log(OldGroups, "MemberRemoved(uint256,uint256,uint256,uint256)", words(index, old, c.set(name, tree).Root), topic)

@@ -3,10 +3,10 @@ package simchain
 import (
 	"bytes"
 	"fmt"
-	"maps"
 	"math/big"
 	"math/rand/v2"
 	"slices"
+	"sort"
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/crypto"
@@ -28,13 +28,25 @@ type other struct {
 
 var others = map[common.Address]other{}
 
+// otherAt takes any address that is not in others for a pool's.
+func otherAt(address common.Address) other {
+	if known, ok := others[address]; ok {
+		return known
+	}
+	return poolAt(address)
+}
+
 // DeployOthers creates contracts of other kinds, such as Groups and Pool. Churn changes them from then on.
 func (c *Chain) DeployOthers(addresses ...common.Address) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	c.deployOthers(addresses)
+}
+
+func (c *Chain) deployOthers(addresses []common.Address) {
 	c.pending.others = slices.Concat(c.pending.others, addresses)
 	for _, address := range addresses {
-		if deploy := others[address].deploy; deploy != nil {
+		if deploy := otherAt(address).deploy; deploy != nil {
 			deploy(c)
 		}
 	}
@@ -44,26 +56,15 @@ func (c *Chain) DeployOthers(addresses ...common.Address) {
 func (c *Chain) Trees(behind int) map[string]*Version {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	return c.blocks[max(len(c.blocks)-1-behind, 0)].allTrees()
-}
-
-func (b *block) allTrees() map[string]*Version {
-	trees := map[string]*Version{}
-	if maps.Copy(trees, b.trees); b.after != nil {
-		trees[Contract.Hex()] = b.after
-	}
-	return trees
+	return c.behind(behind).allTrees()
 }
 
 // TreeName is that of one of a contract's many.
 func TreeName(contract common.Address, id any) string { return fmt.Sprintf("%s:%v", contract, id) }
 
 // count is for a contract whose trees are numbered from 0.
-func (b *block) count(contract common.Address) (count uint64) {
-	for b.trees[TreeName(contract, count)] != nil {
-		count++
-	}
-	return count
+func (b *block) count(contract common.Address) uint64 {
+	return uint64(sort.Search(len(b.trees), func(id int) bool { return b.trees[TreeName(contract, id)] == nil }))
 }
 
 // set makes tree the next version of a name.
@@ -72,9 +73,8 @@ func (c *Chain) set(name string, tree *naive.Tree) *Version {
 	if next.Previous != nil && name != RLN.Hex() {
 		next.Version = next.Previous.Version + 1
 	}
-	trees := map[string]*Version{}
-	maps.Copy(trees, c.pending.trees)
-	trees[name], c.pending.trees, c.ever[next.State] = next, trees, next
+	c.pending.setTree(name, next)
+	c.ever[next.State] = next
 	return next
 }
 

@@ -1,6 +1,7 @@
 package simchain
 
 import (
+	"encoding/binary"
 	"math/rand/v2"
 
 	"github.com/ethereum/go-ethereum/common"
@@ -11,12 +12,15 @@ import (
 // Pool acts as a privacy pool does.
 var Pool = common.HexToAddress("0x0000000000000000000000000000000000009001")
 
-func init() {
-	others[Pool] = other{
-		deploy: func(c *Chain) { c.set(Pool.Hex(), naive.NewLean(32)) },
-		churn:  func(c *Chain, _ *rand.Rand) { c.deposit() },
+const leafInserted = "LeafInserted(uint256,uint256,uint256)"
+
+func poolAt(address common.Address) other {
+	name := address.Hex()
+	return other{
+		deploy: func(c *Chain) { c.set(name, naive.NewLean(32)) },
+		churn:  func(c *Chain, _ *rand.Rand) { c.deposit(address) },
 		view: func(b *block, input []byte) []byte {
-			switch pool := b.trees[Pool.Hex()]; {
+			switch pool := b.trees[name]; {
 			case calls(input, "currentTreeSize()"):
 				return words(pool.Size)
 			case calls(input, "currentRoot()"):
@@ -27,16 +31,33 @@ func init() {
 	}
 }
 
-// Deposit adds a new leaf to the Pool.
-func (c *Chain) Deposit() {
+// DeployPools creates so many more contracts like Pool. Churn changes them from then on.
+func (c *Chain) DeployPools(count int) []common.Address {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.deposit()
+	addresses := make([]common.Address, count)
+	for i := range addresses {
+		addresses[i] = Pool
+		binary.BigEndian.PutUint32(addresses[i][12:], uint32(len(c.pending.others)+i+1))
+	}
+	c.deployOthers(addresses)
+	return addresses
 }
 
-func (c *Chain) deposit() {
-	tree, leaf := c.pending.trees[Pool.Hex()].Tree.Clone(), c.freshLeaves(1)[0]
+// Deposit adds a new leaf to the Pool.
+func (c *Chain) Deposit() { c.DepositTo(Pool) }
+
+// DepositTo adds a new leaf to any pool.
+func (c *Chain) DepositTo(pool common.Address) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.deposit(pool)
+}
+
+func (c *Chain) deposit(pool common.Address) {
+	tree := c.pending.trees[pool.Hex()].Tree.Clone()
+	leaf := c.freshLeaves(1)[0]
 	tree.Leaves = append(tree.Leaves, leaf)
-	after := c.set(Pool.Hex(), tree)
-	c.log(Pool, "LeafInserted(uint256,uint256,uint256)", words(after.Size, leaf, after.Root))
+	after := c.set(pool.Hex(), tree)
+	c.log(pool, leafInserted, words(after.Size, leaf, after.Root))
 }

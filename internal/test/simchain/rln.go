@@ -12,6 +12,8 @@ import (
 // RLN acts as Waku's RLN v2 does. An erasure may leave no trace in its state, so all its states have the version 0.
 var RLN = common.HexToAddress("0x0000000000000000000000000000000000000717")
 
+const membershipRegistered = "MembershipRegistered(uint256,uint256,uint32)"
+
 func init() {
 	others[RLN] = other{
 		deploy: func(c *Chain) { c.set(RLN.Hex(), naive.New(20, 2, field.Element{})) },
@@ -49,5 +51,5 @@ func (c *Chain) churnRLN(random *rand.Rand) {
 	}
 	tree.Leaves[index] = naive.Hash(member, field.FromUint64(rateLimit))
 	c.set(RLN.Hex(), tree)
-	c.log(RLN, "MembershipRegistered(uint256,uint256,uint32)", words(member, rateLimit, index))
+	c.log(RLN, membershipRegistered, words(member, rateLimit, index))
 }
