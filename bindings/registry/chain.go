@@ -18,6 +18,7 @@ import (
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
 
+	"github.com/treeline/treeline/internal/logs"
 	"github.com/treeline/treeline/internal/rpc"
 )
 
@@ -52,6 +53,8 @@ type Chain struct {
 	config Config
 	pool   *rpc.Pool
 	id     uint64
+	// readers remember the limits of each endpoint. The map is never changed.
+	readers map[*rpc.Endpoint]*logs.Reader
 
 	// lastMined is the newest of this Chain's receipts, which every later call must see.
 	lastMined atomic.Pointer[mined]
@@ -73,7 +76,11 @@ func Dial(ctx context.Context, config Config) (*Chain, error) {
 		pool.Close()
 		return nil, err
 	}
-	return &Chain{config: config, pool: pool, id: pool.ChainID()}, nil
+	readers := map[*rpc.Endpoint]*logs.Reader{}
+	for _, e := range pool.Endpoints() {
+		readers[e] = logs.NewReader(e)
+	}
+	return &Chain{config: config, pool: pool, id: pool.ChainID(), readers: readers}, nil
 }
 
 // ID returns the chain ID.
