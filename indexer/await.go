@@ -10,43 +10,40 @@ import (
 // It fails at once for a tree that has diverged before the block, and for a name that no tree can have.
 func (ix *Indexer) Await(ctx context.Context, name string, block uint64) error {
 	for {
-		e, lone := ix.store.epoch()
-		if reached, err := e.reached(lone, name, block); reached || err != nil {
+		progress, committed := ix.store.Reading()
+		logsRead := block == 0 || progress.NextBlock > block && len(progress.Unread) == 0
+		if reached, err := ix.reached(name, block, logsRead); reached || err != nil {
 			return err
 		}
 		select {
-		case <-e.stale:
+		case <-committed:
 		case <-ctx.Done():
 			return ctx.Err()
 		}
 	}
 }
 
-func (e *epoch) reached(view *View, text string, block uint64) (bool, error) {
-	name, err := e.parseName(text)
-	if err != nil && !errors.Is(err, ErrManyTrees) {
-		return false, err
-	}
-	lone := view != nil
-	if lone && string(name.ID) != view.identity.Tree {
-		return true, nil // no other tree will come
-	}
-	if !lone && err == nil {
-		view, err = e.view(name)
-	}
+func (ix *Indexer) reached(text string, block uint64, logsRead bool) (bool, error) {
+	name, err := ix.parseName(text)
 	switch {
-	case errors.Is(err, ErrManyTrees), errors.Is(err, ErrUnknownTree):
-		cursor, known := e.catalog.Progress.Cursor()
-		return block == 0 || known && cursor.Number >= block, nil
+	case errors.Is(err, ErrManyTrees):
+		return logsRead, nil
 	case err != nil:
 		return false, err
-	case view.block.Number > block, block == 0:
+	case !ix.store.Follows(name):
+		return true, nil // it will not come
+	}
+	view, err := ix.store.View(name)
+	switch {
+	case errors.Is(err, ErrUnknownTree):
+		return logsRead, nil
+	case err != nil:
+		return false, err
+	}
+	// A state that only an event has confirmed may be from the middle of its block.
+	if view.Block().Number > block || view.Position().Seen.Number >= block {
 		return true, nil
 	}
-	// A batch can end inside a block, whose later changes are then still to come. The scan of many trees reads whole blocks.
-	at := view.manifest.Position
-	if whole := !at.Troubled() && (!lone || at.NextBlock > block); whole && view.block.Number == block {
-		return true, nil
-	}
+	ix.follower.Want(name, logsRead && view.Position().Sound())
 	return false, view.Err()
 }

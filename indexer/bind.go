@@ -4,139 +4,91 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
-
-	"github.com/ethereum/go-ethereum/common"
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/follow"
 	"github.com/treeline/treeline/indexer/internal/remote"
-	"github.com/treeline/treeline/indexer/protocol"
-	"github.com/treeline/treeline/indexer/protocol/treeline"
-	"github.com/treeline/treeline/indexer/source"
+	"github.com/treeline/treeline/indexer/internal/replica"
+	"github.com/treeline/treeline/indexer/internal/store"
 )
 
-// bind makes sure that the database and the source are about the same trees. The source may have more, which are then added.
-func (s *store) bind(ctx context.Context, src *source.Source, config Config) error {
-	nodes := (*remote.Source)(src)
-	err := s.load(true)
-	if errors.Is(err, ErrNoDatabase) {
-		named, err := follow.Begin(ctx, src, 0, config.following())
-		if err != nil {
-			return err
-		}
-		return s.plant(newCatalog(nodes.Pool().ChainID(), nodes.Contracts()...), named)
-	}
-	if err == nil {
-		err = s.resume(ctx, src, config)
-	}
+// create fills an empty database with the source's contracts.
+func create(ctx context.Context, s *store.Store, src *remote.Source, config follow.Config) (follow.Start, error) {
+	start, err := follow.Begin(ctx, src, 0, src.Contracts(), config)
 	if err != nil {
-		return fmt.Errorf("the database in %s: %w", config.Dir, err)
+		return start, err
+	}
+	return start, s.Create(start.ChainID, start.Contracts)
+}
+
+// resume makes a database follow the source's contracts. It needs an endpoint only for those that are new to it.
+func resume(ctx context.Context, s *store.Store, src *remote.Source, config follow.Config) (follow.Start, error) {
+	start := follow.Start{ChainID: s.ChainID()}
+	if err := recallKinds(s, src); err != nil {
+		return start, err
+	}
+	var added []*remote.Contract
+	for _, c := range src.Contracts() {
+		switch named, err := storedIdentities(s, c); {
+		case errors.Is(err, ErrUnknownTree):
+			added = append(added, c)
+		case err != nil:
+			return start, err
+		default:
+			start.Contracts = append(start.Contracts, c.Listing(named))
+		}
+	}
+	if len(added) > 0 {
+		more, err := follow.Begin(ctx, src, start.ChainID, added, config)
+		if err != nil {
+			return start, err
+		}
+		start.Contracts = append(start.Contracts, more.Contracts...)
+		start.Paused = more.Paused
+	} else if err := follow.Resume(ctx, src, start.ChainID, firstNamed(start.Contracts[0]), config); err != nil {
+		return start, err
+	}
+	return start, s.Follow(start.Contracts)
+}
+
+// recallKinds gives a source's contracts their stored kinds. If the database has none of them, it is most likely the wrong folder.
+func recallKinds(s *store.Store, src *remote.Source) error {
+	if err := src.Resolve(s.ChainID()); err != nil {
+		return err
+	}
+	shared := false
+	for _, c := range src.Contracts() {
+		if kind, stored := s.Kind(c.Address); stored {
+			shared = true
+			if err := c.Recall(kind); err != nil {
+				return err
+			}
+		}
+	}
+	if !shared {
+		return fmt.Errorf("it is for contract %s, and has none of those that were given (name that one too, or use a new folder)", s.Contracts()[0].Address)
 	}
 	return nil
 }
 
-func newCatalog(chainID uint64, contracts ...*remote.Contract) catalog {
-	c := catalog{Format: newestFormat, ChainID: chainID}
-	for _, contract := range contracts {
-		c.Contracts = append(c.Contracts, listing(contract))
+// storedIdentities returns ErrUnknownTree unless the database has the contract, and each tree that it follows by name.
+func storedIdentities(s *store.Store, c *remote.Contract) (named []chain.Identity, err error) {
+	if _, stored := s.Kind(c.Address); !stored {
+		return nil, ErrUnknownTree
 	}
-	c.Contracts[0].Bare = len(contracts) == 1 && contracts[0].Protocol == treeline.Protocol
-	return c.emptied()
-}
-
-// emptied returns the catalog as it was before any tree was added.
-func (c catalog) emptied() catalog {
-	c.Contracts, c.Progress = slices.Clone(c.Contracts), follow.Progress{}
-	for i := range c.Contracts {
-		c.Contracts[i].Count = 0
-		if _, lone := c.lone(); !lone {
-			c.Progress.Unstarted = append(c.Progress.Unstarted, c.Contracts[i].Address)
-		}
-	}
-	return c
-}
-
-func (s *store) resume(ctx context.Context, src *source.Source, config Config) error {
-	stored, nodes := s.latest.catalog, (*remote.Source)(src)
-	widened, err := stored.recall(nodes)
-	if err != nil {
-		return err
-	}
-	if len(widened) == 0 {
-		var saved *chain.Identity
-		if s.lone != nil {
-			saved = &s.lone.identity
-		}
-		return follow.Resume(ctx, src, stored.ChainID, saved, config.following())
-	}
-	named, err := follow.Begin(ctx, src, stored.ChainID, config.following())
-	if err != nil {
-		return err
-	}
-	return s.widen(nodes, widened, named)
-}
-
-// recall gives a source's contracts their stored kinds. It returns those of which the source has more than the catalog.
-func (c catalog) recall(nodes *remote.Source) (widened []common.Address, err error) {
-	if err := nodes.Resolve(c.ChainID); err != nil {
-		return nil, err
-	}
-	for _, stored := range c.Contracts {
-		given := nodes.Contract(stored.Address)
-		if given == nil {
-			return nil, fmt.Errorf("it is for contract %s, which was not given: a folder can gain contracts, but not lose them", stored.Address)
-		}
-		if err := given.Recall(stored.Kind); err != nil {
+	for _, t := range c.Named() {
+		identity, err := s.Identity(t.Name())
+		if err != nil {
 			return nil, err
 		}
-		if !covers(given.Only, stored.Only) {
-			has := fmt.Sprint("the trees ", stored.Only)
-			if len(stored.Only) == 0 {
-				has = "all trees"
-			}
-			return nil, fmt.Errorf("it has %s of contract %s: a folder can gain trees, but not lose them (name those too, or use a new folder)", has, stored.Address)
-		}
+		named = append(named, identity)
 	}
-	for _, given := range nodes.Contracts() {
-		if at := c.indexOf(given.Address); at < 0 || !covers(c.Contracts[at].Only, given.Only) {
-			widened = append(widened, given.Address)
-		}
-	}
-	return widened, nil
+	return named, nil
 }
 
-// covers reports whether one choice of trees has all of another's. An empty choice has every tree.
-func covers(wide, narrow []protocol.ID) bool {
-	return len(wide) == 0 || len(narrow) > 0 && !slices.ContainsFunc(narrow, func(id protocol.ID) bool { return !slices.Contains(wide, id) })
-}
-
-// widen adds contracts or trees. The sweep goes back for their logs, and the other trees stay as they are.
-func (s *store) widen(nodes *remote.Source, widened []common.Address, named []chain.Identity) error {
-	next := s.latest.catalog
-	var carried []write
-	if name, lone := next.lone(); lone { // the sweep takes over from where the tree has come by itself
-		tip, err := s.tip(name)
-		if err != nil {
-			return err
-		}
-		at := tip.manifest.Position
-		next.Progress = follow.Progress{FirstBlock: at.Anchor.Number, NextBlock: at.NextBlock, LastChange: at.Anchor.Number}
-		if at.Version == 0 {
-			next.Progress = follow.Progress{Unstarted: []common.Address{name.Address}}
-		} else {
-			next.Progress.Cursors = []chain.Block{at.Cursor}
-		}
-		carried = append(carried, write{tip: tip, manifest: tip.manifest})
+func firstNamed(contract replica.Contract) *chain.Identity {
+	if len(contract.Named) == 0 {
+		return nil
 	}
-	next.Contracts = slices.Clone(next.Contracts)
-	for _, address := range widened {
-		if at := next.indexOf(address); at >= 0 {
-			next.Contracts[at].Only = nodes.Contract(address).Only
-		} else {
-			next.Contracts = append(next.Contracts, listing(nodes.Contract(address)))
-		}
-	}
-	next.Progress.Unstarted, next.Progress.Searched = slices.Concat(next.Progress.Unstarted, widened), false
-	return s.plant(next, named, carried...)
+	return &contract.Named[0]
 }

@@ -7,32 +7,36 @@ import (
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/remote"
+	"github.com/treeline/treeline/indexer/internal/replica"
+	"github.com/treeline/treeline/indexer/internal/store"
 	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/indexer/source"
-	"github.com/treeline/treeline/tree"
 )
 
 // Compare returns nil if each tree's View is a state that its contract had on the canonical chain. It
 // asks for the state at the View's block. If the endpoint has pruned that, it replays the changes since
 // then in memory, up to the latest block. A tree that has diverged is left out.
 func (d *Database) Compare(ctx context.Context, src *source.Source) error {
-	e, nodes := d.store.latest, (*remote.Source)(src)
-	if _, err := e.catalog.recall(nodes); err != nil {
+	nodes := (*remote.Source)(src)
+	if err := recallKinds(d.store, nodes); err != nil {
 		return err
 	}
-	return e.each(func(tip *View) error {
-		view, err := tip.lastVerified()
+	return d.store.Each(func(name replica.Name) error {
+		if nodes.Contract(name.Address) == nil {
+			return fmt.Errorf("contract %s was not given", name.Address)
+		}
+		view, err := d.store.View(name)
 		if err != nil || view.Err() != nil {
 			return err
 		}
-		return view.compare(ctx, src)
+		return compare(ctx, nodes, view)
 	})
 }
 
 // withTree runs work on an endpoint that shows this tree.
-func withTree(ctx context.Context, src *source.Source, want chain.Identity, work func(*remote.Node, remote.Tree) error) error {
-	return (*remote.Source)(src).Connect(ctx, want.ChainID, func(node *remote.Node) error {
-		t := remote.Tree{Contract: node.Contract(want.Contract), ID: remote.NameOf(want).ID}
+func withTree(ctx context.Context, src *remote.Source, want chain.Identity, work func(*remote.Node, remote.Tree) error) error {
+	return src.Connect(ctx, want.ChainID, func(node *remote.Node) error {
+		t := remote.Tree{Contract: src.Contract(want.Contract), ID: replica.NameOf(want).ID}
 		if err := node.Shows(ctx, t, want); err != nil {
 			return err
 		}
@@ -40,61 +44,62 @@ func withTree(ctx context.Context, src *source.Source, want chain.Identity, work
 	})
 }
 
-func (v *View) compare(ctx context.Context, src *source.Source) error {
-	return withTree(ctx, src, v.identity, func(node *remote.Node, t remote.Tree) error { return v.compareAt(ctx, node, t) })
+func compare(ctx context.Context, src *remote.Source, view *store.View) error {
+	return withTree(ctx, src, view.Identity(), func(node *remote.Node, t remote.Tree) error { return compareOn(ctx, node, t, view) })
 }
 
-func (v *View) compareAt(ctx context.Context, node *remote.Node, t remote.Tree) error {
+func compareOn(ctx context.Context, node *remote.Node, t remote.Tree, view *store.View) error {
+	state, block := view.State(), view.Block().Number
 	head, err := node.Head(ctx, remote.Latest)
 	if err != nil {
 		return err
 	}
-	if head.Number < v.block.Number {
-		return fmt.Errorf("it is of block %d, but the head of %s is block %d", v.block.Number, node, head.Number)
+	if head.Number < block {
+		return fmt.Errorf("it is of block %d, but the head of %s is block %d", block, node, head.Number)
 	}
-	if v.state.Version == 0 {
+	if state.Version == 0 {
 		return nil // every contract has been empty
 	}
-	last, err := v.record(v.state.Version)
+	place, anchor, err := view.Place()
 	if err != nil {
 		return err
 	}
-	switch header, err := node.Header(ctx, last.block.Number); {
+	switch header, err := node.Header(ctx, anchor.Number); {
 	case remote.Withheld(err):
 	case err != nil:
 		return err
-	case header.Block != last.block:
-		return fmt.Errorf("version %d is from block %d of a branch that the chain has abandoned", v.state.Version, last.block.Number)
+	case header.Block != anchor:
+		return fmt.Errorf("version %d is from block %d of a branch that the chain has abandoned", state.Version, anchor.Number)
 	}
-	if then, err := node.TryState(ctx, t, v.state, last.block.Number); err == nil && (then.Version < v.state.Version || then.Size < v.state.Size) {
-		return sameState(v.state, then, last.block.Number)
+	if then, known := node.OldState(ctx, t, state, anchor.Number); known && (then.Version < state.Version || then.Size < state.Size) {
+		return sameState(state, then, anchor.Number)
 	}
 	// A view may be of a state in the middle of its block.
-	state, err := node.TryState(ctx, t, v.state, v.block.Number)
-	if err == nil && (state == v.state || v.traits.Versioned && state.Version <= v.state.Version) {
-		return sameState(v.state, state, v.block.Number)
+	if then, known := node.OldState(ctx, t, state, block); known && (then == state || t.Versioned() && then.Version <= state.Version) {
+		return sameState(state, then, block)
 	}
-	return v.replay(ctx, node, t, last, head.Number)
+	return replay(ctx, node, t, view, remote.Query{After: place, StartBlock: block, UntilBlock: head.Number})
 }
 
-func (v *View) replay(ctx context.Context, node *remote.Node, t remote.Tree, last record, head uint64) error {
-	want, err := node.State(ctx, t, v.state, head)
-	if err != nil || want == v.state {
+// replay applies the changes that follow a view in memory, and compares the result.
+func replay(ctx context.Context, node *remote.Node, t remote.Tree, view *store.View, query remote.Query) error {
+	head := remote.At(query.UntilBlock)
+	want, err := node.State(ctx, t, view.State(), head)
+	if err != nil || want == view.State() {
 		return err
 	}
-	query := remote.Query{
-		After:      remote.Place{Version: v.state.Version, Size: v.state.Size, Block: last.block.Number, InBlock: last.inBlock},
-		StartBlock: v.block.Number, UntilBlock: head, UntilSize: want.Size,
-	}
-	if v.traits.Versioned {
+	query.UntilSize = want.Size
+	if t.Versioned() {
 		query.Until = want.Version
 	}
-	draft, got, doubted := tree.NewDraft(v.tree), v.state, []uint64(nil)
+	later := view.Replay()
+	var doubted []uint64
 	for changes, err := range node.Changes(ctx, t, query) {
 		for i := 0; i < len(changes) && err == nil; i++ {
-			if got.Version, err = changes[i].Version, draftChange(draft, &changes[i], v.identity.ZeroValue); changes[i].Kind == protocol.Doubt {
+			if changes[i].Kind == protocol.Doubt {
 				doubted = append(doubted, changes[i].Index)
 			}
+			err = later.Apply(&changes[i])
 		}
 		if err != nil {
 			return err
@@ -103,17 +108,17 @@ func (v *View) replay(ctx context.Context, node *remote.Node, t remote.Tree, las
 	if len(doubted) > 0 {
 		slots, err := node.Slots(ctx, t, doubted, head)
 		for index, value := range slots {
-			err = cmp.Or(err, draft.Restore(index, value))
+			err = cmp.Or(err, later.Set(index, value))
 		}
 		if err != nil {
 			return err
 		}
 	}
-	_, root, err := hashDraft(draft)
-	if got.Size, got.Root = draft.Size(), root; err == nil && !v.traits.Versioned {
+	got, err := later.State()
+	if err == nil && !t.Versioned() {
 		want, err = node.State(ctx, t, got, head)
 	}
-	return cmp.Or(err, sameState(got, want, head))
+	return cmp.Or(err, sameState(got, want, head.Number))
 }
 
 func sameState(got, want chain.State, block uint64) error {

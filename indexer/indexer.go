@@ -11,9 +11,15 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"strings"
 	"time"
 
+	"github.com/ethereum/go-ethereum/common"
+
 	"github.com/treeline/treeline/indexer/internal/follow"
+	"github.com/treeline/treeline/indexer/internal/remote"
+	"github.com/treeline/treeline/indexer/internal/replica"
+	"github.com/treeline/treeline/indexer/internal/store"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/kv"
 	"github.com/treeline/treeline/tree/levelstore"
@@ -42,20 +48,20 @@ type Config struct {
 }
 
 func (c Config) following() follow.Config {
-	return follow.Config{Tag: c.Follow, Confirmations: c.Confirmations, Poll: c.Poll, MaxHeadAge: c.MaxHeadAge, Logger: c.Logger}
+	return follow.Config{Tag: string(c.Follow), Confirmations: c.Confirmations, Poll: c.Poll, MaxHeadAge: c.MaxHeadAge, Logger: c.Logger}
 }
 
 // Indexer follows the contracts of a source. It is safe for concurrent use.
 type Indexer struct {
-	store    *store
+	store    *store.Store
 	source   *source.Source
 	follower *follow.Follower
 }
 
-// Open opens or creates the database, and refuses one that is for another tree.
-// The source may have more contracts or trees than before, which are then added.
+// Open opens or creates the database. It follows the source's contracts and trees, and keeps what it has of any others for later.
+// It refuses a database that is for another chain, or that has none of the contracts.
 // With an existing database it succeeds even if no endpoint answers, so that the
-// last verified state can be served. A damaged one is set aside. The source stays the caller's to close.
+// last confirmed state can be served. A damaged one is set aside. The source stays the caller's to close.
 func Open(ctx context.Context, src *source.Source, config Config) (*Indexer, error) {
 	if config.Dir == "" {
 		return nil, errors.New("no folder is given for the database")
@@ -67,7 +73,7 @@ func Open(ctx context.Context, src *source.Source, config Config) (*Indexer, err
 	if err := kv.SetAside(config.Dir); err != nil {
 		return nil, fmt.Errorf("%w, and cannot be set aside: %w", damage, err)
 	}
-	logSetAside(cmp.Or(config.Logger, slog.Default()), damage)
+	store.LogSetAside(cmp.Or(config.Logger, slog.Default()), damage)
 	return openFolder(ctx, src, config)
 }
 
@@ -81,23 +87,23 @@ func openFolder(ctx context.Context, src *source.Source, config Config) (*Indexe
 
 func open(ctx context.Context, db *kv.DB, src *source.Source, config Config) (*Indexer, error) {
 	config.Logger = cmp.Or(config.Logger, slog.Default())
-	s := newStore(db, cmp.Or(config.CacheSize, levelstore.DefaultCacheSize), config.Logger)
-	err := s.bind(ctx, src, config)
-	if err == nil {
-		err = s.rememberNamed()
+	s, err := store.Open(db, cmp.Or(config.CacheSize, levelstore.DefaultCacheSize), config.Logger)
+	var start follow.Start
+	if errors.Is(err, ErrNoDatabase) {
+		start, err = create(ctx, s, (*remote.Source)(src), config.following())
+	} else {
+		if err == nil {
+			start, err = resume(ctx, s, (*remote.Source)(src), config.following())
+		}
+		if err != nil {
+			err = fmt.Errorf("the database in %s: %w", config.Dir, err)
+		}
 	}
 	if err != nil {
 		_ = db.Close()
 		return nil, err
 	}
-	ix := &Indexer{store: s, source: src}
-	if name, lone := s.latest.catalog.lone(); lone {
-		ix.follower = follow.New(src, s.lone.identity, mirror{s, name}, config.following())
-	} else {
-		ix.follower = follow.NewOfMany(src, s.latest.catalog.ChainID, forest{s}, config.following())
-	}
-	s.emptied = ix.follower.Unready
-	return ix, nil
+	return &Indexer{store: s, source: src, follower: follow.New((*remote.Source)(src), start, s, config.following())}, nil
 }
 
 // Run follows the chain until ctx ends, and then returns nil. A fault does not
@@ -107,16 +113,37 @@ func (ix *Indexer) Run(ctx context.Context) error {
 	return nil
 }
 
-// View returns the latest verified state, or nil unless exactly one tree is followed.
+// View returns the latest confirmed state, or nil unless exactly one tree is followed.
 func (ix *Indexer) View() *View {
 	view, _ := ix.ViewOf("")
 	return view
 }
 
-// ViewOf returns the latest verified state of a tree, or ErrUnknownTree. A name is ADDRESS, or ADDRESS:ID where a
+// ViewOf returns the latest confirmed state of a tree, or ErrUnknownTree. A name is ADDRESS, or ADDRESS:ID where a
 // contract has many trees. While one contract is followed, ID alone will do. The empty name is that of the only tree,
 // or else gives ErrManyTrees.
-func (ix *Indexer) ViewOf(name string) (*View, error) { return ix.store.viewOf(name) }
+func (ix *Indexer) ViewOf(name string) (*View, error) {
+	parsed, err := ix.parseName(name)
+	if err != nil {
+		return nil, err
+	}
+	view, err := ix.store.View(parsed)
+	if err == nil {
+		ix.follower.Want(parsed, false)
+	}
+	return exported(view, err)
+}
+
+// parseName also says why a contract that was given is not followed yet.
+func (ix *Indexer) parseName(text string) (replica.Name, error) {
+	name, err := ix.store.ParseName(text)
+	if address, _, _ := strings.Cut(text, ":"); err != nil && common.IsHexAddress(address) {
+		if reason := ix.follower.Paused(common.HexToAddress(address)); reason != nil {
+			err = fmt.Errorf("%w yet: %w", err, reason)
+		}
+	}
+	return name, err
+}
 
 // Close closes the database. Call it after Run has returned.
-func (ix *Indexer) Close() error { return ix.store.db.Close() }
+func (ix *Indexer) Close() error { return ix.store.Close() }

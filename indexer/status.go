@@ -2,8 +2,11 @@ package indexer
 
 import (
 	"cmp"
+	"errors"
 
 	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/indexer/internal/replica"
+	"github.com/treeline/treeline/indexer/internal/store"
 )
 
 // Status is where an indexer stands, with one of its trees.
@@ -19,10 +22,10 @@ type Status struct {
 	Searching    bool
 	// Ready means that the View was at the followed block a moment ago.
 	Ready bool
-	// Fault is why the indexer cannot go on, or nil.
+	// Fault is why the indexer cannot go on, or why this tree is not ready, or nil.
 	Fault error
-	// IndexedVersion is on disk, and TargetVersion on the chain. In lazy mode the View stays behind IndexedVersion until
-	// that can be verified. TargetVersion is known only for a lone tree whose events have versions: otherwise it is IndexedVersion.
+	// IndexedVersion is on disk, and TargetVersion on the chain. The View stays behind IndexedVersion until
+	// that is confirmed. TargetVersion is known only for a lone tree whose events have versions: otherwise it is IndexedVersion.
 	IndexedVersion, TargetVersion uint64
 	// Diverged, unless its Version is 0, is the event at which the tree has diverged.
 	Diverged chain.Divergence
@@ -32,76 +35,93 @@ type Status struct {
 	Reorgs, RPCErrors uint64
 }
 
-// Status returns where the indexer stands as a whole. It is ready even if some trees have diverged.
+// Status returns where the indexer stands as a whole. It is ready as long as some tree is, or all have diverged.
 // Unless exactly one tree is followed, its Identity has only the chain ID, and its State is zero.
 func (ix *Indexer) Status() Status {
-	var view *View
-	whole := ix.statusAround(func() { view = ix.View() })
+	before := ix.whole()
+	view := ix.View()
+	after := ix.whole()
+	after.Ready = after.Ready && before.Ready
 	if view == nil {
-		return whole
+		return after
 	}
-	status := whole.of(view)
-	status.Ready, status.Fault = whole.Ready, whole.Fault
+	status := ix.statusOf(view.stored(), after)
+	status.Ready = after.Ready
+	status.Fault = after.Fault
 	return status
 }
 
 // StatusOf returns where one tree stands. Names and errors are as for ViewOf.
-func (ix *Indexer) StatusOf(name string) (_ Status, err error) {
-	var view *View
-	whole := ix.statusAround(func() { view, err = ix.ViewOf(name) })
+func (ix *Indexer) StatusOf(name string) (Status, error) {
+	whole := ix.whole()
+	view, err := ix.ViewOf(name)
 	if err != nil {
 		return Status{}, err
 	}
-	return whole.of(view), nil
+	return ix.statusOf(view.stored(), whole), nil
 }
 
 // Trees returns where up to limit trees stand: the first ones, or those after the one that is named.
 // They are in the order in which their contracts were added, and then by ID.
 func (ix *Indexer) Trees(after string, limit int) (statuses []Status, err error) {
-	var views []*View
-	whole := ix.statusAround(func() { views, err = ix.store.views(after, limit) })
-	if err != nil {
-		return nil, err
+	var last *replica.Name
+	if after != "" {
+		name, err := ix.parseName(after)
+		if err != nil {
+			return nil, err
+		}
+		last = &name
 	}
+	whole := ix.whole()
+	views, err := ix.store.Views(last, limit)
 	for _, view := range views {
-		statuses = append(statuses, whole.of(view))
+		statuses = append(statuses, ix.statusOf(view, whole))
 	}
-	return statuses, nil
+	return statuses, err
 }
 
-// statusAround is ready only if the indexer was before look, and still is: a view is then neither older than that, nor rolled back.
-func (ix *Indexer) statusAround(look func()) Status {
+func (ix *Indexer) whole() Status {
 	health := ix.follower.Health()
-	look()
-	e, lone := ix.store.epoch()
+	progress, _ := ix.store.Reading()
 	status := Status{
-		Identity: chain.Identity{ChainID: e.catalog.ChainID}, Block: max(e.catalog.Progress.NextBlock, 1) - 1, Trees: e.catalog.trees(),
-		DivergedTrees: e.catalog.Diverged, HeadBlock: health.Head, Ready: health.Ready && ix.follower.Health().Ready, Fault: health.Fault,
-		ScannedBlock: health.Scan.Block, Searching: health.Scan.Searching, Reorgs: health.Reorgs, RPCErrors: ix.source.Failures(),
+		Identity: chain.Identity{ChainID: ix.store.ChainID()}, Block: max(progress.NextBlock, 1) - 1,
+		HeadBlock: health.Head, ScannedBlock: health.Scanned, Searching: health.Searching,
+		Ready: health.Ready && progress.NextBlock > 0, Fault: health.Fault, TargetVersion: health.Target.Version,
+		Trees: ix.store.Count(), DivergedTrees: ix.follower.Diverged(), Reorgs: health.Reorgs, RPCErrors: ix.source.Failures(),
 	}
-	if lone != nil {
-		status.IndexedVersion = ix.store.indexed.Load()
-		if lone.traits.Versioned {
-			status.TargetVersion = health.Goal.Version
-		}
+	if damage := ix.store.Damage(); damage != nil {
+		status.Ready = false
+		status.Fault = cmp.Or(status.Fault, damage)
 	}
-	if damage := ix.store.damage.Load(); damage != nil {
-		status.Ready, status.Fault = false, cmp.Or(status.Fault, *damage)
+	if status.Trees != 1 {
+		status.TargetVersion = 0
 	}
 	return status
 }
 
-func (s Status) of(view *View) Status {
-	at := view.manifest.Position
-	s.Identity, s.State, s.Block, s.Diverged = view.identity, view.state, view.block.Number, at.Diverged
-	if _, lone := view.store.epoch(); lone == nil {
-		s.IndexedVersion, s.Ready = at.Version, s.Ready && !at.Troubled()
+var errUnconfirmed = errors.New("it is new, and is yet to be compared with its contract")
+
+// statusOf fills in a tree. whole must be from before the view: if that was ready, the view is no older than it says.
+func (ix *Indexer) statusOf(view *store.View, whole Status) Status {
+	s, at := whole, view.Position()
+	s.Identity = view.Identity()
+	s.State = view.State()
+	s.Block = view.Block().Number
+	s.Diverged = at.Diverged
+	s.IndexedVersion = at.Version
+	if s.Identity.Kind != "" || s.TargetVersion == 0 {
 		s.TargetVersion = at.Version
-	} else if !view.traits.Versioned {
-		s.TargetVersion = s.IndexedVersion
 	}
-	if err := view.Err(); err != nil {
-		s.Ready, s.Fault = false, err
+	trouble := cmp.Or(view.Err(), ix.follower.Mark(replica.NameOf(s.Identity)))
+	if trouble == nil && s.Ready && at.Confirmed == 0 && at.Version > 0 && at.Seen == (chain.Block{}) {
+		trouble = errUnconfirmed
+	}
+	if trouble != nil {
+		s.Ready = false
+		s.Fault = cmp.Or(view.Err(), s.Fault, trouble)
+	}
+	if s.Diverged.Version > 0 {
+		s.DivergedTrees = max(s.DivergedTrees, 1) // the follower counts it once it has checked it
 	}
 	return s
 }

@@ -5,7 +5,6 @@ import (
 
 	"github.com/treeline/treeline/indexer/api"
 	"github.com/treeline/treeline/indexer/chain"
-	"github.com/treeline/treeline/indexer/internal/follow"
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 )
@@ -39,7 +38,7 @@ type Event struct {
 // slot is the tracked slot in one state.
 type slot struct {
 	content
-	changed follow.Mark
+	changed chain.Mark
 }
 
 type content struct {
@@ -52,30 +51,30 @@ func (c checkpoint) slot(index uint64) slot {
 	return slot{content{index < c.Frontier.Size(), errors.Is(err, tree.ErrRemoved), leaf}, c.LeafChange}
 }
 
-// reporter turns verified states into events.
+// reporter turns confirmed states into events.
 type reporter struct {
 	emit func(Event)
 	last *chain.State // the last one reported, if any
 	slot slot
-	// inDoubt means that the slot's last change was rolled back. Checkpoints are
+	// rolledBack means that the slot's last change was rolled back. Checkpoints are
 	// sparse, so that alone does not say that it was orphaned: it may be replayed.
-	inDoubt bool
+	rolledBack bool
 }
 
 func newReporter(s state) (r reporter) {
 	for _, c := range s.Checkpoints {
-		if c.Mark.Version <= s.Position.Verified {
+		if c.Mark.Version <= s.Position.Confirmed {
 			r.slot = c.slot(s.Index)
 		}
 	}
 	return r
 }
 
-func (r *reporter) noteRewind(to uint64) { r.inDoubt = r.inDoubt || to < r.slot.changed.Version }
+func (r *reporter) noteRewind(to uint64) { r.rolledBack = r.rolledBack || to < r.slot.changed.Version }
 
 func (r *reporter) noteChanges(changes []chain.Change) {
-	for i := 0; r.inDoubt && i < len(changes); i++ {
-		r.inDoubt = markOf(&changes[i]) != r.slot.changed
+	for i := 0; r.rolledBack && i < len(changes); i++ {
+		r.rolledBack = markOf(&changes[i]) != r.slot.changed
 	}
 }
 
@@ -85,10 +84,11 @@ func (r *reporter) report(s state) {
 	if now.filled && !now.removed && (r.last == nil || *r.last != at.State) {
 		kinds = append(kinds, Proved)
 	}
-	r.last, r.slot, r.inDoubt = &at.State, now, false
+	r.last = &at.State
+	r.slot = now
+	r.rolledBack = false
 	for _, kind := range kinds {
-		// Cursor is unset if the endpoint had no state to confirm it by.
-		event := Event{Kind: kind, Version: at.Version, Block: max(at.Cursor.Number, at.Anchor.Number)}
+		event := Event{Kind: kind, Version: at.Version, Block: max(at.Seen.Number, at.Anchor.Number)}
 		if proof, err := s.tip().Frontier.Proof(s.Index); err == nil {
 			event.Proof = &api.Proof{Version: event.Version, Block: event.Block, Proof: proof}
 		}
@@ -99,7 +99,7 @@ func (r *reporter) report(s state) {
 // news says what has happened to the slot since the last report.
 func (r *reporter) news(now slot) (kinds []Kind) {
 	differs := now.content != r.slot.content
-	if r.inDoubt && differs {
+	if r.rolledBack && differs {
 		kinds = append(kinds, Undone)
 	}
 	switch {
@@ -107,7 +107,7 @@ func (r *reporter) news(now slot) (kinds []Kind) {
 		if differs || r.last == nil {
 			kinds = append(kinds, Removed)
 		}
-	case r.inDoubt || now.changed == r.slot.changed:
+	case r.rolledBack || now.changed == r.slot.changed:
 	case r.slot.filled && !r.slot.removed:
 		kinds = append(kinds, Updated)
 	default:

@@ -13,7 +13,10 @@ import (
 	"time"
 
 	"github.com/treeline/treeline/indexer/api"
+	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/follow"
+	"github.com/treeline/treeline/indexer/internal/remote"
+	"github.com/treeline/treeline/indexer/internal/replica"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/atomicfile"
 )
@@ -45,12 +48,32 @@ type Config struct {
 }
 
 func (c Config) following() follow.Config {
-	return follow.Config{Tag: cmp.Or(c.Follow, source.Latest), Confirmations: c.Confirmations, Poll: c.Poll, MaxHeadAge: c.MaxHeadAge, Logger: c.Logger}
+	return follow.Config{
+		Tag: string(cmp.Or(c.Follow, source.Latest)), Confirmations: c.Confirmations, Poll: c.Poll, MaxHeadAge: c.MaxHeadAge,
+		Logger: c.Logger, Explain: explain,
+	}
+}
+
+// explain gives advice that suits a peer, which cannot import a snapshot.
+func explain(err error) error {
+	if errors.Is(err, source.ErrPruned) {
+		return prunedError{}
+	}
+	return err
+}
+
+type prunedError struct{}
+
+func (prunedError) Unwrap() error { return source.ErrPruned }
+
+func (prunedError) Error() string {
+	return "the endpoint has pruned the logs that the replay needs (start a new state file from a fresh proof, or use an endpoint with full history)"
 }
 
 // Peer keeps one proof up to date.
 type Peer struct {
-	replica  *replica
+	file     *file
+	name     replica.Name
 	follower *follow.Follower
 	bySize   bool
 }
@@ -76,8 +99,10 @@ func Open(ctx context.Context, src *source.Source, config Config) (*Peer, error)
 	if err != nil {
 		return nil, err
 	}
-	r := newReplica(config.StateFile, at)
-	return &Peer{r, follow.New(src, at.Identity, r, config.following()), at.Identity.Kind != ""}, nil
+	nodes, file := (*remote.Source)(src), newFile(config.StateFile, at)
+	only := nodes.Contracts()[0].Listing([]chain.Identity{at.Identity})
+	follower := follow.New(nodes, follow.Start{ChainID: at.Identity.ChainID, Contracts: []replica.Contract{only}}, file, config.following())
+	return &Peer{file: file, name: replica.NameOf(at.Identity), follower: follower, bySize: at.Identity.Kind != ""}, nil
 }
 
 func resume(ctx context.Context, src *source.Source, config Config) (state, error) {
@@ -86,10 +111,10 @@ func resume(ctx context.Context, src *source.Source, config Config) (state, erro
 		err = fmt.Errorf("it is for index %d, not %d", saved.Index, config.Index)
 	}
 	if err == nil {
-		err = follow.Recall(src, saved.Identity)
+		err = (*remote.Source)(src).RecallTree(saved.Identity)
 	}
 	if err == nil {
-		err = follow.Resume(ctx, src, saved.Identity.ChainID, &saved.Identity, config.following())
+		err = follow.Resume(ctx, (*remote.Source)(src), saved.Identity.ChainID, &saved.Identity, config.following())
 	}
 	if err != nil {
 		return state{}, fmt.Errorf("the state file %s: %w", config.StateFile, err)
@@ -103,7 +128,7 @@ func resume(ctx context.Context, src *source.Source, config Config) (state, erro
 func (p *Peer) Run(ctx context.Context, handle func(Event) error) (err error) {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	p.replica.emit = func(event Event) {
+	p.file.reporter.emit = func(event Event) {
 		if err == nil {
 			if err = handle(event); err != nil {
 				stop()
@@ -118,7 +143,7 @@ func (p *Peer) Run(ctx context.Context, handle func(Event) error) (err error) {
 // last seen. Other kinds of contract count no versions, so for them it returns
 // sizes. It may be called from any goroutine.
 func (p *Peer) Progress() (reached, target uint64) {
-	at, goal := p.replica.reached.Load(), p.follower.Health().Goal
+	at, goal := p.file.reached.Load(), p.follower.Health().Target
 	if p.bySize {
 		return at.Size, goal.Size
 	}
@@ -139,5 +164,6 @@ type Status struct {
 // Status may be called from any goroutine.
 func (p *Peer) Status() Status {
 	health := p.follower.Health()
-	return Status{HeadBlock: health.Head, ScannedBlock: health.Scan.Block, Searching: health.Scan.Searching, Ready: health.Ready}
+	ready := health.Ready && p.follower.Mark(p.name) == nil
+	return Status{HeadBlock: health.Head, ScannedBlock: health.Scanned, Searching: health.Searching, Ready: ready}
 }

@@ -15,21 +15,25 @@ import (
 // start returns the first state of a new peer.
 func start(ctx context.Context, src *source.Source, config Config) (s state, err error) {
 	s.Index = config.Index
-	named, err := follow.Begin(ctx, src, 0, config.following())
+	nodes := (*remote.Source)(src)
+	found, err := follow.Begin(ctx, nodes, 0, nodes.Contracts(), config.following())
 	if err != nil {
 		return s, err
 	}
-	tree, err := loneTree((*remote.Source)(src))
+	if len(nodes.Contracts()) > 1 {
+		return s, errManyTrees
+	}
+	tree, err := loneTree(nodes)
 	if err != nil {
 		return s, err
 	}
-	s.Identity = named[0]
+	s.Identity = found.Contracts[0].Named[0]
 	first, err := s.emptyTree()
 	if err != nil {
 		return s, err
 	}
 	if empty := first.Frontier; config.FromFrontier || config.FromProof != nil {
-		err = (*remote.Source)(src).Connect(ctx, s.Identity.ChainID, func(node *remote.Node) (err error) {
+		err = nodes.Connect(ctx, s.Identity.ChainID, func(node *remote.Node) (err error) {
 			if starter := (starter{node, tree, config, empty}); config.FromFrontier {
 				first, err = starter.fromFrontier(ctx)
 			} else {
@@ -41,9 +45,10 @@ func start(ctx context.Context, src *source.Source, config Config) (s state, err
 	if err != nil {
 		return s, err
 	}
-	s.Position.Verified = first.Mark.Version
-	return s.endingWith([]checkpoint{first}), nil
+	return s.startingAt(first), nil
 }
+
+var errManyTrees = errors.New("a light peer follows one tree: name one contract, and one of its trees")
 
 func loneTree(nodes *remote.Source) (remote.Tree, error) {
 	tree, lone := nodes.Lone()
@@ -52,7 +57,7 @@ func loneTree(nodes *remote.Source) (remote.Tree, error) {
 		return tree, fmt.Errorf("a light peer cannot follow a contract of kind %s: its leaves can change, and its events lack the siblings "+
 			"that would keep a proof fresh without the whole tree (run an indexer instead)", p.Kind())
 	case !lone:
-		return tree, errors.New("a light peer follows one tree: name one contract, and one of its trees")
+		return tree, errManyTrees
 	}
 	return tree, nil
 }
@@ -117,7 +122,7 @@ func (s starter) readAtProof(ctx context.Context) (checkpoint, error) {
 }
 
 func (s starter) readFollowed(ctx context.Context) (checkpoint, error) {
-	head, err := s.node.Head(ctx, string(s.config.following().Tag))
+	head, err := s.node.Head(ctx, s.config.following().Tag)
 	if err != nil {
 		return checkpoint{}, err
 	}
@@ -130,7 +135,7 @@ func (s starter) read(ctx context.Context, block uint64) (checkpoint, error) {
 	if err != nil {
 		return checkpoint{}, err
 	}
-	want, err := remote.Twice(func() (chain.State, error) { return s.node.State(ctx, s.tree, chain.State{}, block) })
+	want, err := remote.Twice(func() (chain.State, error) { return s.node.State(ctx, s.tree, chain.State{}, remote.At(block)) })
 	if err != nil {
 		return checkpoint{}, err
 	}
@@ -148,7 +153,7 @@ func (s starter) read(ctx context.Context, block uint64) (checkpoint, error) {
 	if err != nil || f.Root() != want.Root {
 		return checkpoint{}, fmt.Errorf("in block %d, frontier() does not agree with state(), which has %s", block, want)
 	}
-	return checkpoint{Mark: follow.Mark{Version: want.Version, Block: before.Block}, Frontier: f}, nil
+	return checkpoint{Mark: chain.Mark{Version: want.Version, Block: before.Block}, Frontier: f}, nil
 }
 
 // emptyTree returns where a replay begins.

@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 
+	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/internal/atomicfile"
 	"github.com/treeline/treeline/tree/frontier"
 )
@@ -121,8 +122,11 @@ func decodeBody(body []byte) (state, error) {
 		}
 		s.Checkpoints = append(s.Checkpoints, checkpoint{c.Mark, c.LeafChange, f})
 	}
-	if len(s.Checkpoints) == 0 || s.endingWith(s.Checkpoints).Position.State != s.Position.State {
+	if len(s.Checkpoints) == 0 || s.tip().earlier().State != s.Position.State {
 		return s, fmt.Errorf("it has no checkpoint of version %d", s.Position.Version)
+	}
+	if s.Position.Confirmed < s.Position.Version {
+		s.Position.Seen = chain.Block{} // earlier releases have the tip's block there
 	}
 	return s, nil
 }

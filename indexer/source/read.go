@@ -9,6 +9,7 @@ import (
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/remote"
+	"github.com/treeline/treeline/indexer/internal/replica"
 	"github.com/treeline/treeline/internal/rpc"
 	"github.com/treeline/treeline/tree/field"
 )
@@ -41,7 +42,7 @@ func ask[T any](ctx context.Context, s *Source, question func(*remote.Node) (T, 
 // about is ask for a question about the source's one tree.
 func about[T any](ctx context.Context, s *Source, question func(*remote.Node, remote.Tree) (T, error)) (T, error) {
 	return ask(ctx, s, func(node *remote.Node) (answer T, err error) {
-		tree, err := node.LoneTree(ctx)
+		tree, err := s.remote().LoneTree(ctx, node)
 		if err != nil {
 			return answer, err
 		}
@@ -80,23 +81,32 @@ func (s *Source) Connect(ctx context.Context, chainID uint64) (chain.Identity, e
 // Kind returns that of the source's first contract. If none was given, the contract's views show it.
 func (s *Source) Kind(ctx context.Context) (string, error) {
 	return ask(ctx, s, func(node *remote.Node) (string, error) {
-		if err := node.Prepare(ctx); err != nil {
+		if err := s.remote().Prepare(ctx, node); err != nil {
 			return "", err
 		}
-		return node.Contracts()[0].Protocol.Kind(), nil
+		return s.remote().Contracts()[0].Protocol.Kind(), nil
 	})
 }
 
 // Identity asks which tree the contract holds.
 func (s *Source) Identity(ctx context.Context) (chain.Identity, error) {
-	return about(ctx, s, func(node *remote.Node, t remote.Tree) (chain.Identity, error) { return node.Identity(ctx, t) })
+	return about(ctx, s, func(node *remote.Node, t remote.Tree) (chain.Identity, error) {
+		if err := node.ConfirmChain(ctx); err != nil {
+			return chain.Identity{}, err
+		}
+		named, err := node.Identities(ctx, t.Contract)
+		if err != nil {
+			return chain.Identity{}, err
+		}
+		return named[0], nil
+	})
 }
 
 // State returns the contract's state at the end of a block. Unless it is an
 // archive node, the endpoint knows that only for recent blocks.
 func (s *Source) State(ctx context.Context, block uint64) (chain.State, error) {
 	return about(ctx, s, func(node *remote.Node, t remote.Tree) (chain.State, error) {
-		return node.State(ctx, t, chain.State{}, block)
+		return node.State(ctx, t, chain.State{}, remote.At(block))
 	})
 }
 
@@ -125,7 +135,7 @@ type Query struct {
 func (s *Source) Changes(ctx context.Context, query Query) iter.Seq2[[]chain.Change, error] {
 	return func(yield func([]chain.Change, error) bool) {
 		rest := remote.Query{
-			After: remote.Place{Version: query.After, Block: query.AfterBlock}, Until: query.Until, StartBlock: query.StartBlock, UntilBlock: query.UntilBlock,
+			After: replica.Place{Version: query.After, Block: query.AfterBlock}, Until: query.Until, StartBlock: query.StartBlock, UntilBlock: query.UntilBlock,
 		}
 		_, err := about(ctx, s, func(node *remote.Node, t remote.Tree) (any, error) {
 			if !t.Protocol.Traits().Versioned {
@@ -136,7 +146,8 @@ func (s *Source) Changes(ctx context.Context, query Query) iter.Seq2[[]chain.Cha
 					return nil, err
 				}
 				last := changes[len(changes)-1]
-				if rest.After.Version, rest.After.Block = last.Version, last.Block.Number; !yield(changes, nil) {
+				rest.After = replica.Place{Version: last.Version, Block: last.Block.Number} // for the next endpoint
+				if !yield(changes, nil) {
 					break
 				}
 			}

@@ -83,7 +83,7 @@ type Contract struct {
 }
 
 // Source reads contracts. Its methods are about one tree, and fail if it was given more.
-// It is safe for concurrent use, but runs one Changes at a time.
+// It is safe for concurrent use.
 type Source remote.Source
 
 func (s *Source) remote() *remote.Source { return (*remote.Source)(s) }
@@ -102,7 +102,7 @@ func New(config Config) (*Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	return (*Source)(remote.New(pool, contracts, log)), nil
+	return (*Source)(remote.New(pool, contracts)), nil
 }
 
 func (c Config) contracts() (contracts []*remote.Contract, err error) {

@@ -18,7 +18,7 @@ type Scan struct {
 	Backward bool
 	// States, unless it is nil, lets a forward scan pass over quiet blocks.
 	States States
-	// Thorough trusts no reply to be whole. It ignores States, and neither uses nor leaves kept pages.
+	// Thorough trusts no reply to be whole. It neither uses nor leaves kept pages.
 	Thorough bool
 	// Background has at most a quarter of the endpoint's calls in flight, and at least one.
 	Background bool

@@ -52,9 +52,9 @@ type scanner struct {
 func newScanner(r *Reader, scan Scan) *scanner {
 	s := &scanner{reader: r, scan: scan, outcomes: make(chan outcome, rpc.MostInFlight)}
 	var kept []Page
-	if !scan.Backward && !scan.Thorough {
+	if !scan.Backward {
 		s.budget = newBudget(scan.States)
-		if !scan.Background {
+		if !scan.Background && !scan.Thorough {
 			kept = r.kept.take(scan.Filter, scan.Blocks)
 		}
 	}

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"sync"
 	"time"
 
+	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/remote"
 	"github.com/treeline/treeline/internal/rpc"
 )
@@ -22,27 +22,26 @@ const (
 	syncingEvery = time.Minute
 	// A node that follows the chain well may report that it is a few blocks behind.
 	farBehind = 32
-
-	// The first survey holds up the start, so it waits less.
-	surveyEvery, firstSurveyTimeout = 10 * time.Second, 2 * time.Second
 )
 
 // freshness saves calls by remembering what one node has said.
 type freshness struct {
-	node      *remote.Node
-	newest    time.Time // of its latest block
-	syncedAt  time.Time // when it last said that it is not far behind
-	tagAt     time.Time // when it last had no much later block than tagBlock for the tag
-	tagBlock  uint64
-	pace      time.Duration
-	paceBlock uint64
+	node   *remote.Node
+	latest chain.Block
+	// moved is when its latest block last changed, by our clock. newest is that, or the block's own time if that is earlier.
+	moved, newest time.Time
+	syncedAt      time.Time // when it last said that it is not far behind
+	tagAt         time.Time // when it last had no much later block than tagBlock for the tag
+	tagBlock      uint64
+	pace          time.Duration
+	paceBlock     uint64
 }
 
 // checkFresh returns an error if the node's head is not the chain's, as far as the node itself shows.
 func (r *round) checkFresh(ctx context.Context) (err error) {
-	f := &r.freshness
+	f := &r.follower.freshness
 	if f.node != r.node {
-		*f = freshness{node: r.node}
+		*f = freshness{node: r.node, latest: f.latest, moved: f.moved}
 	}
 	age, err := r.checkAge(ctx)
 	if err == nil {
@@ -63,20 +62,17 @@ func (r *round) checkFresh(ctx context.Context) (err error) {
 }
 
 func (r *round) checkAge(ctx context.Context) (age time.Duration, err error) {
-	limit := cmp.Or(r.config.MaxHeadAge, youngAge)
-	if r.config.tagged() && time.Since(r.freshness.newest) <= limit {
+	limit := cmp.Or(r.follower.config.MaxHeadAge, youngAge)
+	if r.follower.config.tagged() && time.Since(r.follower.freshness.newest) <= limit {
 		return 0, nil
 	}
 	latest, err := r.latest(ctx)
 	if err != nil {
 		return 0, err
 	}
-	if !latest.Time.IsZero() {
-		age = max(time.Since(latest.Time).Truncate(time.Second), 0)
-	}
-	r.freshness.newest = time.Now().Add(-age)
-	if r.config.MaxHeadAge == 0 && age > limit {
-		if rpc.Development(r.chainID) { // it mines only on demand
+	age = r.follower.freshness.ageOf(latest)
+	if r.follower.config.MaxHeadAge == 0 && age > limit {
+		if rpc.Development(r.follower.chainID) { // it mines only on demand
 			return age, nil
 		}
 		limit = max(limit, missedBlocks*r.pace(ctx, latest))
@@ -88,73 +84,50 @@ func (r *round) checkAge(ctx context.Context) (age time.Duration, err error) {
 	return age, nil
 }
 
+func (f *freshness) ageOf(latest remote.Header) time.Duration {
+	if latest.Block != f.latest {
+		f.latest = latest.Block
+		f.moved = time.Now()
+	}
+	f.newest = earlier(f.moved, latest.Time)
+	return time.Since(f.newest).Truncate(time.Second)
+}
+
 // checkTag is for an old safe or finalized block, whose age proves nothing. It may have come from one of several nodes
 // behind the URL, which lags. So before the indexer gets ready there, the others get a chance to answer.
 func (r *round) checkTag(ctx context.Context) error {
-	if !r.config.tagged() || r.head.Time.IsZero() || time.Since(r.head.Time) <= youngAge || r.Health().Ready {
+	if !r.follower.config.tagged() || r.head.Time.IsZero() || time.Since(r.head.Time) <= youngAge || r.follower.Health().Ready {
 		return nil
 	}
 	// On a slow endpoint the asking outlasts this round's freshness, so it must count for the next rounds too.
-	if f := &r.freshness; time.Since(f.tagAt) <= youngAge && r.head.Number >= f.tagBlock {
+	if f := &r.follower.freshness; time.Since(f.tagAt) <= youngAge && r.head.Number >= f.tagBlock {
 		return nil
 	}
 	for range tagTries {
-		head, err := r.config.head(ctx, r.node)
+		head, err := r.follower.config.head(ctx, r.node)
 		if err != nil {
 			return err
 		}
 		if head.Time.Sub(r.head.Time) > youngAge { // on a fast chain, a later block is no news
-			return fmt.Errorf("%s gave block %d as %s, and then block %d", r.node, r.head.Number, r.config.Tag, head.Number)
+			return fmt.Errorf("%s gave block %d as %s, and then block %d", r.node, r.head.Number, r.follower.config.Tag, head.Number)
 		}
 	}
-	r.freshness.tagAt, r.freshness.tagBlock = time.Now(), r.head.Number
+	r.follower.freshness.tagAt, r.follower.freshness.tagBlock = time.Now(), r.head.Number
 	return nil
 }
 
 // pace returns the time between the blocks before latest.
 func (r *round) pace(ctx context.Context, latest remote.Header) time.Duration {
-	f := &r.freshness
+	f := &r.follower.freshness
 	if f.pace == 0 || f.paceBlock != latest.Number {
 		f.pace, f.paceBlock = assumedPace, latest.Number
 		// The genesis block's time says nothing of the pace.
-		if blocks := min(paceBlocks, max(latest.Number, 1)-1); blocks > 0 {
-			earlier, err := remote.Twice(func() (remote.Header, error) { return r.node.Header(ctx, latest.Number-blocks) })
-			if err == nil && !earlier.Time.IsZero() {
-				f.pace = max(latest.Time.Sub(earlier.Time)/time.Duration(blocks), 1)
+		if blocks := min(paceBlocks, max(latest.Number, 1)-1); blocks > 0 && !latest.Time.IsZero() {
+			before, err := remote.Twice(func() (remote.Header, error) { return r.node.Header(ctx, latest.Number-blocks) })
+			if err == nil && !before.Time.IsZero() {
+				f.pace = max(latest.Time.Sub(before.Time)/time.Duration(blocks), 1)
 			}
 		}
 	}
 	return f.pace
-}
-
-// survey asks every node for its head, and leaves the active one if it trails: by many blocks, or
-// by a block that another node had at the survey before. It returns the heads.
-func (f *Follower) survey(ctx context.Context, before map[*remote.Node]uint64, timeout time.Duration) map[*remote.Node]uint64 {
-	ctx, cancel := context.WithTimeout(ctx, timeout)
-	defer cancel()
-	nodes, heads := f.source.Nodes(), map[*remote.Node]uint64{}
-	var asking sync.WaitGroup
-	var mu sync.Mutex
-	for _, node := range nodes {
-		asking.Go(func() {
-			if head, err := node.Head(ctx, string(f.config.Tag)); err == nil {
-				mu.Lock()
-				defer mu.Unlock()
-				heads[node] = head.Number
-			}
-		})
-	}
-	asking.Wait()
-	active, best := nodes[0], nodes[0]
-	own, answered := heads[active]
-	for _, node := range nodes {
-		if trails := heads[node] > own+farBehind || before[node] > own; answered && trails && heads[node] > heads[best] {
-			best = node
-		}
-	}
-	if best != active {
-		f.config.Logger.Info("changed endpoint", "to", best.String(), "because", fmt.Sprintf("%s is %d blocks behind it", active, heads[best]-own))
-		best.Prefer()
-	}
-	return heads
 }

@@ -8,226 +8,235 @@ import (
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/remote"
+	"github.com/treeline/treeline/indexer/internal/replica"
+	"github.com/treeline/treeline/internal/rpc"
 )
 
-// A verified state is given up only on proof: another block stands where a change
-// was, a later block has a state that cannot follow from it, or an earlier one has an insert
-// that it lacks. A missing block, an older head and an odd log prove nothing. Rounds then fail, and the state stays.
+// A rollback needs proof: another block stands where a followed one was. A missing block and an older
+// head prove nothing. Rounds then fail, and the served states stay.
 
-// leaveOrphanedBranch rolls back whatever is proven not to be part of the chain, and returns the position after that.
-func (t *trip) leaveOrphanedBranch(ctx context.Context, at Position, shorter bool) (_ Position, err error) {
-	stuck := t.conflicts > 0 && t.conflicts%patience == 0
-	if t.refused || stuck || shorter {
-		if at, err = t.dropUnverified(at); err != nil {
-			return at, err
-		}
-		t.refused = false
-	}
-	if !stuck && !shorter {
-		if linked, err := t.isLinked(ctx, at); linked || err != nil {
-			return at, err
-		}
-	}
+const (
+	// patience is how many rounds in a row must fail in one way before that is taken for more than an endpoint's mood.
+	patience = 5
+	// buriedBlocks is deeper than nodes lag, and than chains reorganise in practice.
+	buriedBlocks = 128
+)
 
-	orphaned, err := t.orphaned(ctx, at.Mark(), shorter)
-	if orphaned && at.Verified < at.Version {
-		if at, err = t.dropUnverified(at); err == nil {
-			orphaned, err = t.orphaned(ctx, at.Mark(), shorter)
-		}
-	}
-	if err == nil && stuck && !orphaned && at.Version > 0 {
-		orphaned, err = remote.Twice(func() (bool, error) { return t.disproved(ctx, at) })
-	}
-	if err == nil && orphaned {
-		at, err = t.rollBack(ctx, at, shorter)
-	}
-	if err == nil {
-		t.link(at)
-	}
-	return at, err
+var errRolledBack = errors.New("it was rolled back, and its next state is yet to be confirmed")
+
+// branch is what earlier rounds have seen of the followed branch.
+type branch struct {
+	// head is the last that a round has followed, and confirmed was its goal.
+	head, confirmed remote.Header
+	// shortRounds counts the rounds in a row that met a shorter chain, and withheldRounds those that could not read a cursor's block.
+	shortRounds, withheldRounds int
 }
 
-// isLinked reports whether the goal descends from a block that descends from the anchor.
-func (t *trip) isLinked(ctx context.Context, at Position) (bool, error) {
-	if t.forest != nil { // the sweep has seen to that
+// rollBack undoes whatever is proven not to be part of the chain.
+func (r *round) rollBack(ctx context.Context) error {
+	f := r.follower
+	fork, orphaned, err := r.findFork(ctx)
+	if err == nil && orphaned {
+		err = r.rollBackTo(ctx, fork)
+	}
+	if err != nil {
+		return err
+	}
+	f.branch.shortRounds, f.branch.withheldRounds = 0, 0
+	if r.progress.Reached() > r.goal.Number {
+		return r.stepBackToGoal(ctx)
+	}
+	return nil
+}
+
+// findFork returns the last block that is known to stand, if a later one does not.
+func (r *round) findFork(ctx context.Context) (fork uint64, orphaned bool, err error) {
+	latest := r.head
+	if latest.Number < r.progress.Reached() {
+		if latest, err = r.latest(ctx); err != nil {
+			return 0, false, err
+		}
+	}
+	above := func(block chain.Block) bool { return block.Number > latest.Number }
+	cursors := slices.DeleteFunc(slices.Clone(r.progress.Cursors), above)
+	standing, err := r.countStanding(ctx, cursors)
+	if err != nil {
+		return 0, false, err
+	}
+	if standing == len(cursors) {
+		if latest.Number >= r.progress.Reached() {
+			return 0, false, nil
+		}
+		if err := r.believeShorter(ctx, latest); err != nil {
+			return 0, false, err
+		}
+	}
+	if standing > 0 {
+		fork = cursors[standing-1].Number
+	}
+
+	// Cursors are sparse, and a change between two of them must stay if its block does.
+	changed, err := r.replica.ChangedBlocks(fork)
+	if err != nil {
+		return 0, false, rpc.Final(err)
+	}
+	changed = slices.DeleteFunc(changed, above)
+	if standing, err = r.countStanding(ctx, changed); standing > 0 {
+		fork = changed[standing-1].Number
+	}
+	return fork, true, err
+}
+
+// believeShorter returns an error, unless a development chain has been shorter for a while. Such a chain is often reset.
+func (r *round) believeShorter(ctx context.Context, latest remote.Header) error {
+	f := r.follower
+	f.branch.shortRounds++
+	if rpc.Development(f.chainID) && f.branch.shortRounds > patience*len(f.source.Nodes()) {
+		if syncing, _, _ := r.node.Syncing(ctx); !syncing {
+			return nil
+		}
+	}
+	return fmt.Errorf("the endpoint is behind: the head of %s is block %d, but block %d is indexed already", r.node, latest.Number, r.progress.Reached())
+}
+
+// countStanding returns how many of some blocks, oldest first, come before those that are replaced.
+// Each question may cost a call, so it strides back twice as far each time, and then bisects.
+func (r *round) countStanding(ctx context.Context, blocks []chain.Block) (int, error) {
+	low, high := 0, len(blocks)
+	for stride := 1; low < high; stride = min(2*stride, high) {
+		probe := max(high-stride, (low+high-1)/2)
+		switch stands, err := r.stands(ctx, blocks[probe]); {
+		case err != nil:
+			return 0, err
+		case stands:
+			low = probe + 1
+		default:
+			high = probe
+		}
+	}
+	return low, nil
+}
+
+// stands is false only for a block in whose place the node has twice shown the same other one.
+func (r *round) stands(ctx context.Context, block chain.Block) (bool, error) {
+	if r.goal.Vouches(block) {
 		return true, nil
 	}
-	if t.linked == (chain.Block{}) {
-		t.linked = at.Cursor
-	}
-	if at.Version > 0 && !t.goal.vouchesFor(t.linked) {
-		// Confirmations cost a call of their own. While the state stands still, the check waits for a round that has a call to spare.
-		if t.config.Confirmations > 0 && at.State == t.state && at.Cursor.Number < t.goal.Number {
+	var other chain.Block
+	for range 3 {
+		switch header, err := r.node.Header(ctx, block.Number); {
+		case remote.Withheld(err):
+			return true, r.excuseWithheld(block)
+		case err != nil:
+			return false, err
+		case header.Block == block:
 			return true, nil
-		}
-		if t.linked == (chain.Block{}) {
+		case header.Block == other:
 			return false, nil
-		}
-		if standing, err := t.standingOf(ctx, t.linked); standing != canonical {
-			return false, err
-		}
-	}
-	t.link(at)
-	return true, nil
-}
-
-// link notes that the goal is on the anchor's branch.
-func (t *trip) link(at Position) {
-	if t.goal.Number >= at.Anchor.Number {
-		t.linked = t.goal.Block
-	}
-}
-
-func (t *trip) orphaned(ctx context.Context, mark Mark, shorter bool) (bool, error) {
-	if mark.Version == 0 || shorter && mark.Block.Number > t.goal.Number {
-		return mark.Version > 0, nil
-	}
-	standing, err := t.standingOf(ctx, mark.Block)
-	if standing == replaced && t.forest != nil { // a sweep does not check the hashes in logs, and they may be the chain's own
-		stands, err := t.isLogged(ctx, mark.Block)
-		return !stands && err == nil, err
-	}
-	return standing == replaced, err
-}
-
-// isLogged reports whether the node has a change of the tree in a block of this number and hash.
-func (t *trip) isLogged(ctx context.Context, block chain.Block) (bool, error) {
-	changes, err := t.node.Logged(ctx, t.tree, block.Number, t.stateBlock)
-	return slices.ContainsFunc(changes, func(c chain.Change) bool { return c.Block == block }), err
-}
-
-// disproved looks for proof that a position is wrong although its anchor stands. It came unchecked from a
-// snapshot, then, or from nodes on different branches.
-func (t *trip) disproved(ctx context.Context, at Position) (bool, error) {
-	state, err := t.node.State(ctx, t.tree, at.State, t.stateBlock)
-	if err != nil || t.stateBlock < at.Cursor.Number {
-		return false, err
-	}
-	if !t.versioned() {
-		return t.disprovedWithoutVersions(ctx, at, state)
-	}
-	if state.Version > at.Version {
-		if then, err := t.node.TryState(ctx, t.tree, at.State, at.Cursor.Number); err == nil {
-			state = then
+		default:
+			other = header.Block
 		}
 	}
-	if state.Version == at.Version {
-		return state != at.State, nil
-	}
-	// An older state is also what a lagging node gives if it ignores the block that is asked for.
-	before := remote.Place{Version: at.Version - 1, Block: at.Anchor.Number}
-	for changes, err := range t.node.Changes(ctx, t.tree, remote.Query{After: before, Until: at.Version, StartBlock: before.Block, UntilBlock: t.stateBlock}) {
-		if errors.Is(err, remote.ErrMissingLogs) {
-			break
-		} else if err != nil { // a query that fails proves nothing
-			return false, err
-		}
-		if logged := changes[0].Block; logged.Number == at.Anchor.Number {
-			return logged != at.Anchor && state.Version < at.Version, nil
-		} else if standing, err := t.standingOf(ctx, logged); standing == canonical || err != nil {
-			return err == nil, err
-		}
-	}
-	return state.Version < at.Version, ctx.Err()
+	return false, errors.New("the chain changes while it is read")
 }
 
-// disprovedWithoutVersions needs two signs: the anchor's block has no change, and the tree is smaller now or was so then.
-// Or else the tree is larger, and has been since before the anchor.
-func (t *trip) disprovedWithoutVersions(ctx context.Context, at Position, state chain.State) (bool, error) {
-	if then, err := t.node.TryState(ctx, t.tree, at.State, at.Anchor.Number); err == nil && then.Size < state.Size {
-		state = then
+// excuseWithheld returns an error, unless the node is more likely to have pruned a block than to lag.
+func (r *round) excuseWithheld(block chain.Block) error {
+	branch := &r.follower.branch
+	if buried(block, r.goal) || branch.withheldRounds >= patience {
+		return nil
 	}
-	if state.Size == at.Size {
-		return false, nil
-	}
-	changes, err := t.node.Logged(ctx, t.tree, at.Anchor.Number, t.stateBlock)
-	if err != nil || state.Size < at.Size {
-		return len(changes) == 0 && err == nil, err
-	}
-	if !slices.ContainsFunc(changes, func(c chain.Change) bool { return c.Kind != chain.Insert && c.Root == at.Root }) {
-		return false, nil
-	}
-	return t.missedInsert(ctx, at)
+	branch.withheldRounds++
+	return fmt.Errorf("%s withholds block %d", r.node, block.Number)
 }
 
-// missedInsert looks for an insert before the anchor that the tree lacks. If its removal was missed too, no root has shown that.
-func (t *trip) missedInsert(ctx context.Context, at Position) (bool, error) {
-	lookback := uint64(128) << (4 * min(t.conflicts/patience, 8))
-	from := remote.Place{Version: at.Version, Size: at.Size, Block: max(at.Origin, at.Anchor.Number-min(at.Anchor.Number, lookback))}
-	var insert chain.Block
-	for changes, err := range t.node.Changes(ctx, t.tree, remote.Query{After: from, StartBlock: from.Block, UntilBlock: at.Anchor.Number, Reread: true}) {
-		if errors.Is(err, remote.ErrMissingLogs) {
-			break
-		} else if err != nil {
-			return false, err
-		}
-		for _, change := range changes {
-			if insert == (chain.Block{}) && change.Kind == chain.Insert {
-				insert = change.Block
-			} else if insert != (chain.Block{}) && change.Root == at.Root {
-				standing, err := t.standingOf(ctx, insert)
-				if standing == canonical {
-					t.wrongFrom = insert.Number
-				}
-				return standing == canonical, err
-			}
-		}
-	}
-	return false, ctx.Err()
+func buried(block chain.Block, goal remote.Header) bool {
+	return block.Number+buriedBlocks < goal.Number
 }
 
-// dropUnverified needs no proof, since nothing of it was served.
-func (t *trip) dropUnverified(at Position) (Position, error) {
-	if at.Verified == at.Version {
-		return at, nil
+// rollBackTo orphans the blocks after a fork, for all trees in one write.
+func (r *round) rollBackTo(ctx context.Context, fork uint64) error {
+	f := r.follower
+	if err := r.confirmChain(ctx); err != nil {
+		return err
 	}
-	return t.rewind(at, func(mark Mark) (bool, error) { return mark.Version <= at.Verified, nil })
+	if err := r.confirmDeployment(ctx); err != nil {
+		return err
+	}
+	progress := r.progress.Orphaning(fork)
+	if fork < progress.FirstBlock && progress.NextBlock > 0 { // the contracts may be older on the new branch
+		progress = replica.Progress{Cursors: progress.Cursors}.WithUnread(f.unknownPasts())
+	}
+	f.worker.dropStep()
+	f.lookahead.forget()
+	return r.undo(replica.Rollback{After: fork}, progress)
 }
 
-// rollBack leaves a version that is proven wrong, for the latest one whose block stands.
-func (t *trip) rollBack(ctx context.Context, from Position, shorter bool) (Position, error) {
-	if err := t.confirmChain(ctx); err != nil {
-		return from, err
+// undo makes a rollback that may change what is served.
+func (r *round) undo(rollback replica.Rollback, progress replica.Progress) error {
+	f := r.follower
+	undone, err := r.replica.RollBack(rollback, progress)
+	if err != nil {
+		clear(f.counts) // the write may have happened all the same
+		return rpc.Final(fmt.Errorf("roll back to block %d: %w", rollback.After, err))
 	}
-	if t.forest == nil { // a development chain that was reset may have another tree at the address
-		if err := t.node.Shows(ctx, t.tree, t.identity); err != nil {
-			return from, err
+	r.progress = progress
+	served := 0
+	for _, tree := range undone {
+		f.marks.clear(tree.Name)
+		if tree.Dropped {
+			f.uncount(tree.Name)
+		} else {
+			f.marks.set(tree.Name, errRolledBack)
+			f.due.add(tree.Name)
+		}
+		if tree.To < tree.From {
+			served++
+			f.log.Warn("rolled back", "from", tree.From, "to", tree.To, "block", rollback.After, "tree", tree.Name.String())
 		}
 	}
-	return t.retreat(from, func(mark Mark) (bool, error) {
-		tooNew := t.versioned() && mark.Version > t.state.Version && mark.Block.Number <= t.stateBlock
-		tooNew = tooNew || t.wrongFrom > 0 && mark.Block.Number >= t.wrongFrom
-		if mark.Version == 0 || mark.Version >= from.Version || tooNew || shorter && mark.Block.Number > t.goal.Number {
-			return mark.Version == 0, nil
-		}
-		standing, err := t.standingOf(ctx, mark.Block)
-		if standing == unknown && err == nil && !t.goal.buries(mark.Block) && t.conflicts < patience {
-			err = fmt.Errorf("%w: %s withholds block %d", ErrDiverged, t.node, mark.Block.Number)
-		}
-		return standing != replaced, err
-	})
+	if served > 0 {
+		f.health.update(func(h *Health) { h.Reorgs++ })
+	}
+	if served > 0 && f.marks.ofAll(r.replica.Count()) != nil {
+		f.health.reset()
+	}
+	return nil
 }
 
-// retreat is rewind for changes that may have been served.
-func (t *trip) retreat(from Position, keep func(Mark) (bool, error)) (Position, error) {
-	t.Unready()
-	to, err := t.rewind(from, keep)
-	if err == nil {
-		t.conflicts = 0
-		t.config.Logger.Warn("rolled back", "from", from.Version, "to", to.Version, "block", to.Anchor.Number, "tree", t.tree.Name().String())
-		t.updateHealth(func(h *Health) { h.Reorgs++ })
+// confirmChain comes before a reorg is believed. A URL that now serves another chain shows other blocks too.
+func (r *round) confirmChain(ctx context.Context) (err error) {
+	if !r.sameChain {
+		err = r.node.ConfirmChain(ctx)
+		r.sameChain = err == nil
 	}
-	return to, err
+	return err
 }
 
-func (t *trip) rewind(from Position, keep func(Mark) (bool, error)) (Position, error) {
-	if err := t.replica.Rewind(keep); err != nil {
-		t.anchors = nil // the write may have happened all the same
-		return from, fmt.Errorf("roll back from version %d: %w", from.Version, err)
+// confirmDeployment keeps the states while a development chain has none of the trees. All such chains share one ID.
+func (r *round) confirmDeployment(ctx context.Context) (err error) {
+	f := r.follower
+	if !rpc.Development(f.chainID) {
+		return nil
 	}
-	to, err := t.replica.Position()
-	if t.linked = to.Cursor; err == nil && t.forest == nil {
-		t.forgetAnchorsAbove(to.Anchor.Number)
+	for name, identity := range f.identities {
+		err = r.node.Shows(ctx, f.tree(name), identity)
+		if !errors.Is(err, remote.ErrOtherTree) && !errors.Is(err, remote.ErrNoContract) {
+			return nil
+		}
 	}
-	return to, err
+	return err
+}
+
+// stepBackToGoal is for a goal before the blocks that were read. After a restart with more confirmations, that is no reason to wait
+// unless those blocks have changed a tree.
+func (r *round) stepBackToGoal(ctx context.Context) error {
+	changed, err := r.replica.ChangedBlocks(r.goal.Number)
+	if err != nil {
+		return rpc.Final(err)
+	}
+	if len(changed) == 0 && r.follower.branch.head.Number == 0 {
+		return r.rollBackTo(ctx, r.goal.Number)
+	}
+	return fmt.Errorf("the followed block is %d, but block %d is indexed already: waiting for the chain to reach it", r.goal.Number, r.progress.Reached())
 }

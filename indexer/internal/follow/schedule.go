@@ -29,7 +29,7 @@ type schedule struct {
 
 // observe notes the head of a round. A tag moves by many blocks at once, so its steps are what counts.
 func (s *schedule) observe(head remote.Header, seen time.Time, tagged bool) {
-	if head.Number <= s.head.Number && !s.head.Time.IsZero() && head.Number+plausibleJump > s.head.Number {
+	if head.Number <= s.head.Number && !s.head.Time.IsZero() && head.Number+nearBlocks > s.head.Number {
 		s.early = s.early || !seen.Before(s.due())
 		return
 	}
@@ -41,14 +41,17 @@ func (s *schedule) observe(head remote.Header, seen time.Time, tagged bool) {
 	default:
 		s.delay = min(s.delay, delay) - boldness
 	}
-	if gap := head.Time.Sub(s.head.Time); head.Time.IsZero() || s.head.Time.IsZero() || head.Number < s.head.Number {
+	if head.Time.IsZero() || s.head.Time.IsZero() || head.Number <= s.head.Number {
 		s.gaps = nil
-	} else if s.gaps = s.gaps[max(len(s.gaps)+1-keptGaps, 0):]; tagged {
-		s.gaps = append(s.gaps, gap)
 	} else {
-		s.gaps = append(s.gaps, gap/time.Duration(head.Number-s.head.Number))
+		gap := head.Time.Sub(s.head.Time)
+		if !tagged {
+			gap /= time.Duration(head.Number - s.head.Number)
+		}
+		s.gaps = append(s.gaps[max(len(s.gaps)+1-keptGaps, 0):], gap)
 	}
-	s.head, s.early = head, false
+	s.head = head
+	s.early = false
 }
 
 // pace is 0 unless blocks come steadily, and less often than polls would.
@@ -66,30 +69,22 @@ func (f *Follower) timed() bool {
 	return f.schedule != nil && f.schedule.pace() > 0 && !rpc.Development(f.chainID)
 }
 
-// rest waits until the round after one that succeeded. A new head from a subscription cuts that short.
+// rest waits until the round after one that succeeded: for a poll, or until the next block is due.
+// A new head from a subscription cuts that short. So does a request that waits for a check, but not to less than a poll.
 func (f *Follower) rest(ctx context.Context, started time.Time) {
-	pause := f.config.Poll - time.Since(started)
+	poll := f.config.Poll - time.Since(started)
+	pause := poll
 	if f.timed() {
-		pause = max(pause, min(time.Until(f.schedule.due()), longestRest))
+		pause = max(poll, min(time.Until(f.schedule.due()), longestRest))
 	}
-	f.mu.Lock()
-	f.resting = max(pause, f.config.Poll)
-	f.mu.Unlock()
+	f.health.resting(max(pause, f.config.Poll))
 
-	var news <-chan struct{}
+	var heads <-chan struct{}
 	if f.schedule != nil && !f.config.tagged() && (f.timed() || rpc.Development(f.chainID)) {
-		news = f.source.Pool().NewHeads()
+		heads = f.source.Pool().NewHeads()
 	}
-	select {
-	case <-ctx.Done():
-	case <-news:
-	case <-time.After(pause):
+	end := time.Now().Add(pause)
+	if woken := f.wait(ctx, poll, heads, nil); !woken && pause > poll {
+		f.wait(ctx, time.Until(end), heads, f.due.awaited)
 	}
-}
-
-// nothingNew reports whether the head is the one that the last round has reached. The next is due soon, so the trees can wait for it.
-func (r *round) nothingNew() bool {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return r.timed() && r.head.Block == r.schedule.head.Block && r.faults == 0 && !r.synced.IsZero()
 }

@@ -4,17 +4,31 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"time"
+
+	"github.com/ethereum/go-ethereum/common"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/remote"
-	"github.com/treeline/treeline/indexer/protocol"
-	"github.com/treeline/treeline/indexer/source"
+	"github.com/treeline/treeline/indexer/internal/replica"
 	"github.com/treeline/treeline/internal/rpc"
 )
 
-// A replica with something to serve does not wait longer than this for an endpoint.
-const resumeTimeout = 3 * time.Second
+// DefaultPoll is the pause between rounds, until the chain's pace says when a block is due.
+const DefaultPoll = time.Second
+
+// Config says which block to follow.
+type Config struct {
+	Tag           string // "" for the latest block
+	Confirmations uint64
+	Poll          time.Duration // 0 leaves it to the schedule
+	MaxHeadAge    time.Duration // 0 leaves it to the chain's pace
+	Logger        *slog.Logger
+	// Explain, unless it is nil, rewords why a round has failed.
+	Explain func(error) error
+}
 
 func (c Config) check() error {
 	switch {
@@ -22,69 +36,101 @@ func (c Config) check() error {
 		return fmt.Errorf("the poll interval %s is negative", c.Poll)
 	case c.MaxHeadAge < 0:
 		return fmt.Errorf("the greatest age of the head, %s, is negative", c.MaxHeadAge)
-	case c.Tag != "" && c.Tag != source.Latest && c.Tag != source.Safe && c.Tag != source.Finalized:
+	case c.tagged() && c.Tag != "safe" && c.Tag != "finalized":
 		return fmt.Errorf("cannot follow %q: choose latest, safe or finalized", c.Tag)
 	}
 	return nil
 }
 
-// Begin prepares a source for a new replica, if some endpoint allows following it as config says.
-// It returns the identities of the trees that are followed by name: all but those of contracts that may get more.
-func Begin(ctx context.Context, src *source.Source, chainID uint64, config Config) (named []chain.Identity, err error) {
+func (c Config) tagged() bool { return c.Tag != "" && c.Tag != remote.Latest }
+
+// trailing reports whether the followed block is older than the latest.
+func (c Config) trailing() bool { return c.tagged() || c.Confirmations > 0 }
+
+// Start is what there is to follow.
+type Start struct {
+	ChainID   uint64
+	Contracts []replica.Contract
+	// Paused has the contracts whose kind or shape cannot be read while their views revert. They are added once they answer.
+	Paused map[common.Address]error
+}
+
+// Begin asks about contracts that are new to a replica, if some endpoint allows following them as config says.
+// With the chain ID 0, the first endpoint that answers decides.
+func Begin(ctx context.Context, src *remote.Source, chainID uint64, contracts []*remote.Contract, config Config) (start Start, err error) {
 	if err := config.check(); err != nil {
-		return nil, err
+		return start, err
 	}
-	err = (*remote.Source)(src).Connect(ctx, chainID, func(node *remote.Node) error {
-		if err := node.Prepare(ctx); err != nil {
-			return err
+	err = src.Connect(ctx, chainID, func(node *remote.Node) (err error) {
+		if err := src.Resolve(src.Pool().ChainID()); err != nil {
+			return rpc.Final(err)
 		}
-		named = nil
-		for _, c := range node.Contracts() {
-			for _, id := range c.IDs() {
-				identity, err := node.Identity(ctx, remote.Tree{Contract: c, ID: id})
-				if err != nil {
-					return err
-				}
-				named = append(named, identity)
-			}
+		if start, err = describeAll(ctx, node, contracts, len(src.Contracts())); err == nil {
+			_, err = config.head(ctx, node)
 		}
-		_, err := config.head(ctx, node)
 		return err
 	})
-	return named, err
+	start.ChainID = src.Pool().ChainID()
+	return start, err
 }
 
-// Recall ties a source to the one tree that saved data is of, without asking an endpoint.
-func Recall(src *source.Source, saved chain.Identity) error {
-	nodes := (*remote.Source)(src)
-	if err := nodes.Resolve(saved.ChainID); err != nil {
-		return err
+// describeAll asks side by side. It fails for contracts that are paused only if all that were given are.
+func describeAll(ctx context.Context, node *remote.Node, contracts []*remote.Contract, given int) (Start, error) {
+	listings, paused := make([]replica.Contract, len(contracts)), make([]error, len(contracts))
+	asking, ctx := errgroup.WithContext(ctx)
+	asking.SetLimit(rpc.DefaultMaxInFlight)
+	for i, c := range contracts {
+		asking.Go(func() (err error) {
+			if listings[i], err = describe(ctx, node, c); remote.Paused(err) {
+				paused[i] = err
+				return nil
+			}
+			return err
+		})
 	}
-	c := nodes.Contract(saved.Contract)
-	if c == nil || len(nodes.Contracts()) > 1 {
-		return fmt.Errorf("it is for contract %s, not %s", saved.Contract, nodes.Contracts()[len(nodes.Contracts())-1].Address)
+	if err := asking.Wait(); err != nil {
+		return Start{}, err
 	}
-	if err := c.Recall(remote.KindOf(saved)); err != nil {
-		return err
+	start := Start{Paused: map[common.Address]error{}}
+	pausedCount := 0
+	for i, c := range contracts {
+		if paused[i] != nil {
+			pausedCount++
+		}
+		if listings[i].Kind != "" {
+			start.Contracts = append(start.Contracts, listings[i])
+		} else {
+			start.Paused[c.Address] = paused[i]
+		}
 	}
-	if id := protocol.ID(saved.Tree); id != "" && len(c.Only) == 0 {
-		c.Only = []protocol.ID{id}
+	if pausedCount == given {
+		return Start{}, paused[0]
 	}
-	if t, lone := nodes.Lone(); !lone || t.Name() != remote.NameOf(saved) {
-		return fmt.Errorf("it is for tree %s, not %v", saved.Tree, c.Only)
-	}
-	return nil
+	return start, nil
 }
 
-// Resume is Begin for a replica that has saved state. It returns an error only if the endpoints show another
+// describe finds a contract's kind and named trees. For one that is paused it returns that error, and also all the rest if it needs no view.
+func describe(ctx context.Context, node *remote.Node, c *remote.Contract) (replica.Contract, error) {
+	paused := node.Detect(ctx, c)
+	if paused != nil && (!remote.Paused(paused) || c.Protocol == nil) {
+		return replica.Contract{}, paused
+	}
+	named, err := node.Identities(ctx, c)
+	if err != nil {
+		return replica.Contract{}, err
+	}
+	return c.Listing(named), paused
+}
+
+// Resume is Begin for a replica that has all the contracts already. It returns an error only if the endpoints show another
 // chain, or another tree than the saved one if that is given. Whatever else is wrong, the first round reports.
-func Resume(ctx context.Context, src *source.Source, chainID uint64, saved *chain.Identity, config Config) error {
-	ctx, cancel := context.WithTimeout(ctx, resumeTimeout)
+func Resume(ctx context.Context, src *remote.Source, chainID uint64, saved *chain.Identity, config Config) error {
+	const patience = 3 * time.Second // since there is something to serve
+	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
-	nodes := (*remote.Source)(src)
-	err := nodes.Pool().Connect(ctx, chainID)
-	if t, lone := nodes.Lone(); err == nil && lone && saved != nil {
-		err = nodes.Do(ctx, func(node *remote.Node) error { return node.Shows(ctx, t, *saved) })
+	err := src.Pool().Connect(ctx, chainID)
+	if t, lone := src.Lone(); err == nil && lone && saved != nil {
+		err = src.Do(ctx, func(node *remote.Node) error { return node.Shows(ctx, t, *saved) })
 	}
 	switch {
 	case errors.Is(err, rpc.ErrWrongChain):
@@ -95,19 +141,31 @@ func Resume(ctx context.Context, src *source.Source, chainID uint64, saved *chai
 	return config.check()
 }
 
-// head returns the block that the followed tag names.
-func (c Config) head(ctx context.Context, node *remote.Node) (remote.Header, error) {
-	if !c.tagged() {
-		return node.Head(ctx, remote.Latest)
-	}
-	head, err := node.Head(ctx, string(c.Tag))
-	if remote.Withheld(err) {
-		if _, err := node.Head(ctx, remote.Latest); err != nil {
-			return head, err
-		}
-		return head, fmt.Errorf("the endpoint has no %q tag (follow latest with confirmations instead): %w", c.Tag, err)
-	}
-	return head, err
+// admission is the repair that adds a contract which was paused at the start.
+type admission struct {
+	contract *remote.Contract
+
+	listing replica.Contract
+	err     error
 }
 
-func (c Config) tagged() bool { return c.Tag != "" && c.Tag != source.Latest }
+func (a *admission) fetch(ctx context.Context, s step) {
+	a.listing, a.err = describe(ctx, s.node, a.contract)
+}
+
+func (a *admission) commit(_ context.Context, r *round) (outcome, error) {
+	f := r.follower
+	if a.err != nil {
+		f.marks.setPaused(a.contract.Address, a.err)
+		return tryLater, nil
+	}
+	if err := f.mirror.Add(a.listing); err != nil {
+		return tryLater, err
+	}
+	f.include(a.contract, a.listing.Named)
+	f.marks.setPaused(a.contract.Address, nil)
+	for _, t := range a.contract.Named() {
+		f.due.add(t.Name())
+	}
+	return finished, r.readProgress()
+}

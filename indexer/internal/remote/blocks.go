@@ -22,9 +22,20 @@ const Latest = "latest"
 type Header struct {
 	chain.Block
 	Parent common.Hash
-	// Time is zero if the node gives none.
+	// Time is zero if the node gives none that makes sense.
 	Time time.Time
 }
+
+// At names a block by its number alone.
+func At(number uint64) Header { return Header{Block: chain.Block{Number: number}} }
+
+// Vouches reports whether block is this one or its parent.
+func (h Header) Vouches(block chain.Block) bool {
+	return block == h.Block || block == h.ParentBlock()
+}
+
+// ParentBlock is wrong only on a chain that skips heights.
+func (h Header) ParentBlock() chain.Block { return chain.Block{Number: h.Number - 1, Hash: h.Parent} }
 
 // Head returns the block that a tag names.
 func (n *Node) Head(ctx context.Context, tag string) (Header, error) { return n.header(ctx, tag, tag) }
@@ -55,11 +66,16 @@ func (n *Node) header(ctx context.Context, block, name string) (Header, error) {
 	} else if err != nil {
 		return Header{}, err
 	}
-	header := Header{Block: chain.Block{Number: uint64(*reply.Number), Hash: reply.Hash}, Parent: reply.ParentHash}
-	if reply.Timestamp > 0 {
-		header.Time = time.Unix(int64(reply.Timestamp), 0)
+	return Header{chain.Block{Number: uint64(*reply.Number), Hash: reply.Hash}, reply.ParentHash, timeOf(uint64(reply.Timestamp))}, nil
+}
+
+// timeOf returns zero for a timestamp that cannot be in seconds since 1970. Some chains count milliseconds, and some count blocks.
+func timeOf(timestamp uint64) time.Time {
+	const year1990, day = 631_152_000, 24 * 60 * 60
+	if timestamp < year1990 || timestamp > uint64(time.Now().Unix())+day {
+		return time.Time{}
 	}
-	return header, nil
+	return time.Unix(int64(timestamp), 0)
 }
 
 // Syncing reports whether the node admits that it is catching up, and by how many blocks if it says.

@@ -5,20 +5,19 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/big"
 	"slices"
-	"sync/atomic"
 
 	"github.com/ethereum/go-ethereum/common"
 
 	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/indexer/internal/replica"
 	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/indexer/protocol/known"
-	"github.com/treeline/treeline/indexer/protocol/treeline"
-	"github.com/treeline/treeline/internal/logs"
 	"github.com/treeline/treeline/internal/rpc"
 )
 
-// Contract is one that is followed. Resolve and Detect fill in what is missing, before anything reads it.
+// Contract is one that is followed. Resolve, Recall and Detect fill in what is missing, before anything reads it.
 type Contract struct {
 	// Published, if set, names a deployment whose address depends on the chain.
 	Published string
@@ -27,32 +26,36 @@ type Contract struct {
 	// Only lists the trees to follow, if not all.
 	Only      []protocol.ID
 	FromBlock *uint64
-
-	deployment atomic.Pointer[uint64]
-	distrust   atomic.Int32
-	searched   atomic.Bool
-	searchFrom atomic.Pointer[uint64]
 }
 
 // Open reports whether trees that appear later are to be followed.
 func (c *Contract) Open() bool { return c.Protocol.Traits().Many && len(c.Only) == 0 }
 
-// IDs lists the trees of a contract that is not Open.
-func (c *Contract) IDs() []protocol.ID {
-	if c.Protocol.Traits().Many {
-		return c.Only
+// Named lists the trees of a contract that is not Open.
+func (c *Contract) Named() (trees []Tree) {
+	if !c.Protocol.Traits().Many {
+		return []Tree{{Contract: c}}
 	}
-	return []protocol.ID{""}
+	for _, id := range c.Only {
+		trees = append(trees, Tree{c, id})
+	}
+	return trees
 }
 
-func (c *Contract) filter(only ...protocol.ID) logs.Filter {
-	filter := logs.Filter{Addresses: []common.Address{c.Address}, Topics: c.Protocol.Topics()}
-	if c.Protocol.Traits().IDInTopic {
-		for _, id := range only {
-			filter.Second = append(filter.Second, common.BigToHash(id.Big()))
-		}
-	}
-	return filter
+// Numbered returns a tree of a contract that counts them.
+func (c *Contract) Numbered(number uint64) Tree {
+	return Tree{c, protocol.IDOf(new(big.Int).SetUint64(number))}
+}
+
+// Counts reports whether the contract's kind has a view that counts its trees. The contract may yet lack it.
+func (c *Contract) Counts() bool {
+	_, counts := c.Protocol.(protocol.Counter)
+	return counts
+}
+
+// Listing returns what a replica keeps of the contract.
+func (c *Contract) Listing(named []chain.Identity) replica.Contract {
+	return replica.Contract{Address: c.Address, Kind: c.Protocol.Kind(), Traits: c.Protocol.Traits(), Only: c.Only, Named: named}
 }
 
 // Tree is one tree of a contract.
@@ -61,41 +64,23 @@ type Tree struct {
 	ID protocol.ID
 }
 
-// Name is a tree's, as a value that does not depend on a Source.
-type Name struct {
-	Address common.Address
-	ID      protocol.ID
-}
-
 // Name returns the tree's.
-func (t Tree) Name() Name { return Name{t.Address, t.ID} }
+func (t Tree) Name() replica.Name { return replica.Name{Address: t.Address, ID: t.ID} }
 
-func (n Name) String() string { return chain.Identity{Contract: n.Address, Tree: string(n.ID)}.Name() }
+// Versioned reports whether the tree's events have versions.
+func (t Tree) Versioned() bool { return t.Protocol.Traits().Versioned }
 
-// NameOf returns the name in an identity.
-func NameOf(identity chain.Identity) Name { return Name{identity.Contract, protocol.ID(identity.Tree)} }
+// Exact reports whether the tree's views give its present state, and do not merely confirm one that it once had.
+func (t Tree) Exact() bool { return !t.Protocol.Traits().Confirms }
 
-// IdentityOf puts together a tree's identity.
-func IdentityOf(chainID uint64, name Name, kind string, shape protocol.Shape) chain.Identity {
-	if kind == treeline.Protocol.Kind() {
-		kind = ""
+// Alone returns the contract with only this tree to follow.
+func (t Tree) Alone() *Contract {
+	alone := *t.Contract
+	if t.ID != "" {
+		alone.Only = []protocol.ID{t.ID}
 	}
-	return chain.Identity{
-		ChainID: chainID, Contract: name.Address, Tree: string(name.ID), Kind: kind,
-		Depth: shape.Depth, ZeroValue: shape.Zero, Lean: shape.Lean,
-	}
+	return &alone
 }
-
-// KindOf returns the kind in an identity, also Treeline's own.
-func KindOf(identity chain.Identity) string {
-	if identity.Kind == "" {
-		return treeline.Protocol.Kind()
-	}
-	return identity.Kind
-}
-
-// Contracts returns those that are followed.
-func (s *Source) Contracts() []*Contract { return s.contracts }
 
 // Contract returns the one at an address, or nil.
 func (s *Source) Contract(address common.Address) *Contract {
@@ -107,44 +92,39 @@ func (s *Source) Contract(address common.Address) *Contract {
 
 // Lone returns the tree that is followed, if there can only ever be one.
 func (s *Source) Lone() (Tree, bool) {
-	if c := s.contracts[0]; len(s.contracts) == 1 && c.Protocol != nil && len(c.IDs()) == 1 {
-		return Tree{c, c.IDs()[0]}, true
+	if c := s.contracts[0]; len(s.contracts) == 1 && c.Protocol != nil && len(c.Named()) == 1 {
+		return c.Named()[0], true
 	}
 	return Tree{}, false
-}
-
-// LoneTree is Lone for a source whose contract may not have been looked at yet.
-func (n *Node) LoneTree(ctx context.Context) (Tree, error) {
-	if c := n.contracts[0]; c.Protocol == nil || c.Address == (common.Address{}) && c.Published != "" {
-		if err := n.Prepare(ctx); err != nil {
-			return Tree{}, err
-		}
-	}
-	if t, lone := n.Lone(); lone {
-		return t, nil
-	}
-	return Tree{}, rpc.Final(ErrManyTrees)
 }
 
 // ErrManyTrees means that something which is about one tree was given more.
 var ErrManyTrees = errors.New("there is more than one tree: name one")
 
-// Prepare resolves the contracts, and makes sure of their kinds.
-func (n *Node) Prepare(ctx context.Context) error {
-	if n.pool.ChainID() == 0 {
-		if err := n.pool.Connect(ctx, 0); err != nil {
+// LoneTree is Lone for a source whose contract may not have been looked at yet.
+func (s *Source) LoneTree(ctx context.Context, node *Node) (Tree, error) {
+	if c := s.contracts[0]; c.Protocol == nil || c.Address == (common.Address{}) && c.Published != "" {
+		if err := s.Prepare(ctx, node); err != nil {
+			return Tree{}, err
+		}
+	}
+	if t, lone := s.Lone(); lone {
+		return t, nil
+	}
+	return Tree{}, rpc.Final(ErrManyTrees)
+}
+
+// Prepare resolves the contracts, and makes sure of the first one's kind.
+func (s *Source) Prepare(ctx context.Context, node *Node) error {
+	if s.pool.ChainID() == 0 {
+		if err := s.pool.Connect(ctx, 0); err != nil {
 			return err
 		}
 	}
-	if err := n.Resolve(n.pool.ChainID()); err != nil {
+	if err := s.Resolve(s.pool.ChainID()); err != nil {
 		return rpc.Final(err)
 	}
-	for _, c := range n.contracts {
-		if err := n.Detect(ctx, c); err != nil {
-			return err
-		}
-	}
-	return nil
+	return node.Detect(ctx, s.contracts[0])
 }
 
 // Resolve fills in what is published of the contracts on a chain.
@@ -186,43 +166,30 @@ func (c *Contract) Recall(kind string) (err error) {
 	return cmp.Or(err, c.checkOnly())
 }
 
+// RecallTree ties a source to the one tree that saved data is of, without asking an endpoint.
+func (s *Source) RecallTree(saved chain.Identity) error {
+	if err := s.Resolve(saved.ChainID); err != nil {
+		return err
+	}
+	c := s.Contract(saved.Contract)
+	if c == nil || len(s.contracts) > 1 {
+		return fmt.Errorf("it is for contract %s, not %s", saved.Contract, s.contracts[len(s.contracts)-1].Address)
+	}
+	if err := c.Recall(replica.KindOf(saved)); err != nil {
+		return err
+	}
+	if id := protocol.ID(saved.Tree); id != "" && len(c.Only) == 0 {
+		c.Only = []protocol.ID{id}
+	}
+	if t, lone := s.Lone(); !lone || t.Name() != replica.NameOf(saved) {
+		return fmt.Errorf("it is for tree %s, not %v", saved.Tree, c.Only)
+	}
+	return nil
+}
+
 func (c *Contract) checkOnly() error {
 	if c.Protocol != nil && len(c.Only) > 0 && !c.Protocol.Traits().Many {
 		return fmt.Errorf("contract %s is of kind %s, which has one tree and no IDs", c.Address, c.Protocol.Kind())
 	}
 	return nil
-}
-
-// Detect makes sure that a contract answers as its protocol says. If it has none, it gets the first that it answers as.
-func (n *Node) Detect(ctx context.Context, c *Contract) error {
-	candidates, what := []protocol.Protocol{c.Protocol}, ""
-	if c.Protocol == nil {
-		candidates, what = known.Protocols(), ", nor do those of any other known kind"
-	}
-	for _, p := range candidates {
-		id := protocol.ID("")
-		if p.Traits().Many {
-			id = "0"
-		}
-		_, err := read(p.State(id, chain.State{}), n.caller(ctx, c.Address))
-		if err == nil {
-			c.Protocol = p
-			return rpc.Final(c.checkOnly())
-		}
-		if !errors.Is(err, protocol.ErrReverted) && !errors.Is(err, errBadAnswer) {
-			return err
-		}
-	}
-	if err := n.checkCode(ctx, c.Address); err != nil {
-		return err
-	}
-	return notA(c.Address, candidates[0], errors.New("its views do not answer"+what))
-}
-
-func notA(address common.Address, p protocol.Protocol, cause error) error {
-	kind := p.Kind()
-	if p == treeline.Protocol {
-		kind = "Treeline"
-	}
-	return fmt.Errorf("the contract at %s does not answer as a %s tree: %w", address, kind, cause)
 }

@@ -4,62 +4,179 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"iter"
 	"slices"
 
+	"github.com/ethereum/go-ethereum/common"
+
 	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/indexer/internal/replica"
 	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/internal/logs"
 )
 
 // Event is a decoded log.
 type Event struct {
-	protocol.Event
-	Contract *Contract
+	Tree replica.Name
+	chain.Change
+	// Err is why the log does not decode. It may then not say which of a contract's trees it is of.
+	Err error
 }
 
 // Page is the events of a range of blocks, in the chain's order.
 type Page struct {
 	Events []Event
 	Blocks logs.Range
+	// Pruned, unless it is nil, is why the blocks could not be read.
+	Pruned error
 }
 
-// Events reads the logs of all contracts in one scan. Nothing here shows whether a log is missing.
-func (n *Node) Events(ctx context.Context, blocks logs.Range) iter.Seq2[Page, error] {
-	return n.pages(ctx, logs.Scan{Filter: n.filterOfAll(), Blocks: blocks, Recent: blocks.Last, Sieve: n.sieveOfAll(blocks.Last)})
+// Reading says which logs to read, and how.
+type Reading struct {
+	Contracts []*Contract
+	Blocks    logs.Range
+	// Recent is a block whose state and logs the node has.
+	Recent Header
+	// PassQuiet allows passing over the blocks in which old state shows no change.
+	PassQuiet bool
+	// Thorough and Background are as in logs.Scan.
+	Thorough, Background bool
 }
 
-func (n *Node) filterOfAll() logs.Filter {
-	filter := n.contracts[0].filter(n.contracts[0].Only...)
-	for _, c := range n.contracts[1:] {
-		filter.Addresses, filter.Second = append(filter.Addresses, c.Address), nil
-		for _, topic := range c.Protocol.Topics() {
-			if !slices.Contains(filter.Topics, topic) {
-				filter.Topics = append(filter.Topics, topic)
-			}
-		}
-	}
-	return filter
-}
-
-func (n *Node) pages(ctx context.Context, scan logs.Scan) iter.Seq2[Page, error] {
+// Events yields pages that cover the blocks. It leaves blocks unread only where views can show what that has missed:
+// those that are quiet, and those whose logs the node has pruned. Nothing else here shows that a log is missing.
+func (n *Node) Events(ctx context.Context, reading Reading) iter.Seq2[Page, error] {
 	return func(yield func(Page, error) bool) {
-		scan.Known = n.trail.take(scan.Filter)
-		for read, err := range n.logs.Pages(ctx, scan) {
-			page := Page{Blocks: read.Blocks}
-			if err == nil {
-				page.Events, err = n.decode(ctx, read.Logs)
+		scope := scopeOf(reading.Contracts)
+		scan := logs.Scan{
+			Filter: scope.filter, Blocks: reading.Blocks, Recent: reading.Recent.Number, Thorough: reading.Thorough, Background: reading.Background,
+		}
+		const worthPassing = 64
+		if reading.Blocks.Width() > worthPassing && reading.PassQuiet {
+			if states, shown := n.statesOf(ctx, reading); shown {
+				scan.States = states
 			}
-			if !yield(page, err) || err != nil {
-				return
+		}
+		next, err := n.pages(ctx, scope, scan, yield)
+		if errors.Is(err, ErrPruned) {
+			if _, shown := n.statesOf(ctx, reading); shown {
+				scan.Blocks.First = next
+				err = n.pagesAfterPruned(ctx, scope, scan, err, yield)
 			}
+		}
+		if err != nil {
+			yield(Page{}, err)
 		}
 	}
 }
 
-// decode puts logs in order, and leaves out repeats, orphans that show, and the trees that are not followed.
-func (n *Node) decode(ctx context.Context, found []logs.Log) ([]Event, error) {
+// pages returns the block at which it has failed, if it has.
+func (n *Node) pages(ctx context.Context, scope scope, scan logs.Scan, yield func(Page, error) bool) (next uint64, err error) {
+	next = scan.Blocks.First
+	for page, err := range n.logs.Pages(ctx, scan) {
+		if err != nil {
+			return next, err
+		}
+		events, err := n.decode(ctx, scope, page.Logs)
+		if err != nil || !yield(Page{Events: events, Blocks: page.Blocks}, nil) {
+			return next, err
+		}
+		next = page.Blocks.Last + 1
+	}
+	return next, nil
+}
+
+// pagesAfterPruned goes on at the first block that still has logs, since the wanted ones may all be there.
+func (n *Node) pagesAfterPruned(ctx context.Context, scope scope, scan logs.Scan, pruned error, yield func(Page, error) bool) error {
+	kept, err := n.logs.FirstKept(ctx, scan.Filter, scan.Blocks.First+1, scan.Recent)
+	if err != nil || kept > scan.Blocks.Last || kept <= scan.Blocks.First {
+		return cmp.Or(err, pruned)
+	}
+	if !yield(Page{Blocks: logs.Range{First: scan.Blocks.First, Last: kept - 1}, Pruned: pruned}, nil) {
+		return nil
+	}
+	scan.Blocks.First = kept
+	_, err = n.pages(ctx, scope, scan, yield)
+	return err
+}
+
+// EventsOf reads a new block. It names it by hash if it can: a node that lacks the block then refuses, where by number it gives no logs.
+func (n *Node) EventsOf(ctx context.Context, contracts []*Contract, block Header) ([]Event, error) {
+	scope := scopeOf(contracts)
+	found, err := n.logs.ByHash(ctx, scope.filter, block.Number, block.Hash, block.Parent)
+	if err != nil {
+		return nil, err
+	}
+	return n.decode(ctx, scope, found)
+}
+
+// Logged returns a tree's changes in one block.
+func (n *Node) Logged(ctx context.Context, t Tree, block, recent uint64) ([]chain.Change, error) {
+	scope := scopeOf([]*Contract{t.Alone()})
+	found, err := n.logs.Block(ctx, scope.filter, block, recent)
+	if err != nil {
+		return nil, err
+	}
+	events, err := n.decode(ctx, scope, found)
+	if err != nil {
+		return nil, err
+	}
+	return changesIn(events)
+}
+
+// changesIn is for the events of one tree.
+func changesIn(events []Event) (changes []chain.Change, malformed error) {
+	for i := range events {
+		if e := &events[i]; e.Err != nil {
+			malformed = cmp.Or(malformed, e.Err)
+		} else if e.Kind != protocol.Create {
+			changes = append(changes, e.Change)
+		}
+	}
+	return changes, malformed
+}
+
+// scope is the trees whose logs are read.
+type scope struct {
+	filter    logs.Filter
+	contracts map[common.Address]scoped
+}
+
+type scoped struct {
+	protocol protocol.Protocol
+	topics   []common.Hash
+	only     map[protocol.ID]bool // nil for all
+}
+
+func scopeOf(contracts []*Contract) scope {
+	const mostIDsInAFilter = 100
+	s := scope{contracts: map[common.Address]scoped{}}
+	for _, c := range contracts {
+		contract := scoped{protocol: c.Protocol, topics: c.Protocol.Topics()}
+		if len(c.Only) > 0 {
+			contract.only = map[protocol.ID]bool{}
+		}
+		for _, id := range c.Only {
+			contract.only[id] = true
+			if len(contracts) == 1 && c.Protocol.Traits().IDInTopic && len(c.Only) <= mostIDsInAFilter {
+				s.filter.Second = append(s.filter.Second, common.BigToHash(id.Big()))
+			}
+		}
+		for _, topic := range contract.topics {
+			if !slices.Contains(s.filter.Topics, topic) {
+				s.filter.Topics = append(s.filter.Topics, topic)
+			}
+		}
+		s.filter.Addresses = append(s.filter.Addresses, c.Address)
+		s.contracts[c.Address] = contract
+	}
+	return s
+}
+
+// decode puts logs in order, and leaves out repeats, orphans that show, and the trees that are not in scope.
+func (n *Node) decode(ctx context.Context, scope scope, found []logs.Log) ([]Event, error) {
 	slices.SortStableFunc(found, func(a, b logs.Log) int {
 		return cmp.Or(cmp.Compare(a.BlockNumber, b.BlockNumber), cmp.Compare(a.TxIndex, b.TxIndex), cmp.Compare(a.Index, b.Index))
 	})
@@ -67,26 +184,31 @@ func (n *Node) decode(ctx context.Context, found []logs.Log) ([]Event, error) {
 	if err != nil {
 		return nil, err
 	}
-	found = slices.CompactFunc(found, func(a, b logs.Log) bool {
-		return a.Index == b.Index && a.BlockHash == b.BlockHash && a.TxHash == b.TxHash && a.Address == b.Address &&
-			bytes.Equal(a.Data, b.Data) && slices.Equal(a.Topics, b.Topics)
-	})
+	found = slices.CompactFunc(found, sameLog)
 	events := make([]Event, 0, len(found))
 	for i := range found {
 		log := &found[i]
-		c := n.Contract(log.Address)
-		if len(n.contracts) > 1 && !slices.Contains(c.Protocol.Topics(), log.Topics[0]) {
+		contract := scope.contracts[log.Address]
+		if !slices.Contains(contract.topics, log.Topics[0]) { // it is another contract's event
 			continue
 		}
-		event, err := c.Protocol.Decode(protocol.Log{Topics: log.Topics, Data: log.Data})
+		decoded, err := contract.protocol.Decode(protocol.Log{Topics: log.Topics, Data: log.Data})
+		event := Event{Tree: replica.Name{Address: log.Address, ID: decoded.Tree}, Change: decoded.Change}
+		event.Block = blockOf(log)
 		if err != nil {
-			return nil, fmt.Errorf("malformed log of %s in block %d: %w", log.Address, log.BlockNumber, err)
+			event.Err = fmt.Errorf("malformed log of %s in block %d: %w", log.Address, log.BlockNumber, err)
 		}
-		if event.Block = blockOf(log); event.Kind != "" && (len(c.Only) == 0 || slices.Contains(c.Only, event.Tree)) {
-			events = append(events, Event{event, c})
+		inScope := contract.only == nil || contract.only[decoded.Tree] || decoded.Tree == ""
+		if inScope && (event.Kind != "" || err != nil) {
+			events = append(events, event)
 		}
 	}
 	return events, nil
+}
+
+func sameLog(a, b logs.Log) bool {
+	return a.Index == b.Index && a.BlockHash == b.BlockHash && a.TxHash == b.TxHash && a.Address == b.Address &&
+		bytes.Equal(a.Data, b.Data) && slices.Equal(a.Topics, b.Topics)
 }
 
 func blockOf(log *logs.Log) chain.Block {
@@ -110,24 +232,4 @@ func (n *Node) withoutOrphans(ctx context.Context, found []logs.Log) ([]logs.Log
 		block, asked := canonical[uint64(log.BlockNumber)]
 		return asked && block != blockOf(&log)
 	}), nil
-}
-
-// Logged returns a tree's changes in one block.
-func (n *Node) Logged(ctx context.Context, t Tree, block, recent uint64) ([]chain.Change, error) {
-	found, err := n.logs.BlockLogs(ctx, t.filter(t.ID), block, recent)
-	if err != nil {
-		return nil, err
-	}
-	events, err := n.decode(ctx, found)
-	return t.changesIn(events), err
-}
-
-func (t Tree) changesIn(events []Event) []chain.Change {
-	changes := make([]chain.Change, 0, len(events))
-	for i := range events {
-		if e := &events[i]; e.Contract == t.Contract && e.Tree == t.ID && e.Kind != protocol.Create {
-			changes = append(changes, e.Change)
-		}
-	}
-	return changes
 }

@@ -1,13 +1,10 @@
-// Package remote reads contracts through the connection layer: blocks, views, and each
-// tree's changes in order. What their logs and views mean, it leaves to a protocol. Package source is its public face.
+// Package remote asks endpoints about contracts, and gives their events and views as plain types. What logs
+// and views mean, it leaves to a protocol. Package source is its public face.
 package remote
 
 import (
 	"context"
 	"errors"
-	"log/slog"
-	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/treeline/treeline/internal/logs"
@@ -26,34 +23,33 @@ var (
 type Source struct {
 	pool      *rpc.Pool
 	contracts []*Contract
-	log       *slog.Logger
 	nodes     map[*rpc.Endpoint]*Node
-
-	scanning sync.Mutex // one tree's scan at a time
-	resume   bookmark
 }
 
-// Node is one endpoint. A piece of work stays on one node, so that a sound node always completes it.
+// Node is one endpoint, and what has been learned of it. A piece of work stays on one node, so that a sound
+// node always completes it. It is safe for concurrent use.
 type Node struct {
-	*Source
+	pool     *rpc.Pool
 	endpoint *rpc.Endpoint
 	logs     *logs.Reader
-	// bundle is how many calls go into one through Multicall3: 0 until that is known, and 1 where there is none.
-	bundle atomic.Int64
-	trail  trail
+	bundles  *bundleLimits
+	hashes   hashSupport
 }
 
 // New returns the source of some contracts.
-func New(pool *rpc.Pool, contracts []*Contract, log *slog.Logger) *Source {
-	s := &Source{pool: pool, contracts: contracts, log: log, nodes: map[*rpc.Endpoint]*Node{}}
+func New(pool *rpc.Pool, contracts []*Contract) *Source {
+	s := &Source{pool: pool, contracts: contracts, nodes: map[*rpc.Endpoint]*Node{}}
 	for _, endpoint := range pool.Endpoints() {
-		s.nodes[endpoint] = &Node{Source: s, endpoint: endpoint, logs: logs.NewReader(endpoint)}
+		s.nodes[endpoint] = &Node{pool: pool, endpoint: endpoint, logs: logs.NewReader(endpoint), bundles: newBundleLimits()}
 	}
 	return s
 }
 
 // Pool returns the connection layer.
 func (s *Source) Pool() *rpc.Pool { return s.pool }
+
+// Contracts returns those that were given.
+func (s *Source) Contracts() []*Contract { return s.contracts }
 
 // Nodes returns them in the order in which Do tries them.
 func (s *Source) Nodes() (nodes []*Node) {
@@ -76,14 +72,16 @@ func (s *Source) Connect(ctx context.Context, chainID uint64, work func(*Node) e
 	return rpc.Persist(ctx, patience, func() (err error) {
 		if !connected {
 			err = s.pool.Connect(ctx, chainID)
+			connected = err == nil
 		}
-		if connected = err == nil; connected {
+		if connected {
 			err = s.Do(ctx, work)
 		}
 		if err == nil || errors.Is(err, rpc.ErrUnreachable) || errors.Is(err, rpc.ErrRefused) {
 			return err
 		}
-		if failures++; failures == repeats {
+		failures++
+		if failures == repeats {
 			return rpc.Final(err)
 		}
 		return err

@@ -6,183 +6,206 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/ethereum/go-ethereum/accounts/abi"
 	"github.com/ethereum/go-ethereum/common"
-	"github.com/ethereum/go-ethereum/common/hexutil"
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/protocol"
-	"github.com/treeline/treeline/internal/rpc"
+	"github.com/treeline/treeline/internal/bundle"
 	"github.com/treeline/treeline/tree/field"
 )
 
-var (
-	// ErrOtherTree means that saved data is not of the tree at its address.
-	ErrOtherTree = errors.New("another tree")
-	errBadAnswer = errors.New("the contract's answer cannot be decoded")
-)
+// contractError is a failure that is the contract's, and not the endpoint's.
+type contractError struct{ error }
 
-// Twice reads something that will be stored with nothing to check it against. Both readings must agree.
-func Twice[T comparable](read func() (T, error)) (T, error) {
-	first, err := read()
+func (e contractError) Unwrap() error { return e.error }
+
+// ContractsFault reports whether a view failed because of its contract: it reverts, has no code, or answers nonsense.
+func ContractsFault(err error) bool {
+	_, contracts := errors.AsType[contractError](err)
+	return contracts || errors.Is(err, protocol.ErrReverted)
+}
+
+// revert is protocol.ErrReverted with the data that the contract gave.
+type revert struct{ data string }
+
+func (r revert) Unwrap() error { return protocol.ErrReverted }
+
+func (r revert) Error() string {
+	if reason, err := abi.UnpackRevert([]byte(r.data)); err == nil {
+		return fmt.Sprintf("%v: %.200q", protocol.ErrReverted, reason)
+	}
+	return fmt.Sprintf("%v with 0x%.100x", protocol.ErrReverted, r.data)
+}
+
+func revertOf(data []byte) error {
+	if len(data) == 0 {
+		return protocol.ErrReverted
+	}
+	return revert{string(data)}
+}
+
+// Paused reports whether a contract has given a reason for reverting. One that merely lacks a view gives none.
+func Paused(err error) bool {
+	_, reasoned := errors.AsType[revert](err)
+	return reasoned
+}
+
+// Answer is what a view gave. Err is the contract's fault.
+type Answer[T any] struct {
+	Value T
+	Err   error
+}
+
+// Views are questions to ask together, at one block. Each returns an Answer that Node.Ask fills in.
+type Views struct {
+	calls []bundle.Call
+	views []pendingView
+}
+
+type pendingView struct {
+	calls int
+	// decode gets the outputs of the view's calls, or the first failure among them.
+	decode func(outputs [][]byte, err error)
+}
+
+func add[T any](v *Views, address common.Address, view protocol.View[T]) *Answer[T] {
+	answer := new(Answer[T])
+	for _, input := range view.Calls {
+		v.calls = append(v.calls, bundle.Call{To: address, Input: input})
+	}
+	v.views = append(v.views, pendingView{len(view.Calls), func(outputs [][]byte, err error) {
+		answer.Err = err
+		if err == nil {
+			answer.Value, answer.Err = decode(view, outputs)
+		}
+	}})
+	return answer
+}
+
+// State asks for a tree's. mirrored is the one that a contract may merely confirm.
+func (v *Views) State(t Tree, mirrored chain.State) *Answer[chain.State] {
+	return add(v, t.Address, t.Protocol.State(t.ID, mirrored))
+}
+
+// Count asks how many trees a contract has. Its kind must count them.
+func (v *Views) Count(c *Contract) *Answer[uint64] {
+	return add(v, c.Address, c.Protocol.(protocol.Counter).Count())
+}
+
+// Ask answers the views at the end of a block. A view may fail alone, so an error is the endpoint's.
+// Unless it is an archive node, that knows the state of recent blocks only.
+func (n *Node) Ask(ctx context.Context, views *Views, block Header) error {
+	answers, err := n.callAll(ctx, views.calls, block)
 	if err != nil {
-		return first, err
+		return fmt.Errorf("views at block %d: %w", block.Number, err)
 	}
-	second, err := read()
-	if err == nil && second != first {
-		err = fmt.Errorf("%w to keep to its word: it gave %v, and then %v", rpc.ErrRefused, first, second)
-	}
-	return second, err
-}
-
-// Identity asks which tree this is.
-func (n *Node) Identity(ctx context.Context, t Tree) (chain.Identity, error) {
-	return Twice(func() (chain.Identity, error) { return n.identity(ctx, t) })
-}
-
-// Shows returns an error unless the contract holds this tree.
-func (n *Node) Shows(ctx context.Context, t Tree, want chain.Identity) error {
-	identity, err := n.identity(ctx, t)
-	if err == nil && identity != want {
-		identity, err = n.Identity(ctx, t)
-	}
-	if err == nil && identity != want {
-		return fmt.Errorf("%w: it is for %s, but the endpoint shows %s", ErrOtherTree, want, identity)
-	}
-	return err
-}
-
-func (n *Node) identity(ctx context.Context, t Tree) (chain.Identity, error) {
-	var served hexutil.Uint64
-	if err := n.endpoint.Call(ctx, &served, "eth_chainId"); err != nil {
-		return chain.Identity{}, err
-	}
-	shape, err := n.shape(ctx, t)
-	return IdentityOf(uint64(served), t.Name(), t.Protocol.Kind(), shape), err
-}
-
-// Shape asks for a tree's, unless its protocol knows it.
-func (n *Node) Shape(ctx context.Context, t Tree) (protocol.Shape, error) {
-	return Twice(func() (protocol.Shape, error) { return n.shape(ctx, t) })
-}
-
-func (n *Node) shape(ctx context.Context, t Tree) (protocol.Shape, error) {
-	var unanswered error
-	shape, err := t.Protocol.Shape(t.ID, func(input []byte) ([]byte, error) {
-		answer, err := n.caller(ctx, t.Address)(input)
-		if err != nil && !errors.Is(err, protocol.ErrReverted) {
-			unanswered = err
+	calls := views.calls
+	for _, view := range views.views {
+		var outputs [][]byte
+		var failure error
+		for i, answer := range answers[:view.calls] {
+			if answer.err == nil && len(answer.output) == 0 {
+				answer.err = n.noContract(calls[i].To)
+			}
+			outputs = append(outputs, answer.output)
+			failure = cmp.Or(failure, answer.err)
 		}
-		return answer, err
-	})
-	if err == nil {
-		err = CheckShape(shape)
-	}
-	switch {
-	case err == nil || unanswered != nil:
-		return shape, unanswered
-	case t.ID != "":
-		return shape, fmt.Errorf("tree %s: %w", t.Name(), err)
-	}
-	return shape, cmp.Or(n.checkCode(ctx, t.Address), notA(t.Address, t.Protocol, err))
-}
-
-// CheckShape refuses a shape that cannot be mirrored.
-func CheckShape(shape protocol.Shape) error {
-	if shape.Depth < 1 || shape.Depth > chain.MaxDepth || shape.Lean && !shape.Zero.IsZero() {
-		return fmt.Errorf("its depth is %d, and must be from 1 to %d", shape.Depth, chain.MaxDepth)
+		view.decode(outputs, failure)
+		answers, calls = answers[view.calls:], calls[view.calls:]
 	}
 	return nil
 }
 
-// caller calls views that the contract may lack. It blames the contract for a refusal
-// only if the node answers a call that cannot revert.
-func (n *Node) caller(ctx context.Context, address common.Address) protocol.Caller {
-	return func(input []byte) (answer []byte, err error) {
-		answered, err := n.endpoint.Answers(ctx,
-			func(call rpc.Caller) error {
-				return call(ctx, (*hexutil.Bytes)(&answer), "eth_call", message(address, input), Latest)
-			},
-			func(call rpc.Caller) error { return call(ctx, nil, "eth_call", message(common.Address{}, nil), Latest) })
-		if err == nil && (!answered || len(answer) == 0) {
-			return nil, protocol.ErrReverted
-		}
-		return answer, err
+func askOne[T any](ctx context.Context, n *Node, address common.Address, view protocol.View[T], block Header) (T, error) {
+	var views Views
+	answer := add(&views, address, view)
+	err := n.Ask(ctx, &views, block)
+	if err == nil && answer.Err != nil {
+		err = fmt.Errorf("views at block %d: %w", block.Number, answer.Err)
 	}
+	return answer.Value, err
 }
 
-func (n *Node) checkCode(ctx context.Context, address common.Address) error {
-	var code hexutil.Bytes
-	if n.endpoint.Try(ctx, &code, "eth_getCode", address, Latest) == nil && len(code) == 0 {
-		return n.noContract(address)
-	}
-	return nil
-}
-
-func (n *Node) noContract(address common.Address) error {
-	return fmt.Errorf("%w at %s on chain %d", ErrNoContract, address, n.pool.ChainID())
-}
-
-// at calls views that the contract has, at the end of a block.
-func (n *Node) at(ctx context.Context, call rpc.Caller, address common.Address, block uint64) protocol.Caller {
-	return func(input []byte) ([]byte, error) {
-		var answer hexutil.Bytes
-		err := call(ctx, &answer, "eth_call", message(address, input), hexutil.Uint64(block))
-		if err == nil && len(answer) == 0 {
-			err = n.noContract(address)
-		}
-		return answer, err
-	}
-}
-
-func message(to common.Address, input []byte) map[string]any {
-	return map[string]any{"to": to, "data": hexutil.Bytes(input)}
-}
-
+// read makes a view's calls one by one.
 func read[T any](view protocol.View[T], call protocol.Caller) (result T, err error) {
-	answers := make([][]byte, len(view.Calls))
+	outputs := make([][]byte, len(view.Calls))
 	for i, input := range view.Calls {
-		if answers[i], err = call(input); err != nil {
+		if outputs[i], err = call(input); err != nil {
 			return result, err
 		}
 	}
-	return decode(view, answers)
+	return decode(view, outputs)
 }
 
-func decode[T any](view protocol.View[T], answers [][]byte) (T, error) {
-	result, err := view.Read(answers)
+func decode[T any](view protocol.View[T], outputs [][]byte) (T, error) {
+	result, err := view.Read(outputs)
 	if err != nil {
-		err = fmt.Errorf("%w: %w", errBadAnswer, err)
+		err = contractError{fmt.Errorf("the contract's answer cannot be decoded: %w", err)}
 	}
 	return result, err
 }
 
-// State returns a tree's state at the end of a block. Unless it is an archive node, the node knows that
-// only for recent blocks. Where the contract counts no versions, the result has the version of mirrored.
-func (n *Node) State(ctx context.Context, t Tree, mirrored chain.State, block uint64) (chain.State, error) {
-	return n.state(ctx, n.endpoint.Call, t, mirrored, block)
+// State returns a tree's state at the end of a block, as Comparable makes it.
+func (n *Node) State(ctx context.Context, t Tree, mirrored chain.State, block Header) (chain.State, error) {
+	state, err := askOne(ctx, n, t.Address, t.Protocol.State(t.ID, mirrored), block)
+	return t.Comparable(state, mirrored), err
 }
 
-// TryState is State for a block that the node has probably pruned.
-func (n *Node) TryState(ctx context.Context, t Tree, mirrored chain.State, block uint64) (chain.State, error) {
-	return n.state(ctx, n.endpoint.Try, t, mirrored, block)
-}
-
-func (n *Node) state(ctx context.Context, call rpc.Caller, t Tree, mirrored chain.State, block uint64) (chain.State, error) {
-	state, err := read(t.Protocol.State(t.ID, mirrored), n.at(ctx, call, t.Address, block))
-	if err != nil {
-		return chain.State{}, fmt.Errorf("state at block %d: %w", block, err)
+// OldState is State for a block whose state the node may well have pruned.
+func (n *Node) OldState(ctx context.Context, t Tree, mirrored chain.State, block uint64) (state chain.State, known bool) {
+	if !n.KeepsState(ctx, block) {
+		return state, false
 	}
-	return t.comparable(state, mirrored), nil
+	state, err := n.State(ctx, t, mirrored, At(block))
+	return state, err == nil
 }
 
-// comparable makes a state equal to mirrored if it tells of the same tree.
-func (t Tree) comparable(state, mirrored chain.State) chain.State {
-	if !t.Protocol.Traits().Versioned {
-		if state.Version = mirrored.Version; state.Size == 0 && mirrored.Size == 0 { // a tree that does not exist yet has no root
-			state.Root = mirrored.Root
-		}
+// Comparable makes a contract's state equal to mirrored if it tells of the same tree.
+func (t Tree) Comparable(state, mirrored chain.State) chain.State {
+	if t.Versioned() {
+		return state
+	}
+	state.Version = mirrored.Version
+	if state.Size == 0 && mirrored.Size == 0 { // a tree that does not exist yet has no root
+		state.Root = mirrored.Root
 	}
 	return state
+}
+
+// Count returns how many trees a contract has at the end of a block, if it says.
+func (n *Node) Count(ctx context.Context, c *Contract, block Header) (count uint64, counted bool, err error) {
+	if !c.Counts() {
+		return 0, false, nil
+	}
+	var views Views
+	answer := views.Count(c)
+	err = n.Ask(ctx, &views, block)
+	return answer.Value, err == nil && answer.Err == nil, err
+}
+
+// Slots returns the values of some of a tree's slots at the end of a block.
+func (n *Node) Slots(ctx context.Context, t Tree, indices []uint64, block Header) (map[uint64]field.Element, error) {
+	reader, ok := t.Protocol.(protocol.SlotReader)
+	if !ok {
+		return nil, contractError{fmt.Errorf("kind %s leaves slots in doubt, and cannot read them", t.Protocol.Kind())}
+	}
+	var views Views
+	answers := map[uint64]*Answer[field.Element]{}
+	for _, index := range indices {
+		answers[index] = add(&views, t.Address, reader.Slot(t.ID, index))
+	}
+	if err := n.Ask(ctx, &views, block); err != nil {
+		return nil, err
+	}
+	slots := map[uint64]field.Element{}
+	for index, answer := range answers {
+		if answer.Err != nil {
+			return nil, fmt.Errorf("slot %d at block %d: %w", index, block.Number, answer.Err)
+		}
+		slots[index] = answer.Value
+	}
+	return slots, nil
 }
 
 // Peaks returns the contract's frontier at the end of a block, if its kind has a view of that.
@@ -193,25 +216,5 @@ func (n *Node) Peaks(ctx context.Context, t Tree, block uint64) ([]field.Element
 	if !ok {
 		return nil, fmt.Errorf("a contract of kind %s does not show its frontier, so its logs must be replayed", t.Protocol.Kind())
 	}
-	peaks, err := read(p.Peaks(), n.at(ctx, n.endpoint.Call, t.Address, block))
-	if err != nil {
-		return nil, fmt.Errorf("frontier at block %d: %w", block, err)
-	}
-	return peaks, nil
-}
-
-// Count returns how many trees a contract has, if its kind numbers them and it has the view.
-func (n *Node) Count(ctx context.Context, c *Contract, block uint64) (count uint64, counted bool, err error) {
-	counter, ok := c.Protocol.(protocol.Counter)
-	if !ok {
-		return 0, false, nil
-	}
-	if count, err = read(counter.Count(), n.at(ctx, n.endpoint.Try, c.Address, block)); err == nil {
-		return count, true, nil
-	}
-	if _, err = read(counter.Count(), n.caller(ctx, c.Address)); errors.Is(err, protocol.ErrReverted) || errors.Is(err, errBadAnswer) {
-		return 0, false, nil
-	}
-	count, err = read(counter.Count(), n.at(ctx, n.endpoint.Call, c.Address, block))
-	return count, err == nil, err
+	return askOne(ctx, n, t.Address, p.Peaks(), At(block))
 }

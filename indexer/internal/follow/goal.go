@@ -1,0 +1,95 @@
+package follow
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/treeline/treeline/indexer/internal/remote"
+)
+
+// nearBlocks is the reach of an ordinary round, or of an ordinary reorg.
+const nearBlocks = 64
+
+// readGoal finds the followed block.
+func (r *round) readGoal(ctx context.Context) (err error) {
+	const tries = 4 // behind one URL there may be several nodes, of which one lags
+	config, reached := r.follower.config, r.progress.Reached()
+	r.asked = time.Now()
+	for range tries {
+		if r.head, err = config.head(ctx, r.node); err != nil {
+			return err
+		}
+		if reached == 0 || r.head.Number >= reached+config.Confirmations {
+			break
+		}
+	}
+	r.follower.health.update(func(h *Health) { h.Head = r.head.Number })
+	r.goal = r.head
+	if config.Confirmations > 0 {
+		r.goal, err = r.confirmedBlock(ctx)
+	}
+	if err == nil && r.goal.Number > reached+nearBlocks { // a wrong number would keep the true head "behind" for long
+		err = stillStands(ctx, r.node, r.goal)
+	}
+	return err
+}
+
+// confirmedBlock returns the latest block that has the confirmations. On some chains a height may have no block.
+func (r *round) confirmedBlock(ctx context.Context) (header remote.Header, err error) {
+	const emptyHeights = 8
+	if r.head == r.follower.branch.head {
+		return r.follower.branch.confirmed, nil
+	}
+	number := r.head.Number - min(r.head.Number, r.follower.config.Confirmations)
+	for back := range min(number+1, emptyHeights) {
+		if header, err = r.node.Header(ctx, number-back); !remote.Withheld(err) {
+			break
+		}
+	}
+	return header, err
+}
+
+// head returns the block that the followed tag names.
+func (c Config) head(ctx context.Context, node *remote.Node) (remote.Header, error) {
+	if !c.tagged() {
+		return node.Head(ctx, remote.Latest)
+	}
+	head, err := node.Head(ctx, c.Tag)
+	if remote.Withheld(err) {
+		if _, err := node.Head(ctx, remote.Latest); err != nil {
+			return head, err
+		}
+		return head, fmt.Errorf("the endpoint has no %q tag (follow latest with confirmations instead): %w", c.Tag, err)
+	}
+	return head, err
+}
+
+// latest returns the node's newest block, whichever tag is followed.
+func (r *round) latest(ctx context.Context) (remote.Header, error) {
+	if r.newest == nil && r.follower.config.tagged() {
+		newest, err := r.node.Head(ctx, remote.Latest)
+		if err != nil {
+			return newest, err
+		}
+		r.newest = &newest
+	}
+	return r.newestKnown(), nil
+}
+
+// newestKnown is latest, as far as that needs no call.
+func (r *round) newestKnown() remote.Header {
+	if r.newest != nil && r.newest.Number > r.head.Number {
+		return *r.newest
+	}
+	return r.head
+}
+
+// stillStands returns an error unless a node gives the same header again.
+func stillStands(ctx context.Context, node *remote.Node, block remote.Header) error {
+	header, err := node.Header(ctx, block.Number)
+	if err == nil && (header.Block != block.Block || header.Parent != block.Parent) {
+		err = fmt.Errorf("block %d was replaced while it was read", block.Number)
+	}
+	return err
+}

@@ -1,0 +1,151 @@
+package follow
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/indexer/internal/remote"
+	"github.com/treeline/treeline/indexer/internal/replica"
+	"github.com/treeline/treeline/internal/rpc"
+)
+
+// inquiry finds out why rescans do not help a tree. Its address may hold another tree now, its confirmed state may be
+// wrong, or its contract may have diverged. If it is none of those, logs are missing.
+type inquiry struct {
+	tree     troubled
+	attempts attempts
+	// identity is zero unless the tree is followed by name.
+	identity chain.Identity
+	// sameRoot means that every node has led to the same wrong root, again and again.
+	sameRoot bool
+
+	verdict verdict
+	err     error
+}
+
+type verdict struct {
+	// cause, unless it is nil, says more than the mark does.
+	cause error
+	// disproved means that the confirmed state is wrong.
+	disproved bool
+	// canonical means that the tip's last event confirms it, although the contract has come further.
+	canonical bool
+	diverged  bool
+}
+
+func (f *Follower) newInquiry(t troubled) *inquiry {
+	a := t.mark.attempts
+	// Treeline's own contracts are right, and only their events have versions. A light peer cannot tell which event of a batch is wrong.
+	sameRoot := a.wrongRoots >= f.attemptsPerLap() && !t.Versioned() && f.mirror != nil
+	return &inquiry{tree: t, attempts: a, identity: f.identities[t.Name()], sameRoot: sameRoot}
+}
+
+func (q *inquiry) fetch(ctx context.Context, s step) { q.verdict, q.err = q.judge(ctx, s) }
+
+func (q *inquiry) judge(ctx context.Context, s step) (v verdict, err error) {
+	t := q.tree
+	if q.identity != (chain.Identity{}) {
+		if err := s.node.Shows(ctx, t.Tree, q.identity); errors.Is(err, remote.ErrOtherTree) {
+			return verdict{cause: err}, nil
+		}
+	}
+	if t.confirmed.Version > 0 {
+		// A query that fails proves nothing.
+		if disproved, err := remote.Twice(func() (bool, error) { return q.disprove(ctx, s) }); disproved && err == nil {
+			return verdict{disproved: true}, s.node.ConfirmChain(ctx)
+		}
+	}
+	if t.tip.Confirmed < t.tip.Version {
+		stands, err := hasHeader(ctx, s.node, t.tip.Anchor)
+		if !stands {
+			return v, err
+		}
+		v.canonical = t.tip.Rooted
+	}
+	if q.sameRoot {
+		v.diverged, v.cause, err = q.hasDiverged(ctx, s)
+	}
+	return v, err
+}
+
+// disprove looks for proof that the confirmed state is wrong, although no reorg has shown that. It came from a snapshot,
+// then, or from nodes on different branches. An older state alone is no proof: a node that lags may ignore the block that is asked for.
+func (q *inquiry) disprove(ctx context.Context, s step) (bool, error) {
+	t, at := q.tree.Tree, q.tree.confirmed
+	if moved, err := q.changeHasMoved(ctx, s); moved || err != nil {
+		return moved, err
+	}
+	state, err := s.node.State(ctx, t, at.State, s.recent)
+	if err != nil || t.Versioned() && state.Version == at.Version {
+		return state != at.State, err
+	}
+	logged, err := s.node.Logged(ctx, t, at.Anchor.Number, s.recent.Number)
+	if err != nil {
+		return false, err
+	}
+	if older := state.Version < at.Version || state.Size < at.Size; older && len(logged) == 0 {
+		return true, nil
+	}
+	if slices.ContainsFunc(logged, func(c chain.Change) bool { return c.Block == at.Anchor }) {
+		return false, nil
+	}
+	header, err := s.node.Header(ctx, at.Anchor.Number)
+	return header.Block != at.Anchor, err
+}
+
+// changeHasMoved reports whether the chain has a confirmed change in a later block than the tree has.
+func (q *inquiry) changeHasMoved(ctx context.Context, s step) (bool, error) {
+	if q.attempts.moved == 0 {
+		return false, nil
+	}
+	logged, err := s.node.Logged(ctx, q.tree.Tree, q.attempts.moved, s.recent.Number)
+	for i := range logged {
+		if q.tree.confirmed.Place().Moved(&logged[i], q.tree.Versioned()) {
+			return hasHeader(ctx, s.node, logged[i].Block)
+		}
+	}
+	return false, err
+}
+
+// hasDiverged tells an event whose root is wrong from an orphan, and from an update that is withheld as far as the old state can.
+func (q *inquiry) hasDiverged(ctx context.Context, s step) (diverged bool, cause, err error) {
+	tip, event := q.tree.tip, q.attempts.wrongRoot
+	if stands, err := hasHeader(ctx, s.node, chain.Block{Number: event.Block, Hash: event.Hash}); !stands {
+		return false, nil, err
+	}
+	if event.Block <= tip.Anchor.Number {
+		return true, nil, nil
+	}
+	if before, known := s.node.OldState(ctx, q.tree.Tree, tip.State, event.Block-1); known && before != tip.State {
+		return false, s.node.MissingLogs(fmt.Sprintf("blocks %d to %d should hold a change", tip.Anchor.Number, event.Block-1)), nil
+	}
+	return true, nil, nil
+}
+
+func (q *inquiry) commit(_ context.Context, r *round) (outcome, error) {
+	f, t, v := r.follower, q.tree, q.verdict
+	name := t.Name()
+	t.mark.repairing = false
+	tip, _, err := r.replica.Position(name)
+	stale := f.marks.trees[name] != t.mark || tip.Mark() != t.tip.Mark()
+	if err != nil || stale || q.err != nil {
+		return finished, rpc.Final(err)
+	}
+	if v.disproved {
+		return finished, r.undo(replica.Rollback{After: max(t.confirmed.Anchor.Number, 1) - 1, Trees: []replica.Name{name}}, r.progress)
+	}
+	f.marks.change(name, func(m *mark) { m.verdict = v.cause })
+	edit := replica.Edit{Name: name, Canonical: v.canonical}
+	if v.diverged {
+		edit.Diverged = q.attempts.wrongRoot.Divergence
+		f.log.Error("a tree has diverged: its contract's root is wrong, unless every endpoint withholds a log", "tree", name.String(), "event", edit.Diverged.String())
+		f.due.add(name)
+	}
+	if _, err := r.replica.Apply([]replica.Edit{edit}, r.progress); err != nil {
+		return finished, rpc.Final(err)
+	}
+	return finished, r.planDeeperSearch(t)
+}

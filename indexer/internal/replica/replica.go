@@ -1,0 +1,141 @@
+// Package replica has the plain types in which the sync loop speaks to what it keeps up to date:
+// the indexer's database, or a light peer's state file.
+//
+// A tree has two states. Its tip is what its logs give so far. Its confirmed state is the tip or an
+// earlier version, and is the only one that may be served.
+package replica
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/indexer/protocol"
+	"github.com/treeline/treeline/tree/field"
+)
+
+// Name says which tree is meant.
+type Name struct {
+	Address common.Address
+	ID      protocol.ID
+}
+
+func (n Name) String() string { return chain.Identity{Contract: n.Address, Tree: string(n.ID)}.Name() }
+
+// NameOf returns the name in an identity.
+func NameOf(identity chain.Identity) Name { return Name{identity.Contract, protocol.ID(identity.Tree)} }
+
+// ownKind is left out of an identity, as it was before there were other kinds.
+const ownKind = "treeline"
+
+// IdentityOf puts together a tree's identity.
+func IdentityOf(chainID uint64, name Name, kind string, shape protocol.Shape) chain.Identity {
+	if kind == ownKind {
+		kind = ""
+	}
+	return chain.Identity{
+		ChainID: chainID, Contract: name.Address, Tree: string(name.ID), Kind: kind,
+		Depth: shape.Depth, ZeroValue: shape.Zero, Lean: shape.Lean,
+	}
+}
+
+// KindOf returns the kind in an identity, also Treeline's own.
+func KindOf(identity chain.Identity) string {
+	if identity.Kind == "" {
+		return ownKind
+	}
+	return identity.Kind
+}
+
+// ShapeOf returns the shape in an identity.
+func ShapeOf(identity chain.Identity) protocol.Shape {
+	return protocol.Shape{Depth: identity.Depth, Zero: identity.ZeroValue, Lean: identity.Lean}
+}
+
+// Contract is one that a replica follows.
+type Contract struct {
+	Address common.Address
+	Kind    string
+	Traits  protocol.Traits
+	// Only lists the trees that are followed, if the contract has many and not all are.
+	Only []protocol.ID
+	// Named has the identities of the trees that are followed by name: its one tree, or those in Only.
+	Named []chain.Identity
+}
+
+// Edit is what a stretch of logs does to one tree.
+type Edit struct {
+	Name Name
+	// Shape adds the tree, of which something has told in the block Noticed.
+	Shape   *protocol.Shape
+	Noticed uint64
+	// Created, unless it is 0, is the block in which the tree was created.
+	Created uint64
+	// Changes follow on from the tip. A replica takes as many of them as fit.
+	Changes []chain.Change
+	// Gap means that a change is missing after them.
+	Gap bool
+	// Canonical means that the block of the tree's last change has matched a header. That change's root then confirms the tip.
+	Canonical bool
+	// Renamed means that this block's hash is a header's, where the log had another. The log may be an orphan.
+	Renamed bool
+	// Recent means that the changes end near the followed block, where the contract still accepts their roots.
+	Recent bool
+	// Diverged, unless it is zero, is the event that the tree cannot get past.
+	Diverged chain.Divergence
+}
+
+// Finding is a state that a contract had at the end of a block.
+type Finding struct {
+	Name  Name
+	State chain.State
+	Block chain.Block
+	// Slots has the values there of the slots that events have left in doubt.
+	Slots map[uint64]field.Element
+}
+
+// Rollback undoes the changes in the blocks after one.
+type Rollback struct {
+	After uint64
+	// Trees lists those to roll back. With none, the blocks are orphaned, and it is all trees.
+	Trees []Name
+	// KeepConfirmed undoes only what was never served.
+	KeepConfirmed bool
+}
+
+// Undone is what a Rollback did to one tree.
+type Undone struct {
+	Name Name
+	// From and To are its confirmed versions.
+	From, To uint64
+	// Dropped means that its creation was undone.
+	Dropped bool
+}
+
+// Misfits says, for some trees, why they did not take an Edit or a Finding. Each error is ErrMismatch.
+type Misfits map[Name]error
+
+// ErrMismatch means that changes do not lead to the state that the chain reports.
+var ErrMismatch = errors.New("the logs do not match the contract")
+
+// WrongRoot is the ErrMismatch of an event whose root is not that of the leaves.
+type WrongRoot struct {
+	chain.Divergence
+	Hash common.Hash // of its block
+}
+
+func (w WrongRoot) Error() string { return fmt.Sprintf("%v: %s", ErrMismatch, w.Divergence) }
+func (w WrongRoot) Unwrap() error { return ErrMismatch }
+
+// Mismatch returns the error for a tip that is not what the contract has.
+func Mismatch(tip, found chain.State, block uint64) error {
+	return fmt.Errorf("%w: they give %s, but in block %d it has %s", ErrMismatch, tip, block, found)
+}
+
+// Suspect is a past version whose stored changes have turned out wrong.
+type Suspect struct {
+	Name    Name
+	Version uint64
+}

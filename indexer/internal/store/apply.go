@@ -1,0 +1,211 @@
+package store
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"sort"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/indexer/internal/replica"
+	"github.com/treeline/treeline/indexer/protocol"
+	"github.com/treeline/treeline/tree"
+	"github.com/treeline/treeline/tree/field"
+)
+
+// Apply makes all edits and records the progress, in one write.
+func (s *Store) Apply(edits []replica.Edit, progress replica.Progress) (replica.Misfits, error) {
+	writes, refusals := make([]write, len(edits)), make([]error, len(edits))
+	var hashing errgroup.Group
+	hashing.SetLimit(runtime.GOMAXPROCS(0))
+	for i, edit := range edits {
+		hashing.Go(func() error {
+			tip, err := s.tipFor(edit)
+			if err != nil {
+				return err
+			}
+			writes[i], err = tip.longestFit(edit)
+			if errors.Is(err, replica.ErrMismatch) {
+				refusals[i] = err
+				return nil
+			}
+			return err
+		})
+	}
+	if err := hashing.Wait(); err != nil {
+		return nil, s.noted(err)
+	}
+	misfits := replica.Misfits{}
+	for i, refusal := range refusals {
+		if refusal != nil {
+			misfits[edits[i].Name] = refusal
+		}
+	}
+	writes = slices.DeleteFunc(writes, func(w write) bool { return !w.created && w.manifest == w.tip.manifest })
+	return misfits, s.commit(update{summary: summary{Progress: progress}, writes: writes})
+}
+
+func (s *Store) tipFor(edit replica.Edit) (*View, error) {
+	if edit.Shape != nil {
+		return s.latest.newTree(edit.Name, *edit.Shape)
+	}
+	return s.tip(edit.Name)
+}
+
+// longestFit returns the write of as many of an edit's changes as fit. If that is not all, it also returns why the next does not.
+func (v *View) longestFit(edit replica.Edit) (write, error) {
+	w, misfit := v.applying(edit)
+	if !errors.Is(misfit, replica.ErrMismatch) {
+		return w, misfit
+	}
+	first := func(count int) (write, error) {
+		part := edit
+		part.Changes = edit.Changes[:count]
+		part.Gap = true
+		part.Canonical = false
+		return v.applying(part)
+	}
+	fitting := sort.Search(len(edit.Changes), func(count int) bool {
+		_, err := first(count + 1)
+		misfit = cmp.Or(err, misfit)
+		return err != nil
+	})
+	w, err := first(fitting)
+	return w, cmp.Or(err, misfit)
+}
+
+// applying hashes an edit over a tip.
+func (v *View) applying(edit replica.Edit) (w write, err error) {
+	w = write{tip: v, manifest: v.manifest, created: edit.Shape != nil, records: make([]record, len(edit.Changes))}
+	draft, at := tree.NewDraft(v.tree), v.manifest.Position
+	block := at.Anchor.Number
+	for i := range edit.Changes {
+		change := &edit.Changes[i]
+		if err := draftChange(draft, change, v.identity.ZeroValue); err != nil {
+			return w, err
+		}
+		w.records[i] = recordOf(change, draft.Size())
+		if !v.traits.Versioned {
+			if change.Block.Number != block {
+				block = change.Block.Number
+				at.InBlock = 0
+			}
+			at.InBlock++
+			w.records[i].inBlock = at.InBlock
+		}
+	}
+	result := replica.Result{Size: draft.Size(), Exact: v.traits.Versioned || v.identity.Lean}
+	if len(edit.Changes) > 0 {
+		if w.delta, result.Root, err = hashDraft(draft); err != nil {
+			return w, err
+		}
+	}
+	w.manifest.Position, err = at.After(edit, result)
+	if err == nil && edit.Recent && v.traits.Versioned {
+		err = checkRecentRoots(w.delta, edit.Changes)
+	}
+	return w, err
+}
+
+// recentRoots is how many events at the end of a catch-up each have their root checked. Those
+// are the roots that a contract still accepts. To check them all would be many times slower.
+const recentRoots = 64
+
+// checkRecentRoots undoes the changes that led to a tree, one at a time.
+func checkRecentRoots(after tree.Reader, changes []chain.Change) error {
+	for i := len(changes) - 1; i > 0 && i > len(changes)-recentRoots && !changes[i-1].Root.IsZero(); i-- {
+		draft := tree.NewDraft(after)
+		if undone := &changes[i]; undone.Kind == chain.Insert {
+			draft.Truncate(undone.Index)
+		} else if err := draft.Restore(undone.Index, undone.OldLeaf); err != nil {
+			return err
+		}
+		before, root, err := hashDraft(draft)
+		if err != nil {
+			return err
+		}
+		if said := &changes[i-1]; root != said.Root {
+			return fmt.Errorf("%w: version %d has root %s, but its event says %s", replica.ErrMismatch, said.Version, root, said.Root)
+		}
+		after = before
+	}
+	return nil
+}
+
+// draftChange returns replica.ErrMismatch for a change that the contract could not have made next.
+// It turns a protocol.Put into what that turns out to be, and fills in the leaf that it or a protocol.Doubt finds.
+func draftChange(draft *tree.Draft, change *chain.Change, zero field.Element) error {
+	err := editDraft(draft, change, zero)
+	for _, refusal := range []error{errUnexpected, tree.ErrFull, tree.ErrNotFilled} {
+		if errors.Is(err, refusal) {
+			return fmt.Errorf("%w: version %d: %w", replica.ErrMismatch, change.Version, err)
+		}
+	}
+	return err
+}
+
+var errUnexpected = errors.New("unexpected change")
+
+func editDraft(draft *tree.Draft, change *chain.Change, zero field.Element) error {
+	if change.Kind == protocol.Put && change.Index == draft.Size() {
+		change.Kind = chain.Insert
+		change.Leaves = []field.Element{change.NewLeaf}
+		change.NewLeaf = field.Element{}
+	}
+	if change.Kind == chain.Insert {
+		if change.Index != draft.Size() {
+			return fmt.Errorf("%w: an insert at index %d, after %d leaves", errUnexpected, change.Index, draft.Size())
+		}
+		return draft.AppendSlots(change.Leaves...)
+	}
+	// The old leaf is what undoes the change, so it has to be right.
+	switch old, err := draft.Leaf(change.Index); {
+	case err != nil && !errors.Is(err, tree.ErrRemoved):
+		return err
+	case change.Kind == protocol.Doubt:
+		change.OldLeaf, change.NewLeaf = old, old
+		return nil
+	case change.Kind == protocol.Put:
+		change.Kind = chain.Update
+		change.OldLeaf = old
+	case old != change.OldLeaf:
+		return fmt.Errorf("%w: index %d holds %s, not %s", errUnexpected, change.Index, old, change.OldLeaf)
+	}
+	if change.Kind == chain.Remove || change.NewLeaf == zero {
+		change.Kind = chain.Remove
+		change.NewLeaf = field.Element{}
+		return draft.Restore(change.Index, zero)
+	}
+	return draft.Restore(change.Index, change.NewLeaf)
+}
+
+// Replay is a state with later changes applied in memory.
+type Replay struct {
+	draft   *tree.Draft
+	zero    field.Element
+	version uint64
+}
+
+// Replay starts one at the view's state.
+func (v *View) Replay() *Replay {
+	return &Replay{draft: tree.NewDraft(v.tree), zero: v.identity.ZeroValue, version: v.state.Version}
+}
+
+// Apply makes the next change.
+func (r *Replay) Apply(change *chain.Change) error {
+	r.version = change.Version
+	return draftChange(r.draft, change, r.zero)
+}
+
+// Set writes to a slot that is filled.
+func (r *Replay) Set(index uint64, value field.Element) error { return r.draft.Restore(index, value) }
+
+// State hashes the changes so far.
+func (r *Replay) State() (chain.State, error) {
+	_, root, err := hashDraft(r.draft)
+	return chain.State{Version: r.version, Size: r.draft.Size(), Root: root}, err
+}

@@ -1,0 +1,121 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/tree"
+	"github.com/treeline/treeline/tree/field"
+)
+
+// Reach is how many versions back At and AtRoot go: four times the contract's
+// largest history. It bounds their work to Reach records, and Reach paths of hashes.
+const Reach = 4096
+
+func (v *View) oldest() uint64 { return max(v.Base(), v.state.Version-min(v.state.Version, Reach)) }
+
+// At returns the state of this or an earlier version, or ErrUnknownState.
+func (v *View) At(version uint64) (*View, error) {
+	if version == v.state.Version {
+		return v, nil
+	}
+	if version > v.state.Version || version < v.oldest() {
+		return nil, fmt.Errorf("%w: version %d is not among versions %d to %d", ErrUnknownState, version, v.oldest(), v.state.Version)
+	}
+	if r, err := v.record(version); err == nil && v.uncertain(r) {
+		return nil, fmt.Errorf("%w: the contract's logs do not settle version %d, and the indexer did not see it", ErrUnknownState, version)
+	}
+	past, _, err := v.undo(version)
+	if errors.Is(err, errWrongPast) {
+		return nil, v.suspect(version)
+	}
+	return past, v.noted(err)
+}
+
+// AtRoot returns the latest state that has root, or ErrUnknownState. In lazy mode
+// events carry no root, so only the view's own is known. For other kinds that log none,
+// the roots that the indexer has compared with the contract are known.
+func (v *View) AtRoot(root field.Element) (*View, error) {
+	if root.IsZero() {
+		return nil, fmt.Errorf("%w: 0 is never a known root", ErrUnknownState)
+	}
+	if root == v.state.Root {
+		return v, nil
+	}
+	var version uint64
+	var found, lazy bool
+	err := v.records(v.oldest(), v.state.Version, func(r record) {
+		if r.Root.IsZero() && !v.zeroRoot(r) {
+			lazy = true
+		} else if r.Root == root {
+			version, found = r.Version, true
+		}
+	})
+	switch {
+	case err != nil:
+		return nil, v.noted(err)
+	case lazy && v.traits.Versioned:
+		return nil, fmt.Errorf("%w: the contract is in lazy mode, so past states go by version and not by root", ErrUnknownState)
+	case lazy && !found:
+		return nil, fmt.Errorf("%w: the contract logs no roots, and the indexer saw none of its versions have root %s", ErrUnknownState, root)
+	case !found:
+		return nil, fmt.Errorf("%w: none of versions %d to %d has root %s", ErrUnknownState, v.oldest(), v.state.Version, root)
+	}
+	return v.At(version)
+}
+
+// undo is undoUnchecked, and returns errWrongPast unless that gives the root of the version's event.
+func (v *View) undo(version uint64) (*View, *tree.Delta, error) {
+	past, delta, err := v.undoUnchecked(version)
+	if err != nil {
+		return nil, nil, err
+	}
+	target, err := v.record(version)
+	if err == nil && past.state.Root != target.Root && !target.Root.IsZero() {
+		err = fmt.Errorf("version %d: %w", version, errWrongPast)
+	}
+	return past, delta, err
+}
+
+// undoUnchecked returns an earlier state as an overlay on this one: the slots filled since
+// are cut off, and the leaves replaced since are written back.
+func (v *View) undoUnchecked(version uint64) (*View, *tree.Delta, error) {
+	target, err := v.record(version)
+	if err != nil {
+		return nil, nil, err
+	}
+	restored := map[uint64]field.Element{}
+	if version == 0 {
+		target.block, err = v.emptyBlock()
+	} else {
+		err = v.records(version+1, v.state.Version, func(r record) {
+			if _, seen := restored[r.index]; r.kind != chain.Insert && r.index < target.Size && !seen {
+				restored[r.index] = r.words[0]
+			}
+		})
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	draft := tree.NewDraft(v.tree)
+	draft.Truncate(target.Size)
+	for index, leaf := range restored {
+		if err := draft.Restore(index, leaf); err != nil {
+			return nil, nil, damaged(err, "the change log")
+		}
+	}
+	delta, root, err := hashDraft(draft)
+	if err != nil {
+		return nil, nil, err
+	}
+	for index, leaf := range v.restored {
+		if _, earlier := restored[index]; !earlier {
+			restored[index] = leaf
+		}
+	}
+	past := *v
+	past.tree, past.block, past.restored = delta, target.block, restored
+	past.state = chain.State{Version: version, Size: target.Size, Root: root}
+	return &past, delta, nil
+}
