@@ -1,4 +1,4 @@
-package bundle
+package bundle_test
 
 import (
 	"bytes"
@@ -17,6 +17,7 @@ import (
 	"github.com/ethereum/go-ethereum/core/vm/runtime"
 	"github.com/ethereum/go-ethereum/params"
 
+	"github.com/treeline/treeline/internal/bundle"
 	"github.com/treeline/treeline/internal/test/anvil"
 	"github.com/treeline/treeline/internal/test/must"
 )
@@ -53,24 +54,25 @@ func input(size int) []byte {
 	return data
 }
 
-func samples() map[string][]Call {
-	mixed := []Call{{echo, input(4)}, {burner, nil}, {nobody, input(36)}, {writer, nil}}
+func samples() map[string][]bundle.Call {
+	mixed := []bundle.Call{{To: echo, Input: input(4)}, {To: burner}, {To: nobody, Input: input(36)}, {To: writer}}
 	for _, size := range []int{0, 1, 31, 32, 33, 100, 300, 4} {
-		mixed = append(mixed, Call{reverter, input(size)}, Call{echo, input(size)})
+		mixed = append(mixed, bundle.Call{To: reverter, Input: input(size)}, bundle.Call{To: echo, Input: input(size)})
 	}
-	most := CreationCode.Most()
-	return map[string][]Call{
+	burners := slices.Repeat([]bundle.Call{{To: burner}}, 5)
+	most := bundle.CreationCode.Most()
+	return map[string][]bundle.Call{
 		"none":                nil,
-		"one":                 {{echo, input(32)}},
+		"one":                 {{To: echo, Input: input(32)}},
 		"mixed":               mixed,
-		"the longest answers": slices.Repeat([]Call{{reverter, input(132)}}, most),
-		"the longest inputs":  slices.Repeat([]Call{{nobody, input(240)}}, most),
-		"burners first":       append(slices.Repeat([]Call{{burner, nil}}, 5), slices.Repeat([]Call{{echo, input(96)}}, most-5)...),
+		"the longest answers": slices.Repeat([]bundle.Call{{To: reverter, Input: input(132)}}, most),
+		"the longest inputs":  slices.Repeat([]bundle.Call{{To: nobody, Input: input(240)}}, most),
+		"burners first":       slices.Concat(burners, slices.Repeat([]bundle.Call{{To: echo, Input: input(96)}}, most-len(burners))),
 	}
 }
 
-func resultsOf(calls []Call) []Result {
-	results := make([]Result, len(calls))
+func resultsOf(calls []bundle.Call) []bundle.Result {
+	results := make([]bundle.Result, len(calls))
 	for i, call := range calls {
 		results[i].OK = call.To == echo || call.To == nobody
 		if call.To == echo || call.To == reverter {
@@ -80,16 +82,18 @@ func resultsOf(calls []Call) []Result {
 	return results
 }
 
-func requireResults(t *testing.T, form Form, output []byte, calls []Call) {
+func requireResults(t *testing.T, form bundle.Form, output []byte, calls []bundle.Call) {
 	t.Helper()
 	got, err := form.Results(output, len(calls))
-	same := func(a, b Result) bool { return a.OK == b.OK && bytes.Equal(a.Output, b.Output) }
+	same := func(a, b bundle.Result) bool { return a.OK == b.OK && bytes.Equal(a.Output, b.Output) }
 	if want := resultsOf(calls); err != nil || !slices.EqualFunc(got, want, same) {
 		t.Fatalf("got %v and %v, want %v", got, err, want)
 	}
 }
 
-func dataOf(form Form, calls []Call) []byte { return form.Message(calls)["data"].(hexutil.Bytes) }
+func dataOf(form bundle.Form, calls []bundle.Call) []byte {
+	return form.Message(calls)["data"].(hexutil.Bytes)
+}
 
 var aggregate3 = must.Get(abi.JSON(strings.NewReader(`[{"type": "function", "name": "aggregate3",
 	"inputs": [{"type": "tuple[]", "components": [
@@ -109,10 +113,10 @@ func TestMulticall3AgreesWithTheABICoder(t *testing.T) {
 				list = append(list, call3{call.To, true, call.Input})
 			}
 			want := slices.Concat(aggregate3.ID, must.Get(aggregate3.Inputs.Pack(list)))
-			if got := dataOf(Multicall3, calls); !bytes.Equal(got, want) {
+			if got := dataOf(bundle.Multicall3, calls); !bytes.Equal(got, want) {
 				t.Errorf("got %x, want %x", got, want)
 			}
-			requireResults(t, Multicall3, must.Get(aggregate3.Outputs.Pack(resultsOf(calls))), calls)
+			requireResults(t, bundle.Multicall3, must.Get(aggregate3.Outputs.Pack(resultsOf(calls))), calls)
 		})
 	}
 }
@@ -136,11 +140,11 @@ func TestCreationCodeRunsOnOldAndNewEVMs(t *testing.T) {
 	for fork, config := range map[string]*params.ChainConfig{"Constantinople": constantinople, "recent": nil} {
 		for name, calls := range samples() {
 			t.Run(fork+"/"+name, func(t *testing.T) {
-				code := dataOf(CreationCode, calls)
+				code := dataOf(bundle.CreationCode, calls)
 				if len(code) > params.MaxInitCodeSize {
 					t.Errorf("the code has %d bytes", len(code))
 				}
-				requireResults(t, CreationCode, must.Get(create(config, code)), calls)
+				requireResults(t, bundle.CreationCode, must.Get(create(config, code)), calls)
 			})
 		}
 	}
@@ -153,23 +157,23 @@ func TestCreationCodeRunsOnAnvil(t *testing.T) {
 	}
 	for _, calls := range samples() {
 		var output hexutil.Bytes
-		node.Call(&output, "eth_call", CreationCode.Message(calls), "latest")
-		requireResults(t, CreationCode, output, calls)
+		node.Call(&output, "eth_call", bundle.CreationCode.Message(calls), "latest")
+		requireResults(t, bundle.CreationCode, output, calls)
 	}
 }
 
 // answers returns each form's answer to some calls.
-func answers(calls []Call) map[Form][]byte {
-	return map[Form][]byte{
-		Multicall3:   must.Get(aggregate3.Outputs.Pack(resultsOf(calls))),
-		CreationCode: must.Get(create(nil, dataOf(CreationCode, calls))),
+func answers(calls []bundle.Call) map[bundle.Form][]byte {
+	return map[bundle.Form][]byte{
+		bundle.Multicall3:   must.Get(aggregate3.Outputs.Pack(resultsOf(calls))),
+		bundle.CreationCode: must.Get(create(nil, dataOf(bundle.CreationCode, calls))),
 	}
 }
 
 func TestAnAnswerOfTheWrongLengthIsAnError(t *testing.T) {
 	calls := samples()["mixed"]
 	for form, output := range answers(calls) {
-		longer := slices.Concat(output, make([]byte, 2*wordSize))
+		longer := slices.Concat(output, make([]byte, 64))
 		for size := range len(longer) {
 			if _, err := form.Results(longer[:size], len(calls)); err == nil && size != len(output) {
 				t.Errorf("%T takes %d bytes for %d", form, size, len(output))
@@ -185,24 +189,25 @@ func TestAnAnswerOfTheWrongLengthIsAnError(t *testing.T) {
 
 // FuzzResults checks that whatever is accepted means what an independent coder takes it to mean.
 func FuzzResults(f *testing.F) {
-	for _, calls := range [][]Call{nil, samples()["one"], samples()["mixed"][:8]} {
+	for _, calls := range [][]bundle.Call{nil, samples()["one"], samples()["mixed"][:8]} {
 		for _, output := range answers(calls) {
 			f.Add(output, len(calls))
 		}
 	}
 	f.Fuzz(func(t *testing.T, output []byte, count int) {
-		if results, err := Multicall3.Results(output, count); err == nil {
+		if results, err := bundle.Multicall3.Results(output, count); err == nil {
 			want := must.Get(aggregate3.Outputs.Pack(must.Get(aggregate3.Outputs.Unpack(output))...))
 			if got := must.Get(aggregate3.Outputs.Pack(results)); len(results) != count || !bytes.Equal(got, want) {
 				t.Errorf("Multicall3 gives %v", results)
 			}
 		}
-		if results, err := CreationCode.Results(output, count); err == nil && len(output) <= params.MaxCodeSize {
-			var calls []Call
+		if results, err := bundle.CreationCode.Results(output, count); err == nil && len(output) <= params.MaxCodeSize {
+			var calls []bundle.Call
 			for _, result := range results {
-				calls = append(calls, Call{map[bool]common.Address{true: echo, false: reverter}[result.OK], result.Output})
+				to := map[bool]common.Address{true: echo, false: reverter}[result.OK]
+				calls = append(calls, bundle.Call{To: to, Input: result.Output})
 			}
-			if again := must.Get(create(nil, dataOf(CreationCode, calls))); len(results) != count || !bytes.Equal(again, output) {
+			if again := must.Get(create(nil, dataOf(bundle.CreationCode, calls))); len(results) != count || !bytes.Equal(again, output) {
 				t.Errorf("CreationCode gives %v", results)
 			}
 		}
@@ -210,10 +215,10 @@ func FuzzResults(f *testing.F) {
 }
 
 func BenchmarkMulticall3(b *testing.B) {
-	calls := slices.Repeat([]Call{{echo, input(36)}}, Multicall3.Most())
+	calls := slices.Repeat([]bundle.Call{{To: echo, Input: input(36)}}, bundle.Multicall3.Most())
 	output := must.Get(aggregate3.Outputs.Pack(resultsOf(calls)))
 	for b.Loop() {
-		Multicall3.Message(calls)
-		must.Get(Multicall3.Results(output, len(calls)))
+		bundle.Multicall3.Message(calls)
+		must.Get(bundle.Multicall3.Results(output, len(calls)))
 	}
 }

@@ -11,7 +11,7 @@ import (
 // Multicall3 has this address on nearly every chain.
 var multicall3Address = common.HexToAddress("0xcA11bde05977b3631167028862bE2a173976CA11")
 
-// multicall3 calls this function:
+// multicall3 calls this function. It uses CALL and not STATICCALL, so a view that writes to storage does not fail.
 //
 //	aggregate3((address target, bool allowFailure, bytes callData)[]) returns ((bool success, bytes returnData)[])
 type multicall3 struct{}
