@@ -90,7 +90,7 @@ func (l *listLimits) get() lengths {
 
 func (l *listLimits) split(filter Filter) []Filter { return filter.split(l.get()) }
 
-// note takes in that of lists of the wanted lengths, only so much is allowed.
+// note records how much was allowed of lists with the wanted lengths. A list that passed its old limit has none now.
 func (l *listLimits) note(wanted, allowed lengths) {
 	l.mu.Lock()
 	defer l.mu.Unlock()

@@ -33,7 +33,7 @@ func NewReader(endpoint *rpc.Endpoint) *Reader {
 	}
 }
 
-// query is a wish for logs. It may take several calls.
+// query asks for the logs of some blocks. It may take several calls.
 type query struct {
 	filter Filter
 	blocks Range

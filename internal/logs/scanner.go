@@ -171,7 +171,7 @@ func (s *scanner) bisectJob(ctx context.Context, p *part, width uint64) job {
 	return func() ([]*part, error) { return halve(ctx, s.scan.States, p.Blocks, middle, p.ends) }
 }
 
-// start leaves the part's blocks and ends alone until the job has finished, so that it may read them.
+// start runs a job. The part does not change while it is busy, so the job may read it.
 func (s *scanner) start(p *part, work job) {
 	p.busy = true
 	s.inFlight++
