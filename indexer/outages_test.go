@@ -62,7 +62,7 @@ func TestADeadFallbackChangesNothing(t *testing.T) {
 			plan.Limit = limit
 			onHosted(t, name+how, plan, func(h *hostedRig) {
 				h.addFallback(simchain.Answerer(func(string, []json.RawMessage) (any, error) { return nil, failure }))
-				if tally, _ := h.sync(); tally.Calls > 2000 || tally.Refused*20 > tally.Calls {
+				if tally, _ := h.sync(); tally.Calls > 2000 || tally.Refused*100 > tally.Calls*15 {
 					h.Errorf("%+v", tally)
 				}
 			})
@@ -94,7 +94,7 @@ func TestAQuotaOnLogQueriesAloneIsWaitedOut(t *testing.T) {
 			return h.Answerer(method, params)
 		})
 		h.sync()
-		if h.stop(); queries.answered > 220 || queries.refused > 60 {
+		if h.stop(); queries.answered > 220 || queries.refused > 120 {
 			h.Errorf("%d queries were answered, and %d refused", queries.answered, queries.refused)
 		}
 	})

@@ -1,6 +1,9 @@
 package rpc
 
-import "context"
+import (
+	"context"
+	"time"
+)
 
 // Caller is Endpoint.Call or Endpoint.Try.
 type Caller func(ctx context.Context, result any, method string, args ...any) error
@@ -11,15 +14,19 @@ type Question func(call Caller) error
 // Answers finds out whether the endpoint answers a question that it may well refuse, without the wait that a refused Call
 // takes. A refusal counts if it is repeated between two answers to control, which nothing should refuse. It must be
 // repeated twice, since a limit may refuse just every other call.
-func (e *Endpoint) Answers(ctx context.Context, question, control Question) (bool, error) {
-	var met refusals
+func (e *Endpoint) Answers(_ context.Context, question, control Question) (bool, error) {
+	var refused time.Time
 	for _, thenControl := range []bool{true, false, true} {
 		err := question(e.Try)
 		if err == nil {
-			e.pacer.cured(met)
+			if !refused.IsZero() {
+				e.limiter.cured(refused, time.Now())
+			}
 			return true, nil
 		}
-		if met.add(ctx, err, false); !Refused(err) || e.pacer.unsteady() || thenControl && control(e.Try) != nil {
+		refused = time.Now()
+		unsteady := !Refused(err) || e.limiter.unsteady()
+		if unsteady || thenControl && control(e.Try) != nil {
 			return e.answersInTime(question, control)
 		}
 	}

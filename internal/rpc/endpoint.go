@@ -11,27 +11,33 @@ import (
 	"time"
 
 	"github.com/ethereum/go-ethereum/common/hexutil"
+	"golang.org/x/sync/semaphore"
+	"golang.org/x/time/rate"
 
 	"github.com/treeline/treeline/internal/redact"
 )
 
 // Endpoint is one URL. It is safe for concurrent use.
 type Endpoint struct {
-	pool  *Pool
-	url   *url.URL
-	raw   string
-	pacer *pacer
+	pool *Pool
+	url  *url.URL
+	raw  string
 
-	// lastAnswer is in Unix nanoseconds. shut is the error of a call, while its control is refused too.
-	lastAnswer atomic.Int64
-	shut       atomic.Pointer[error]
-	// lost means that the last attempt did not get as far as a node. nextCheck is in Unix nanoseconds too: see isBack.
-	lost      atomic.Bool
-	nextCheck atomic.Int64
-	// methodControl is set by SetControl.
+	limiter  *limiter
+	inFlight *semaphore.Weighted
+
+	lastAnswer    atomic.Int64 // in Unix nanoseconds
 	methodControl atomic.Pointer[control]
+	probing       *semaphore.Weighted
+	lastProbe     finding // guarded by probing
+	// waitingFor is the refusal of a control, while a quota is waited out.
+	waitingFor atomic.Pointer[error]
 
-	connecting mutex
+	// down means that since its last answer it could not be reached, or has refused a control.
+	down          atomic.Bool
+	standInChecks *rate.Limiter
+
+	connecting *semaphore.Weighted
 	heardID    hexutil.Uint64 // guarded by connecting
 
 	mu         sync.Mutex
@@ -44,7 +50,14 @@ func newEndpoint(pool *Pool, raw string) (*Endpoint, error) {
 		return nil, errors.New("it must be a URL that starts with http://, https://, ws:// or wss:// and names a host")
 	}
 	return &Endpoint{
-		pool: pool, url: u, raw: raw, pacer: newPacer(pool.config), connecting: newMutex(),
+		pool:          pool,
+		url:           u,
+		raw:           raw,
+		limiter:       newLimiter(pool.config.MaxRate),
+		inFlight:      semaphore.NewWeighted(int64(pool.config.MaxInFlight)),
+		probing:       semaphore.NewWeighted(1),
+		standInChecks: rate.NewLimiter(rate.Every(standInEvery), 1),
+		connecting:    semaphore.NewWeighted(1),
 	}, nil
 }
 
@@ -67,35 +80,24 @@ func (e *Endpoint) CallOrAskLess(ctx context.Context, result any, method string,
 	return e.retry(ctx, request{method: method, args: args, result: result, tentative: true})
 }
 
-// SetControl names a cheap call that the endpoint should answer now. It is for a method that may have a quota of its own.
-func (e *Endpoint) SetControl(method string, args ...any) {
-	e.methodControl.Store(&control{request{method: method, args: args, leads: true}, time.Now()})
-}
-
-// Flights returns how many calls are worth having in flight.
-func (e *Endpoint) Flights() int { return e.pacer.flights() }
+// Flights returns how many calls are worth having in flight now. Under a low rate that is few, so that no call queues for long.
+func (e *Endpoint) Flights() int { return e.limiter.flights(e.pool.config.MaxInFlight) }
 
 type request struct {
 	method string
 	args   []any
 	result any
-	// leads means that the pacer lets it pass the calls that wait for refusals to end.
-	leads bool
+	// repeated means that it follows a failure, and has had a pause of its own.
+	repeated bool
 	// tentative means that asking for less is the likelier cure, so only a refusal that hints at a rate is waited out.
 	tentative bool
 	// onlyConnects means that it is not sent.
 	onlyConnects bool
 }
 
-// timeless reports whether a node can answer it however far it lags.
-func (r request) timeless() bool {
-	return len(r.args) == 0 || slices.Contains(r.args, any("latest"))
-}
+func (r request) runsCode() bool { return r.method == "eth_call" || r.method == "eth_estimateGas" }
 
-var (
-	connecting  = request{method: "eth_chainId", onlyConnects: true}
-	latestBlock = request{method: "eth_getBlockByNumber", args: []any{"latest", false}, leads: true}
-)
+var connecting = request{method: "eth_chainId", onlyConnects: true}
 
 // attempt returns an error that names the call and the endpoint, and is free of the URL's secrets.
 func (e *Endpoint) attempt(ctx context.Context, r request) error {
@@ -103,11 +105,11 @@ func (e *Endpoint) attempt(ctx context.Context, r request) error {
 	if err == nil && !r.onlyConnects {
 		err = e.exchange(ctx, c, r)
 	}
-	if !errors.Is(err, context.Canceled) {
-		e.lost.Store(err != nil && !Refused(err))
-	}
 	if err == nil {
 		return nil
+	}
+	if !Refused(err) && !errors.Is(err, context.Canceled) && !errors.Is(err, errPaused) {
+		e.down.Store(true)
 	}
 	if !Refused(err) && !errors.Is(err, ErrWrongChain) && !errors.Is(err, ErrUnreachable) {
 		err = fmt.Errorf("%w: %w", ErrUnreachable, err)
@@ -122,7 +124,11 @@ func (e *Endpoint) attempt(ctx context.Context, r request) error {
 
 // exchange sends one request when its turn has come.
 func (e *Endpoint) exchange(ctx context.Context, c connection, r request) error {
-	if err := e.awaitTurn(ctx, r.leads); err != nil {
+	if err := e.inFlight.Acquire(ctx, 1); err != nil {
+		return err
+	}
+	defer e.inFlight.Release(1)
+	if err := e.awaitTurn(ctx, r); err != nil {
 		return err
 	}
 	timeout := e.pool.config.Timeout
@@ -130,14 +136,15 @@ func (e *Endpoint) exchange(ctx context.Context, c connection, r request) error 
 	defer cancel()
 	err := c.call(calling, r.result, r.method, r.args)
 	refusal, refused := errors.AsType[*Refusal](err)
-	answered := err == nil || errors.Is(err, ErrNull)
-	switch e.pacer.finish(answered, refusal); {
+	switch {
 	case refused && refusal.retryAfter > 0:
+		e.limiter.pause(refusal.retryAfter)
 		e.pool.config.Logger.Info("the endpoint asks for a pause", "endpoint", e.String(), "pause", refusal.retryAfter)
-	case answered:
+	case err == nil, errors.Is(err, ErrNull):
+		e.limiter.answered()
 		if r.method != "eth_chainId" { // a gateway answers that without its node
 			e.lastAnswer.Store(time.Now().UnixNano())
-			e.shut.Store(nil)
+			e.down.Store(false)
 		}
 	case Refused(err), ctx.Err() != nil:
 	default:
@@ -150,10 +157,10 @@ func (e *Endpoint) exchange(ctx context.Context, c connection, r request) error 
 }
 
 func (e *Endpoint) connect(ctx context.Context) (connection, error) {
-	if err := e.connecting.lock(ctx); err != nil {
+	if err := e.connecting.Acquire(ctx, 1); err != nil {
 		return nil, err
 	}
-	defer e.connecting.unlock()
+	defer e.connecting.Release(1)
 	e.mu.Lock()
 	c := e.connection
 	e.mu.Unlock()
@@ -185,15 +192,15 @@ func (e *Endpoint) ConfirmChain(ctx context.Context) error {
 func (e *Endpoint) checkChain(ctx context.Context, c connection) error {
 	for again := false; ; again = true {
 		var served hexutil.Uint64
-		// It must pass the calls that wait, since their leader may need the connection.
-		if err := e.exchange(ctx, c, request{method: "eth_chainId", result: &served, leads: true}); err != nil {
+		if err := e.exchange(ctx, c, request{method: "eth_chainId", result: &served}); err != nil {
 			if Refused(err) { // that is no refusal of the caller's request, which was never sent
 				return &worded{err.Error(), ErrShut}
 			}
 			return err
 		}
 		heard := e.heardID
-		if e.heardID = served; served == heard {
+		e.heardID = served
+		if served == heard {
 			e.pool.chainID.CompareAndSwap(0, uint64(served))
 		}
 		switch want := e.pool.chainID.Load(); {

@@ -2,8 +2,26 @@
 // and logins, redaction, timeouts, retries, pacing and failover are all here.
 //
 // Providers contradict each other in their error codes and texts, so nothing is
-// decided by them. An Endpoint asks again after a refusal, slows down if waiting
-// was the cure, and narrows a log query. A Pool then asks the next endpoint.
+// decided by them. An Endpoint asks again after a refusal, and slows down if waiting
+// was the cure. A Pool then asks the next endpoint.
+//
+// # Refusals
+//
+// A call that is refused twice is followed by a control: a call that only a limit or
+// an outage would refuse. If the control is answered, the trouble is the call's own,
+// and it is tried three more times. If not, the endpoint is shut. One call then repeats
+// the control at growing intervals, and the other refused calls wait for the outcome.
+//
+// # The rate
+//
+// Calls start with no limit but the user's. When a refused call later passes, the rate
+// drops to 70% of what was being answered, once for all calls in flight. It then grows
+// by 1% a second. No call starts during a Retry-After.
+//
+// Lag, outages and stray errors also end with waiting, so they are kept from doing much
+// harm. A refusal between two answered controls does not count. One refusal leaves at
+// least 8 calls a second, or half the rate if that is less. And calls are never spaced
+// by more than twice the wait that cured it.
 package rpc
 
 import (
@@ -53,7 +71,6 @@ type Pool struct {
 	active    atomic.Pointer[Endpoint]
 	chainID   atomic.Uint64 // 0 until known
 	failures  atomic.Uint64
-	waiters   atomic.Int64 // calls that wait for a quota
 }
 
 // New checks the URLs. It connects on first use.

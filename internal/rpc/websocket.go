@@ -12,6 +12,7 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 	"github.com/gorilla/websocket"
+	"golang.org/x/sync/semaphore"
 )
 
 // websocketConnection dials at its first call, and never again. go-ethereum's client would dial again unseen, to whatever
@@ -20,7 +21,7 @@ type websocketConnection struct {
 	url        url.URL
 	subscribed sync.Once
 	heads      chan struct{}
-	writing    mutex
+	writing    *semaphore.Weighted
 	ended      context.Context //nolint:containedctx // it is the connection's life, and its cause says what ended that
 	end        context.CancelCauseFunc
 
@@ -32,7 +33,7 @@ type websocketConnection struct {
 }
 
 func newWebsocket(target url.URL) *websocketConnection {
-	c := &websocketConnection{url: target, heads: make(chan struct{}, 1), writing: newMutex(), waiting: map[uint64]chan []byte{}}
+	c := &websocketConnection{url: target, heads: make(chan struct{}, 1), writing: semaphore.NewWeighted(1), waiting: map[uint64]chan []byte{}}
 	c.ended, c.end = context.WithCancelCause(context.Background())
 	return c
 }
@@ -77,10 +78,10 @@ func (c *websocketConnection) forget(id uint64) {
 }
 
 func (c *websocketConnection) write(ctx context.Context, message []byte) (err error) {
-	if err := c.writing.lock(ctx); err != nil {
+	if err := c.writing.Acquire(ctx, 1); err != nil {
 		return err
 	}
-	defer c.writing.unlock()
+	defer c.writing.Release(1)
 	if c.socket == nil {
 		if c.socket, err = dialWebsocket(ctx, c.url); err != nil {
 			return err
