@@ -26,12 +26,13 @@ type limiter struct {
 	ceiling *rate.Limiter // the user's cap
 	pace    *rate.Limiter // what refusals have taught
 
-	mu          sync.Mutex
-	slowedTo    float64 // calls a second
-	slowedAt    time.Time
-	curedAt     time.Time   // when a refused call last passed
-	answers     []time.Time // the recent ones
-	pausedUntil time.Time
+	mu           sync.Mutex
+	slowedTo     float64 // calls a second
+	slowedAt     time.Time
+	countedUntil time.Time   // refusals up to then have had their cut
+	curedAt      time.Time   // when a refused call last passed
+	answers      []time.Time // the recent ones
+	pausedUntil  time.Time
 }
 
 // newLimiter takes the most calls a second, or 0 for any number.
@@ -94,7 +95,7 @@ func (l *limiter) cured(refused, sent time.Time) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.curedAt = time.Now()
-	if !refused.After(l.slowedAt) {
+	if !refused.After(l.countedUntil) {
 		return // another call has reported the same run of refusals
 	}
 	waited := max(sent.Sub(refused), l.pausedUntil.Sub(refused))
@@ -105,6 +106,9 @@ func (l *limiter) cured(refused, sent time.Time) {
 	floor := max(min(briskRate, current/2), 1/(2*waited).Seconds(), slowestRate)
 	if floor > current {
 		return
+	}
+	if floor <= slowdown*current { // a smaller cut must not hide the calls that have waited longer
+		l.countedUntil = time.Now()
 	}
 	l.slowedTo = max(slowdown*min(achieved, current), floor)
 	l.slowedAt = time.Now()
