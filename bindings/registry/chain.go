@@ -33,6 +33,9 @@ const (
 type Config struct {
 	// URL is an http(s) or ws(s) JSON-RPC endpoint, or several of one chain with commas between, the preferred one first.
 	URL string
+	// Header is sent to the first endpoint only, such as for a key. No error or log line shows its values.
+	// It is a pointer so that a Config can be compared.
+	Header *http.Header
 	// CallTimeout bounds each JSON-RPC call.
 	CallTimeout time.Duration
 	// ReceiptTimeout bounds the wait for a transaction to be mined.
@@ -42,7 +45,7 @@ type Config struct {
 	// MaxFeePerGas is the most wei that a unit of gas may cost. By default, a transaction
 	// is offered at today's fee, and may be replaced at up to four times that.
 	MaxFeePerGas *big.Int
-	// Transport carries HTTP calls. The default is http.DefaultTransport.
+	// Transport carries HTTP calls, and WebSockets too if it is an *http.Transport. The default is http.DefaultTransport.
 	Transport http.RoundTripper
 	// Logger hears of slow transactions and retries. By default nothing is logged.
 	Logger *slog.Logger
@@ -68,7 +71,10 @@ func Dial(ctx context.Context, config Config) (*Chain, error) {
 	config.ReceiptTimeout = cmp.Or(config.ReceiptTimeout, DefaultReceiptTimeout)
 	config.RetryTimeout = cmp.Or(config.RetryTimeout, DefaultRetryTimeout)
 	config.Logger = cmp.Or(config.Logger, slog.New(slog.DiscardHandler))
-	pool, err := rpc.New(rpc.Config{URLs: []string{config.URL}, Timeout: config.CallTimeout, Transport: config.Transport, Logger: config.Logger})
+	config.Header = cmp.Or(config.Header, new(http.Header))
+	pool, err := rpc.New(rpc.Config{
+		URLs: []string{config.URL}, Header: *config.Header, Timeout: config.CallTimeout, Transport: config.Transport, Logger: config.Logger,
+	})
 	if err != nil {
 		return nil, err
 	}

@@ -47,6 +47,8 @@ var (
 type Config struct {
 	// URLs are http(s) or ws(s) endpoints of one chain, the preferred one first.
 	URLs []string
+	// Header is sent to the first of them only, such as for a key. No error or log line shows its values.
+	Header http.Header
 	// Contract is one of Treeline's own.
 	Contract common.Address
 	// Contracts, if not empty, takes the place of Contract and FromBlock. It is for other kinds, and for many trees.
@@ -60,7 +62,7 @@ type Config struct {
 	MaxRate float64
 	// MaxInFlight caps the calls that an endpoint has at once. The default is 16.
 	MaxInFlight int
-	// Transport carries HTTP calls. The default is like http.DefaultTransport.
+	// Transport carries HTTP calls, and WebSockets too if it is an *http.Transport. The default is like http.DefaultTransport.
 	Transport http.RoundTripper
 	// Logger defaults to slog.Default.
 	Logger *slog.Logger
@@ -93,7 +95,7 @@ func New(config Config) (*Source, error) {
 	log := cmp.Or(config.Logger, slog.Default())
 	pool, err := rpc.New(rpc.Config{
 		URLs: config.URLs, Timeout: cmp.Or(config.Timeout, DefaultTimeout), MaxRate: config.MaxRate, MaxInFlight: config.MaxInFlight,
-		Transport: config.Transport, Logger: log,
+		Header: config.Header, Transport: config.Transport, Logger: log,
 	})
 	if err != nil {
 		return nil, err

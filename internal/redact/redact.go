@@ -29,10 +29,10 @@ var anyURL = regexp.MustCompile(`(?i)\b(https?|wss?)://\S*[^\s.,:;)"']`)
 // URLs cuts every URL in a text down to its scheme and host.
 func URLs(text string) string { return anyURL.ReplaceAllStringFunc(text, URL) }
 
-// Text takes the secrets of a URL out of a text that its server may have written.
-func Text(text, rawURL string) string {
+// Text takes the secrets of a URL, and any others, out of a text that its server may have written.
+func Text(text, rawURL string, others ...string) string {
 	text = URLs(text)
-	for _, word := range secretWords(rawURL) {
+	for _, word := range secretWords(rawURL, others) {
 		// A short word counts only where it stands alone, or after an escape such as %22 or \u0022.
 		pattern := "()" + word
 		if len(word) < 5 {
@@ -47,13 +47,13 @@ var word = regexp.MustCompile(`[\pL\pN]+`)
 
 // secretWords lists the runs of letters and digits in all but the host, longest first.
 // However a server quotes or escapes a key, those stay as they are.
-func secretWords(raw string) []string {
+func secretWords(raw string, others []string) []string {
 	u, err := url.Parse(raw)
 	if err != nil {
 		return nil
 	}
 	password, _ := u.User.Password()
-	parts := []string{u.User.Username(), password, u.Path, u.Fragment}
+	parts := append([]string{u.User.Username(), password, u.Path, u.Fragment}, others...)
 	if u.User != nil {
 		parts = append(parts, base64.StdEncoding.EncodeToString([]byte(u.User.Username()+":"+password)))
 	}

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"net/http"
 	"net/url"
 	"slices"
 	"sync"
@@ -19,9 +21,10 @@ import (
 
 // Endpoint is one URL. It is safe for concurrent use.
 type Endpoint struct {
-	pool *Pool
-	url  *url.URL
-	raw  string
+	pool   *Pool
+	url    *url.URL
+	raw    string
+	header http.Header
 
 	limiter  *limiter
 	inFlight *semaphore.Weighted
@@ -44,7 +47,7 @@ type Endpoint struct {
 	connection connection // nil until its chain ID has been checked
 }
 
-func newEndpoint(pool *Pool, raw string) (*Endpoint, error) {
+func newEndpoint(pool *Pool, raw string, header http.Header) (*Endpoint, error) {
 	u, err := url.Parse(raw)
 	if err != nil || u.Host == "" || !slices.Contains([]string{"http", "https", "ws", "wss"}, u.Scheme) {
 		return nil, errors.New("it must be a URL that starts with http://, https://, ws:// or wss:// and names a host")
@@ -53,6 +56,7 @@ func newEndpoint(pool *Pool, raw string) (*Endpoint, error) {
 		pool:          pool,
 		url:           u,
 		raw:           raw,
+		header:        header,
 		limiter:       newLimiter(pool.config.MaxRate),
 		inFlight:      semaphore.NewWeighted(int64(pool.config.MaxInFlight)),
 		probing:       semaphore.NewWeighted(1),
@@ -99,7 +103,7 @@ func (r request) runsCode() bool { return r.method == "eth_call" || r.method == 
 
 var connecting = request{method: "eth_chainId", onlyConnects: true}
 
-// attempt returns an error that names the call and the endpoint, and is free of the URL's secrets.
+// attempt returns an error that names the call and the endpoint, and is free of the secrets of the URL and the header.
 func (e *Endpoint) attempt(ctx context.Context, r request) error {
 	c, err := e.connect(ctx)
 	if err == nil && !r.onlyConnects {
@@ -114,7 +118,8 @@ func (e *Endpoint) attempt(ctx context.Context, r request) error {
 	if !Refused(err) && !errors.Is(err, ErrWrongChain) && !errors.Is(err, ErrUnreachable) {
 		err = fmt.Errorf("%w: %w", ErrUnreachable, err)
 	}
-	err = &worded{fmt.Sprintf("%s at %s: %s", r.method, e, oneLine(redact.Text(err.Error(), e.raw))), err}
+	secrets := slices.Concat(slices.Collect(maps.Values(e.header))...)
+	err = &worded{fmt.Sprintf("%s at %s: %s", r.method, e, oneLine(redact.Text(err.Error(), e.raw, secrets...))), err}
 	if ctx.Err() == nil {
 		e.pool.failures.Add(1)
 		e.pool.config.Logger.Debug("RPC call failed", "error", err)
@@ -167,7 +172,7 @@ func (e *Endpoint) connect(ctx context.Context) (connection, error) {
 	if c != nil {
 		return c, nil
 	}
-	c = newConnection(e.url, e.pool.config.Transport)
+	c = newConnection(e.url, e.header, e.pool.config.Transport)
 	if err := e.checkChain(ctx, c); err != nil {
 		c.close()
 		return nil, err

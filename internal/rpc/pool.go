@@ -45,12 +45,14 @@ import (
 type Config struct {
 	// URLs are endpoints of one chain, the preferred one first. Each may be a list: see Split.
 	URLs []string
+	// Header is sent to the first endpoint only. Its values are never shown.
+	Header http.Header
 	// Timeout bounds one attempt at a call.
 	Timeout time.Duration
 	// MaxRate caps the calls a second to each endpoint, unless it is 0. MaxInFlight caps those that it has at once.
 	MaxRate     float64
 	MaxInFlight int
-	// Transport carries HTTP calls. The default is like http.DefaultTransport.
+	// Transport carries HTTP calls, and WebSockets too if it is an *http.Transport. The default is like http.DefaultTransport.
 	Transport http.RoundTripper
 	Logger    *slog.Logger
 }
@@ -76,7 +78,8 @@ type Pool struct {
 // New checks the URLs. It connects on first use.
 func New(config Config) (*Pool, error) {
 	config.Logger = cmp.Or(config.Logger, slog.Default())
-	if config.MaxInFlight = cmp.Or(config.MaxInFlight, DefaultMaxInFlight); config.MaxInFlight < 0 || config.MaxInFlight > MostInFlight {
+	config.MaxInFlight = cmp.Or(config.MaxInFlight, DefaultMaxInFlight)
+	if config.MaxInFlight < 0 || config.MaxInFlight > MostInFlight {
 		return nil, fmt.Errorf("the calls in flight must be from 1 to %d, not %d", MostInFlight, config.MaxInFlight)
 	}
 	if rate := config.MaxRate; rate != 0 && !(rate >= LeastRate) {
@@ -84,15 +87,21 @@ func New(config Config) (*Pool, error) {
 	}
 	if standard, ok := http.DefaultTransport.(*http.Transport); ok && config.Transport == nil {
 		roomy := standard.Clone()
-		roomy.MaxIdleConnsPerHost, config.Transport = config.MaxInFlight, roomy
+		roomy.MaxIdleConnsPerHost = config.MaxInFlight
+		config.Transport = roomy
+	}
+	if err := checkHeader(config.Header); err != nil {
+		return nil, err
 	}
 	p := &Pool{config: config}
+	header := canonical(config.Header)
 	for i, url := range Split(config.URLs...) {
-		e, err := newEndpoint(p, url)
+		e, err := newEndpoint(p, url, header)
 		if err != nil {
 			return nil, fmt.Errorf("RPC endpoint %d: %w", i+1, err)
 		}
 		p.endpoints = append(p.endpoints, e)
+		header = nil // a fallback is likely to be another provider
 	}
 	if len(p.endpoints) == 0 {
 		return nil, errors.New("no RPC endpoint is given")

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"maps"
 	"net"
 	"net/http"
 	"net/http/httptrace"
@@ -22,30 +23,26 @@ type connection interface {
 	close()
 }
 
-func newConnection(target *url.URL, transport http.RoundTripper) connection {
+func newConnection(target *url.URL, header http.Header, transport http.RoundTripper) connection {
 	if target.Scheme == "http" || target.Scheme == "https" {
-		return &httpConnection{target.String(), http.Client{Transport: transport, CheckRedirect: withoutReferer}}
+		return &httpConnection{target.String(), header, newClient(transport, header)}
 	}
-	return newWebsocket(*target)
+	if _, upgrades := transport.(*http.Transport); !upgrades {
+		transport = http.DefaultTransport
+	}
+	return newWebsocket(target.String(), header, newClient(transport, header))
 }
 
 func encodeRequest(id uint64, method string, args []any) ([]byte, error) {
 	return json.Marshal(map[string]any{"jsonrpc": "2.0", "id": id, "method": method, "params": args}, json.Deterministic(true))
 }
 
-// withoutReferer keeps the key in a URL from the host that it redirects to.
-func withoutReferer(request *http.Request, earlier []*http.Request) error {
-	if request.Header.Del("Referer"); len(earlier) > 5 {
-		return errors.New("it redirects in a circle")
-	}
-	return nil
-}
-
 // httpConnection decodes a reply in one pass. go-ethereum's client takes four, which
 // would be most of the time of a catch-up.
 type httpConnection struct {
 	url    string
-	client http.Client
+	header http.Header
+	client *http.Client
 }
 
 var replyBuffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
@@ -69,11 +66,10 @@ func (c *httpConnection) call(ctx context.Context, result any, method string, ar
 	}
 	request.Header.Set("Content-Type", "application/json")
 	request.Header.Set("Accept", "application/json")
+	maps.Copy(request.Header, c.header)
 	response, err := c.client.Do(request)
-	if quoting, ok := errors.AsType[*url.Error](err); ok {
-		return quoting.Err
-	} else if err != nil {
-		return err
+	if err != nil {
+		return withoutURL(err)
 	}
 	defer response.Body.Close()
 	body := replyBuffers.Get().(*bytes.Buffer)
@@ -93,6 +89,14 @@ func (c *httpConnection) call(ctx context.Context, result any, method string, ar
 }
 
 func (c *httpConnection) close() {}
+
+// withoutURL takes off the wrapping of http.Client, which quotes the URL.
+func withoutURL(err error) error {
+	if quoting, ok := errors.AsType[*url.Error](err); ok {
+		return quoting.Err
+	}
+	return err
+}
 
 // retryAfter reads seconds or a date. A very long pause is cut short, in case it is a mistake.
 func retryAfter(header string) time.Duration {

@@ -2,6 +2,7 @@ package rpc
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
@@ -12,7 +13,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gorilla/websocket"
+	"github.com/coder/websocket"
+	"github.com/coder/websocket/wsjson"
 )
 
 type socketCall struct {
@@ -21,24 +23,33 @@ type socketCall struct {
 	Params []string
 }
 
-// overSocket returns the endpoint of a server that replies with what answer gives, or hangs up if that is "".
-func overSocket(t *testing.T, answer func(socketCall) string) *Endpoint {
-	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		socket, err := new(websocket.Upgrader).Upgrade(w, r, nil)
+// answering replies over HTTP or a WebSocket with what answer gives. It hangs up a WebSocket if that is "".
+func answering(answer func(socketCall) string) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		var call socketCall
+		if r.Method == http.MethodPost {
+			_ = json.NewDecoder(r.Body).Decode(&call)
+			fmt.Fprint(w, answer(call))
+			return
+		}
+		socket, err := websocket.Accept(w, r, nil)
 		if err != nil {
 			return
 		}
-		defer socket.Close()
-		for {
-			var call socketCall
-			if socket.ReadJSON(&call) != nil {
+		defer func() { _ = socket.CloseNow() }()
+		for wsjson.Read(r.Context(), socket, &call) == nil {
+			if reply := answer(call); reply == "" || socket.Write(r.Context(), websocket.MessageText, []byte(reply)) != nil {
 				return
 			}
-			if reply := answer(call); reply == "" || socket.WriteMessage(websocket.TextMessage, []byte(reply)) != nil {
-				return
-			}
+			call = socketCall{}
 		}
-	}))
+	}
+}
+
+var answeringOne = answering(func(call socketCall) string { return call.result("0x1") })
+
+func overSocket(t *testing.T, answer func(socketCall) string) *Endpoint {
+	server := httptest.NewServer(answering(answer))
 	t.Cleanup(server.Close)
 	pool := poolOf(nil, time.Minute, strings.Replace(server.URL, "http", "ws", 1))
 	t.Cleanup(pool.Close)
