@@ -22,7 +22,7 @@ func deployCommand() *cli.Command {
 			"treeline deploy --lean --clone --admin 0x70997970C51812dc3A010C7d01b50e0d17dc79C8",
 			"treeline deploy --depth 32 --root-history 0 --json"),
 		Flags: append([]cli.Flag{
-			rpcFlag(defaultRPC),
+			rpcFlag(defaultRPC), rpcHeaderFlag(),
 			intFlag("depth", defaults.Depth, "give the tree 2^`N` slots; from 1 to 32"),
 			leanFlag(),
 			stringFlag("zero", defaults.Zero.String(), "the `VALUE` of an empty slot"),

@@ -80,7 +80,7 @@ func minBlockFlag() cli.Flag {
 
 // targetFlags name a tree: see openTarget.
 func targetFlags() []cli.Flag {
-	return []cli.Flag{rpcFlag(defaultRPC), stringFlag("contract", "", "the tree's `ADDRESS` (default: the one the indexer follows)"), indexerFlag()}
+	return []cli.Flag{rpcFlag(defaultRPC), rpcHeaderFlag(), stringFlag("contract", "", "the tree's `ADDRESS` (default: the one the indexer follows)"), indexerFlag()}
 }
 
 func signingFlags() []cli.Flag {

@@ -15,7 +15,7 @@ import (
 // endpointFlags are read by endpointsOf.
 func endpointFlags(defaults ...string) []cli.Flag {
 	return []cli.Flag{
-		rpcFlag(defaults...),
+		rpcFlag(defaults...), rpcHeaderFlag(),
 		durationFlag("rpc-timeout", source.DefaultTimeout, "how long to wait for one RPC call"),
 		&cli.Float64Flag{
 			Name: "max-rate", Usage: "make at most `N` calls a second to each endpoint", DefaultText: "find its limit", EnvVars: envOf("max-rate"),
@@ -43,7 +43,7 @@ func followFlags(contract, tree cli.Flag) []cli.Flag {
 func endpointsOf(c *cli.Context) (source.Config, error) {
 	config := source.Config{
 		URLs: c.StringSlice("rpc"), Timeout: c.Duration("rpc-timeout"), MaxRate: c.Float64("max-rate"), MaxInFlight: c.Int("max-in-flight"),
-		Logger: loggerOf(c),
+		Header: rpcHeaderOf(c), Logger: loggerOf(c),
 	}
 	switch {
 	case config.Timeout <= 0:

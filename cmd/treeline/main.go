@@ -2,6 +2,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -39,7 +40,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		}
 		return 0
 	}
-	err := strayURL(args)
+	err := cmp.Or(unquotedHeader(args), strayURL(args))
 	if err == nil {
 		err = app.RunContext(ctx, append([]string{args[0]}, flagsFirst(app.Commands, args[1:])...))
 	}

@@ -147,6 +147,7 @@ func dial(c *cli.Context) (*registry.Chain, error) {
 	return registry.Dial(c.Context, registry.Config{
 		MaxFeePerGas:   maxFee,
 		URL:            strings.Join(c.StringSlice("rpc"), ","),
+		Header:         new(rpcHeaderOf(c)),
 		ReceiptTimeout: c.Duration("tx-timeout"),
 		RetryTimeout:   c.Duration("retry-for"),
 		Logger:         loggerOf(c),
