@@ -108,6 +108,7 @@ func originsOf(c *cli.Context) (origins []string, err error) {
 func urlOf(listener net.Listener) string { return "http://" + listener.Addr().String() }
 
 // indexAndServe runs an indexer, its server and beside, until the command is stopped or one of them fails.
+// The server starts first, since opening can take many calls. beside starts once the indexer is open.
 func indexAndServe(c *cli.Context, from source.Config, mirror indexer.Config, listener net.Listener,
 	beside func(context.Context, *indexer.Indexer) error,
 ) error {
@@ -115,21 +116,31 @@ func indexAndServe(c *cli.Context, from source.Config, mirror indexer.Config, li
 	if err != nil {
 		return err
 	}
-	ctx, web := c.Context, server.Config{CORSOrigins: origins, Logger: mirror.Logger}
 	changes, err := source.New(from)
 	if err != nil {
 		return err
 	}
 	defer changes.Close()
-	ix, err := indexer.Open(ctx, changes, mirror)
-	if err != nil {
-		return unlessStopped(ctx, err)
+
+	web := server.New(nil, server.Config{CORSOrigins: origins, Logger: mirror.Logger})
+	mirror.Logger.Debug("listening", "url", urlOf(listener))
+	group, running := errgroup.WithContext(c.Context)
+	group.Go(func() error { return web.Serve(running, listener) })
+	var ix *indexer.Indexer
+	group.Go(func() (err error) {
+		ix, err = indexer.Open(running, changes, mirror)
+		if err != nil {
+			return unlessStopped(running, err)
+		}
+		web.Attach(ix)
+		group.Go(func() error { return unlessStopped(running, beside(running, ix)) })
+		return ix.Run(running)
+	})
+	err = group.Wait()
+	if ix == nil {
+		return err
 	}
-	group, running := errgroup.WithContext(ctx)
-	group.Go(func() error { return ix.Run(running) })
-	group.Go(func() error { return server.New(ix, web).Serve(running, listener) })
-	group.Go(func() error { return unlessStopped(running, beside(running, ix)) })
-	return errors.Join(group.Wait(), ix.Close())
+	return errors.Join(err, ix.Close())
 }
 
 // unlessStopped drops the error of a start-up that a signal cut short: for a server, that is a clean stop.

@@ -28,4 +28,4 @@ func (s *Server) FillWaitersAndSubtrees() {
 func (s *Server) Waiters() int { return len(s.waiters.slots) }
 
 // SetBlockWait shortens the wait for a block.
-func (s *Server) SetBlockWait(wait time.Duration) { s.blockWait = wait }
+func (s *Server) SetBlockWait(wait time.Duration) { s.maxWait = wait }

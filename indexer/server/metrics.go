@@ -12,20 +12,20 @@ import (
 
 // metrics has a registry of its own, so that a program can run several servers.
 type metrics struct {
+	registry *prometheus.Registry
 	handler  http.Handler
 	requests *prometheus.HistogramVec
 }
 
-func newMetrics(ix *indexer.Indexer) metrics {
+func newMetrics() metrics {
 	requests := prometheus.NewHistogramVec(prometheus.HistogramOpts{
 		Name:    "treeline_request_duration_seconds",
 		Help:    "Time to answer an HTTP request, by route and by error code or ok.",
 		Buckets: prometheus.ExponentialBuckets(25e-6, 4, 10),
 	}, []string{"route", "outcome"})
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(requests, statusCollector{ix},
-		collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
-	return metrics{promhttp.HandlerFor(registry, promhttp.HandlerOpts{}), requests}
+	registry.MustRegister(requests, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	return metrics{registry, promhttp.HandlerFor(registry, promhttp.HandlerOpts{}), requests}
 }
 
 func (m metrics) serve(w http.ResponseWriter, r *http.Request) error {

@@ -37,23 +37,26 @@ type Config struct {
 
 // Server is an http.Handler for one indexer.
 type Server struct {
-	indexer *indexer.Indexer
+	indexer  *indexer.Indexer // to be read only once attached is closed
+	attached chan struct{}
+
 	log     *slog.Logger
 	handler http.Handler
 	metrics metrics
 
 	exports, streams, pastStates, largeSubtrees, waiters quota
-	blockWait                                            time.Duration
+	maxWait                                              time.Duration
 }
 
-// New returns a server for ix.
+// New returns a server for ix. To listen while indexer.Open is still at work, give it nil and call Attach later.
+// Until then /healthz passes, /readyz fails, and a request that needs the indexer waits up to 20 s for it.
 func New(ix *indexer.Indexer, config Config) *Server {
-	s := &Server{indexer: ix, log: cmp.Or(config.Logger, slog.Default()), metrics: newMetrics(ix)}
+	s := &Server{attached: make(chan struct{}), log: cmp.Or(config.Logger, slog.Default()), metrics: newMetrics(), maxWait: maxWait}
 	s.exports = newQuota("snapshot downloads", maxExports)
 	s.streams = newQuota("streams", maxStreams)
 	s.pastStates = newQuota("requests for a past state", maxPastStates)
 	s.largeSubtrees = newQuota("downloads of large subtrees", maxLargeSubtrees)
-	s.waiters, s.blockWait = newQuota("waits for a block", maxWaiters), blockWait
+	s.waiters = newQuota("waits for the indexer", maxWaiters)
 	s.handler = s.router(s.routes())
 	if len(config.CORSOrigins) > 0 {
 		s.handler = cors.New(cors.Options{
@@ -62,6 +65,9 @@ func New(ix *indexer.Indexer, config Config) *Server {
 			ExposedHeaders: []string{"ETag", "Retry-After"},
 			MaxAge:         int(time.Hour.Seconds()),
 		}).Handler(s.handler)
+	}
+	if ix != nil {
+		s.Attach(ix)
 	}
 	return s
 }
@@ -74,7 +80,7 @@ func (s *Server) routes() []route {
 		{http.MethodGet, "/healthz", s.health},
 		{http.MethodGet, "/readyz", s.readiness},
 		{http.MethodGet, "/v1/trees", s.trees},
-		{http.MethodGet, "/metrics", s.metrics.serve},
+		{http.MethodGet, "/metrics", s.afterAttach(s.metrics.serve)},
 		{http.MethodGet, "/openapi.json", serveOpenAPI},
 		{http.MethodGet, "/{$}", serveExplorer},
 		{http.MethodGet, "/explorer/{file}", serveExplorer},
@@ -96,16 +102,18 @@ func (s *Server) routes() []route {
 	}
 	for i, route := range routes {
 		if strings.HasPrefix(route.path, shortPrefix) {
-			routes[i].handle = s.afterBlock(route.handle)
+			routes[i].handle = s.afterAttach(s.afterBlock(route.handle))
 		}
 	}
 	return routes
 }
 
-// route is a handler that answers, or returns the error to answer with.
+// handler answers, or returns the error to answer with.
+type handler func(http.ResponseWriter, *http.Request) error
+
 type route struct {
 	method, path string
-	handle       func(http.ResponseWriter, *http.Request) error
+	handle       handler
 }
 
 // router also answers unknown paths and methods in JSON, which ServeMux would not.

@@ -14,6 +14,9 @@ func (s *Server) health(w http.ResponseWriter, _ *http.Request) error {
 }
 
 func (s *Server) readiness(w http.ResponseWriter, _ *http.Request) error {
+	if !s.hasIndexer() {
+		return refuse(api.CodeNotReady, starting)
+	}
 	switch status := s.indexer.Status(); {
 	case status.Ready:
 		return reply(w, map[string]bool{"ready": true})

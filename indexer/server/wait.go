@@ -13,12 +13,12 @@ import (
 
 const (
 	maxWaiters = 1000
-	// blockWait is below the 30 s after which many proxies give up.
-	blockWait = 20 * time.Second
+	// maxWait is below the 30 s after which many proxies give up.
+	maxWait = 20 * time.Second
 )
 
 // afterBlock holds a request until the block that its minBlock parameter names is served.
-func (s *Server) afterBlock(handle func(http.ResponseWriter, *http.Request) error) func(http.ResponseWriter, *http.Request) error {
+func (s *Server) afterBlock(handle handler) handler {
 	return func(w http.ResponseWriter, r *http.Request) error {
 		if r.URL.RawQuery != "" {
 			if err := s.awaitBlock(w, r); err != nil {
@@ -44,27 +44,35 @@ func (s *Server) awaitBlock(w http.ResponseWriter, r *http.Request) error {
 	if err := s.indexer.Await(now, treeName(r), block); !errors.Is(err, now.Err()) {
 		return err
 	}
-	if err := s.waiters.take(); err != nil {
-		w.Header().Set("Retry-After", "1")
+	if err := s.admitWaiter(w, r); err != nil {
 		return err
 	}
 	defer s.waiters.release()
 
-	// The wait must use up neither the time to send a body nor the time to read the reply.
-	if r.Method == http.MethodPost {
-		body, err := io.ReadAll(io.LimitReader(r.Body, api.MaxBodyBytes+1))
-		if err != nil {
-			return refuse(api.CodeBadRequest, "the body broke off")
-		}
-		r.Body = io.NopCloser(bytes.NewReader(body))
-	}
-	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(s.blockWait + writeTimeout)) // not every writer has one
-
-	ctx, cancel := context.WithTimeout(r.Context(), s.blockWait)
+	ctx, cancel := context.WithTimeout(r.Context(), s.maxWait)
 	defer cancel()
 	if err := s.indexer.Await(ctx, treeName(r), block); err == nil || !errors.Is(err, ctx.Err()) {
 		return err
 	}
 	w.Header().Set("Retry-After", "1")
 	return refuse(api.CodeBehind, "block %d is not indexed yet: try again", block)
+}
+
+// admitWaiter takes a place among the waiters, which the caller must release unless there is an error.
+// It sees to it that the wait uses up neither the time to send a body nor the time to read the reply.
+func (s *Server) admitWaiter(w http.ResponseWriter, r *http.Request) error {
+	if err := s.waiters.take(); err != nil {
+		w.Header().Set("Retry-After", "1")
+		return err
+	}
+	if r.Method == http.MethodPost {
+		body, err := io.ReadAll(io.LimitReader(r.Body, api.MaxBodyBytes+1))
+		if err != nil {
+			s.waiters.release()
+			return refuse(api.CodeBadRequest, "the body broke off")
+		}
+		r.Body = io.NopCloser(bytes.NewReader(body))
+	}
+	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(s.maxWait + writeTimeout)) // not every writer has one
+	return nil
 }

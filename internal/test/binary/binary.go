@@ -126,6 +126,13 @@ func (p *Process) Stop(signal os.Signal) error {
 	return p.wait()
 }
 
+// ExitStatus waits for the process to end by itself. It returns -1 if a signal ended it.
+func (p *Process) ExitStatus() int {
+	defer p.KillIfStuck().Stop()
+	_ = p.wait()
+	return p.command.ProcessState.ExitCode()
+}
+
 // KillIfStuck kills the process after Patience, unless the timer is stopped.
 func (p *Process) KillIfStuck() *time.Timer {
 	return time.AfterFunc(Patience, func() { _ = p.command.Process.Kill() })
