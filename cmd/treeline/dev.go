@@ -61,6 +61,7 @@ func devCommand() *cli.Command {
 }
 
 func dev(c *cli.Context) error {
+	surviveBrokenPipes()
 	if samples := c.Int("leaves"); samples < 0 || samples > maxDevSamples {
 		return fmt.Errorf("--leaves must be from 0 to %d, not %d", maxDevSamples, samples)
 	}

@@ -7,6 +7,8 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"os/signal"
+	"syscall"
 
 	"github.com/urfave/cli/v2"
 
@@ -44,6 +46,10 @@ func loggerOf(c *cli.Context) *slog.Logger {
 	}
 	return slog.New(slog.NewTextHandler(progress.Above(c.App.ErrWriter), &slog.HandlerOptions{Level: level}))
 }
+
+// surviveBrokenPipes makes a write to stdout or stderr fail if its reader has gone. By default it would
+// kill the process with SIGPIPE, which suits a short command, but which systemd takes for a clean exit.
+func surviveBrokenPipes() { signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) }
 
 // openInput opens a file, or stdin for "-". The size is 0 if it is not known.
 // Ctrl-C ends a read, even one that waits for a pipe or a terminal.

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+	"syscall"
 
 	"github.com/urfave/cli/v2"
 	"golang.org/x/sync/errgroup"
@@ -43,6 +44,7 @@ func serveCommand() *cli.Command {
 }
 
 func serve(c *cli.Context) error {
+	surviveBrokenPipes()
 	if err := needFlags(c, "contract", "datadir"); err != nil {
 		return err
 	}
@@ -64,7 +66,8 @@ func serve(c *cli.Context) error {
 	defer listener.Close()
 	return indexAndServe(c, from, mirror, listener, func(ctx context.Context, ix *indexer.Indexer) error {
 		url := urlOf(listener)
-		if err := report(c, map[string]string{"indexer": url}, "serving proofs of %s at %s", describeContracts(from.Contracts), url); err != nil {
+		err := report(c, map[string]string{"indexer": url}, "serving proofs of %s at %s", describeContracts(from.Contracts), url)
+		if err != nil && !errors.Is(err, syscall.EPIPE) { // stdout often goes where the log does
 			return err
 		}
 		defer leaveHint(mirror.Dir, url)()

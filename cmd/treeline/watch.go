@@ -36,6 +36,7 @@ func watchCommand() *cli.Command {
 }
 
 func watch(c *cli.Context) error {
+	surviveBrokenPipes()
 	format, err := proofjson.ParseFormat(c.String("format"))
 	if err != nil {
 		return err

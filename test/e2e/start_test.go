@@ -21,13 +21,14 @@ import (
 type starting struct {
 	*binary.Process
 	url    string
+	dir    string
 	answer chan struct{}
 	stdout io.Reader
 	logs   io.Reader
 }
 
 func startServe(t *testing.T, contract string) starting {
-	s := starting{answer: make(chan struct{})}
+	s := starting{dir: t.TempDir(), answer: make(chan struct{})}
 	endpoint := httptest.NewServer(simchain.Deployed(3, false).Endpoint(simchain.Habits{Before: func(string) error {
 		select {
 		case <-s.answer:
@@ -42,7 +43,7 @@ func startServe(t *testing.T, contract string) starting {
 	defer stderr.Close()
 	t.Cleanup(func() { _ = logs.Close() })
 	s.Process, s.stdout = binary.Launch(t, stderr, "serve", "--json", "--verbose", "--listen", "127.0.0.1:0",
-		"--rpc", endpoint.URL, "--rpc-timeout", "1h", "--contract", contract, "--datadir", t.TempDir())
+		"--rpc", endpoint.URL, "--rpc-timeout", "1h", "--contract", contract, "--datadir", s.dir)
 	timer := s.KillIfStuck()
 	t.Cleanup(func() { timer.Stop() })
 
