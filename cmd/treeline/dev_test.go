@@ -24,6 +24,7 @@ func TestStatusAsAHealthCheck(t *testing.T) {
 	for status, want := range map[string]string{
 		`{"trees": 1, "block": 3, "headBlock": 9}`:  "at block 3 of 9",
 		`{"trees": 2, "error": "the node is down"}`: "the node is down",
+		`{"trees": 2, "progress": "searching"}`:     "searching",
 	} {
 		behind := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = w.Write([]byte(status)) }))
 		(&stack{t: t}).fails("status --ready --indexer "+behind.URL, want)

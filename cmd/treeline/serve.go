@@ -125,7 +125,7 @@ func indexAndServe(c *cli.Context, from source.Config, mirror indexer.Config, li
 	}
 	defer changes.Close()
 
-	web := server.New(nil, server.Config{CORSOrigins: origins, Logger: mirror.Logger})
+	web := server.New(nil, server.Config{CORSOrigins: origins, Confirmations: mirror.Confirmations, Logger: mirror.Logger})
 	mirror.Logger.Debug("listening", "url", urlOf(listener))
 	group, running := errgroup.WithContext(c.Context)
 	group.Go(func() error { return web.Serve(running, listener) })

@@ -52,7 +52,7 @@ func printStatus(c *cli.Context) error {
 		return err
 	}
 	if c.Bool("ready") && !s.Ready {
-		return fmt.Errorf("the indexer is not ready: %q", cmp.Or(s.Error, fmt.Sprintf("it is at block %d of %d", s.Block, s.HeadBlock)))
+		return fmt.Errorf("the indexer is not ready: %q", cmp.Or(s.Error, s.Progress, fmt.Sprintf("it is at block %d of %d", s.Block, s.HeadBlock)))
 	}
 	if ofNoTree(s) {
 		return listTrees(c, indexer, s)
@@ -79,6 +79,8 @@ func readiness(s api.Status) string {
 		return fmt.Sprintf("false (diverged: %s)", s.Diverged)
 	case s.Error != "":
 		return fmt.Sprintf("%t (the last attempt to sync failed: %q)", s.Ready, s.Error)
+	case s.Progress != "":
+		return fmt.Sprintf("false (%q)", s.Progress)
 	}
 	return strconv.FormatBool(s.Ready)
 }
@@ -97,10 +99,11 @@ func listTrees(c *cli.Context, indexer *client.Client, whole api.Status) error {
 		HeadBlock uint64       `json:"headBlock"`
 		Ready     bool         `json:"ready"`
 		Error     string       `json:"error,omitempty"`
+		Progress  string       `json:"progress,omitempty"`
 		Trees     uint64       `json:"trees"`
 		Listed    []api.Status `json:"listed"`
 		Next      *string      `json:"next"`
-	}{whole.ChainID, whole.Block, whole.HeadBlock, whole.Ready, whole.Error, whole.Trees, page.Trees, page.Next}
+	}{whole.ChainID, whole.Block, whole.HeadBlock, whole.Ready, whole.Error, whole.Progress, whole.Trees, page.Trees, page.Next}
 	return report(c, result, "chain     %d\ntrees     %d\nblock     %d of %d\nready     %s%s",
 		whole.ChainID, whole.Trees, whole.Block, whole.HeadBlock, readiness(whole), tableOf(page))
 }

@@ -23,7 +23,7 @@ const (
 )
 
 // Status answers GET /v1/status. If Name is empty, no tree was named and not exactly one is followed.
-// It is then of the whole indexer, and has only ChainID, Block, HeadBlock, Ready, Error and Trees.
+// It is then of the whole indexer, and has only ChainID, Block, HeadBlock, Ready, Error, Progress and Trees.
 type Status struct {
 	ChainID   uint64         `json:"chainId"`
 	Contract  common.Address `json:"contract"`
@@ -42,8 +42,10 @@ type Status struct {
 	TargetVersion uint64 `json:"targetVersion"`
 	// Ready means that the served state was at the followed block a moment ago.
 	Ready bool `json:"ready"`
-	// Error is why the last attempt to sync failed, if it did.
+	// Error is why the last attempt to sync failed, if it did. It may concern this tree alone.
 	Error string `json:"error,omitempty"`
+	// Progress tells a person how far the sync has come, while it is not Ready and has no Error.
+	Progress string `json:"progress,omitempty"`
 	// Name is ADDRESS, or ADDRESS:ID where a contract has many trees. Tree is that ID.
 	Name string `json:"name,omitempty"`
 	Tree string `json:"tree,omitempty"`

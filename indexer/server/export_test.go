@@ -1,6 +1,14 @@
 package server
 
-import "time"
+import (
+	"time"
+
+	"github.com/treeline/treeline/indexer"
+	"github.com/treeline/treeline/indexer/api"
+)
+
+// StatusOf returns the body that the status routes and the list of trees give for a status.
+func (s *Server) StatusOf(status indexer.Status) api.Status { return s.statusOf(status) }
 
 // Routes lists what the server answers, as "GET /healthz".
 func (s *Server) Routes() (routes []string) {

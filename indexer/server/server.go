@@ -31,6 +31,8 @@ type Config struct {
 	// CORSOrigins lists the origins whose pages may call the API, such as
 	// "https://app.example", "https://*.example" or "*". By default none may.
 	CORSOrigins []string
+	// Confirmations is that of the indexer. It is only for saying how far a sync has to go.
+	Confirmations uint64
 	// Logger defaults to slog.Default.
 	Logger *slog.Logger
 }
@@ -44,6 +46,8 @@ type Server struct {
 	handler http.Handler
 	metrics metrics
 
+	confirmations uint64
+
 	exports, streams, pastStates, largeSubtrees, waiters quota
 	maxWait                                              time.Duration
 }
@@ -52,6 +56,7 @@ type Server struct {
 // Until then /healthz passes, /readyz fails, and a request that needs the indexer waits up to 20 s for it.
 func New(ix *indexer.Indexer, config Config) *Server {
 	s := &Server{attached: make(chan struct{}), log: cmp.Or(config.Logger, slog.Default()), metrics: newMetrics(), maxWait: maxWait}
+	s.confirmations = config.Confirmations
 	s.exports = newQuota("snapshot downloads", maxExports)
 	s.streams = newQuota("streams", maxStreams)
 	s.pastStates = newQuota("requests for a past state", maxPastStates)

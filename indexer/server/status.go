@@ -2,6 +2,7 @@ package server
 
 import (
 	"cmp"
+	"fmt"
 	"net/http"
 
 	"github.com/treeline/treeline/indexer"
@@ -22,10 +23,25 @@ func (s *Server) readiness(w http.ResponseWriter, _ *http.Request) error {
 		return reply(w, map[string]bool{"ready": true})
 	case status.Fault != nil:
 		return refuse(api.CodeNotReady, "%v", status.Fault)
-	case status.IndexedVersion < status.TargetVersion:
-		return refuse(api.CodeNotReady, "catching up: at version %d of %d", status.IndexedVersion, status.TargetVersion)
+	default:
+		return refuse(api.CodeNotReady, "%s", s.progress(status))
 	}
-	return refuse(api.CodeNotReady, "waiting for the RPC endpoint")
+}
+
+// progress says how far a sync has come. It is for a status that is not ready, and has no fault.
+func (s *Server) progress(status indexer.Status) string {
+	followed := status.HeadBlock - min(status.HeadBlock, s.confirmations)
+	switch {
+	case status.HeadBlock == 0:
+		return "catching up: asking for the latest block"
+	case status.Searching:
+		return fmt.Sprintf("searching for the deployment: read back from block %d to block %d", followed, status.ScannedBlock)
+	case status.ScannedBlock < followed:
+		return fmt.Sprintf("catching up: at block %d of %d", status.ScannedBlock, followed)
+	case status.IndexedVersion < status.TargetVersion:
+		return fmt.Sprintf("catching up: at version %d of %d", status.IndexedVersion, status.TargetVersion)
+	}
+	return fmt.Sprintf("comparing the trees with their contracts: the logs are read up to block %d", status.ScannedBlock)
 }
 
 func (s *Server) status(w http.ResponseWriter, r *http.Request) error {
@@ -36,12 +52,12 @@ func (s *Server) status(w http.ResponseWriter, r *http.Request) error {
 	status, err := s.indexer.StatusOf(name)
 	switch {
 	case err == nil:
-		return reply(w, statusOf(status))
+		return reply(w, s.statusOf(status))
 	case name != "":
 		return err
 	}
-	whole := statusOf(s.indexer.Status())
-	return reply(w, overview{whole.ChainID, whole.Block, whole.HeadBlock, whole.Ready, whole.Error, whole.Trees})
+	whole := s.statusOf(s.indexer.Status())
+	return reply(w, overview{whole.ChainID, whole.Block, whole.HeadBlock, whole.Ready, whole.Error, whole.Progress, whole.Trees})
 }
 
 // overview is the part of an api.Status that is about no one tree. Zeros in the rest could pass for a tree's.
@@ -51,10 +67,11 @@ type overview struct {
 	HeadBlock uint64 `json:"headBlock"`
 	Ready     bool   `json:"ready"`
 	Error     string `json:"error,omitempty"`
+	Progress  string `json:"progress,omitempty"`
 	Trees     uint64 `json:"trees"`
 }
 
-func statusOf(status indexer.Status) api.Status {
+func (s *Server) statusOf(status indexer.Status) api.Status {
 	body := api.Status{
 		ChainID: status.ChainID, Contract: status.Contract, Depth: status.Depth, ZeroValue: status.ZeroValue, Lean: status.Lean,
 		Version: status.Version, Size: status.Size, Root: status.Root, Block: status.Block,
@@ -63,6 +80,8 @@ func statusOf(status indexer.Status) api.Status {
 	}
 	if status.Fault != nil {
 		body.Error = status.Fault.Error()
+	} else if !status.Ready {
+		body.Progress = s.progress(status)
 	}
 	if status.Diverged.Version > 0 {
 		body.Diverged = &status.Diverged

@@ -38,7 +38,7 @@ func (s *Server) trees(w http.ResponseWriter, r *http.Request) error {
 				statuses, page.Next = statuses[:count], new(statuses[count-1].Name())
 			}
 			for _, status := range statuses {
-				if err := addEntry(list, statusOf(status), appendJSON); err != nil {
+				if err := addEntry(list, s.statusOf(status), appendJSON); err != nil {
 					return err
 				}
 			}
