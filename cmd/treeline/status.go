@@ -105,10 +105,10 @@ func listTrees(c *cli.Context, indexer *client.Client, whole api.Status) error {
 		Next      *string      `json:"next"`
 	}{whole.ChainID, whole.Block, whole.HeadBlock, whole.Ready, whole.Error, whole.Progress, whole.Trees, page.Trees, page.Next}
 	return report(c, result, "chain     %d\ntrees     %d\nblock     %d of %d\nready     %s%s",
-		whole.ChainID, whole.Trees, whole.Block, whole.HeadBlock, readiness(whole), tableOf(page))
+		whole.ChainID, whole.Trees, whole.Block, whole.HeadBlock, readiness(whole), tableOf(page, whole))
 }
 
-func tableOf(page api.Trees) string {
+func tableOf(page api.Trees, whole api.Status) string {
 	if len(page.Trees) == 0 {
 		return ""
 	}
@@ -116,17 +116,24 @@ func tableOf(page api.Trees) string {
 	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
 	fmt.Fprint(table, "tree\tkind\tsize\tversion\tstate")
 	for _, tree := range page.Trees {
-		state := "behind"
-		if tree.Diverged != nil {
-			state = "diverged"
-		} else if tree.Ready {
-			state = "ready"
-		}
-		fmt.Fprintf(table, "\n%s\t%s\t%d\t%d\t%s", tree.Name, tree.Kind, tree.Size, tree.Version, state)
+		fmt.Fprintf(table, "\n%s\t%s\t%d\t%d\t%s", tree.Name, tree.Kind, tree.Size, tree.Version, stateOf(tree, whole))
 	}
 	_ = table.Flush() // a Builder takes everything
 	if page.Next != nil {
 		text.WriteString("\nFor more, add --after " + *page.Next)
 	}
 	return "\n\n" + text.String()
+}
+
+// stateOf gives a tree's reason only if that is its own: the whole indexer's is above the table.
+func stateOf(tree, whole api.Status) string {
+	switch {
+	case tree.Diverged != nil:
+		return "diverged"
+	case tree.Ready:
+		return "ready"
+	case tree.Error != "" && tree.Error != whole.Error:
+		return fmt.Sprintf("behind (%q)", tree.Error)
+	}
+	return "behind"
 }

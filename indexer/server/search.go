@@ -1,7 +1,7 @@
 package server
 
 import (
-	"errors"
+	"math/big"
 	"slices"
 	"strings"
 
@@ -62,12 +62,16 @@ func (s search) inContract(first indexer.Status, after string, limit int) ([]ind
 	case s.id == "":
 		trees, err := s.indexer.Trees(after, limit)
 		return slices.DeleteFunc(trees, func(tree indexer.Status) bool { return tree.Contract != first.Contract }), err
-	case s.id.Big().Cmp(protocol.ID(first.Tree).Big()) < 0:
+	case s.id == protocol.ID(first.Tree):
+		return []indexer.Status{first}, nil
+	case first.Tree == "" || s.id.Big().Cmp(protocol.ID(first.Tree).Big()) < 0:
 		return nil, nil
 	}
-	tree, err := s.indexer.StatusOf(first.Contract.Hex() + ":" + string(s.id))
-	if errors.Is(err, indexer.ErrUnknownTree) {
-		return nil, nil
+	// StatusOf would count as a read of the tree, and have it checked ahead of those that are in use.
+	previous := new(big.Int).Sub(s.id.Big(), common.Big1)
+	trees, err := s.indexer.Trees(first.Contract.Hex()+":"+previous.String(), 1)
+	isOther := func(tree indexer.Status) bool {
+		return tree.Contract != first.Contract || protocol.ID(tree.Tree) != s.id
 	}
-	return []indexer.Status{tree}, err
+	return slices.DeleteFunc(trees, isOther), err
 }

@@ -85,3 +85,24 @@ func TestAFirstSyncSaysHowFarItIs(t *testing.T) {
 		}
 	})
 }
+
+func TestATreesReasonIsInItsStatusAndInTheList(t *testing.T) {
+	s := indexertest.Forest(t, 2)
+	s.Diverge(t, 1)
+	reason := must.Get(s.Indexer.StatusOf(group(1))).Fault.Error()
+	for _, path := range []string{"/v1/trees", "/v1/trees?search=1"} {
+		listed := map[string]string{}
+		for _, tree := range decode[api.Trees](t, ask(s, "GET "+path), http.StatusOK).Trees {
+			listed[tree.Name] = tree.Error
+		}
+		if listed[group(1)] != reason || listed[group(0)] != "" {
+			t.Errorf("%s has the errors %q, want only %q", path, listed, reason)
+		}
+	}
+	if tree := decode[api.Status](t, ask(s, "GET /v1/trees/"+group(1)+"/status"), http.StatusOK); tree.Ready || tree.Error != reason {
+		t.Errorf("the tree's status is %+v, want the error %q", tree, reason)
+	}
+	if whole := decode[api.Status](t, ask(s, "GET /v1/status"), http.StatusOK); !whole.Ready || whole.Error != "" {
+		t.Errorf("the indexer's status is %+v", whole)
+	}
+}
