@@ -55,9 +55,10 @@ bench: bin/anvil $(INTEROP_STAMP) $(PONDER_STAMP) $(SDK)
 gas: bin/anvil bin/forge
 	go test ./test/gas -count 1 -v -update
 
-# Records what the checked-out commit promises. Run it when that commit is released, and at no other time.
+# Adds a record of what the checked-out commit promises. Run it when that commit is released, and at no other time.
 baseline: bin/apidiff
-	go test ./test/compat -count 1 -update
+	@test -z "$$(git status --porcelain)" || { echo "A record is of a commit, and there are uncommitted changes." >&2; exit 1; }
+	go test ./test/compat -count 1 -record "$$(git rev-parse --short=7 HEAD)"
 
 FUZZTIME ?= 20s
 fuzz:

@@ -1,3 +1,4 @@
-// Package compat compares what programs are written against with the last release: the exported
-// Go API, the contract ABIs, the flags and the routes. `make baseline` records a new release.
+// Package compat compares what programs are written against with every release: the exported Go API,
+// the contract ABIs, the flags and the routes. testdata has a folder for each release, named after
+// its commit. `make baseline` adds one.
 package compat

@@ -3,6 +3,8 @@ package compat
 import (
 	"bytes"
 	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -12,6 +14,7 @@ import (
 	"github.com/ethereum/go-ethereum/accounts/abi"
 	"github.com/getkin/kin-openapi/openapi3"
 
+	"github.com/treeline/treeline/indexer/server"
 	"github.com/treeline/treeline/internal/test/binary"
 	"github.com/treeline/treeline/internal/test/checkout"
 	"github.com/treeline/treeline/internal/test/must"
@@ -38,11 +41,11 @@ func TestTheABIsKeepEveryEntry(t *testing.T) {
 			add(failure)
 		}
 	}
-	keep(t, "testdata/abi.txt", entries)
+	keep(t, "abi.txt", entries)
 }
 
 func TestTheCommandsKeepEveryFlag(t *testing.T) {
-	keep(t, "testdata/flags.txt", flagsOf(t, "treeline"))
+	keep(t, "flags.txt", flagsOf(t, "treeline"))
 }
 
 var (
@@ -63,10 +66,12 @@ func flagsOf(t *testing.T, command string) (flags []string) {
 	return flags
 }
 
-// The server's own tests hold it to its OpenAPI document.
+// The server's own tests hold it to its OpenAPI document. Only the served one has the routes that name a tree.
 func TestTheServerKeepsEveryRoute(t *testing.T) {
+	document := httptest.NewRecorder()
+	server.New(nil, server.Config{}).ServeHTTP(document, httptest.NewRequest(http.MethodGet, "/openapi.json", nil))
 	var routes []string
-	for path, item := range must.Get(openapi3.NewLoader().LoadFromFile(checkout.Path("indexer/server/openapi.json"))).Paths.Map() {
+	for path, item := range must.Get(openapi3.NewLoader().LoadFromData(document.Body.Bytes())).Paths.Map() {
 		for method, operation := range item.Operations() {
 			routes = append(routes, method+" "+path)
 			for _, parameter := range operation.Parameters {
@@ -74,5 +79,5 @@ func TestTheServerKeepsEveryRoute(t *testing.T) {
 			}
 		}
 	}
-	keep(t, "testdata/routes.txt", routes)
+	keep(t, "routes.txt", routes)
 }
