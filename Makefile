@@ -45,11 +45,13 @@ test-go: bin/anvil bin/forge bin/apidiff $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(SDK
 	go test -tags purego ./tree/poseidon
 	GOARCH=arm64 go vet ./tree/...
 
-# Run it on an idle machine. BENCH picks parts by name; each SHRINK halves the trees.
+# Run it on an idle machine. BENCH picks parts by name; each SHRINK halves the trees. The parts whose names start with
+# Release compare this checkout with the last release, or with the commit that RELEASE names. They need only Go and git.
 BENCH ?= .
 SHRINK ?= 0
-bench: bin/anvil $(INTEROP_STAMP) $(PONDER_STAMP) $(SDK)
-	go test ./test/bench -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 1h -shrink $(SHRINK)
+ONLY_RELEASE = $(if $(findstring |,$(BENCH)),,$(filter Release%,$(BENCH)))
+bench: $(if $(ONLY_RELEASE),,bin/anvil $(INTEROP_STAMP) $(PONDER_STAMP) $(SDK))
+	go test ./test/bench -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 2h -shrink $(SHRINK) $(if $(RELEASE),-release '$(RELEASE)')
 
 # Prints the gas table, and writes it into docs/gas.md.
 gas: bin/anvil bin/forge

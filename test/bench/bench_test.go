@@ -15,22 +15,30 @@ import (
 
 const depth = 20
 
-var shrink = flag.Uint("shrink", 0, "halve every number of leaves this many times")
+var shrink = flag.Uint("shrink", 0, "halve every number of leaves, and of hosted blocks, this many times")
 
 func scaled(leaves uint64) uint64 { return leaves >> *shrink }
 
 // rows are printed at the end, as Markdown.
-var ratios, others []string
+var ratios, others, againstRelease []string
 
 func TestMain(m *testing.M) {
 	if size := os.Getenv(constantBodyEnv); size != "" {
 		serveConstantBody(size)
 	}
 	binary.Main(m)
-	if len(ratios)+len(others) > 0 {
-		fmt.Printf("\n%d cores, %s, %s\n", runtime.GOMAXPROCS(0), vectorUnit(), runtime.Version())
-		fmt.Printf("\n| work | Treeline | baseline | its figure | ratio |\n|---|---|---|---|---|\n%s", strings.Join(ratios, ""))
-		fmt.Printf("\n| measure | figure |\n|---|---|\n%s", strings.Join(others, ""))
+	if len(ratios)+len(others)+len(againstRelease) == 0 {
+		return
+	}
+	fmt.Printf("\n%d cores, %s, %s\n", runtime.GOMAXPROCS(0), vectorUnit(), runtime.Version())
+	printTable(ratios, "work", "Treeline", "baseline", "its figure", "ratio")
+	printTable(others, "measure", "figure")
+	printTable(againstRelease, "work", "measure", "this checkout", "release "+*releaseCommit, "checkout ÷ release")
+}
+
+func printTable(rows []string, headings ...string) {
+	if len(rows) > 0 {
+		fmt.Printf("\n| %s |\n|%s\n%s", strings.Join(headings, " | "), strings.Repeat("---|", len(headings)), strings.Join(rows, ""))
 	}
 }
 

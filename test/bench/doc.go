@@ -1,2 +1,2 @@
-// Package bench measures Treeline's speed beside its peers. `make bench` runs it.
+// Package bench measures Treeline's speed beside its peers, and beside its last release. `make bench` runs it.
 package bench

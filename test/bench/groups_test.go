@@ -6,8 +6,6 @@ import (
 	"net/http/httptest"
 	"os"
 	"os/exec"
-	"slices"
-	"syscall"
 	"testing"
 	"time"
 
@@ -35,21 +33,29 @@ func serveGroups(b *testing.B, count, eventsPerGroup, membersPerEvent uint64) gr
 
 func (g groups) count() uint64 { return g.GroupsConfig.Groups }
 
-// cost is that of one catch-up.
-type cost struct {
-	wall, cpu, proof time.Duration
-	memory           string
-	disk             uint64
+func (g groups) members() uint64 { return g.count() * g.Size() }
+
+func (g groups) String() string {
+	if g.Size() == 1 {
+		return "catch-up on " + grouped(g.count()) + " groups of one member"
+	}
+	return fmt.Sprintf("catch-up on %s groups of %s members, %d an event", grouped(g.count()), grouped(g.Size()), g.MembersPerEvent)
 }
 
-// catchUp runs `treeline serve` until it is ready, by when it has compared every group with the contract.
-func (g groups) catchUp(b *testing.B) (c cost) {
+func manyGroups(b *testing.B, membersPerEvent uint64) groups {
+	return serveGroups(b, 1000, max(scaled(1000/membersPerEvent), 1), membersPerEvent)
+}
+
+func tinyGroups(b *testing.B) groups { return serveGroups(b, scaled(100_000), 1, 1) }
+
+// cost runs `treeline serve` until it is ready, by when it has compared every group with the contract.
+func (g groups) cost(b *testing.B, program binary.Program) cost {
 	flags, dir, last := []string{"--poll", "1s"}, b.TempDir(), g.count()-1
 	if g.count() == 1 { // a lone tree takes the faster path
 		flags = append(flags, "--tree", "0")
 	}
 	start := time.Now()
-	ix := binary.Serve(b, g.url, replay.Contract, dir, flags...)
+	ix := program.Serve(b, g.url, replay.Contract, dir, flags...)
 	for status := must.Get(ix.Status(b.Context())); !status.Ready; status = must.Get(ix.Status(b.Context())) {
 		if status.Error != "" {
 			b.Fatal(status.Error)
@@ -58,44 +64,34 @@ func (g groups) catchUp(b *testing.B) (c cost) {
 	}
 	ready := time.Now()
 	proof := must.Get(ix.Tree(fmt.Sprint(last)).Proof(b.Context(), g.Size()-1))
-	c.wall, c.proof, c.memory = ready.Sub(start), time.Since(ready), peakMemory(ix.PID())
+	proved := time.Now()
 	if proof.Root != g.Root(last) {
 		b.Fatalf("group %d has root %s, not %s", last, proof.Root, g.Root(last))
 	}
-	must.Do(ix.Stop(syscall.SIGTERM))
-	c.cpu, c.disk = ix.CPUTime(), diskBytes(dir)
+	c := stopAndCount(ix, dir, ready.Sub(start))
+	c.proof = proved.Sub(ready)
 	return c
 }
 
-func middle(costs []cost) cost {
-	slices.SortFunc(costs, func(a, b cost) int { return int(a.wall - b.wall) })
-	return costs[len(costs)/2]
-}
-
 func BenchmarkManyGroups(b *testing.B) {
-	const count = uint64(1000)
+	program := binary.Current(b)
 	for _, perEvent := range []uint64{1, 100} {
 		b.Run(fmt.Sprint(perEvent), func(b *testing.B) {
-			size := max(scaled(1000/perEvent), 1) * perEvent
-			many, one := serveGroups(b, count, size/perEvent, perEvent), serveGroups(b, 1, count*size/perEvent, perEvent)
-			var manyCosts, oneCosts []cost
-			for range 3 {
-				manyCosts, oneCosts = append(manyCosts, many.catchUp(b)), append(oneCosts, one.catchUp(b))
-			}
-			ours, theirs, members := middle(manyCosts), middle(oneCosts), float64(count*size)
-			work := fmt.Sprintf("catch-up on %s groups of %s members, %d an event", grouped(count), grouped(size), perEvent)
-			compare(work, "leaves", members/ours.wall.Seconds(), "one group of them all", members/theirs.wall.Seconds())
-			note(work, "peak memory %s, %.1f s of CPU (one group: %.1f s), %d bytes a member on disk",
-				ours.memory, ours.cpu.Seconds(), theirs.cpu.Seconds(), ours.disk/(count*size))
+			many := manyGroups(b, perEvent)
+			one := serveGroups(b, 1, many.members()/perEvent, perEvent)
+			ours, theirs := inTurns(func() cost { return many.cost(b, program) }, func() cost { return one.cost(b, program) })
+			compare(many.String(), "leaves", ours.rate(many.members()), "one group of them all", theirs.rate(one.members()))
+			note(many.String(), "peak memory %s, %.1f s of CPU (one group: %.1f s), %d bytes a member on disk",
+				ours.memory, ours.cpu.Seconds(), theirs.cpu.Seconds(), ours.disk/many.members())
 		})
 	}
 }
 
 func BenchmarkTinyGroups(b *testing.B) {
-	g := serveGroups(b, scaled(100_000), 1, 1)
-	c := middle([]cost{g.catchUp(b), g.catchUp(b), g.catchUp(b)})
-	note("catch-up on "+grouped(g.count())+" groups of one member", "%.1f s, peak memory %s, %d bytes a group on disk",
-		c.wall.Seconds(), c.memory, c.disk/g.count())
+	g := tinyGroups(b)
+	program := binary.Current(b)
+	c := middle([]cost{g.cost(b, program), g.cost(b, program), g.cost(b, program)})
+	note(g.String(), "%.1f s, peak memory %s, %d bytes a group on disk", c.wall.Seconds(), c.memory, c.disk/g.count())
 }
 
 func BenchmarkGroupInJavaScript(b *testing.B) {
@@ -110,7 +106,7 @@ func BenchmarkGroupInJavaScript(b *testing.B) {
 	if theirs.Root != g.Root(0) {
 		b.Fatalf("the group has root %s, and @semaphore-protocol/group says %s", g.Root(0), theirs.Root)
 	}
-	ours := g.catchUp(b)
+	ours := g.cost(b, binary.Current(b))
 	note("`new Group` of "+grouped(g.Size())+" members and one proof, in @semaphore-protocol/group", "%.1f s", theirs.Milliseconds/1000)
 	note("the same group in Treeline", "%.1f s to catch up once, then %.1f ms for the first proof", ours.wall.Seconds(), ours.proof.Seconds()*1000)
 }

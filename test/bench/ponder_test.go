@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"testing"
 	"time"
@@ -23,7 +24,7 @@ func BenchmarkPonder(b *testing.B) {
 	if _, err := os.Stat(modules); err != nil {
 		b.Skip("`make bench` installs Ponder")
 	}
-	onHosted(b, "Ponder", func(endpoint *hosted.Endpoint, plan hosted.Plan, url string) follower {
+	noteHosted(b, "Ponder", slices.Concat(treeSyncs(), []hostedCase{idleTree}), func(endpoint *hosted.Endpoint, plan hosted.Plan, url string) follower {
 		dir, port := b.TempDir(), freePort()
 		must.Do(os.CopyFS(dir, os.DirFS("ponder/app"))) // it writes beside its sources
 		must.Do(os.Symlink(modules, filepath.Join(dir, "node_modules")))

@@ -3,13 +3,8 @@ package bench
 import (
 	"context"
 	"fmt"
-	"io/fs"
 	"math/rand/v2"
 	"net/http/httptest"
-	"os"
-	"path/filepath"
-	"regexp"
-	"strconv"
 	"sync"
 	"syscall"
 	"testing"
@@ -25,7 +20,8 @@ import (
 // history is a replay server on loopback.
 type history struct {
 	*replay.Chain
-	url string
+	config replay.Config
+	url    string
 }
 
 func serveHistory(b *testing.B, config replay.Config) history {
@@ -34,7 +30,7 @@ func serveHistory(b *testing.B, config replay.Config) history {
 	chain := replay.New(config)
 	server := httptest.NewServer(chain)
 	b.Cleanup(server.Close)
-	return history{chain, server.URL}
+	return history{chain, config, server.URL}
 }
 
 func inBatches(b *testing.B, treeDepth int, leaves uint64) history {
@@ -42,34 +38,54 @@ func inBatches(b *testing.B, treeDepth int, leaves uint64) history {
 	return serveHistory(b, replay.Config{Depth: treeDepth, Events: (scaled(leaves) + perEvent - 1) / perEvent, LeavesPerEvent: perEvent, EventsPerBlock: 1})
 }
 
-func (h history) start(b *testing.B, dir string) *binary.Indexer {
-	return binary.Serve(b, h.url, replay.Contract, dir, "--poll", "1s")
+func inSingleLeaves(b *testing.B) history {
+	return serveHistory(b, replay.Config{Depth: depth, Events: scaled(1 << 17), LeavesPerEvent: 1, EventsPerBlock: 10, RemoveEvery: 100})
+}
+
+func (h history) String() string {
+	work := "catch-up on " + grouped(h.State().Size) + " leaves"
+	if h.config.RemoveEvery > 0 {
+		return fmt.Sprintf("%s, one an event, with %d%% removed", work, 100/h.config.RemoveEvery)
+	}
+	return fmt.Sprintf("%s, %d an event", work, h.config.LeavesPerEvent)
+}
+
+func (h history) start(b *testing.B, program binary.Program, dir string) *binary.Indexer {
+	return program.Serve(b, h.url, replay.Contract, dir, "--poll", "1s")
+}
+
+func (h history) awaitHead(b *testing.B, ix *binary.Indexer) {
+	for must.Get(ix.Status(b.Context())).Root != h.State().Root {
+		time.Sleep(20 * time.Millisecond)
+	}
 }
 
 // catchUp times `treeline serve` from its start until it serves the head.
 func (h history) catchUp(b *testing.B, dir string) (ix *binary.Indexer, leavesPerSecond float64) {
 	leavesPerSecond = rate(h.State().Size, func() {
-		ix = h.start(b, dir)
-		for must.Get(ix.Status(b.Context())).Root != h.State().Root {
-			time.Sleep(20 * time.Millisecond)
-		}
+		ix = h.start(b, binary.Current(b), dir)
+		h.awaitHead(b, ix)
 	})
 	return ix, leavesPerSecond
 }
 
+func (h history) cost(b *testing.B, program binary.Program) cost {
+	dir := b.TempDir()
+	start := time.Now()
+	ix := h.start(b, program, dir)
+	h.awaitHead(b, ix)
+	return stopAndCount(ix, dir, time.Since(start))
+}
+
 func (h history) catchUpRate(b *testing.B) float64 {
-	return median(func() float64 {
-		ix, speed := h.catchUp(b, b.TempDir())
-		must.Do(ix.Stop(syscall.SIGTERM))
-		return speed
-	})
+	return median(func() float64 { return h.cost(b, binary.Current(b)).rate(h.State().Size) })
 }
 
 func BenchmarkCatchUp(b *testing.B) {
 	h := inBatches(b, depth, 1<<depth)
-	compare("catch-up on "+grouped(h.State().Size)+" leaves, 256 an event", "leaves", h.catchUpRate(b), "plain indexer", plainRate(b))
+	compare(h.String(), "leaves", h.catchUpRate(b), "plain indexer", plainRate(b))
 
-	ix := h.start(b, b.TempDir())
+	ix := h.start(b, binary.Current(b), b.TempDir())
 	ctx, stop := context.WithCancel(b.Context())
 	var latencies []time.Duration
 	var reader sync.WaitGroup
@@ -91,9 +107,8 @@ func BenchmarkCatchUp(b *testing.B) {
 }
 
 func BenchmarkSingleLeaves(b *testing.B) {
-	h := serveHistory(b, replay.Config{Depth: depth, Events: scaled(1 << 17), LeavesPerEvent: 1, EventsPerBlock: 10, RemoveEvery: 100})
-	work := "catch-up on " + grouped(h.State().Size) + " leaves, one an event, with 1% removed"
-	compare(work, "leaves", h.catchUpRate(b), "plain indexer", plainRate(b))
+	h := inSingleLeaves(b)
+	compare(h.String(), "leaves", h.catchUpRate(b), "plain indexer", plainRate(b))
 }
 
 func BenchmarkScale(b *testing.B) {
@@ -104,7 +119,7 @@ func BenchmarkScale(b *testing.B) {
 		_ = ix.Stop(syscall.SIGKILL) // so that the restart has a journal to replay
 
 		start := time.Now()
-		ix = h.start(b, dir)
+		ix = h.start(b, binary.Current(b), dir)
 		must.Get(ix.Proof(b.Context(), size-1))
 		restart := time.Since(start)
 		must.Do(ix.Stop(syscall.SIGTERM))
@@ -112,23 +127,6 @@ func BenchmarkScale(b *testing.B) {
 			"%.2f µs a leaf, peak memory %s, %d bytes a leaf on disk", 1e6/speed, memory, diskBytes(dir)/size)
 		note("restart of that after SIGKILL, to the first proof", "%d ms", restart.Milliseconds())
 	}
-}
-
-func peakMemory(pid int) string {
-	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
-	match := regexp.MustCompile(`VmHWM:\s*(\d+) kB`).FindSubmatch(status)
-	if match == nil {
-		return "unknown outside Linux"
-	}
-	return fmt.Sprint(must.Get(strconv.Atoi(string(match[1])))*1024/1e6, " MB")
-}
-
-func diskBytes(dir string) (total uint64) {
-	must.Do(filepath.Walk(dir, func(_ string, info fs.FileInfo, err error) error {
-		total += uint64(must.Get(info, err).Size())
-		return nil
-	}))
-	return total
 }
 
 func BenchmarkFreshness(b *testing.B) {

@@ -24,6 +24,9 @@ import (
 // Patience is long because it only bounds a failure.
 const Patience = time.Minute
 
+// Without debug information, it links in half the time.
+const linkFlags = "-ldflags=-s -w"
+
 var binaryDir string
 
 // Main runs a package's tests with no TREELINE_ variable set, and then deletes the binary. Call it from TestMain.
@@ -43,8 +46,7 @@ func Main(m *testing.M) {
 
 var build = sync.OnceValues(func() (string, error) {
 	path := filepath.Join(binaryDir, "treeline")
-	// Without debug information, it links in half the time.
-	output, err := exec.Command("go", "build", "-ldflags=-s -w", "-o", path, "github.com/treeline/treeline/cmd/treeline").CombinedOutput()
+	output, err := exec.Command("go", "build", linkFlags, "-o", path, "github.com/treeline/treeline/cmd/treeline").CombinedOutput()
 	if err != nil {
 		return "", fmt.Errorf("build treeline: %w\n%s", err, output)
 	}
@@ -74,7 +76,12 @@ type Process struct {
 // Launch starts a command. Its logs go to stderr.
 func Launch(t testing.TB, stderr io.Writer, args ...string) (p *Process, stdout io.Reader) {
 	t.Helper()
-	p = &Process{command: exec.CommandContext(t.Context(), Path(t), args...)}
+	return Current(t).launch(t, stderr, args...)
+}
+
+func (program Program) launch(t testing.TB, stderr io.Writer, args ...string) (p *Process, stdout io.Reader) {
+	t.Helper()
+	p = &Process{command: exec.CommandContext(t.Context(), string(program), args...)}
 	p.command.Stderr, p.wait = stderr, sync.OnceValue(p.command.Wait)
 	p.command.Env = append(os.Environ(), "TMPDIR="+t.TempDir()) // a killed process leaves its files
 	stdout, err := p.command.StdoutPipe()
@@ -91,13 +98,19 @@ func Launch(t testing.TB, stderr io.Writer, args ...string) (p *Process, stdout 
 // Start runs a command with --json, and decodes the first thing that it prints into announcement.
 func Start(t testing.TB, announcement any, args ...string) *Process {
 	t.Helper()
+	return Current(t).Start(t, announcement, args...)
+}
+
+// Start is the function Start, for this program.
+func (program Program) Start(t testing.TB, announcement any, args ...string) *Process {
+	t.Helper()
 	var logs bytes.Buffer
 	t.Cleanup(func() {
 		if t.Failed() {
 			t.Logf("treeline %s logged:\n%s", args[0], &logs)
 		}
 	})
-	p, stdout := Launch(t, &logs, append(slices.Clone(args), "--json")...)
+	p, stdout := program.launch(t, &logs, append(slices.Clone(args), "--json")...)
 	p.logs = &logs
 	defer p.KillIfStuck().Stop()
 	if err := json.NewDecoder(stdout).Decode(announcement); err != nil {
@@ -148,9 +161,15 @@ type Indexer struct {
 // Serve indexes a contract into dir, and serves it on a free port.
 func Serve(t testing.TB, rpcURL string, contract common.Address, dir string, flags ...string) *Indexer {
 	t.Helper()
+	return Current(t).Serve(t, rpcURL, contract, dir, flags...)
+}
+
+// Serve is the function Serve, for this program.
+func (program Program) Serve(t testing.TB, rpcURL string, contract common.Address, dir string, flags ...string) *Indexer {
+	t.Helper()
 	var announced struct{ Indexer string }
 	args := []string{"serve", "--rpc", rpcURL, "--contract", contract.Hex(), "--datadir", dir, "--listen", "127.0.0.1:0", "--poll", "10ms"}
-	process := Start(t, &announced, append(args, flags...)...)
+	process := program.Start(t, &announced, append(args, flags...)...)
 	proofs, err := client.New(announced.Indexer)
 	if err != nil {
 		t.Fatal(err)
