@@ -85,7 +85,7 @@ func TestPersistentFaultsStopProgressLoudly(t *testing.T) {
 		"connection refused":                 away,
 		"logs are missing":                   {Tamper: simchain.Tampers["empty"], NoReceipts: true},
 		"pruned old logs, import a snapshot": {PrunedBelow: 5, Pruned: simchain.Silent, NoReceipts: true},
-		"do not match the contract":          {Tamper: simchain.Tampers["last word wrong"]},
+		"do not match the contract":          {Tamper: simchain.Tampers["last word wrong"], NoReceipts: true},
 		"import a snapshot":                  {PrunedBelow: 5},
 		"did not answer within":              {Before: func(string) error { return simchain.ErrHang }},
 	} {
@@ -205,7 +205,7 @@ func TestDeploymentJustAbovePrunedHistory(t *testing.T) {
 	})
 }
 
-func TestIdleChainCostsAtMostThreeCallsAPoll(t *testing.T) {
+func TestIdleChainCostsFewCallsAPoll(t *testing.T) {
 	for _, config := range []Config{{}, {Confirmations: 2}, {Follow: source.Finalized}} {
 		for _, blocksPerPoll := range []int{0, 1, 4} {
 			withRig(t, simchain.Deployed(6, false), func(r *rig) {
@@ -224,7 +224,11 @@ func TestIdleChainCostsAtMostThreeCallsAPoll(t *testing.T) {
 					for _, count := range calls {
 						total += count
 					}
-					if total == 0 || total > 3 {
+					most := 3
+					if config.Confirmations > 0 && blocksPerPoll > 1 { // neither the head nor the followed block shows that the last one stands
+						most++
+					}
+					if total == 0 || total > most {
 						r.Fatalf("%+v, %d blocks a poll: %v", config, blocksPerPoll, calls)
 					}
 				}

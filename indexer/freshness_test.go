@@ -11,6 +11,7 @@ import (
 // pass mines empty blocks as time goes by.
 func (r *rig) pass(blocks int, pace time.Duration) {
 	r.KeepTime()
+	r.config.MaxHeadAge = 0
 	for range blocks {
 		time.Sleep(pace)
 		r.Mine(1)
@@ -118,6 +119,7 @@ func TestASyncingNodeIsNotReady(t *testing.T) {
 		r.stall("still syncing, 2400 blocks behind", r.Latest())
 		habits.Syncing = map[string]string{"currentBlock": "0x2", "highestBlock": "0x3"}
 		r.endpoint.SetHabits(habits)
+		r.Mine(1)
 		r.converge()
 	})
 }

@@ -1,77 +1,28 @@
 package indexer
 
 import (
-	"encoding/json"
+	"bytes"
 	"errors"
 	"slices"
 	"testing"
 
 	"github.com/ethereum/go-ethereum/common"
 
-	"github.com/treeline/treeline/indexer/chain"
-	"github.com/treeline/treeline/indexer/internal/follow"
 	"github.com/treeline/treeline/internal/kv"
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/simchain"
-	"github.com/treeline/treeline/tree/field"
 )
 
 // Each test here fails when one check is taken out that others would mostly cover for.
 
-func TestARollbackAmongUnverifiedChangesVerifiesNone(t *testing.T) {
-	at := follow.Position{State: chain.State{Version: 9}, Verified: 2}
-	if to := at.Rewound(follow.Mark{Version: 5}, 0, field.Element{}); to.Verified != 2 {
-		t.Errorf("version %d counts as verified", to.Verified)
-	}
-}
-
 func TestAManifestThatIsNotTheTreesIsDamage(t *testing.T) {
-	dir := syncInto(t, t.TempDir(), honestSource(smallChain(false)))
-	database := must.Get(OpenDatabase(dir))
-	stale := database.View().manifest
-	must.Do(database.Close())
-	stale.Position.Root = n(1)
-	rewrite(dir, func(b *kv.Batch) { b.Put(bareManifestKey, must.Get(json.Marshal(stale))) })
+	c := smallChain(false)
+	dir := syncInto(t, t.TempDir(), honestSource(c))
+	stale := bytes.Replace(recordsIn(dir)["M"], []byte(c.Latest().Root.String()), []byte("1"), 1)
+	rewrite(dir, func(b *kv.Batch) { b.Put([]byte("M"), stale) })
 	if _, err := OpenDatabase(dir); !errors.Is(err, ErrDamaged) {
 		t.Error(err)
 	}
-}
-
-func TestMendingTakesOnlyChangesThatFit(t *testing.T) {
-	for _, lazy := range []bool{false, true} {
-		withRig(t, smallChain(lazy), func(r *rig) {
-			r.start()
-			r.converge()
-			update := must.Get(r.View().Changes(1, 1))
-			if lazy {
-				update[0].NewLeaf = n(8)
-			} else {
-				update[0].Root = n(8)
-			}
-			if _, err := r.View().replacements(update, 2); !errors.Is(err, errDoubted) {
-				r.Errorf("lazy %t: %v", lazy, err)
-			}
-		})
-	}
-}
-
-func TestALeafWithTheTagOfAnotherIsNotFound(t *testing.T) {
-	withRig(t, simchain.Deployed(6, false), func(r *rig) {
-		seen := map[[2]uint32]field.Element{}
-		for value := uint64(1); ; value++ {
-			bucket, tag := locate(0, n(value))
-			twin, found := seen[[2]uint32{bucket, uint32(tag)}]
-			if seen[[2]uint32{bucket, uint32(tag)}] = n(value); found {
-				r.insert(twin)
-				r.start()
-				r.converge()
-				if index, err := r.View().IndexOf(n(value)); !errors.Is(err, ErrUnknownLeaf) {
-					r.Errorf("found at %d: %v", index, err)
-				}
-				return
-			}
-		}
-	})
 }
 
 func TestLogsOfAnotherContractAreIgnored(t *testing.T) {

@@ -17,7 +17,6 @@ import (
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/indexer/protocol/rln"
-	"github.com/treeline/treeline/indexer/protocol/semaphorev3"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/kv"
 	"github.com/treeline/treeline/internal/test/must"
@@ -47,6 +46,8 @@ type rig struct {
 	pastStride uint64
 	// mayLackLastLog names the trees whose contract cannot show that a log is missing.
 	mayLackLastLog func(name string) bool
+	// forgedBlock is one that the test has put in a snapshot.
+	forgedBlock chain.Block
 	// honestAt saves checking a tree again.
 	honestAt sync.Map
 }
@@ -54,7 +55,7 @@ type rig struct {
 func withRig(t *testing.T, chain *simchain.Chain, test func(*rig)) {
 	synctest.Test(t, func(t *testing.T) {
 		r := &rig{T: t, Chain: chain, endpoint: chain.Endpoint(simchain.Habits{}), disk: simdisk.New(), stop: func() {}, patience: 5 * time.Minute, pastStride: 16}
-		r.config = Config{Logger: simchain.Quiet, CacheSize: 64 << 10}
+		r.config = Config{Logger: simchain.Quiet, CacheSize: 64 << 10, MaxHeadAge: standsStill}
 		r.connect = func() *source.Source { return simchain.SourceOf(r.contracts, r.endpoint) }
 		defer func() {
 			r.stop()
@@ -63,6 +64,9 @@ func withRig(t *testing.T, chain *simchain.Chain, test func(*rig)) {
 		test(r)
 	})
 }
+
+// standsStill is for a chain that mines only when a test says so.
+const standsStill = 24 * time.Hour
 
 const developmentChain = 31337
 
@@ -163,16 +167,17 @@ func (r *rig) reachTree(name string, want *simchain.Version) {
 		}
 	}
 	view := must.Get(r.ViewOf(name))
-	if err := view.check(r.Context(), nil); err != nil {
+	if err := view.stored().Check(r.Context(), nil); err != nil {
 		r.Fatal(err)
 	}
+	doubts := view.Identity().Kind == rln.Protocol.Kind()
 	// Every past version must be that of the chain's own branch.
-	for version := view.Base(); view.traits.Doubts && version < view.State().Version; version++ {
+	for version := view.Base(); doubts && version < view.State().Version; version++ {
 		if past, err := view.At(version); err == nil && honest(r.Chain, past) != nil {
 			r.Fatal(honest(r.Chain, past))
 		}
 	}
-	for ; want != nil && !view.traits.Doubts && want.Version >= view.Base(); want = want.Previous {
+	for ; want != nil && !doubts && want.Version >= view.Base(); want = want.Previous {
 		past, err := view.At(want.Version)
 		for tries := 0; errors.Is(err, ErrClosed) && tries < 100; tries++ { // it is being fetched again
 			time.Sleep(time.Second)
@@ -210,13 +215,24 @@ func (r *rig) requireHonest() {
 		if err != nil {
 			continue
 		}
-		if checked, _ := r.honestAt.Swap(status.Name(), view.tree); checked == view.tree {
+		if checked, _ := r.honestAt.Swap(status.Name(), view); checked == view {
 			continue
 		}
 		if err := honest(r.Chain, view); err != nil && !errors.Is(err, ErrClosed) && !errors.Is(err, ErrDiverged) {
 			r.Errorf("tree %s: %v", status.Name(), err)
 		}
+		if !r.hadInItsBlock(view) {
+			r.Errorf("tree %s did not have %s in block %v", status.Name(), view.State(), view.Block())
+		}
 	}
+}
+
+// hadInItsBlock goes by the block's number. Where that came falsified in a log, the hash has to be right.
+func (r *rig) hadInItsBlock(view *View) bool {
+	name, block := view.Identity().Name(), view.Block()
+	state := counted(view.Identity().Kind, view.State())
+	unknowable := r.mayLackLastLog != nil && r.mayLackLastLog(name)
+	return state.Size == 0 || block == r.forgedBlock && block.Number > 0 || unknowable || r.HadIn(name, state, block) || r.HadInHash(name, state, block)
 }
 
 // counted gives a state the version that the scripted chain has for it.
@@ -229,10 +245,7 @@ func counted(kind string, state chain.State) chain.State {
 
 // honest compares all that a view answers with the naive tree of the state that it claims.
 func honest(chain *simchain.Chain, view *View) error {
-	want := chain.Had(counted(view.identity.Kind, view.State()))
-	if want == nil && view.identity.Kind == semaphorev3.Protocol.Kind() { // if the logs of an insert and its removal are both withheld, no root shows it
-		want = chain.HadRoot(view.State().Root)
-	}
+	want := chain.Had(counted(view.Identity().Kind, view.State()))
 	if want == nil {
 		return fmt.Errorf("the chain never had %s", view.State())
 	}

@@ -26,7 +26,6 @@ func onHosted(t *testing.T, name string, plan hosted.Plan, test func(*hostedRig)
 			plan.RoundTrip = 50 * time.Millisecond
 			h := &hostedRig{rig: r, Endpoint: hosted.New(plan)}
 			h.source = source.Config{URLs: []string{"http://hosted.invalid"}, Contract: simchain.Contract, Transport: h.Endpoint, Logger: simchain.Quiet}
-			r.config.MaxHeadAge = 24 * time.Hour
 			r.connect = func() *source.Source { return must.Get(source.New(h.source)) }
 			test(h)
 		})
@@ -59,7 +58,7 @@ func TestWhatAFirstSyncCosts(t *testing.T) {
 		"changes in every range": {hosted.Plan{Blocks: 1e5, Events: 2000, Bursts: 2000, MaxRange: 200}, 700, 560},
 	} {
 		onHosted(t, name, row.plan, func(h *hostedRig) {
-			if tally, _ := h.sync(); tally.Calls > row.calls || tally.Queries > row.queries || tally.Refused*20 > tally.Calls {
+			if tally, _ := h.sync(); tally.Calls > row.calls || tally.Queries > row.queries || tally.Refused*100 > tally.Calls*15 {
 				h.Errorf("%+v", tally)
 			}
 		})

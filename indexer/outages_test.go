@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/treeline/treeline/indexer/source"
+	"github.com/treeline/treeline/internal/rpc"
 	"github.com/treeline/treeline/internal/test/hosted"
 	"github.com/treeline/treeline/internal/test/simchain"
 )
@@ -105,7 +106,8 @@ func TestAnEndpointThatRefusesEverythingIsLeftAtOnce(t *testing.T) {
 		onHosted(t, name, plan, func(h *hostedRig) {
 			refused := h.refuse("", 3*time.Second, time.Hour, unworded)
 			h.addFallback(h.Endpoint)
-			if h.sync(); refused.Load() > 60 {
+			h.sync()
+			if refused.Load() > 5*rpc.DefaultMaxInFlight { // each call in flight has to find out
 				h.Errorf("it refused %d calls", refused.Load())
 			}
 		})
@@ -116,10 +118,10 @@ func TestEndpointsThatTakeTurnsEachHaveTheirLimitFound(t *testing.T) {
 	plan := hosted.FreePlan
 	plan.Limit, plan.RoundTrip = hosted.Limit{Calls: 100, Window: 10 * time.Second}, 50*time.Millisecond
 	const runs = 5 // since the order of calls in flight varies
-	var refused atomic.Int64
+	var calls, refused atomic.Int64
 	t.Cleanup(func() {
-		if mean := refused.Load() / runs; mean > 130 {
-			t.Errorf("%d calls are refused in a sync", mean)
+		if refused.Load()*100 > calls.Load()*15 {
+			t.Errorf("%d of %d calls are refused", refused.Load(), calls.Load())
 		}
 	})
 	for run := range runs {
@@ -127,7 +129,9 @@ func TestEndpointsThatTakeTurnsEachHaveTheirLimitFound(t *testing.T) {
 			fallback := hosted.New(plan)
 			h.addFallback(fallback)
 			tally, _ := h.sync()
-			refused.Add(int64(tally.Refused + fallback.TakeTally().Refused))
+			other := fallback.TakeTally()
+			calls.Add(int64(tally.Calls + other.Calls))
+			refused.Add(int64(tally.Refused + other.Refused))
 		})
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/simchain"
@@ -43,7 +44,7 @@ func TestEmptyMirrorDoesNotFollowItsURLToAnotherChain(t *testing.T) {
 		empty := r.Latest()
 		r.endpoint.SetHabits(simchain.Habits{ChainID: 5})
 		r.insert(n(1))
-		r.stall("chain 5", empty)
+		r.stall("chain ID 5", empty)
 	})
 }
 
@@ -53,11 +54,11 @@ func TestSnapshotIsKeptWhileTheFollowedBlockIsBelowIt(t *testing.T) {
 		r.start()
 		r.converge()
 		imported := r.Latest()
-		r.restoreSnapshot(func(*manifest) {})
+		r.restoreSnapshot(chain.Block{})
 
 		r.endpoint.SetHabits(simchain.Habits{Lag: 2, PrunedBelow: 4})
 		r.start()
-		r.stall("snapshot is of block", imported)
+		r.stall("the endpoint is behind", imported)
 
 		r.endpoint.SetHabits(simchain.Habits{Finality: 3, PrunedBelow: 4})
 		r.config.Follow = source.Finalized

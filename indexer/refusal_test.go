@@ -190,7 +190,7 @@ func TestPrunedBlocksInAnyWords(t *testing.T) {
 			})
 			r.busy(2, 1)
 			must.Do(r.open())
-			if err := r.View().compare(r.Context(), r.connect()); err != nil || r.View().State() != synced.State {
+			if err := r.compareView(); err != nil || r.View().State() != synced.State {
 				r.Errorf("what a snapshot's import checks: %v", err)
 			}
 			r.run()

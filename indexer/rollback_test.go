@@ -2,6 +2,7 @@ package indexer
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"slices"
 	"testing"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/remote"
+	"github.com/treeline/treeline/indexer/internal/store"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/kv"
 	"github.com/treeline/treeline/internal/test/must"
@@ -167,6 +169,9 @@ func onceWrong(count int, spoil func(logs []simchain.Log)) simchain.Habits {
 // The root is the fourth word of an insert's log, and its first leaf the sixth.
 const rootByte, leafByte = 4*32 - 1, 6*32 - 1
 
+// recentRoots is how many events at the end of a catch-up each have their root checked.
+const recentRoots = 64
+
 func TestARootThatCameWrongHeals(t *testing.T) {
 	const wrong = 3 // the version
 	for name, then := range map[string]func(*rig){
@@ -265,17 +270,25 @@ func TestOrphanedLogsAreNotServedOnTheWay(t *testing.T) {
 	})
 }
 
-// restoreSnapshot puts the indexer's own snapshot on a new disk, with a forged header.
-func (r *rig) restoreSnapshot(forge func(*manifest)) {
-	var snapshot bytes.Buffer
-	must.Do(r.View().WriteSnapshot(&snapshot))
+// restoreSnapshot puts the indexer's own snapshot on a new disk. It forges the anchor, unless that is zero.
+func (r *rig) restoreSnapshot(anchor chain.Block) {
+	var written bytes.Buffer
+	must.Do(r.View().WriteSnapshot(&written))
+	snapshot := written.Bytes()
+	if anchor != (chain.Block{}) {
+		r.forgedBlock = anchor
+		must.Get(binary.Encode(snapshot[anchorStart:], binary.BigEndian, anchor))
+	}
 	r.stop()
 	r.disk = simdisk.New()
-	db, reader := must.Get(kv.OpenStorage(r.disk, 16<<10)), newSnapshotReader(&snapshot)
-	header := must.Get(reader.manifest())
-	forge(&header)
-	must.Get(restore(r.Context(), db, (*remote.Source)(r.connect()).Contracts()[0], reader, header))
+	db, reader := must.Get(kv.OpenStorage(r.disk, 16<<10)), must.Get(store.ReadSnapshot(bytes.NewReader(reseal(snapshot))))
+	must.Get(restore(r.Context(), db, (*remote.Source)(r.connect()).Contracts()[0], reader))
 	must.Do(db.Close())
+}
+
+// compareView checks what a snapshot's import does.
+func (r *rig) compareView() error {
+	return compare(r.Context(), (*remote.Source)(r.connect()), r.View().stored())
 }
 
 func TestASnapshotThatNamesAnOlderBlockHealsInAReorg(t *testing.T) {
@@ -287,7 +300,7 @@ func TestASnapshotThatNamesAnOlderBlockHealsInAReorg(t *testing.T) {
 			r.insert(n(2))
 			r.start()
 			r.converge()
-			r.restoreSnapshot(func(m *manifest) { m.Position.Anchor = older })
+			r.restoreSnapshot(older)
 			r.endpoint.SetHabits(simchain.Habits{StateDepth: 2})
 			r.start()
 			r.converge()
@@ -307,9 +320,9 @@ func TestASnapshotThatNamesAnOlderBlockIsRefusedWhereTheStateShowsIt(t *testing.
 		older := must.Get(r.connect().Header(r.Context(), 2)).Block
 		r.start()
 		r.converge()
-		r.restoreSnapshot(func(m *manifest) { m.Position.Anchor = older })
+		r.restoreSnapshot(older)
 		must.Do(r.open())
-		if err := r.View().compare(r.Context(), r.connect()); err == nil {
+		if err := r.compareView(); err == nil {
 			r.Error("it was accepted")
 		}
 	})

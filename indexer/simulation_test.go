@@ -2,6 +2,7 @@ package indexer
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -10,6 +11,8 @@ import (
 	"sync"
 	"testing"
 	"time"
+
+	"github.com/ethereum/go-ethereum/common"
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/protocol"
@@ -24,11 +27,12 @@ var seeds = flag.Uint64("seeds", 200, "how many seeds TestSimulation runs")
 // TestSimulation mixes changes, reorgs, endpoint faults, failed writes and power cuts. They happen
 // between any two RPC calls, and before each call these must hold:
 //
-//   - all that is served is of a state that the chain had;
+//   - all that is served is of a state that the chain had, in the block that the view names;
 //   - the served version goes back only if it was orphaned;
 //   - ready implies fresh.
 //
 // In the end one endpoint is sound while the others go on misbehaving, and the indexer must converge.
+// Where there are several contracts, one then gets into trouble, and the trees of the others must stay ready and fresh.
 func TestSimulation(t *testing.T) {
 	for seed := range *seeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
@@ -104,7 +108,7 @@ type simulation struct {
 func simulate(r *rig, seed uint64) {
 	s := &simulation{rig: r, random: simchain.Random(seed), served: map[string]chain.State{}, followedAt: map[chain.State]time.Time{}}
 	s.network = r.Network(s.random)
-	r.patience = 30 * time.Minute // a round may take minutes on endpoints that hang, and some cures take many rounds
+	r.patience = 10 * time.Minute // a round may take minutes on endpoints that hang
 	r.connect = func() *source.Source { return simchain.SourceOf(r.contracts, s.network, s.network.URLs...) }
 	switch seed % 7 {
 	case 0:
@@ -131,11 +135,56 @@ func simulate(r *rig, seed uint64) {
 		time.Sleep(4 * simulatedPace)                                             // until the last change is followed
 		r.converge()
 	}
+	if len(r.contracts) > 1 {
+		s.troubleOneContract()
+	}
+}
+
+func (s *simulation) troubleOneContract() {
+	s.network.Behave(s.network.URLs...)
+	time.Sleep(time.Minute) // until the last hanging call has ended
+	s.converge()
+	troubled := simchain.Groups
+	s.change(func() {
+		switch live := s.Chain.Trees(0)[simchain.TreeName(troubled, 0)].Tree.Live(); {
+		case s.random.IntN(2) == 0 && len(live) > 0:
+			s.ForgetMember(0, live[0], n(7))
+			s.AddMembers(0, 1)
+		case s.random.IntN(2) == 0:
+			s.LogGarbage(troubled)
+		default:
+			s.Pause(troubled, "paused")
+		}
+		s.Mine(1)
+	})
+	for range 6 {
+		s.change(func() { s.Churn(s.random, 2) })
+		// An endpoint may ask for pauses, of a few seconds each.
+		for waited := 0; waited < 6 || !s.othersAreFollowed(troubled); waited++ {
+			if waited == 15 {
+				s.Fatal("the other trees have fallen behind: ", s.Status().Fault)
+			}
+			time.Sleep(simulatedPace)
+			s.requireHonest()
+		}
+	}
+}
+
+func (s *simulation) othersAreFollowed(troubled common.Address) bool {
+	for name, want := range s.followed() {
+		status, err := s.StatusOf(name)
+		unknowable := errors.Is(err, ErrUnknownTree) && strings.HasPrefix(name, simchain.OldGroups.Hex())
+		if !strings.HasPrefix(name, troubled.Hex()) && !unknowable && (!status.Ready || counted(status.Kind, status.State) != want.State) {
+			return false
+		}
+	}
+	return true
 }
 
 // keepMining adds empty blocks at a steady pace.
 func (s *simulation) keepMining() (stop func()) {
 	s.KeepTime()
+	s.config.MaxHeadAge = 0
 	ctx, cancel := context.WithCancel(s.Context())
 	var mining sync.WaitGroup
 	mining.Go(func() {
@@ -228,17 +277,16 @@ func (s *simulation) checkInvariants() {
 	statuses, _ := s.Indexer.Trees("", 100) // it fails while the database is closed
 	for _, status := range statuses {
 		served := s.served[status.Name()]
-		// A state that the chain never had must be left: honest says which of those may be served.
-		if state := counted(status.Kind, served); status.Version < served.Version && s.Had(state) != nil && !s.Orphaned(state) {
+		if state := counted(status.Kind, served); status.Version < served.Version && !s.Orphaned(state) {
 			s.Errorf("tree %s went back from version %d to %d with no reorg", status.Name(), served.Version, status.Version)
 		}
-		if s.served[status.Name()] = status.State; status.Trees == 1 && !strings.HasPrefix(status.Name(), simchain.Railgun.Hex()) {
+		s.served[status.Name()] = status.State
+		if s.mayLackLastLog == nil || !s.mayLackLastLog(status.Name()) {
 			s.requireFresh(status)
 		}
 	}
 }
 
-// requireFresh is for one tree. Among many, a log that is withheld can hide until the tree's turn in the rotation.
 func (s *simulation) requireFresh(status Status) {
 	// Deep reorgs leave gaps in time that slow the measured pace, and make a node that is a few blocks behind look
 	// much older. So stale is what is both old and many blocks behind. The longest lag is well beyond both.

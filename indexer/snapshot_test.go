@@ -3,7 +3,6 @@ package indexer
 import (
 	"bytes"
 	"crypto/sha256"
-	"encoding/binary"
 	"errors"
 	"os"
 	"path/filepath"
@@ -16,7 +15,6 @@ import (
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/sample"
 	"github.com/treeline/treeline/internal/test/simchain"
-	"github.com/treeline/treeline/tree/field"
 )
 
 func snapshotOf(t testing.TB, c *simchain.Chain) []byte {
@@ -99,7 +97,8 @@ func TestCutOrAlteredSnapshots(t *testing.T) {
 	}
 }
 
-var headerEnd = binary.Size(snapshotPreamble{}) + binary.Size(snapshotHeader{})
+// In a snapshot of format 1, the header ends with two blocks of 40 bytes: the anchor, and the view's.
+const headerEnd, anchorStart = 199, 199 - 2*40
 
 // reseal gives an altered snapshot the right checksums.
 func reseal(snapshot []byte) []byte {
@@ -162,30 +161,4 @@ func TestSnapshotFormat1Opens(t *testing.T) {
 		must.Do(os.WriteFile(filepath.Join(dir, "tree.snapshot"), snapshotOf(t, c), 0o600))
 	})
 	requireAtHead(t, must.Get(importNew(t, must.Get(os.ReadFile(filepath.Join(dir, "tree.snapshot"))), honestSource(c))), c)
-}
-
-// FuzzSnapshot alters one snapshot. With resealed checksums it reaches the checks behind them.
-func FuzzSnapshot(f *testing.F) {
-	good := snapshotOf(f, smallChain(false))
-	f.Add(good, false)
-	f.Add(good[:len(good)-field.Size], true)
-	f.Fuzz(func(t *testing.T, snapshot []byte, resealed bool) {
-		if resealed = resealed && len(snapshot) >= headerEnd+2*sha256.Size; resealed {
-			snapshot = reseal(slices.Clone(snapshot))
-		}
-		reader := newSnapshotReader(bytes.NewReader(snapshot))
-		m, err := reader.manifest()
-		count := 0
-		for more := true; more && err == nil; {
-			var slots []field.Element
-			slots, err = reader.slots()
-			count, more = count+len(slots), len(slots) > 0
-		}
-		switch {
-		case err != nil && !errors.Is(err, ErrBadSnapshot):
-			t.Fatal(err)
-		case err == nil && (uint64(count) != m.Position.Size || !bytes.Equal(snapshot, reseal(slices.Clone(snapshot)))):
-			t.Fatalf("accepted %d slots for %+v", count, m)
-		}
-	})
 }

@@ -66,9 +66,6 @@ func TestFailedCommit(t *testing.T) {
 
 			r.disk.SetFault(fault)
 			r.insert(n(2))
-			if fault == simdisk.SyncFails {
-				committed = r.Latest() // it is in the journal, and reopening finds it
-			}
 			r.stall(cause, committed)
 			if _, err := r.View().Proof(0); err != nil {
 				r.Errorf("no longer served: %v", err)
@@ -104,9 +101,12 @@ func TestOpenRefuses(t *testing.T) {
 	refuses(honestSource(chain), "in use by another process")
 	must.Do(first.Close())
 
-	rewrite(dir, func(b *kv.Batch) { b.Put(bareManifestKey, []byte(`{"format":3}`)) })
-	refuses(honestSource(chain), "format 3")
-	rewrite(dir, func(b *kv.Batch) { b.Delete(bareManifestKey) })
+	rewrite(dir, func(b *kv.Batch) { b.Put([]byte("F"), []byte(`{"format":4}`)) })
+	refuses(honestSource(chain), "format 4")
+	rewrite(dir, func(b *kv.Batch) {
+		b.Delete([]byte("F"))
+		b.Delete([]byte("M"))
+	})
 	refuses(honestSource(chain), "not an indexer's")
 }
 
@@ -116,29 +116,37 @@ func rewrite(dir string, stage func(*kv.Batch)) {
 	must.Do(errors.Join(db.Write(batch), db.Close()))
 }
 
-// Here each record's checksum is right, as it would be after a lost write or a bug.
-func TestCheckFindsEveryLostOrWrongRecord(t *testing.T) {
-	chain := smallChain(false)
-	dir := syncInto(t, t.TempDir(), honestSource(chain))
+func recordsIn(dir string) map[string][]byte {
 	records, db := map[string][]byte{}, must.Get(kv.Open(dir))
-	must.Do(must.Get(db.Snapshot()).Scan([]byte("T"), nil, func(key, value []byte) error {
+	must.Do(must.Get(db.Snapshot()).Scan(nil, nil, func(key, value []byte) error {
 		records[string(key)] = slices.Clone(value)
 		return nil
 	}))
 	must.Do(db.Close())
+	return records
+}
 
-	for name, good := range records {
+// Here each record's checksum is right, as it would be after a lost write or a bug.
+func TestCheckFindsEveryLostOrWrongRecord(t *testing.T) {
+	chain := smallChain(false)
+	dir := syncInto(t, t.TempDir(), honestSource(chain))
+	for name, good := range recordsIn(dir) {
+		if name < "T" { // the catalog, the manifest and the summary are JSON
+			continue
+		}
 		key, wrong := []byte(name), slices.Clone(good)
 		damages := []func(*kv.Batch){func(b *kv.Batch) { b.Delete(key) }, func(b *kv.Batch) { b.Put(key, wrong) }}
 		switch key[0] {
 		case 't':
 			wrong[4+31] ^= 0x40 // a node in the bottom row
-		case changePrefix:
+		case 'i': // it has no value
+			damages = damages[:1]
+		case 'c':
 			wrong[56] ^= 1 // the size
 		default:
 			wrong[len(wrong)-1] ^= 0x40
 		}
-		if key[0] == wordsPrefix && key[8] > 1 {
+		if key[0] == 'w' && key[8] > 1 {
 			damages = damages[:1] // siblings are passed on as the chain gave them
 		}
 		for i, damage := range damages {
@@ -223,6 +231,7 @@ func TestAFullDiskAtStartIsServed(t *testing.T) {
 }
 
 func TestLookupAcrossSegments(t *testing.T) {
+	const segmentSlots = 1 << 16
 	// Few distinct subtrees keep the naive tree quick.
 	chain := simchain.Deployed(17, false)
 	chain.Insert(append(slices.Repeat(naive.Sequence(1, 2), segmentSlots/2), n(3), n(4), n(4))...)

@@ -61,7 +61,7 @@ func (r *rig) open() (err error) {
 	src := simchain.SourceOf(r.contracts, r.transport, r.urls...)
 	r.Cleanup(src.Close)
 	if r.peer, err = Open(r.Context(), src, r.config); err == nil {
-		r.peer.replica.emit = r.record
+		r.peer.file.reporter.emit = r.record
 	}
 	return err
 }
@@ -71,9 +71,9 @@ func (r *rig) record(event Event) {
 	if r.events = append(r.events, event); event.Version < r.reported.Version && !r.Orphaned(r.reported) {
 		r.Errorf("it went back from version %d to %d with no reorg", r.reported.Version, event.Version)
 	}
-	r.reported = r.peer.replica.state.Position.State
+	r.reported = r.peer.file.state.Position.State
 	if proof := event.Proof; proof != nil {
-		had := r.Had(r.peer.replica.state.Position.State)
+		had := r.Had(r.peer.file.state.Position.State)
 		if had == nil || proof.Version != had.Version || !reflect.DeepEqual(proof.Proof, tree.Proof(had.Tree.Proof(r.config.Index))) {
 			r.Errorf("a wrong proof: %+v", *proof)
 		}
@@ -92,7 +92,7 @@ func (r *rig) settle() {
 			r.Fatal(err)
 		}
 	}
-	if got, want := r.peer.replica.state.Position.State, r.followed().State; got != want {
+	if got, want := r.peer.file.state.Position.State, r.followed().State; got != want {
 		r.Fatalf("the peer has %s, want %s", got, want)
 	}
 }

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/treeline/treeline/indexer/internal/follow"
+	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/simchain"
 )
@@ -71,7 +71,7 @@ func TestAFailedWriteLeavesMemoryWithTheDisk(t *testing.T) {
 		must.Do(r.open())
 		r.fill(1, 2)
 		r.withoutDisk(func() { r.requireError(r.round(), "write the state file") })
-		if at := r.peer.replica.state; at.Position.Version != 0 || at.tip().Frontier.Size() != 0 || len(r.events) > 0 {
+		if at := r.peer.file.state; at.Position.Version != 0 || at.tip().Frontier.Size() != 0 || len(r.events) > 0 {
 			r.Errorf("it moved on to %s, with events %v", at.Position.State, r.events)
 		}
 		r.expect(Inserted, Proved)
@@ -83,7 +83,7 @@ func TestCheckpointsReachFarBack(t *testing.T) {
 	const newest = 100_000
 	var checkpoints []checkpoint
 	for version := range uint64(newest + 1) {
-		checkpoints = withCheckpoint(checkpoints, checkpoint{Mark: follow.Mark{Version: version}})
+		checkpoints = withCheckpoint(checkpoints, checkpoint{Mark: chain.Mark{Version: version}})
 	}
 	if len(checkpoints) != maxCheckpoints || checkpoints[0].Mark.Version != 0 {
 		t.Fatalf("%d checkpoints, from version %d", len(checkpoints), checkpoints[0].Mark.Version)
@@ -179,7 +179,7 @@ func (r *recorder) RoundTrip(request *http.Request) (*http.Response, error) {
 }
 
 func TestNothingButTheWitnessDependsOnTheIndex(t *testing.T) {
-	trace := func(index uint64, fromFrontier bool) (requests []string, kept []follow.Mark) {
+	trace := func(index uint64, fromFrontier bool) (requests []string, kept []chain.Mark) {
 		withRig(t, fromFrontier, index, func(r *rig) {
 			seen, random := &recorder{RoundTripper: r.endpoint}, rand.New(rand.NewPCG(1, 2))
 			r.fill(1, 2)
@@ -191,7 +191,7 @@ func TestNothingButTheWitnessDependsOnTheIndex(t *testing.T) {
 					r.Stir(random, 1)
 					r.Mine(int(height - min(height, r.Height())))
 					r.settle()
-					for _, c := range r.peer.replica.state.Checkpoints {
+					for _, c := range r.peer.file.state.Checkpoints {
 						kept = append(kept, c.Mark)
 					}
 				}

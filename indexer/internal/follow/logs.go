@@ -1,6 +1,7 @@
 package follow
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"iter"
@@ -126,7 +127,7 @@ func (r *round) apply(ctx context.Context, b *batch, progress replica.Progress) 
 			edit.Canonical = !b.final && last == b.cursor && buried(last, r.goal)
 		}
 		if trouble != nil {
-			troubles[edit.Name] = trouble
+			troubles[edit.Name] = cmp.Or(b.pruned, trouble)
 		}
 		edits = append(edits, *edit)
 		f.due.add(edit.Name)

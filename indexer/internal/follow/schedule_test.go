@@ -23,7 +23,7 @@ import (
 func overWebsocket(t *testing.T, url string, poll time.Duration) *Follower {
 	src := must.Get(source.New(source.Config{URLs: []string{strings.Replace(url, "http", "ws", 1)}, Contract: common.Address{1}}))
 	t.Cleanup(src.Close)
-	f := newFollower(src, anvil.ChainID, Config{})
+	f := New((*remote.Source)(src), Start{ChainID: anvil.ChainID}, nil, Config{})
 	f.config.Poll = poll
 	readHead(t, f)
 	return f

@@ -21,8 +21,8 @@ type generation struct {
 	progress replica.Progress
 	// branch changes when a version may have come to mean another state.
 	branch uint64
-	// stale is closed when there is a newer generation.
-	stale chan struct{}
+	// superseded is closed when there is a newer generation, and stale when that serves something else.
+	superseded, stale chan struct{}
 	// only returns the name of the one tree that is followed, or ErrManyTrees.
 	only func() (replica.Name, error)
 
@@ -31,7 +31,7 @@ type generation struct {
 }
 
 func (s *Store) newGeneration(snapshot *kv.Snapshot) *generation {
-	g := &generation{store: s, snapshot: snapshot, stale: make(chan struct{}), views: map[replica.Name]*View{}}
+	g := &generation{store: s, snapshot: snapshot, superseded: make(chan struct{}), stale: make(chan struct{}), views: map[replica.Name]*View{}}
 	g.only = sync.OnceValues(g.onlyName)
 	if s.latest != nil {
 		g.branch = s.latest.branch
@@ -187,5 +187,5 @@ func (s *Store) keepUndone(g *generation, view *View) {
 // Reading returns how far the logs have been read, and a channel that is closed at the next commit.
 func (s *Store) Reading() (replica.Progress, <-chan struct{}) {
 	g := s.current()
-	return g.progress, g.stale
+	return g.progress, g.superseded
 }

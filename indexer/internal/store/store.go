@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"log/slog"
 	"maps"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -104,6 +105,9 @@ func (s *Store) publish(next *generation) {
 		s.undone = map[replica.Name]*View{}
 	}
 	if s.latest != nil {
+		close(s.latest.superseded)
+	}
+	if s.latest != nil && s.latest.stale != next.stale {
 		close(s.latest.stale)
 	}
 	s.latest = next
@@ -129,6 +133,13 @@ type update struct {
 	rewrites bool
 }
 
+func (u update) changesViews() bool {
+	return len(u.seen) > 0 || u.rewrites || slices.ContainsFunc(u.writes, func(w write) bool {
+		before, after := w.tip.manifest.Position, w.manifest.Position
+		return after.Confirmed != before.Confirmed || after.Seen != before.Seen || after.Diverged != before.Diverged
+	})
+}
+
 // write is one tree's part of a commit.
 type write struct {
 	tip      *View
@@ -152,6 +163,9 @@ func (s *Store) commit(u update) error {
 	next := s.newGeneration(s.latest.snapshot)
 	next.catalog = cmp.Or(u.catalog, s.latest.catalog).counting(u.writes)
 	next.progress = u.summary.Progress
+	if !u.changesViews() {
+		next.stale = s.latest.stale
+	}
 	if changesDisk {
 		changed := next.catalog
 		if changed == s.latest.catalog {

@@ -77,8 +77,8 @@ func TestAGroupWhoseEveryLogWasWithheldIsFound(t *testing.T) {
 		r.endpoint.SetHabits(withholding(2))
 		r.start()
 		time.Sleep(time.Minute)
-		if r.Status().Ready {
-			r.Error("it is ready without the group")
+		if status := must.Get(r.StatusOf("2")); status.Ready || !errors.Is(status.Fault, source.ErrMissingLogs) || !r.Status().Ready {
+			r.Errorf("the group has %+v, and the whole %v", status, r.Status().Fault)
 		}
 		r.endpoint.SetHabits(simchain.Habits{})
 		r.converge()
@@ -133,7 +133,7 @@ func TestAnInsertThatWasMissedWithItsRemovalIsFetchedAgain(t *testing.T) {
 		}})
 		r.start()
 		time.Sleep(time.Minute)
-		if status := must.Get(r.StatusOf("0")); status.Ready || status.Size != 2 {
+		if status := must.Get(r.StatusOf("0")); status.Ready || status.Version > 0 { // its root is right, and its size is not
 			r.Errorf("%+v", status)
 		}
 		r.endpoint.SetHabits(simchain.Habits{})
@@ -242,27 +242,47 @@ func TestIdleTreesCostNoCallsOfTheirOwn(t *testing.T) {
 		})
 		return total
 	}
-	if few, many := calls(2), calls(300); many > few+4 || few > 3*120 {
-		t.Errorf("120 polls cost %d calls with 2 groups, and %d with 300", few, many)
+	// More than a bundle cannot all be asked about, so the logs are read too.
+	if few, bundle, more := calls(2), calls(250), calls(600); few > 2*120+4 || bundle > few || more > 3*120+8 {
+		t.Errorf("120 polls cost %d calls with 2 groups, %d with 250, and %d with 600", few, bundle, more)
 	}
 }
 
-func TestAFolderGainsTreesAndLosesNone(t *testing.T) {
+func TestAFolderFollowsWhatItIsToldAndKeepsTheRest(t *testing.T) {
 	withGroups(t, 3, func(r *rig) {
 		r.insert(n(1))
 		r.Deposit()
 		r.Mine(1)
 		own, pool := source.Contract{Address: simchain.Contract}, source.Contract{Address: simchain.Pool}
 		one := source.Contract{Address: simchain.Groups, Trees: []protocol.ID{"1"}}
-		for _, r.contracts = range [][]source.Contract{nil, {own, one}, {pool, own, one}, {own, pool, {Address: simchain.Groups}}} {
+		two, all := source.Contract{Address: simchain.Groups, Trees: []protocol.ID{"2"}}, source.Contract{Address: simchain.Groups}
+		for _, r.contracts = range [][]source.Contract{nil, {own, one}, {pool, own, one}, {own, pool, all}, {own, one}, {pool}, {two}, {one}, {pool, all, own}} {
 			r.start()
 			r.converge()
+			if got, want := r.Status().Trees, len(r.followed()); got != uint64(want) || len(must.Get(r.Indexer.Trees("", 99))) != want {
+				r.Errorf("%v: it has %d trees, not %d", r.contracts, got, want)
+			}
+			r.Rewind(r.Height() - 1) // also for the trees that are left out
+			r.Mine(1)
 			r.Churn(simchain.Random(1), 8)
 			r.Mine(1)
 			r.converge()
 		}
-		if r.contracts = []source.Contract{own, pool, one}; r.open() == nil {
-			r.Error("it opened with fewer trees")
+
+		// What was left out is there again with no endpoint to ask.
+		r.contracts = []source.Contract{own}
+		r.start()
+		r.converge()
+		if _, err := r.ViewOf(simchain.Pool.Hex()); !errors.Is(err, ErrUnknownTree) {
+			r.Errorf("a contract that is left out: %v", err)
+		}
+		r.endpoint.SetHabits(away)
+		r.contracts = []source.Contract{pool, all}
+		r.start()
+		for name, want := range r.followed() {
+			if got := must.Get(r.ViewOf(name)).State(); got != want.State {
+				r.Errorf("tree %s is at %s, not %s", name, got, want.State)
+			}
 		}
 	})
 }
