@@ -35,19 +35,12 @@ func (r *round) readGoal(ctx context.Context) (err error) {
 	return err
 }
 
-// confirmedBlock returns the latest block that has the confirmations. On some chains a height may have no block.
-func (r *round) confirmedBlock(ctx context.Context) (header remote.Header, err error) {
-	const emptyHeights = 8
+// confirmedBlock returns the latest block that has the confirmations.
+func (r *round) confirmedBlock(ctx context.Context) (remote.Header, error) {
 	if r.head == r.follower.branch.head {
 		return r.follower.branch.confirmed, nil
 	}
-	number := r.head.Number - min(r.head.Number, r.follower.config.Confirmations)
-	for back := range min(number+1, emptyHeights) {
-		if header, err = r.node.Header(ctx, number-back); !remote.Withheld(err) {
-			break
-		}
-	}
-	return header, err
+	return r.node.HeaderBy(ctx, r.head.Number-min(r.head.Number, r.follower.config.Confirmations), r.head)
 }
 
 // head returns the block that the followed tag names.

@@ -38,31 +38,54 @@ func (h Header) Vouches(block chain.Block) bool {
 func (h Header) ParentBlock() chain.Block { return chain.Block{Number: h.Number - 1, Hash: h.Parent} }
 
 // Head returns the block that a tag names.
-func (n *Node) Head(ctx context.Context, tag string) (Header, error) { return n.header(ctx, tag, tag) }
+func (n *Node) Head(ctx context.Context, tag string) (Header, error) {
+	return n.header(ctx, "eth_getBlockByNumber", tag, tag)
+}
 
 // Header returns the canonical block of a number, or ErrNoBlock.
 func (n *Node) Header(ctx context.Context, number uint64) (Header, error) {
-	header, err := n.header(ctx, hexutil.EncodeUint64(number), fmt.Sprint(number))
+	header, err := n.header(ctx, "eth_getBlockByNumber", hexutil.Uint64(number), number)
 	if err == nil && header.Number != number {
 		return Header{}, fmt.Errorf("asked for block %d, %s sent block %d", number, n, header.Number)
 	}
 	return header, err
 }
 
+// HeaderBy returns the last block up to a number. On some chains a height may have no block: the parent of the next one then shows that.
+func (n *Node) HeaderBy(ctx context.Context, number uint64, head Header) (Header, error) {
+	header, withheld := n.Header(ctx, number)
+	if !Withheld(withheld) {
+		return header, withheld
+	}
+	next := head
+	for above := number + 1; above < head.Number && next == head; above++ {
+		if header, err := n.Header(ctx, above); err == nil {
+			next = header
+		} else if !Withheld(err) {
+			return header, err
+		}
+	}
+	parent, err := n.header(ctx, "eth_getBlockByHash", next.Parent, next.Parent)
+	if err == nil && (parent.Hash != next.Parent || parent.Number > number) {
+		err = withheld
+	}
+	return parent, err
+}
+
 // Withheld reports whether an error of Head or Header is the node's word that it does not give the block.
 // It may have pruned the block or not have it yet, and may say so with null or in any words.
 func Withheld(err error) bool { return errors.Is(err, ErrNoBlock) || rpc.Refused(err) }
 
-func (n *Node) header(ctx context.Context, block, name string) (Header, error) {
+func (n *Node) header(ctx context.Context, method string, block, name any) (Header, error) {
 	var reply struct {
 		Number     *hexutil.Uint64 `json:"number"`
 		Hash       common.Hash     `json:"hash"`
 		ParentHash common.Hash     `json:"parentHash"`
 		Timestamp  hexutil.Uint64  `json:"timestamp"`
 	}
-	err := n.endpoint.Call(ctx, &reply, "eth_getBlockByNumber", block, false)
+	err := n.endpoint.Call(ctx, &reply, method, block, false)
 	if errors.Is(err, rpc.ErrNull) || err == nil && (reply.Number == nil || reply.Hash == common.Hash{}) {
-		return Header{}, fmt.Errorf("%w at %s: %s", ErrNoBlock, n, name)
+		return Header{}, fmt.Errorf("%w at %s: %v", ErrNoBlock, n, name)
 	} else if err != nil {
 		return Header{}, err
 	}
