@@ -54,7 +54,7 @@ func (n *Node) callSplit(ctx context.Context, calls []bundle.Call, at any) ([]an
 		only, err := n.callAlone(ctx, calls[0], at)
 		return []answer{only}, err
 	}
-	form, most := n.bundles.best()
+	form, most := n.bundles.next()
 	if len(calls) <= most {
 		answers, err := n.callBundle(ctx, form, calls, at)
 		if answers != nil || err != nil {
@@ -83,20 +83,21 @@ func (n *Node) callBundle(ctx context.Context, form bundle.Form, calls []bundle.
 		return nil, err
 	}
 	if refusal != nil {
-		n.bundles.lower(form, len(calls)/4)
+		n.bundles.refused(form, len(calls))
 		return nil, nil
 	}
 	results, err := form.Results(output, len(calls))
 	if err != nil {
-		n.bundles.lower(form, 0)
+		n.bundles.refused(form, 0) // so it takes none
 		return nil, nil
 	}
 	// A bundle that runs out of gas may show it only by a last call that fails with no reason.
 	last := len(calls) - 1
 	if !results[last].OK && len(results[last].Output) == 0 && n.endpoint.Try(ctx, nil, "eth_call", message(calls[last]), at) == nil {
-		n.bundles.lower(form, len(calls)/4)
+		n.bundles.refused(form, len(calls))
 		return nil, nil
 	}
+	n.bundles.answered(form, len(calls))
 	answers := make([]answer, len(calls))
 	for i, result := range results {
 		if result.OK {

@@ -60,7 +60,7 @@ func (s *states) add(c *Contract, inputs [][]byte) {
 func (s *states) Len() int { return len(s.views) }
 
 func (s *states) Calls(count int) int {
-	_, most := s.node.bundles.best()
+	most := s.node.bundles.most()
 	calls := max(count*s.calls/len(s.views), 1)
 	return (calls + most - 1) / most
 }
