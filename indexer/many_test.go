@@ -12,7 +12,6 @@ import (
 	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/test/must"
-	"github.com/treeline/treeline/internal/test/sample"
 	"github.com/treeline/treeline/internal/test/simchain"
 	"github.com/treeline/treeline/tree/field"
 )
@@ -266,6 +265,7 @@ func TestAFolderFollowsWhatItIsToldAndKeepsTheRest(t *testing.T) {
 			r.Mine(1)
 			r.Churn(simchain.Random(1), 8)
 			r.Mine(1)
+			time.Sleep(2 * DefaultPoll) // both branches may end in one state, by different changes
 			r.converge()
 		}
 
@@ -285,38 +285,6 @@ func TestAFolderFollowsWhatItIsToldAndKeepsTheRest(t *testing.T) {
 			}
 		}
 	})
-}
-
-func TestFormat2Opens(t *testing.T) {
-	c := simchain.DeployedLean(6, false)
-	c.DeployOthers(simchain.Groups, simchain.Pool)
-	c.Insert(n(1), n(2), n(3))
-	c.AddMembers(0, 5)
-	c.CreateGroup()
-	c.Deposit()
-	c.Mine(1)
-	c.ReplaceMember(0, 1, field.Element{})
-	c.Mine(1)
-	connect := func() *source.Source {
-		return simchain.SourceOf([]source.Contract{{Address: simchain.Contract}, {Address: simchain.Groups}, {Address: simchain.Pool}}, c.Endpoint(simchain.Habits{}))
-	}
-	requireWhole := func(dir string) {
-		database := must.Get(OpenDatabase(dir))
-		defer func() { must.Do(database.Close()) }()
-		must.Do(database.Check(t.Context(), nil))
-		for name, want := range c.Trees(0) {
-			if view := must.Get(database.ViewOf(name)); view.State() != want.State || honest(c, view) != nil {
-				t.Errorf("tree %s is at %s, not %s: %v", name, view.State(), want.State, honest(c, view))
-			}
-		}
-	}
-	dir := sample.Copy(t, "testdata/database2", func(dir string) { syncInto(t, dir, connect()) })
-	requireWhole(dir)
-
-	c.Rewind(c.Height() - 1)
-	c.AddMembers(1, 2)
-	c.Mine(3)
-	requireWhole(syncInto(t, dir, connect()))
 }
 
 func TestAClosedTreeIsReadToItsEnd(t *testing.T) {

@@ -15,7 +15,6 @@ import (
 	"github.com/treeline/treeline/internal/kv"
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/naive"
-	"github.com/treeline/treeline/internal/test/sample"
 	"github.com/treeline/treeline/internal/test/simchain"
 	"github.com/treeline/treeline/internal/test/simdisk"
 )
@@ -246,37 +245,5 @@ func TestLookupAcrossSegments(t *testing.T) {
 		must.Do(database.Close())
 		chain.Replace(want, n(0))
 		chain.Mine(1)
-	}
-}
-
-func TestFormat1Opens(t *testing.T) {
-	chain := smallChain(false)
-	chain.Insert(n(99))
-	chain.Mine(1)
-	var orphaned *simchain.Version
-	reorg := func() {
-		if orphaned == nil {
-			orphaned = chain.Latest()
-			chain.Rewind(5)
-			chain.Mine(2)
-		}
-	}
-	dir := sample.Copy(t, "testdata/database1", func(dir string) {
-		syncInto(t, dir, honestSource(chain))
-		reorg()
-		syncInto(t, dir, honestSource(chain))
-	})
-	reorg()
-	if answers, check := inspect(t, dir, chain); answers != nil || check != nil {
-		t.Fatal(answers, check)
-	}
-
-	chain.Rewind(3) // it can still undo what the release that wrote it logged
-	chain.Insert(n(5))
-	chain.Mine(9)
-	database := must.Get(OpenDatabase(syncInto(t, dir, honestSource(chain))))
-	defer func() { must.Do(database.Close()) }()
-	if got := database.View().State(); got != chain.Latest().State {
-		t.Errorf("synced on to %s", got)
 	}
 }

@@ -63,6 +63,7 @@ type Chain struct {
 	orphans  []Log
 	ever     map[chain.State]*Version
 	orphaned map[chain.State]bool
+	existed  map[string]bool
 	timed    bool
 	leaves   uint64
 }
@@ -71,7 +72,7 @@ type Chain struct {
 func New(lazy bool) *Chain {
 	c := &Chain{
 		lazy: lazy, pending: &block{}, byHash: map[common.Hash]*block{}, byNumber: map[uint64][]*block{},
-		ever: map[chain.State]*Version{}, orphaned: map[chain.State]bool{},
+		ever: map[chain.State]*Version{}, orphaned: map[chain.State]bool{}, existed: map[string]bool{},
 	}
 	c.Mine(1)
 	return c

@@ -154,6 +154,14 @@ type Balancer func() *Endpoint
 // RoundTrip implements http.RoundTripper.
 func (pick Balancer) RoundTrip(r *http.Request) (*http.Response, error) { return pick().RoundTrip(r) }
 
+// ByMethod is an http.RoundTripper that picks an endpoint by the method of each call.
+type ByMethod func(method string) *Endpoint
+
+// RoundTrip implements http.RoundTripper.
+func (pick ByMethod) RoundTrip(r *http.Request) (*http.Response, error) {
+	return Answerer(func(method string, params []json.RawMessage) (any, error) { return pick(method).answer(method, params) }).RoundTrip(r)
+}
+
 // Hosts is an http.RoundTripper that picks an endpoint by the host of the URL.
 type Hosts map[string]http.RoundTripper
 

@@ -75,7 +75,15 @@ func (c *Chain) set(name string, tree *naive.Tree) *Version {
 	}
 	c.pending.setTree(name, next)
 	c.ever[next.State] = next
+	c.existed[name] = true
 	return next
+}
+
+// Existed reports whether any branch has ever had a tree of this name.
+func (c *Chain) Existed(name string) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.existed[name]
 }
 
 // freshLeaves never repeats a value, so that no two changes cancel out.

@@ -5,11 +5,14 @@ import (
 	"bytes"
 	"math/rand/v2"
 	"os"
+	"path/filepath"
 	"slices"
 	"sync"
 	"syscall"
 
 	"github.com/syndtr/goleveldb/leveldb/storage"
+
+	"github.com/treeline/treeline/internal/test/must"
 )
 
 // Fault is how writes fail.
@@ -31,16 +34,32 @@ type Disk struct {
 	meta         storage.FileDesc
 	fault        Fault
 	failedToSync bool
+	// These count what has gone to the journal.
+	journalBytes, journalSyncs int
 }
 
 type file struct {
-	disk   *Disk
-	data   []byte
-	synced int
+	disk    *Disk
+	data    []byte
+	synced  int
+	journal bool
 }
 
 // New returns an empty disk.
 func New() *Disk { return &Disk{files: map[storage.FileDesc]*file{}} }
+
+// CopyOf returns a disk with the database of a real folder.
+func CopyOf(dir string) *Disk {
+	folder := must.Get(storage.OpenFile(dir, false))
+	defer func() { must.Do(folder.Close()) }()
+	d := New()
+	d.meta = must.Get(folder.GetMeta())
+	for _, fd := range must.Get(folder.List(storage.TypeAll)) {
+		data := must.Get(os.ReadFile(filepath.Join(dir, fd.String())))
+		d.files[fd] = &file{disk: d, data: data, synced: len(data)}
+	}
+	return d
+}
 
 func (d *Disk) locked(do func()) {
 	d.mu.Lock()
@@ -57,6 +76,15 @@ func (d *Disk) FailedToSync() (failed bool) {
 	return failed
 }
 
+// TakeJournal returns how much the database has committed since it was last asked, and in how many writes.
+func (d *Disk) TakeJournal() (bytes, writes int) {
+	d.locked(func() {
+		bytes, writes = d.journalBytes, d.journalSyncs
+		d.journalBytes, d.journalSyncs = 0, 0
+	})
+	return bytes, writes
+}
+
 // PowerCut returns the disk as a sudden end would leave it: each file has what
 // was synced, and any part of the rest.
 func (d *Disk) PowerCut(seed uint64) *Disk {
@@ -65,7 +93,7 @@ func (d *Disk) PowerCut(seed uint64) *Disk {
 		after.meta = d.meta
 		for fd, f := range d.files {
 			kept := f.synced + rand.New(rand.NewPCG(seed, uint64(fd.Num))).IntN(len(f.data)-f.synced+1)
-			after.files[fd] = &file{after, slices.Clone(f.data[:kept]), kept}
+			after.files[fd] = &file{disk: after, data: slices.Clone(f.data[:kept]), synced: kept}
 		}
 	})
 	return after
@@ -133,7 +161,7 @@ func (d *Disk) Open(fd storage.FileDesc) (r storage.Reader, err error) {
 
 // Create implements storage.Storage.
 func (d *Disk) Create(fd storage.FileDesc) (storage.Writer, error) {
-	f := &file{disk: d}
+	f := &file{disk: d, journal: fd.Type == storage.TypeJournal}
 	d.locked(func() { d.files[fd] = f })
 	return f, nil
 }
@@ -156,6 +184,9 @@ func (f *file) Write(data []byte) (n int, err error) {
 			n, err = n/2, syscall.ENOSPC
 		}
 		f.data = append(f.data, data[:n]...)
+		if f.journal {
+			f.disk.journalBytes += n
+		}
 	})
 	return n, err
 }
@@ -166,6 +197,9 @@ func (f *file) Sync() (err error) {
 			err, f.disk.failedToSync = syscall.EIO, true
 		} else {
 			f.synced = len(f.data)
+		}
+		if f.journal {
+			f.disk.journalSyncs++
 		}
 	})
 	return err
