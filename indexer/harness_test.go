@@ -34,7 +34,9 @@ type rig struct {
 	*simchain.Chain
 	*Indexer
 	endpoint *simchain.Endpoint
-	connect  func() *source.Source
+	// habits are the endpoint's usual ones.
+	habits  simchain.Habits
+	connect func() *source.Source
 	// contracts are what it follows, if not just simchain.Contract.
 	contracts []source.Contract
 	disk      *simdisk.Disk

@@ -68,7 +68,7 @@ func TestSimulationOfOtherKinds(t *testing.T) {
 				r.contracts = mixes[seed%uint64(len(mixes))]
 				r.mayLackLastLog = func(name string) bool { // a closed tree of Railgun
 					number, err := strconv.Atoi(strings.TrimPrefix(name, simchain.Railgun.Hex()+":"))
-					return err == nil && r.Chain.Trees(0)[simchain.TreeName(simchain.Railgun, number+1)] != nil
+					return err == nil && r.Existed(simchain.TreeName(simchain.Railgun, number+1))
 				}
 				for _, c := range r.contracts {
 					if c.Address != simchain.Contract {

@@ -109,7 +109,7 @@ func (ix *Indexer) statusOf(view *store.View, whole Status) Status {
 	s.Block = view.Block().Number
 	s.Diverged = at.Diverged
 	s.IndexedVersion = at.Version
-	if s.Identity.Kind != "" || s.TargetVersion == 0 {
+	if s.Kind != "" || s.TargetVersion == 0 {
 		s.TargetVersion = at.Version
 	}
 	trouble := cmp.Or(view.Err(), ix.follower.Mark(replica.NameOf(s.Identity)))
