@@ -56,8 +56,7 @@ type Chain struct {
 	config Config
 	pool   *rpc.Pool
 	id     uint64
-	// readers remember the limits of each endpoint. The map is never changed.
-	readers map[*rpc.Endpoint]*logs.Reader
+	logs   *logs.Readers
 
 	// lastMined is the newest of this Chain's receipts, which every later call must see.
 	lastMined atomic.Pointer[mined]
@@ -82,11 +81,7 @@ func Dial(ctx context.Context, config Config) (*Chain, error) {
 		pool.Close()
 		return nil, err
 	}
-	readers := map[*rpc.Endpoint]*logs.Reader{}
-	for _, e := range pool.Endpoints() {
-		readers[e] = logs.NewReader(e)
-	}
-	return &Chain{config: config, pool: pool, id: pool.ChainID(), readers: readers}, nil
+	return &Chain{config: config, pool: pool, id: pool.ChainID(), logs: logs.NewReaders(pool)}, nil
 }
 
 // ID returns the chain ID.

@@ -45,7 +45,7 @@ func (b *batch) scan(ctx context.Context, e *rpc.Endpoint, d *delivery, until, l
 		first = before.Version + 1
 	}
 	since := logs.Range{First: b.pending.Head - min(b.pending.Head, reorgMargin), Last: until}
-	for page, err := range b.job.chain.readers[e].Pages(ctx, logs.Scan{Filter: b.job.changeFilter(), Blocks: since, Recent: until}) {
+	for page, err := range b.job.chain.logs.Of(e).Pages(ctx, logs.Scan{Filter: b.job.changeFilter(), Blocks: since, Recent: until}) {
 		if err != nil {
 			return nil, err
 		}

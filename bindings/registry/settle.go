@@ -183,7 +183,7 @@ func (j *insertJob) shown(ctx context.Context, recorded Insertion, leaves []fiel
 		return now, err == nil && slices.ContainsFunc(outcome.Logs, func(log logs.Log) bool { return j.announces(log, leaves) })
 	}
 	for _, e := range j.chain.pool.Endpoints() {
-		found, err := j.chain.readers[e].TryBlock(ctx, j.changeFilter(), recorded.Block)
+		found, err := j.chain.logs.Of(e).TryBlock(ctx, j.changeFilter(), recorded.Block)
 		if at := slices.IndexFunc(found, carries); at >= 0 {
 			recorded.StartIndex = j.inserted(found[at]).StartIndex
 			return recorded, true

@@ -33,6 +33,21 @@ func NewReader(endpoint *rpc.Endpoint) *Reader {
 	}
 }
 
+// Readers has one for each endpoint of a pool.
+type Readers struct{ byEndpoint map[*rpc.Endpoint]*Reader }
+
+// NewReaders returns readers that know of no limit yet.
+func NewReaders(pool *rpc.Pool) *Readers {
+	r := &Readers{map[*rpc.Endpoint]*Reader{}}
+	for _, endpoint := range pool.Endpoints() {
+		r.byEndpoint[endpoint] = NewReader(endpoint)
+	}
+	return r
+}
+
+// Of returns an endpoint's.
+func (r *Readers) Of(endpoint *rpc.Endpoint) *Reader { return r.byEndpoint[endpoint] }
+
 // query asks for the logs of some blocks. It may take several calls.
 type query struct {
 	filter Filter
