@@ -112,7 +112,7 @@ func (ix *Indexer) statusOf(view *store.View, whole Status) Status {
 	if s.Kind != "" || s.TargetVersion == 0 {
 		s.TargetVersion = at.Version
 	}
-	trouble := cmp.Or(view.Err(), ix.follower.Mark(replica.NameOf(s.Identity)))
+	trouble := cmp.Or(view.Err(), ix.follower.Trouble(replica.NameOf(s.Identity)))
 	if trouble == nil && s.Ready && at.Confirmed == 0 && at.Version > 0 && at.Seen == (chain.Block{}) {
 		trouble = errUnconfirmed
 	}

@@ -139,7 +139,7 @@ func (f *file) commit(next state, progress replica.Progress) error {
 
 func (f *file) onlyIdled(to replica.Lone) bool {
 	was := f.written
-	same := to.Mark() == was.Mark() && to.Root == was.Root && to.Confirmed == was.Confirmed && to.Behind == was.Behind && to.SearchFrom == was.SearchFrom
+	same := to.LastChange() == was.LastChange() && to.Root == was.Root && to.Confirmed == was.Confirmed && to.Behind == was.Behind && to.SearchFrom == was.SearchFrom
 	return same && to.NextBlock >= was.NextBlock && to.NextBlock < was.NextBlock+idleBlocks
 }
 
@@ -172,11 +172,11 @@ func (s state) after(edit replica.Edit) (_ state, err error) {
 		}
 	}
 	// A peer's tree has versions, or only appends.
-	result := replica.Result{Size: next.Frontier.Size(), Root: next.Frontier.Root(), Exact: true}
+	result := replica.Result{Size: next.Frontier.Size(), Root: next.Frontier.Root(), ShowsGaps: true}
 	if s.Position.Position, err = s.Position.After(edit, result); err != nil || len(edit.Changes) == 0 {
 		return s, err
 	}
-	next.Mark = s.Position.Mark()
+	next.Mark = s.Position.LastChange()
 	s.Checkpoints = withCheckpoint(s.Checkpoints, next)
 	return s, nil
 }

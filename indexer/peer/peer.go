@@ -164,6 +164,6 @@ type Status struct {
 // Status may be called from any goroutine.
 func (p *Peer) Status() Status {
 	health := p.follower.Health()
-	ready := health.Ready && p.follower.Mark(p.name) == nil
+	ready := health.Ready && p.follower.Trouble(p.name) == nil
 	return Status{HeadBlock: health.Head, ScannedBlock: health.Scanned, Searching: health.Searching, Ready: ready}
 }

@@ -91,7 +91,7 @@ func (s *Source) Kind(ctx context.Context) (string, error) {
 // Identity asks which tree the contract holds.
 func (s *Source) Identity(ctx context.Context) (chain.Identity, error) {
 	return about(ctx, s, func(node *remote.Node, t remote.Tree) (chain.Identity, error) {
-		if err := node.ConfirmChain(ctx); err != nil {
+		if err := node.RecheckChain(ctx); err != nil {
 			return chain.Identity{}, err
 		}
 		named, err := node.Identities(ctx, t.Contract)

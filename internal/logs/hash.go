@@ -3,8 +3,6 @@ package logs
 import (
 	"context"
 	"fmt"
-	"sync"
-	"time"
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
@@ -17,14 +15,9 @@ import (
 func (r *Reader) ByHash(ctx context.Context, filter Filter, number uint64, hash, parent common.Hash) ([]Log, error) {
 	q := blockQuery(filter, number)
 	q.hash = &hash
-	supported, known := r.hashes.get()
-	if !known {
-		var err error
-		supported, err = r.supportsHashes(ctx, q, parent)
-		if err != nil {
-			return nil, err
-		}
-		r.hashes.set(supported)
+	supported, err := r.hashes.Has(func() (bool, error) { return r.supportsHashes(ctx, q, parent) })
+	if err != nil {
+		return nil, err
 	}
 	if !supported {
 		return r.Block(ctx, filter, number, number)
@@ -34,7 +27,7 @@ func (r *Reader) ByHash(ctx context.Context, filter Filter, number uint64, hash,
 	if !rpc.Refused(err) {
 		return logs, err
 	}
-	r.hashes.forget()
+	r.hashes.Doubt()
 	if r.hashProbe(ctx, q, hash)(r.endpoint.CallOrAskLess) != nil {
 		return nil, fmt.Errorf("the node may lack the block %s: %w", hash, err)
 	}
@@ -83,31 +76,4 @@ func (r *Reader) hasHeader(ctx context.Context, number uint64, hash common.Hash)
 		}
 		return nil
 	}
-}
-
-// hashSupport is whether the endpoint can be asked by hash. A yes lasts until it is forgotten, and a no for a while.
-type hashSupport struct {
-	mu        sync.Mutex
-	supported bool
-	learned   time.Time
-}
-
-func (h *hashSupport) get() (supported, known bool) {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	return h.supported, h.supported || time.Since(h.learned) < relearnAfter
-}
-
-func (h *hashSupport) set(supported bool) {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	h.supported = supported
-	h.learned = time.Now()
-}
-
-func (h *hashSupport) forget() {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	h.supported = false
-	h.learned = time.Time{}
 }

@@ -40,7 +40,7 @@ func TestANewBlockCostsOneCall(t *testing.T) {
 				n.follow(oneEvent)
 			}
 			n.wantCalls(10, 10)
-			if supported, _ := n.hashes.get(); supported != (h == habits{}) {
+			if supported, _ := n.hashes.Has(func() (bool, error) { return false, nil }); supported != (h == habits{}) {
 				n.Errorf("supported is %t", supported)
 			}
 		})

@@ -12,7 +12,7 @@ import (
 	"github.com/treeline/treeline/internal/rpc"
 )
 
-// relearnAfter is how long a list's limit, or a lack of queries by hash, is taken for granted.
+// relearnAfter is how long a list's limit is taken for granted.
 const relearnAfter = 10 * time.Minute
 
 // Reader reads from one endpoint, and remembers what it has learned about it. It is safe for concurrent use.
@@ -20,7 +20,7 @@ type Reader struct {
 	endpoint *rpc.Endpoint
 	window   sharedWindow
 	lists    listLimits
-	hashes   hashSupport
+	hashes   rpc.Ability
 	kept     keptPages
 }
 

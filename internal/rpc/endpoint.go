@@ -183,8 +183,8 @@ func (e *Endpoint) connect(ctx context.Context) (connection, error) {
 	return c, nil
 }
 
-// ConfirmChain returns ErrWrongChain if the URL has come to serve another chain. Later calls are then refused too.
-func (e *Endpoint) ConfirmChain(ctx context.Context) error {
+// RecheckChain returns ErrWrongChain if the URL has come to serve another chain. Later calls are then refused too.
+func (e *Endpoint) RecheckChain(ctx context.Context) error {
 	var served hexutil.Uint64
 	if err := e.Call(ctx, &served, "eth_chainId"); err != nil || uint64(served) == e.pool.ChainID() {
 		return err

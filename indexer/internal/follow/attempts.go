@@ -9,36 +9,29 @@ import (
 	"github.com/treeline/treeline/internal/rpc"
 )
 
-// A marked tree is rescanned until it fits. Each attempt is on the next node, and starts further back than the last, down to a
-// floor. At first that is the block in which the tree last fitted. Since a node that lags may have shown that, the floor later
-// drops to the tree's last confirmed change. When every node has had a few attempts, an inquiry follows, and then more attempts.
+// A marked tree is rescanned until it fits, each time on the next node. The attempts start 8 blocks back, then 64, then 512, and so
+// on, but never before the tree's last confirmed change. A log that is merely late must not cost a long scan, so for a while they do
+// not start before the block in which the tree last fitted either. A lap is three attempts on each node, and ends with an inquiry.
 
 const (
-	// firstStride is how far back the first attempt starts. Each stride is this many times the last.
-	firstStride = 8
-	// attemptsPerNode is how many each node gets before an inquiry.
+	lookBackFactor  = 8
 	attemptsPerNode = 3
-	// trustInLastFit is how long the floor stays up.
+	// trustInLastFit is that while. It ends since the fit may have been found on a node that lags.
 	trustInLastFit = 30 * time.Second
 	// No endpoint is likely to cure a tree that has diverged.
 	longestPauseIfDiverged = time.Hour
 )
 
-// attempts are the rescans of one tree since it last got further.
+// attempts are the rescans of one tree since one has last brought it further.
 type attempts struct {
-	since time.Time
-	// version is the highest tip that the tree has had.
+	since, notBefore time.Time
+	// count is of all, and complete of those that could have started no earlier.
+	count, complete int
+	// version is the highest tip that the tree has had before an attempt.
 	version uint64
-	count   int
-	due     time.Time
-	// from is where the last attempt began, and atFloor counts those in a row that could begin no earlier.
-	from, stride uint64
-	atFloor      int
-	// inquired is the count at the last inquiry.
-	inquired int
 
-	// failed means that the endpoint has ended the last attempt with an error.
-	failed bool
+	// The rest is for the inquiry.
+	inquiries int
 	// wrongRoot is the event at which the last attempts have stopped, and wrongRoots how many have.
 	wrongRoot  replica.WrongRoot
 	wrongRoots int
@@ -46,116 +39,107 @@ type attempts struct {
 	moved uint64
 }
 
-// planForMarks queues a repair for each marked tree that is due. Trees that have had as many attempts share one rescan.
-func (f *Follower) planForMarks(progress replica.Progress) (due time.Time, err error) {
+// planForMarks queues a repair for each marked tree whose pause is over, and returns when the next one is.
+// Trees that have had as many attempts share one rescan.
+func (f *Follower) planForMarks(progress replica.Progress) (next time.Time, err error) {
 	rescans := map[int]*rescan{}
 	for name, m := range f.marks.trees {
-		_, unread := progress.Unread[name.Address]
-		if !m.wantsRepair || m.repairing || unread {
+		a := &m.attempts
+		if !m.wantsRepair || m.repairing || progress.HasUnread(name.Address) {
 			continue
 		}
-		if time.Now().Before(m.attempts.due) {
-			due = earlier(due, m.attempts.due)
+		if time.Now().Before(a.notBefore) {
+			next = earlier(next, a.notBefore)
 			continue
 		}
-		t, exists, err := f.troubled(name, m)
+		t, exists, err := f.markedTree(name, m)
 		if err != nil {
-			return due, err
+			return next, err
 		}
 		if !exists {
 			f.marks.clear(name)
 			continue
 		}
 		m.repairing = true
-		a := &m.attempts
-		if a.count >= a.inquired+f.attemptsPerLap() && !m.diverged {
-			a.inquired = a.count
-			f.worker.add(f.newInquiry(t), a.count/f.attemptsPerLap()-1)
+		if a.count/f.lap() > a.inquiries && !m.diverged {
+			f.worker.add(f.newInquiry(t), a.inquiries)
+			a.inquiries++
 			continue
 		}
-		a.begin(t, progress)
 		if rescans[a.count] == nil {
-			rescans[a.count] = &rescan{next: a.from, thorough: a.count > 0, passQuiet: true}
+			rescans[a.count] = newRescan(a.count > 0)
 			f.worker.add(rescans[a.count], a.count)
 		}
-		// Old state that is wrong may have hidden the log.
-		rescans[a.count].include(t, a.from, a.atFloor > f.attemptsPerLap() && !m.diverged)
+		from := a.begin(t, progress)
+		distrustsOldState := a.complete > f.lap() && !m.diverged // it may have hidden the log
+		rescans[a.count].include(t, from, distrustsOldState)
 	}
-	return due, nil
+	return next, nil
 }
 
-func (f *Follower) attemptsPerLap() int { return attemptsPerNode * len(f.source.Nodes()) }
+func (f *Follower) lap() int { return attemptsPerNode * len(f.source.Nodes()) }
 
-// troubled is a marked tree, and where it is.
-type troubled struct {
+// markedTree is one with its mark, and where it was when its repair was planned.
+type markedTree struct {
 	remote.Tree
 	mark           *mark
 	tip, confirmed replica.Position
 }
 
-func (f *Follower) troubled(name replica.Name, m *mark) (t troubled, exists bool, err error) {
-	t = troubled{Tree: f.tree(name), mark: m}
-	if t.tip, exists, err = f.replica.Position(name); exists && err == nil {
+func (f *Follower) markedTree(name replica.Name, m *mark) (t markedTree, exists bool, err error) {
+	t = markedTree{Tree: f.tree(name), mark: m}
+	t.tip, exists, err = f.replica.Position(name)
+	if exists && err == nil {
 		t.confirmed, err = f.replica.Confirmed(name)
 	}
 	return t, exists, rpc.Final(err)
 }
 
-// floor returns the earliest block worth reading for a tree.
-func (t troubled) floor(progress replica.Progress) uint64 {
-	floor := t.confirmed.Anchor.Number
-	fitted := max(t.tip.Seen.Number, t.mark.fitted)
+// begin returns the block at which the next attempt starts.
+func (a *attempts) begin(t markedTree, progress replica.Progress) (from uint64) {
+	a.version = max(a.version, t.tip.Version)
+	a.moved = 0
+
+	floor, fitted := t.confirmed.Anchor.Number, max(t.tip.Seen.Number, t.mark.absentIn)
 	if t.confirmed.Version == 0 {
 		floor = progress.FirstBlock
 		fitted = max(fitted, t.tip.Origin)
 	}
-	if time.Since(t.mark.attempts.since) < trustInLastFit {
-		floor = max(floor, fitted-min(fitted, overlap))
+	lookBack := uint64(lookBackFactor)
+	for i := 0; i < a.count && lookBack < progress.NextBlock; i++ {
+		lookBack *= lookBackFactor
 	}
-	return floor
+	from = before(progress.NextBlock, lookBack)
+	if t.tip.Behind {
+		from = min(from, t.tip.Anchor.Number)
+	}
+	if time.Since(a.since) < trustInLastFit {
+		from = max(from, before(fitted, overlap))
+	}
+	if from <= floor {
+		a.complete++
+	}
+	return max(from, floor)
 }
 
-// begin chooses where the next attempt starts.
-func (a *attempts) begin(t troubled, progress replica.Progress) {
-	switch {
-	case a.count == 0:
-		a.version = max(a.version, t.tip.Version)
-		a.stride = firstStride
-		a.from = progress.NextBlock - min(progress.NextBlock, a.stride)
-		if t.tip.Behind {
-			a.from = min(a.from, t.tip.Anchor.Number)
-		}
-	case a.failed, a.wrongRoots > 0 && a.inquired == 0: // nothing says that it has started too late
-	case a.from > t.floor(progress):
-		a.stride *= firstStride
-		a.from -= min(a.from, a.stride)
-	}
-	if floor := t.floor(progress); a.from <= floor {
-		a.from = floor
-		a.atFloor++
-	} else {
-		a.atFloor = 0
-	}
-}
-
-// end notes what an attempt has led to. The pause grows with the trouble's age, and leaves the loop at least half of the time.
-func (a *attempts) end(tip replica.Position, cause error, took time.Duration) {
-	wrongRoot, isWrongRoot := errors.AsType[replica.WrongRoot](cause)
-	if tip.Version > a.version {
-		*a = attempts{since: time.Now(), version: tip.Version}
-		return
-	}
-	if !isWrongRoot || wrongRoot != a.wrongRoot {
-		a.wrongRoots = 0
-	}
-	if isWrongRoot {
-		a.wrongRoot = wrongRoot
-		a.wrongRoots++
-	}
+// end notes an attempt that has brought the tree no further. The pause grows with the trouble's age, and leaves the loop at least half of the time.
+func (a *attempts) end(tip replica.Position, took time.Duration) {
 	longest := longestPause
 	if tip.HasDiverged() {
 		longest = longestPauseIfDiverged
 	}
 	a.count++
-	a.due = time.Now().Add(max(min(time.Since(a.since), longest), shortestPause, took))
+	a.notBefore = time.Now().Add(max(min(time.Since(a.since), longest), shortestPause, took))
+}
+
+// stoppedAt notes why the logs of an attempt have not fitted, or nil if they have.
+func (a *attempts) stoppedAt(misfit error) {
+	wrongRoot, isWrongRoot := errors.AsType[replica.WrongRoot](misfit)
+	if wrongRoot != a.wrongRoot {
+		a.wrongRoot = wrongRoot
+		a.wrongRoots = 0
+	}
+	if isWrongRoot {
+		a.wrongRoots++
+	}
 }

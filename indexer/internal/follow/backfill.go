@@ -9,7 +9,6 @@ import (
 	"github.com/treeline/treeline/indexer/internal/remote"
 	"github.com/treeline/treeline/indexer/internal/replica"
 	"github.com/treeline/treeline/internal/logs"
-	"github.com/treeline/treeline/internal/rpc"
 )
 
 // backfill reads the unread pasts of contracts. It first reads those whose first log is found, and then searches for the others'.
@@ -36,7 +35,7 @@ func (b *backfill) aim(f *Follower, progress replica.Progress) bool {
 	b.progress = progress
 	b.contracts = nil
 	for _, c := range f.contracts {
-		if _, unread := progress.Unread[c.Address]; unread {
+		if progress.HasUnread(c.Address) {
 			b.contracts = append(b.contracts, c)
 		}
 	}
@@ -46,7 +45,7 @@ func (b *backfill) aim(f *Follower, progress replica.Progress) bool {
 func (b *backfill) fetch(ctx context.Context, s step) {
 	b.batch, b.pasts = nil, nil
 	if found, first := foundPasts(b.contracts, b.progress); len(found) > 0 {
-		b.batch, b.err = s.firstBatch(ctx, remote.Reading{Contracts: found, Blocks: logs.Range{First: first}, PassQuiet: true})
+		b.batch, b.err = s.nextBatch(ctx, remote.Reading{Contracts: found, Blocks: logs.Range{First: first}, PassQuiet: true})
 	} else {
 		b.pasts, b.err = s.search(ctx, b.contracts, b.progress.Unread)
 	}
@@ -76,7 +75,7 @@ func (b *backfill) commit(ctx context.Context, r *round) (outcome, error) {
 	}
 	if b.err != nil {
 		f.log.Warn("cannot read the old logs of a contract", "error", b.err)
-		b.eachMarked(f, b.contracts, func(name replica.Name) { f.marks.change(name, func(m *mark) { m.cause = b.err }) })
+		b.eachMarked(f, b.contracts, func(name replica.Name) { f.marks.change(name, func(m *mark) { m.fromLogs = b.err }) })
 	}
 	switch {
 	case !b.aim(f, r.progress):
@@ -96,15 +95,12 @@ func (b *backfill) commitBatch(ctx context.Context, r *round) error {
 	}
 	progress := r.progress.WithUnread(pasts)
 	progress.FirstBlock = min(progress.FirstBlock, first)
-	if b.batch.final { // the loop has gone on meanwhile, and these trees could not take its logs
+	if b.batch.last {
 		progress = progress.WithoutUnread(addressesOf(found)...)
-		progress.NextBlock = min(progress.NextBlock, next)
 	}
-	troubles, err := r.apply(ctx, b.batch, progress)
-	for name, trouble := range troubles {
-		f.marks.blame(name, trouble)
-	}
-	if err == nil && b.batch.final {
+	misfits, err := r.applyRepair(ctx, b.batch, progress)
+	f.marks.explain(misfits)
+	if err == nil && b.batch.last {
 		b.eachMarked(f, found, f.due.add)
 	}
 	return err
@@ -117,48 +113,4 @@ func (*backfill) eachMarked(f *Follower, contracts []*remote.Contract, visit fun
 			visit(name)
 		}
 	}
-}
-
-// deeperSearch looks for a contract's logs before the block that was taken for the first. It ends if the tree that lacks them gets any.
-type deeperSearch struct {
-	tree troubled
-	past replica.Past
-
-	pasts remote.Pasts
-	err   error
-}
-
-// planDeeperSearch starts one for a tree whose very first change is not in the blocks that were read. Other trees may then be missing too.
-func (r *round) planDeeperSearch(t troubled) error {
-	f, first := r.follower, r.progress.FirstBlock
-	readAll := t.mark.attempts.from == first && t.mark.attempts.atFloor >= f.attemptsPerLap()
-	if t.tip.Version > 0 || t.tip.Origin > 0 || !readAll || first <= 1 || has[*deeperSearch](f.worker) {
-		return nil
-	}
-	oldest, _, err := r.replica.Position(t.Lowest().Name())
-	if err == nil && oldest.Origin == 0 {
-		f.worker.add(&deeperSearch{tree: t, past: replica.Past{Block: first - 1}}, 0)
-	}
-	return rpc.Final(err)
-}
-
-func (d *deeperSearch) fetch(ctx context.Context, s step) {
-	d.pasts, d.err = s.search(ctx, []*remote.Contract{d.tree.Contract}, remote.Pasts{d.tree.Address: d.past})
-}
-
-func (d *deeperSearch) commit(_ context.Context, r *round) (outcome, error) {
-	d.past = d.pasts[d.tree.Address]
-	at, _, err := r.replica.Position(d.tree.Name())
-	switch {
-	case err != nil:
-		return tryLater, rpc.Final(err)
-	case at.Version > 0 || r.follower.marks.trees[d.tree.Name()] == nil:
-		return finished, nil
-	case d.err != nil:
-		r.follower.marks.change(d.tree.Name(), func(m *mark) { m.verdict = d.err })
-		return tryLater, nil
-	case !d.past.Found:
-		return goOn, nil
-	}
-	return finished, r.record(r.progress.WithUnread(d.pasts))
 }

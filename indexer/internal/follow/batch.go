@@ -24,14 +24,14 @@ type batch struct {
 	trees  []*treeLogs
 	byName map[replica.Name]*treeLogs
 	words  int
-	// through is its last block, and final means that the reading ends there.
+	// through is its newest block, and last means that the reading ends there.
 	through uint64
-	final   bool
+	last    bool
 	// pruned, unless it is nil, is why some of its blocks could not be read.
 	pruned error
 
-	// cursor, unless it is zero, is the last block with a change, whose hash has matched a header.
-	cursor chain.Block
+	// matched, unless it is zero, is the newest block of a change whose hash has matched a header.
+	matched chain.Block
 	// renamed has the blocks whose changes have been given the hash of a header, which their logs did not have.
 	renamed map[chain.Block]bool
 }
@@ -92,7 +92,7 @@ func (r batcher) batches(ctx context.Context, reading remote.Reading) iter.Seq2[
 	return func(yield func(*batch, error) bool) {
 		b, opened := new(batch), time.Now()
 		flush := func() bool {
-			err := r.place(ctx, b)
+			err := r.matchHeaders(ctx, b)
 			more := yield(b, err) && err == nil
 			b, opened = new(batch), time.Now()
 			return more
@@ -105,11 +105,12 @@ func (r batcher) batches(ctx context.Context, reading remote.Reading) iter.Seq2[
 				return
 			}
 			b.add(page)
-			b.final = b.through == reading.Blocks.Last
+			b.last = b.through == reading.Blocks.Last
 			if r.passed != nil {
 				r.passed(b.through)
 			}
-			if closed := b.final || b.full() || time.Since(opened) >= batchTime; closed && !flush() {
+			closed := b.last || b.full() || time.Since(opened) >= batchTime
+			if closed && !flush() {
 				return
 			}
 		}
@@ -122,15 +123,15 @@ func (r batcher) goalBatch(ctx context.Context, contracts []*remote.Contract) (*
 	if err != nil {
 		return nil, err
 	}
-	b := &batch{final: true}
+	b := &batch{last: true}
 	b.add(remote.Page{Events: events})
 	b.through = r.goal.Number
-	return b, r.place(ctx, b)
+	return b, r.matchHeaders(ctx, b)
 }
 
-// place compares the blocks of the trees' last changes with headers, since a rollback goes by them. A catch-up has too many, so it
+// matchHeaders compares the blocks of the trees' last changes with headers, since a rollback goes by them. A catch-up has too many, so it
 // takes the newest few. A log of another branch is the endpoint's fault. But on some chains all logs have hashes of their own.
-func (r batcher) place(ctx context.Context, b *batch) error {
+func (r batcher) matchHeaders(ctx context.Context, b *batch) error {
 	const oddBatchesUntilHabit = 3
 	var odd []chain.Block
 	headers := map[chain.Block]chain.Block{}
@@ -144,11 +145,11 @@ func (r batcher) place(ctx context.Context, b *batch) error {
 		if known && header != block {
 			odd = append(odd, block)
 			headers[block] = header
-		} else if known && block.Number > b.cursor.Number {
-			b.cursor = block
+		} else if known && block.Number > b.matched.Number {
+			b.matched = block
 		}
 	}
-	if len(odd) == 0 && b.cursor != (chain.Block{}) {
+	if len(odd) == 0 && b.matched != (chain.Block{}) {
 		r.oddHashes.Store(0)
 	}
 	if len(odd) > 0 && r.oddHashes.Add(1) < oddBatchesUntilHabit {
@@ -175,7 +176,7 @@ func (r batcher) headerOf(ctx context.Context, block chain.Block) (_ chain.Block
 // newestAnchors returns the blocks of the last changes of a few trees.
 func (b *batch) newestAnchors() []chain.Block {
 	most := 1
-	if b.final {
+	if b.last {
 		most = 8
 	}
 	anchors := map[chain.Block]bool{}

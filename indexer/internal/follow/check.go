@@ -9,10 +9,7 @@ import (
 	"github.com/treeline/treeline/indexer/internal/remote"
 	"github.com/treeline/treeline/indexer/internal/replica"
 	"github.com/treeline/treeline/internal/rpc"
-	"github.com/treeline/treeline/tree/field"
 )
-
-var errCatchingUp = errors.New("its old logs are being read")
 
 // check is what the contracts' views have said of some trees, in one block.
 type check struct {
@@ -34,20 +31,21 @@ type question struct {
 // found returns the contract's state, such that it equals a tip if it is the same tree.
 func (q question) found(tip chain.State) chain.State { return q.tree.Comparable(q.answer.Value, tip) }
 
-// askFirst asks about the trees that are due, and how many each contract has.
-func (r *round) askFirst(ctx context.Context) (*check, error) {
+// askDue is a round's first check. It also asks how many trees each contract has.
+func (r *round) askDue(ctx context.Context) (*check, error) {
 	selected, err := r.follower.due.first(r.replica, r.node.TreesAtOnce())
 	if err != nil {
 		return nil, rpc.Final(err)
 	}
 	c, err := r.ask(ctx, selected, r.follower.countable())
-	if err == nil && len(c.trees) > 0 && c.trees[0].answer.Err == nil {
+	if err == nil && len(c.trees) == 1 && c.trees[0].answer.Err == nil {
 		r.follower.health.update(func(h *Health) { h.Target = c.trees[0].answer.Value })
 	}
 	return c, err
 }
 
-func (r *round) askNext(ctx context.Context) (*check, error) {
+// askMore is any further check.
+func (r *round) askMore(ctx context.Context) (*check, error) {
 	selected, err := r.follower.due.next(r.replica, r.node.TreesAtOnce())
 	if err != nil {
 		return nil, rpc.Final(err)
@@ -66,22 +64,24 @@ func (r *round) ask(ctx context.Context, selected selection, counted []*remote.C
 		if err != nil {
 			return nil, rpc.Final(err)
 		}
-		if t := r.follower.tree(name); exists {
+		if exists {
+			t := r.follower.tree(name)
 			c.trees = append(c.trees, question{t, at.State, views.State(t, at.State)})
 		}
 	}
-	var err error
-	c.block, err = r.askAtGoalOrLatest(ctx, &views)
-	return c, err
+	if r.follower.config.trailing() {
+		return c, r.askTrailing(ctx, c, &views)
+	}
+	return c, r.node.Ask(ctx, &views, r.goal)
 }
 
-// showsNothingNew reports whether a check has shown that no log up to the goal is worth reading.
-func (r *round) showsNothingNew(c *check) (bool, error) {
+// logsMayGoUnread reports whether a check has shown that no tree has changed up to the goal, and that there is no new one.
+func (r *round) logsMayGoUnread(c *check) (bool, error) {
 	if !c.selection.whole || c.block != r.goal {
 		return false, nil
 	}
 	for _, contract := range r.follower.contracts {
-		if contract.Protocol.Traits().Confirms {
+		if contract.OnlyVouches() {
 			return false, nil
 		}
 		if !contract.Open() {
@@ -104,56 +104,123 @@ func (r *round) showsNothingNew(c *check) (bool, error) {
 	return true, nil
 }
 
+// comparison is a tree's tip, beside the state that a check has found.
+type comparison struct {
+	tree  remote.Tree
+	at    replica.Position
+	found chain.State
+}
+
+// settlement is how the trees of one check are sorted out.
+type settlement struct {
+	// fitting are to be confirmed. differing are to be marked, unless something explains them.
+	fitting   []replica.Finding
+	differing []comparison
+	askAgain  []replica.Name
+}
+
 // settle confirms each tree that fits what a check has found, and marks the others. The logs must have been read up to the goal.
 func (r *round) settle(ctx context.Context, c *check) error {
 	f := r.follower
-	var findings []replica.Finding
-	var differing []difference
-	var askAgain []replica.Name
-	for _, q := range c.trees {
-		name := q.tree.Name()
-		at, _, err := r.replica.Position(name)
-		if err != nil {
-			return rpc.Final(err)
-		}
-		finding := replica.Finding{Name: name, State: q.found(at.State), Block: r.goal.Block}
-		fault := q.answer.Err
-		if fault == nil && finding.State != at.State && finding.State.Size == at.Size {
-			finding.Slots, fault = r.doubtedSlots(ctx, q.tree, c.block)
-		}
-		switch {
-		case fault != nil && !remote.ContractsFault(fault):
-			return fault
-		case fault != nil:
-			f.marks.unanswered(name, at, fmt.Errorf("views at block %d: %w", c.block.Number, fault))
-		case !q.tree.Exact() && finding.State != at.State && q.about != at.State: // it has confirmed an earlier tip
-			askAgain = append(askAgain, name)
-		case !q.tree.Exact() && finding.State == at.State && r.lacksLogs(name, at): // it would confirm any earlier state
-			f.marks.differs(name, at, errCatchingUp)
-		case finding.State == at.State || len(finding.Slots) > 0:
-			findings = append(findings, finding)
-		default:
-			differing = append(differing, difference{q.tree, at, finding.State})
-		}
+	s, err := r.compare(c)
+	if err == nil && f.config.trailing() {
+		err = r.explainByLaterChanges(ctx, c, s)
 	}
-	later, differing, err := r.excuseLaterChanges(ctx, c, differing)
+	if err == nil {
+		err = r.explainByDoubts(ctx, c, s)
+	}
 	if err != nil {
 		return err
 	}
-	for _, d := range differing {
-		f.marks.differs(d.tree.Name(), d.at, d.reason(r.node, c.block.Number))
+	for _, d := range s.differing {
+		f.marks.forRepair(d.tree.Name(), d.at, r.whyItDiffers(d, c.block.Number))
 	}
-	if err := r.confirm(append(findings, later...)); err != nil {
+	if err := r.confirm(s.fitting); err != nil {
 		return err
 	}
 	f.due.done(c.selection)
-	for _, name := range askAgain {
+	for _, name := range s.askAgain {
 		f.due.add(name)
 	}
 	return nil
 }
 
-// confirm also records the round's progress.
+// compare marks the trees whose views have failed, and sorts out the others.
+func (r *round) compare(c *check) (*settlement, error) {
+	s := new(settlement)
+	for _, q := range c.trees {
+		name := q.tree.Name()
+		at, _, err := r.replica.Position(name)
+		if err != nil {
+			return nil, rpc.Final(err)
+		}
+		found := q.found(at.State)
+		fits := found == at.State
+		// Views that only vouch for a state say nothing of a later one.
+		askedTooEarly := q.tree.OnlyVouches() && q.about != at.State
+		mayBeOutdated := q.tree.OnlyVouches() && r.lacksLogs(name, at)
+		switch {
+		case q.answer.Err != nil:
+			r.follower.marks.unanswered(name, at, fmt.Errorf("views at block %d: %w", c.block.Number, q.answer.Err))
+		case fits && !mayBeOutdated:
+			s.fitting = append(s.fitting, replica.Finding{Name: name, State: found, Block: r.goal.Block})
+		case !fits && askedTooEarly:
+			s.askAgain = append(s.askAgain, name)
+		default:
+			s.differing = append(s.differing, comparison{q.tree, at, found})
+		}
+	}
+	return s, nil
+}
+
+// lacksLogs reports whether a tree is known to lack logs that no repair has read since.
+func (r *round) lacksLogs(name replica.Name, at replica.Position) bool {
+	return r.progress.HasUnread(name.Address) || at.Behind && !r.follower.marks.rescanned(name)
+}
+
+// explainByDoubts reads the slots that a tree's events have left in doubt. The replica then finds out whether they make it fit.
+func (r *round) explainByDoubts(ctx context.Context, c *check, s *settlement) error {
+	var rest []comparison
+	for _, d := range s.differing {
+		name := d.tree.Name()
+		if !d.tree.Protocol.Traits().Doubts || d.found.Size != d.at.Size {
+			rest = append(rest, d)
+			continue
+		}
+		doubts, err := r.follower.mirror.Doubts(name)
+		if err != nil {
+			return rpc.Final(err)
+		}
+		slots, err := r.node.Slots(ctx, d.tree, doubts, c.block)
+		switch {
+		case remote.ContractsFault(err):
+			r.follower.marks.unanswered(name, d.at, err)
+		case err != nil:
+			return err
+		case len(slots) == 0:
+			rest = append(rest, d)
+		default:
+			s.fitting = append(s.fitting, replica.Finding{Name: name, State: d.found, Block: r.goal.Block, Slots: slots})
+		}
+	}
+	s.differing = rest
+	return nil
+}
+
+var errCatchingUp = errors.New("its old logs are being read")
+
+func (r *round) whyItDiffers(d comparison, block uint64) error {
+	ahead := d.found.Version > d.at.Version || d.found.Size > d.at.Size
+	switch {
+	case r.progress.HasUnread(d.tree.Address), d.found == d.at.State:
+		return errCatchingUp
+	case ahead, !d.tree.Versioned() && d.at.Confirmed == d.at.Version:
+		return r.node.MissingLogs(fmt.Sprintf("a change after version %d should be there by block %d", d.at.Version, block))
+	}
+	return replica.Mismatch(d.at.State, d.found, block)
+}
+
+// confirm also writes the round's progress, even with no findings.
 func (r *round) confirm(findings []replica.Finding) error {
 	marks := r.follower.marks
 	misfits, err := r.replica.Confirm(findings, r.progress)
@@ -170,41 +237,7 @@ func (r *round) confirm(findings []replica.Finding) error {
 		if err != nil {
 			return rpc.Final(err)
 		}
-		marks.differs(finding.Name, at, misfit)
+		marks.forRepair(finding.Name, at, misfit)
 	}
 	return nil
-}
-
-// lacksLogs reports whether a tree is known to lack logs that no repair has read since.
-func (r *round) lacksLogs(name replica.Name, at replica.Position) bool {
-	_, unread := r.progress.Unread[name.Address]
-	return unread || at.Behind && !r.follower.marks.rescanned(name)
-}
-
-// doubtedSlots reads the slots that a tree's events have left in doubt.
-func (r *round) doubtedSlots(ctx context.Context, t remote.Tree, block remote.Header) (map[uint64]field.Element, error) {
-	f := r.follower
-	if !t.Protocol.Traits().Doubts || f.mirror == nil {
-		return nil, nil
-	}
-	doubts, err := f.mirror.Doubts(t.Name())
-	if err != nil {
-		return nil, rpc.Final(err)
-	}
-	return r.node.Slots(ctx, t, doubts, block)
-}
-
-// difference is a tree whose tip is not what the contract has.
-type difference struct {
-	tree  remote.Tree
-	at    replica.Position
-	found chain.State
-}
-
-func (d difference) reason(node *remote.Node, block uint64) error {
-	ahead := d.found.Version > d.at.Version || d.found.Size > d.at.Size
-	if ahead || !d.tree.Versioned() && d.at.Confirmed == d.at.Version {
-		return node.MissingLogs(fmt.Sprintf("a change after version %d should be there by block %d", d.at.Version, block))
-	}
-	return replica.Mismatch(d.at.State, d.found, block)
 }

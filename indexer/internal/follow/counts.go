@@ -102,7 +102,7 @@ func (r *round) addTrees(ctx context.Context, trees []remote.Tree, absentIn uint
 		if shape != nil {
 			edits = append(edits, replica.Edit{Name: t.Name(), Shape: shape, Noticed: r.goal.Number})
 			r.follower.due.add(t.Name())
-			r.follower.marks.set(t.Name(), errNoLogSeen).fitted = absentIn
+			r.follower.marks.untilChecked(t.Name(), errNoLogSeen).absentIn = absentIn
 		}
 	}
 	_, err := r.replica.Apply(edits, r.progress)

@@ -11,9 +11,9 @@ import (
 
 // due chooses which trees to compare with their contracts. Logs cannot show that their last one is missing, so every tree gets its turn.
 //
-// A set that fits one bundle is checked whole. In a larger one, half of a round's first bundle goes to the trees that have
-// changed, and then to those that a request has read. The rest goes to a rotation. Until that has been round once, and while
-// changed trees are left, more bundles follow.
+// A set that fits one bundle is checked whole. In a larger one, half of a round's first bundle goes to the changed trees that an earlier
+// round or a repair has left, and then to those that a request has read. The rest goes to a rotation. More bundles follow for the
+// trees that this round's logs change, and for the first pass, which ends when the rotation has been round once.
 type due struct {
 	changed map[replica.Name]bool
 	// last is where the rotation goes on, and passed means that it has been round once.
@@ -98,7 +98,7 @@ func (d *due) first(trees Replica, size int) (selection, error) {
 	chosen := take(d.changed, map[replica.Name]bool{}, size/2)
 	d.mu.Lock()
 	chosen = take(d.wanted, chosen, size/2)
-	d.waitedFor = false
+	d.waitedFor = d.waitedFor && len(d.wanted) > size/2
 	drain(d.awaited)
 	d.mu.Unlock()
 	return d.withRotation(trees, chosen, size)

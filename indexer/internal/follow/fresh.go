@@ -12,122 +12,133 @@ import (
 )
 
 const (
-	// The head may be as old as missedBlocks take at the pace of the last paceBlocks, and always youngAge.
-	missedBlocks, paceBlocks = 30, 128
-	youngAge                 = 2 * time.Minute
-	assumedPace              = 12 * time.Second
-
-	tagTries = 16
+	// The latest block may be as old as missedBlocks take, by the average of the last measuredBlocks. It may always be youngAge.
+	missedBlocks, measuredBlocks = 30, 128
+	youngAge                     = 2 * time.Minute
+	assumedBlockTime             = 12 * time.Second
 
 	syncingEvery = time.Minute
 	// A node that follows the chain well may report that it is a few blocks behind.
 	farBehind = 32
 )
 
-// freshness saves calls by remembering what one node has said.
+// freshness judges whether a node's head is the chain's, as far as the node itself shows.
 type freshness struct {
-	node   *remote.Node
+	config  Config
+	chainID uint64
+	// moved is when the latest block last changed, by our clock.
 	latest chain.Block
-	// moved is when its latest block last changed, by our clock. newest is that, or the block's own time if that is earlier.
-	moved, newest time.Time
-	syncedAt      time.Time // when it last said that it is not far behind
-	tagAt         time.Time // when it last had no much later block than tagBlock for the tag
-	tagBlock      uint64
-	pace          time.Duration
-	paceBlock     uint64
+	moved  time.Time
+
+	node *remote.Node
+	said nodeSaid
 }
 
-// checkFresh returns an error if the node's head is not the chain's, as far as the node itself shows.
-func (r *round) checkFresh(ctx context.Context) (err error) {
-	f := &r.follower.freshness
-	if f.node != r.node {
-		*f = freshness{node: r.node, latest: f.latest, moved: f.moved}
+// nodeSaid saves asking one node again.
+type nodeSaid struct {
+	// newest is when its latest block came: by our clock, or by the block's own time if that is earlier.
+	newest time.Time
+	// syncedAt is when it last said that it is not far behind.
+	syncedAt time.Time
+	// tagAt is when it last had no much later block than tagBlock for the tag.
+	tagAt    time.Time
+	tagBlock uint64
+	// blockTime was measured at the block measuredAt.
+	blockTime  time.Duration
+	measuredAt uint64
+}
+
+// check returns an error for a head that is not fresh. ready is whether the follower is.
+func (f *freshness) check(ctx context.Context, node *remote.Node, head remote.Header, ready bool) error {
+	if f.node != node {
+		f.node = node
+		f.said = nodeSaid{}
 	}
-	age, err := r.checkAge(ctx)
-	if err == nil {
-		err = r.checkTag(ctx)
+	age, err := f.checkAge(ctx, head)
+	if err == nil && f.config.tagged() && !ready {
+		err = f.checkTag(ctx, head)
 	}
-	if err != nil || time.Since(f.syncedAt) < syncingEvery {
+	if err != nil || time.Since(f.said.syncedAt) < syncingEvery {
 		return err
 	}
-	// Not every node has the method, so a refusal counts as no.
-	switch syncing, behind, _ := r.node.Syncing(ctx); {
+	syncing, behind, _ := node.Syncing(ctx) // not every node has the method, so a refusal counts as no
+	switch {
 	case behind > farBehind:
-		return fmt.Errorf("%s is still syncing, %d blocks behind", r.node, behind)
+		return fmt.Errorf("%s is still syncing, %d blocks behind", node, behind)
 	case syncing && age > youngAge:
-		return fmt.Errorf("%s is still syncing, and its head is %s old", r.node, age)
+		return fmt.Errorf("%s is still syncing, and its head is %s old", node, age)
 	}
-	f.syncedAt = time.Now()
+	f.said.syncedAt = time.Now()
 	return nil
 }
 
-func (r *round) checkAge(ctx context.Context) (age time.Duration, err error) {
-	limit := cmp.Or(r.follower.config.MaxHeadAge, youngAge)
-	if r.follower.config.tagged() && time.Since(r.follower.freshness.newest) <= limit {
-		return 0, nil
-	}
-	latest, err := r.latest(ctx)
-	if err != nil {
-		return 0, err
-	}
-	age = r.follower.freshness.ageOf(latest)
-	if r.follower.config.MaxHeadAge == 0 && age > limit {
-		if rpc.Development(r.follower.chainID) { // it mines only on demand
-			return age, nil
+// checkAge is about the latest block, since a safe or finalized one may be of any age.
+func (f *freshness) checkAge(ctx context.Context, head remote.Header) (age time.Duration, err error) {
+	limit, latest := cmp.Or(f.config.MaxHeadAge, youngAge), head
+	if f.config.tagged() {
+		if time.Since(f.said.newest) <= limit {
+			return 0, nil
 		}
-		limit = max(limit, missedBlocks*r.pace(ctx, latest))
+		if latest, err = f.node.Head(ctx, remote.Latest); err != nil {
+			return 0, err
+		}
 	}
-	if age > limit {
-		return age, fmt.Errorf("the head of %s, block %d, is %s old, and %s is allowed: the node is stuck or syncing "+
-			"(add another endpoint, or raise --max-head-age if the chain is really so quiet)", r.node, latest.Number, age, limit.Round(time.Second))
-	}
-	return age, nil
-}
-
-func (f *freshness) ageOf(latest remote.Header) time.Duration {
 	if latest.Block != f.latest {
 		f.latest = latest.Block
 		f.moved = time.Now()
 	}
-	f.newest = earlier(f.moved, latest.Time)
-	return time.Since(f.newest).Truncate(time.Second)
+	f.said.newest = earlier(f.moved, latest.Time)
+	age = time.Since(f.said.newest).Truncate(time.Second)
+	if f.config.MaxHeadAge == 0 && age > limit {
+		if rpc.Development(f.chainID) { // it mines only on demand
+			return age, nil
+		}
+		limit = max(limit, missedBlocks*f.blockTime(ctx, latest))
+	}
+	if age > limit {
+		return age, fmt.Errorf("the head of %s, block %d, is %s old, and %s is allowed: the node is stuck or syncing "+
+			"(add another endpoint, or raise --max-head-age if the chain is really so quiet)", f.node, latest.Number, age, limit.Round(time.Second))
+	}
+	return age, nil
 }
 
-// checkTag is for an old safe or finalized block, whose age proves nothing. It may have come from one of several nodes
-// behind the URL, which lags. So before the indexer gets ready there, the others get a chance to answer.
-func (r *round) checkTag(ctx context.Context) error {
-	if !r.follower.config.tagged() || r.head.Time.IsZero() || time.Since(r.head.Time) <= youngAge || r.follower.Health().Ready {
-		return nil
-	}
+// checkTag is for an old safe or finalized block. It may have come from one of several nodes behind
+// the URL, which lags. So before the follower gets ready there, the others get a chance to answer.
+func (f *freshness) checkTag(ctx context.Context, head remote.Header) error {
+	const tries = 16
+	old := !head.Time.IsZero() && time.Since(head.Time) > youngAge
 	// On a slow endpoint the asking outlasts this round's freshness, so it must count for the next rounds too.
-	if f := &r.follower.freshness; time.Since(f.tagAt) <= youngAge && r.head.Number >= f.tagBlock {
+	checked := time.Since(f.said.tagAt) <= youngAge && head.Number >= f.said.tagBlock
+	if !old || checked {
 		return nil
 	}
-	for range tagTries {
-		head, err := r.follower.config.head(ctx, r.node)
+	for range tries {
+		again, err := f.config.head(ctx, f.node)
 		if err != nil {
 			return err
 		}
-		if head.Time.Sub(r.head.Time) > youngAge { // on a fast chain, a later block is no news
-			return fmt.Errorf("%s gave block %d as %s, and then block %d", r.node, r.head.Number, r.follower.config.Tag, head.Number)
+		if again.Time.Sub(head.Time) > youngAge { // on a fast chain, a later block is no news
+			return fmt.Errorf("%s gave block %d as %s, and then block %d", f.node, head.Number, f.config.Tag, again.Number)
 		}
 	}
-	r.follower.freshness.tagAt, r.follower.freshness.tagBlock = time.Now(), r.head.Number
+	f.said.tagAt = time.Now()
+	f.said.tagBlock = head.Number
 	return nil
 }
 
-// pace returns the time between the blocks before latest.
-func (r *round) pace(ctx context.Context, latest remote.Header) time.Duration {
-	f := &r.follower.freshness
-	if f.pace == 0 || f.paceBlock != latest.Number {
-		f.pace, f.paceBlock = assumedPace, latest.Number
-		// The genesis block's time says nothing of the pace.
-		if blocks := min(paceBlocks, max(latest.Number, 1)-1); blocks > 0 && !latest.Time.IsZero() {
-			before, err := remote.Twice(func() (remote.Header, error) { return r.node.Header(ctx, latest.Number-blocks) })
-			if err == nil && !before.Time.IsZero() {
-				f.pace = max(latest.Time.Sub(before.Time)/time.Duration(blocks), 1)
-			}
+// blockTime returns the average of the blocks before latest.
+func (f *freshness) blockTime(ctx context.Context, latest remote.Header) time.Duration {
+	if f.said.blockTime > 0 && f.said.measuredAt == latest.Number {
+		return f.said.blockTime
+	}
+	f.said.blockTime = assumedBlockTime
+	f.said.measuredAt = latest.Number
+	blocks := min(measuredBlocks, before(latest.Number, 1)) // the genesis block's time says nothing
+	if blocks > 0 && !latest.Time.IsZero() {
+		first, err := remote.Twice(func() (remote.Header, error) { return f.node.Header(ctx, latest.Number-blocks) })
+		if err == nil && !first.Time.IsZero() {
+			f.said.blockTime = max(latest.Time.Sub(first.Time)/time.Duration(blocks), 1)
 		}
 	}
-	return f.pace
+	return f.said.blockTime
 }

@@ -11,6 +11,9 @@ import (
 // nearBlocks is the reach of an ordinary round, or of an ordinary reorg.
 const nearBlocks = 64
 
+// before returns the number of an earlier block, or 0 if there are not so many.
+func before(number, blocks uint64) uint64 { return number - min(number, blocks) }
+
 // readGoal finds the followed block.
 func (r *round) readGoal(ctx context.Context) (err error) {
 	const tries = 4 // behind one URL there may be several nodes, of which one lags
@@ -27,7 +30,7 @@ func (r *round) readGoal(ctx context.Context) (err error) {
 	r.follower.health.update(func(h *Health) { h.Head = r.head.Number })
 	r.goal = r.head
 	if config.Confirmations > 0 {
-		r.goal, err = r.confirmedBlock(ctx)
+		r.goal, err = r.trailingBlock(ctx)
 	}
 	if err == nil && r.goal.Number > reached+nearBlocks { // a wrong number would keep the true head "behind" for long
 		err = stillStands(ctx, r.node, r.goal)
@@ -35,12 +38,12 @@ func (r *round) readGoal(ctx context.Context) (err error) {
 	return err
 }
 
-// confirmedBlock returns the latest block that has the confirmations.
-func (r *round) confirmedBlock(ctx context.Context) (remote.Header, error) {
+// trailingBlock returns the latest block that is so many behind the head as the user wants.
+func (r *round) trailingBlock(ctx context.Context) (remote.Header, error) {
 	if r.head == r.follower.branch.head {
-		return r.follower.branch.confirmed, nil
+		return r.follower.branch.goal, nil
 	}
-	return r.node.HeaderBy(ctx, r.head.Number-min(r.head.Number, r.follower.config.Confirmations), r.head)
+	return r.node.HeaderBy(ctx, before(r.head.Number, r.follower.config.Confirmations), r.head)
 }
 
 // head returns the block that the followed tag names.

@@ -25,7 +25,7 @@ type Health struct {
 	Ready bool
 	// Fault is why the last round failed, or nil.
 	Fault error
-	// Head is the block that the tag named, and Target the state of the first tree that was asked about.
+	// Head is the block that the tag named, and Target the contract's state if there is just one tree.
 	Head   uint64
 	Target chain.State
 	// Scanned is how far the logs have been read. While Searching for the first one, it goes down.

@@ -15,11 +15,11 @@ import (
 // inquiry finds out why rescans do not help a tree. Its address may hold another tree now, its confirmed state may be
 // wrong, or its contract may have diverged. If it is none of those, logs are missing.
 type inquiry struct {
-	tree     troubled
+	tree     markedTree
 	attempts attempts
 	// identity is zero unless the tree is followed by name.
 	identity chain.Identity
-	// sameRoot means that every node has led to the same wrong root, again and again.
+	// sameRoot means that a whole lap of attempts has stopped at the same wrong root.
 	sameRoot bool
 
 	verdict verdict
@@ -27,8 +27,8 @@ type inquiry struct {
 }
 
 type verdict struct {
-	// cause, unless it is nil, says more than the mark does.
-	cause error
+	// reason, unless it is nil, says more than the mark does.
+	reason error
 	// disproved means that the confirmed state is wrong.
 	disproved bool
 	// canonical means that the tip's last event confirms it, although the contract has come further.
@@ -36,10 +36,10 @@ type verdict struct {
 	diverged  bool
 }
 
-func (f *Follower) newInquiry(t troubled) *inquiry {
+func (f *Follower) newInquiry(t markedTree) *inquiry {
 	a := t.mark.attempts
 	// Treeline's own contracts are right, and only their events have versions. A light peer cannot tell which event of a batch is wrong.
-	sameRoot := a.wrongRoots >= f.attemptsPerLap() && !t.Versioned() && f.mirror != nil
+	sameRoot := a.wrongRoots >= f.lap() && !t.Versioned() && f.mirror != nil
 	return &inquiry{tree: t, attempts: a, identity: f.identities[t.Name()], sameRoot: sameRoot}
 }
 
@@ -49,24 +49,24 @@ func (q *inquiry) judge(ctx context.Context, s step) (v verdict, err error) {
 	t := q.tree
 	if q.identity != (chain.Identity{}) {
 		if err := s.node.Shows(ctx, t.Tree, q.identity); errors.Is(err, remote.ErrOtherTree) {
-			return verdict{cause: err}, nil
+			return verdict{reason: err}, nil
 		}
 	}
 	if t.confirmed.Version > 0 {
 		// A query that fails proves nothing.
 		if disproved, err := remote.Twice(func() (bool, error) { return q.disprove(ctx, s) }); disproved && err == nil {
-			return verdict{disproved: true}, s.node.ConfirmChain(ctx)
+			return verdict{disproved: true}, s.node.RecheckChain(ctx)
 		}
 	}
 	if t.tip.Confirmed < t.tip.Version {
-		stands, err := hasHeader(ctx, s.node, t.tip.Anchor)
+		stands, err := s.node.HasBlock(ctx, t.tip.Anchor)
 		if !stands {
 			return v, err
 		}
 		v.canonical = t.tip.Rooted
 	}
 	if q.sameRoot {
-		v.diverged, v.cause, err = q.hasDiverged(ctx, s)
+		v.diverged, v.reason, err = q.hasDiverged(ctx, s)
 	}
 	return v, err
 }
@@ -104,16 +104,16 @@ func (q *inquiry) changeHasMoved(ctx context.Context, s step) (bool, error) {
 	logged, err := s.node.Logged(ctx, q.tree.Tree, q.attempts.moved, s.recent.Number)
 	for i := range logged {
 		if q.tree.confirmed.Place().Moved(&logged[i], q.tree.Versioned()) {
-			return hasHeader(ctx, s.node, logged[i].Block)
+			return s.node.HasBlock(ctx, logged[i].Block)
 		}
 	}
 	return false, err
 }
 
 // hasDiverged tells an event whose root is wrong from an orphan, and from an update that is withheld as far as the old state can.
-func (q *inquiry) hasDiverged(ctx context.Context, s step) (diverged bool, cause, err error) {
+func (q *inquiry) hasDiverged(ctx context.Context, s step) (diverged bool, reason, err error) {
 	tip, event := q.tree.tip, q.attempts.wrongRoot
-	if stands, err := hasHeader(ctx, s.node, chain.Block{Number: event.Block, Hash: event.Hash}); !stands {
+	if stands, err := s.node.HasBlock(ctx, chain.Block{Number: event.Block, Hash: event.Hash}); !stands {
 		return false, nil, err
 	}
 	if event.Block <= tip.Anchor.Number {
@@ -130,14 +130,14 @@ func (q *inquiry) commit(_ context.Context, r *round) (outcome, error) {
 	name := t.Name()
 	t.mark.repairing = false
 	tip, _, err := r.replica.Position(name)
-	stale := f.marks.trees[name] != t.mark || tip.Mark() != t.tip.Mark()
+	stale := !f.marks.stillHas(t) || tip.LastChange() != t.tip.LastChange()
 	if err != nil || stale || q.err != nil {
 		return finished, rpc.Final(err)
 	}
 	if v.disproved {
-		return finished, r.undo(replica.Rollback{After: max(t.confirmed.Anchor.Number, 1) - 1, Trees: []replica.Name{name}}, r.progress)
+		return finished, r.undo(replica.Rollback{After: before(t.confirmed.Anchor.Number, 1), Trees: []replica.Name{name}}, r.progress)
 	}
-	f.marks.change(name, func(m *mark) { m.verdict = v.cause })
+	f.marks.change(name, func(m *mark) { m.fromInquiry = v.reason })
 	edit := replica.Edit{Name: name, Canonical: v.canonical}
 	if v.diverged {
 		edit.Diverged = q.attempts.wrongRoot.Divergence

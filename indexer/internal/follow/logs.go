@@ -5,8 +5,7 @@ import (
 	"context"
 	"fmt"
 	"iter"
-
-	"github.com/ethereum/go-ethereum/common"
+	"maps"
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/remote"
@@ -17,7 +16,7 @@ import (
 	"github.com/treeline/treeline/internal/rpc"
 )
 
-// overlap is how many blocks a scan reads again. Logs may trail the head, and most endpoints allow a few more in the same query.
+// overlap is how many blocks are read again where a range is read anyway. Logs may trail the head, and a few more blocks rarely cost a call.
 const overlap = 4
 
 // readLogs brings the tips to the goal, unless a check has shown that they are there.
@@ -27,11 +26,11 @@ func (r *round) readLogs(ctx context.Context, c *check) error {
 	if err != nil {
 		return err
 	}
-	nothingNew, err := r.showsNothingNew(c)
+	unread, err := r.logsMayGoUnread(c)
 	if err != nil {
 		return err
 	}
-	if !nothingNew && r.progress.NextBlock <= r.goal.Number {
+	if !unread && r.progress.NextBlock <= r.goal.Number {
 		for b, err := range r.newBatches(ctx) {
 			if err == nil {
 				err = r.commitBatch(ctx, b, cursors)
@@ -42,7 +41,8 @@ func (r *round) readLogs(ctx context.Context, c *check) error {
 		}
 	}
 	r.progress = advanced(r.progress, r.goal.Number, cursors...)
-	f.branch.head, f.branch.confirmed = r.head, r.goal
+	f.branch.head = r.head
+	f.branch.goal = r.goal
 	f.health.scanned(r.goal.Number)
 	return nil
 }
@@ -76,35 +76,41 @@ func (r *round) newBatches(ctx context.Context) iter.Seq2[*batch, error] {
 	if next == r.goal.Number {
 		return func(yield func(*batch, error) bool) { yield(reader.goalBatch(ctx, f.contracts)) }
 	}
-	reading := remote.Reading{
-		Contracts: f.contracts, Recent: r.newestKnown(), PassQuiet: true,
-		Blocks: logs.Range{First: max(next-min(next, overlap), min(r.progress.FirstBlock, next)), Last: r.goal.Number},
-	}
+	first := min(next, max(before(next, overlap), r.progress.FirstBlock))
+	reading := remote.Reading{Contracts: f.contracts, Blocks: logs.Range{First: first, Last: r.goal.Number}, Recent: r.newestKnown(), PassQuiet: true}
 	return prefetch.Ahead(ctx, func(ctx context.Context) iter.Seq2[*batch, error] { return reader.batches(ctx, reading) })
 }
 
 func (r *round) commitBatch(ctx context.Context, b *batch, cursorsToGoal []chain.Block) error {
 	f := r.follower
-	if b.words > 0 && f.config.Confirmations > 0 && r.goalIsYoung() { // a head whose number came too high would take them away
+	// If the head's number came too high, these changes would lack their confirmations.
+	if b.words > 0 && f.config.Confirmations > 0 && r.goalIsYoung() {
 		if err := stillStands(ctx, r.node, r.head); err != nil {
 			return err
 		}
 	}
-	cursors := []chain.Block{b.cursor}
-	if b.final {
+	cursors := []chain.Block{b.matched}
+	if b.last {
 		cursors = cursorsToGoal
 	}
-	troubles, err := r.apply(ctx, b, advanced(r.progress, b.through, cursors...))
-	for name, trouble := range troubles {
-		f.marks.blame(name, trouble)
-	}
+	misfits, err := r.apply(ctx, b, advanced(r.progress, b.through, cursors...))
+	f.marks.explain(misfits)
 	return err
 }
 
+// applyRepair is apply for a batch that the worker has fetched. The loop has read on meanwhile, and the batch's trees
+// may have refused those logs. So after the last batch, the loop reads them again.
+func (r *round) applyRepair(ctx context.Context, b *batch, progress replica.Progress) (replica.Misfits, error) {
+	if b.last {
+		progress.NextBlock = min(progress.NextBlock, b.through+1)
+	}
+	return r.apply(ctx, b, progress)
+}
+
 // apply gives each tree the changes of a batch that follow on from its tip. It returns why some trees could not take all theirs.
-func (r *round) apply(ctx context.Context, b *batch, progress replica.Progress) (troubles map[replica.Name]error, err error) {
+func (r *round) apply(ctx context.Context, b *batch, progress replica.Progress) (replica.Misfits, error) {
 	f := r.follower
-	troubles = map[replica.Name]error{}
+	misfits := replica.Misfits{}
 	var edits []replica.Edit
 	for _, logged := range b.trees {
 		t := f.tree(logged.name)
@@ -112,7 +118,7 @@ func (r *round) apply(ctx context.Context, b *batch, progress replica.Progress) 
 			f.log.Warn("a log does not say which tree it is of", "error", logged.malformed)
 			continue
 		}
-		edit, trouble, err := r.editOf(ctx, t, logged)
+		edit, misfit, err := r.editOf(ctx, t, logged)
 		if err != nil {
 			return nil, err
 		}
@@ -120,36 +126,34 @@ func (r *round) apply(ctx context.Context, b *batch, progress replica.Progress) 
 			continue
 		}
 		if n := len(edit.Changes); n > 0 {
-			last := edit.Changes[n-1].Block
-			edit.Recent = b.final
-			edit.Renamed = b.renamed[last]
-			// Near the head the views are at hand, and are harder to fool.
-			edit.Canonical = !b.final && last == b.cursor && buried(last, r.goal)
+			anchor := edit.Changes[n-1].Block
+			edit.NearHead = b.last
+			edit.Renamed = b.renamed[anchor]
+			// Far behind the head, the event's root confirms. Near it the views are at hand, and are harder to fool.
+			edit.Canonical = !b.last && anchor == b.matched && buried(anchor, r.goal)
 		}
-		if trouble != nil {
-			troubles[edit.Name] = cmp.Or(b.pruned, trouble)
+		if misfit != nil {
+			misfits[edit.Name] = cmp.Or(b.pruned, misfit)
 		}
 		edits = append(edits, *edit)
 		f.due.add(edit.Name)
 	}
-	misfits, err := r.replica.Apply(edits, progress)
+	refused, err := r.replica.Apply(edits, progress)
 	if err != nil {
 		return nil, rpc.Final(err)
 	}
 	r.progress = progress
-	for name, misfit := range misfits {
-		troubles[name] = misfit
-	}
-	return troubles, nil
+	maps.Copy(misfits, refused)
+	return misfits, nil
 }
 
 // editOf returns no edit if the logs have nothing new for the tree.
-func (r *round) editOf(ctx context.Context, t remote.Tree, logged *treeLogs) (edit *replica.Edit, trouble, err error) {
+func (r *round) editOf(ctx context.Context, t remote.Tree, logged *treeLogs) (edit *replica.Edit, misfit, err error) {
 	at, exists, err := r.replica.Position(logged.name)
 	if err != nil {
 		return nil, nil, rpc.Final(err)
 	}
-	edit = &replica.Edit{Name: logged.name, Created: logged.created}
+	edit = &replica.Edit{Name: logged.name, CreatedIn: logged.created}
 	if !exists {
 		edit.Noticed = logged.first
 		if edit.Shape, err = r.shapeOf(ctx, t); edit.Shape == nil {
@@ -158,20 +162,20 @@ func (r *round) editOf(ctx context.Context, t remote.Tree, logged *treeLogs) (ed
 	}
 	place := at.Place()
 	changes, gap := place.Continue(logged.changes, t.Versioned())
-	trouble = logged.malformed
-	if gap != nil && trouble == nil {
-		trouble = r.node.MissingLogs(fmt.Sprintf("a change after version %d should be there by block %d", place.Version, gap.Block.Number))
+	misfit = logged.malformed
+	if gap != nil && misfit == nil {
+		misfit = r.node.MissingLogs(fmt.Sprintf("a change after version %d should be there by block %d", place.Version, gap.Block.Number))
 	}
 	edit.Changes = changes
-	edit.Gap = trouble != nil
+	edit.Gap = misfit != nil
 	newlyCreated := logged.created > 0 && at.Version == 0 && at.Origin == 0
-	if exists && len(changes) == 0 && trouble == nil && !newlyCreated {
+	if exists && len(changes) == 0 && misfit == nil && !newlyCreated {
 		return nil, nil, nil
 	}
-	if at.Version == 0 && len(changes) > 0 { // a fork of the chain has its blocks, and its empty trees
-		err = r.confirmChain(ctx)
+	if at.Version == 0 && len(changes) > 0 { // an empty tree cannot show that the URL has come to serve another chain
+		err = r.recheckChain(ctx)
 	}
-	return edit, trouble, err
+	return edit, misfit, err
 }
 
 // shapeOf returns nil for a new tree that its contract does not describe. A later log or count brings it up again.
@@ -193,25 +197,4 @@ func (r *round) record(progress replica.Progress) error {
 		r.progress = progress
 	}
 	return rpc.Final(err)
-}
-
-// narrowedTo returns the contracts of some trees, each with only those to follow.
-func narrowedTo(trees []remote.Tree) (contracts []*remote.Contract) {
-	narrowed := map[common.Address]*remote.Contract{}
-	for _, t := range trees {
-		if c := narrowed[t.Address]; c != nil {
-			c.Only = append(c.Only, t.ID)
-			continue
-		}
-		narrowed[t.Address] = t.Alone()
-		contracts = append(contracts, narrowed[t.Address])
-	}
-	return contracts
-}
-
-func addressesOf(contracts []*remote.Contract) (addresses []common.Address) {
-	for _, c := range contracts {
-		addresses = append(addresses, c.Address)
-	}
-	return addresses
 }

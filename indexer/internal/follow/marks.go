@@ -13,22 +13,22 @@ import (
 
 // mark is why a tree is not ready, and how far its repair has come. Marks are not stored: the first pass after a start finds them again.
 type mark struct {
-	// symptom is what the last check has found, cause what the logs have shown, and verdict what an inquiry has. Each says more than the one before.
-	symptom, cause, verdict error
-	diverged                bool
+	// These are what the last check, the logs and an inquiry have found. Each says more than the one before.
+	fromCheck, fromLogs, fromInquiry error
+	diverged                         bool
 
 	// The rest is the loop's alone.
 
 	// wantsRepair means that reading logs may help, and repairing that a repair has the tree.
 	wantsRepair, repairing bool
-	// fitted, unless it is 0, is a block in which the tree was right.
-	fitted uint64
-	// rescanned means that the last rescan has come to its end with no trouble.
+	// absentIn, unless it is 0, is a block in which the tree did not exist yet.
+	absentIn uint64
+	// rescanned means that the last rescan has come to its end, and all its logs have fitted.
 	rescanned bool
 	attempts  attempts
 }
 
-func (m *mark) reason() error { return cmp.Or(m.verdict, m.cause, m.symptom) }
+func (m *mark) reason() error { return cmp.Or(m.fromInquiry, m.fromLogs, m.fromCheck) }
 
 // marks has those of all trees. The loop changes them, and locks only for what others read.
 type marks struct {
@@ -62,37 +62,43 @@ func (s *marks) change(name replica.Name, edit func(*mark)) *mark {
 	return m
 }
 
-// set marks a tree for a reason that no repair can take away.
-func (s *marks) set(name replica.Name, symptom error) *mark {
+// untilChecked marks a tree, and leaves it to a later check to clear the mark or to ask for a repair.
+func (s *marks) untilChecked(name replica.Name, reason error) *mark {
 	return s.change(name, func(m *mark) {
-		m.symptom = symptom
-		m.cause, m.verdict = nil, nil
+		m.fromCheck = reason
+		m.fromLogs = nil
+		m.fromInquiry = nil
 		m.wantsRepair = false
 	})
 }
 
 // unanswered marks a tree whose views fail.
-func (s *marks) unanswered(name replica.Name, at replica.Position, symptom error) {
-	s.set(name, symptom)
+func (s *marks) unanswered(name replica.Name, at replica.Position, reason error) {
+	s.untilChecked(name, reason)
 	s.change(name, func(m *mark) { m.diverged = at.HasDiverged() })
 }
 
-// differs marks a tree for repair.
-func (s *marks) differs(name replica.Name, at replica.Position, symptom error) {
+// forRepair marks a tree that a check has found to differ from its contract. Nothing else starts a repair.
+func (s *marks) forRepair(name replica.Name, at replica.Position, reason error) {
 	s.change(name, func(m *mark) {
-		m.symptom = symptom
+		m.fromCheck = reason
 		m.diverged = at.HasDiverged()
 		m.wantsRepair = true
 	})
 }
 
-// blame marks a tree whose logs do not fit. An earlier cause stays, since later logs only follow from it.
-func (s *marks) blame(name replica.Name, cause error) {
-	s.change(name, func(m *mark) {
-		m.cause = cmp.Or(m.cause, cause)
-		m.rescanned = false
-	})
+// explain marks the trees whose logs do not fit. An earlier reason stays, since later logs only fail for the same one.
+func (s *marks) explain(misfits replica.Misfits) {
+	for name, misfit := range misfits {
+		s.change(name, func(m *mark) {
+			m.fromLogs = cmp.Or(m.fromLogs, misfit)
+			m.rescanned = false
+		})
+	}
 }
+
+// stillHas is false once the tree has fitted, or has been rolled back.
+func (s *marks) stillHas(t markedTree) bool { return s.trees[t.Name()] == t.mark }
 
 func (s *marks) clear(name replica.Name) {
 	m := s.trees[name]
@@ -142,8 +148,8 @@ func (s *marks) ofAll(count uint64) error {
 	return nil
 }
 
-// Mark returns why a tree is not ready although the follower may be, or nil.
-func (f *Follower) Mark(name replica.Name) error {
+// Trouble returns why a tree is not ready although the follower may be, or nil.
+func (f *Follower) Trouble(name replica.Name) error {
 	f.marks.mu.Lock()
 	defer f.marks.mu.Unlock()
 	if m := f.marks.trees[name]; m != nil {

@@ -26,8 +26,8 @@ var errRolledBack = errors.New("it was rolled back, and its next state is yet to
 
 // branch is what earlier rounds have seen of the followed branch.
 type branch struct {
-	// head is the last that a round has followed, and confirmed was its goal.
-	head, confirmed remote.Header
+	// head is the last that a round has followed, with the goal that it gave.
+	head, goal remote.Header
 	// shortRounds counts the rounds in a row that met a shorter chain, and withheldRounds those that could not read a cursor's block.
 	shortRounds, withheldRounds int
 }
@@ -117,7 +117,7 @@ func (r *round) countStanding(ctx context.Context, blocks []chain.Block) (int, e
 	return low, nil
 }
 
-// stands is false only for a block in whose place the node has twice shown the same other one.
+// stands is false only for a block in whose place the node has twice shown the same other one. After an error it means nothing.
 func (r *round) stands(ctx context.Context, block chain.Block) (bool, error) {
 	if r.goal.Vouches(block) {
 		return true, nil
@@ -157,10 +157,10 @@ func buried(block chain.Block, goal remote.Header) bool {
 // rollBackTo orphans the blocks after a fork, for all trees in one write.
 func (r *round) rollBackTo(ctx context.Context, fork uint64) error {
 	f := r.follower
-	if err := r.confirmChain(ctx); err != nil {
+	if err := r.recheckChain(ctx); err != nil {
 		return err
 	}
-	if err := r.confirmDeployment(ctx); err != nil {
+	if err := r.recheckDeployment(ctx); err != nil {
 		return err
 	}
 	progress := r.progress.Orphaning(fork)
@@ -168,7 +168,7 @@ func (r *round) rollBackTo(ctx context.Context, fork uint64) error {
 		progress = replica.Progress{Cursors: progress.Cursors}.WithUnread(f.unknownPasts())
 	}
 	f.worker.dropStep()
-	f.lookahead.forget()
+	clear(f.trailing.next)
 	return r.undo(replica.Rollback{After: fork}, progress)
 }
 
@@ -187,7 +187,7 @@ func (r *round) undo(rollback replica.Rollback, progress replica.Progress) error
 		if tree.Dropped {
 			f.uncount(tree.Name)
 		} else {
-			f.marks.set(tree.Name, errRolledBack)
+			f.marks.untilChecked(tree.Name, errRolledBack)
 			f.due.add(tree.Name)
 		}
 		if tree.To < tree.From {
@@ -204,17 +204,17 @@ func (r *round) undo(rollback replica.Rollback, progress replica.Progress) error
 	return nil
 }
 
-// confirmChain comes before a reorg is believed. A URL that now serves another chain shows other blocks too.
-func (r *round) confirmChain(ctx context.Context) (err error) {
+// recheckChain comes before a reorg is believed. A URL that now serves another chain shows other blocks too.
+func (r *round) recheckChain(ctx context.Context) (err error) {
 	if !r.sameChain {
-		err = r.node.ConfirmChain(ctx)
+		err = r.node.RecheckChain(ctx)
 		r.sameChain = err == nil
 	}
 	return err
 }
 
-// confirmDeployment keeps the states while a development chain has none of the trees. All such chains share one ID.
-func (r *round) confirmDeployment(ctx context.Context) (err error) {
+// recheckDeployment keeps the states while a development chain has none of the trees. All such chains share one ID.
+func (r *round) recheckDeployment(ctx context.Context) (err error) {
 	f := r.follower
 	if !rpc.Development(f.chainID) {
 		return nil

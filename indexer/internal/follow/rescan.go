@@ -3,6 +3,8 @@ package follow
 import (
 	"cmp"
 	"context"
+	"errors"
+	"math"
 	"slices"
 	"time"
 
@@ -13,9 +15,9 @@ import (
 )
 
 // rescan is one attempt at some marked trees. It drops what they have unconfirmed from a block on, and reads their logs from there.
-// A tree leaves it at its first trouble.
+// A tree leaves it at the first log that does not fit.
 type rescan struct {
-	trees               []troubled
+	trees               []markedTree
 	next                uint64
 	thorough, passQuiet bool
 	// started is zero until the first batch is committed.
@@ -27,11 +29,14 @@ type rescan struct {
 	err   error
 }
 
-func (s *rescan) include(t troubled, from uint64, readAll bool) {
+func newRescan(thorough bool) *rescan {
+	return &rescan{next: math.MaxUint64, thorough: thorough, passQuiet: true}
+}
+
+func (s *rescan) include(t markedTree, from uint64, readsQuietBlocks bool) {
 	s.trees = append(s.trees, t)
 	s.next = min(s.next, from)
-	s.passQuiet = s.passQuiet && !readAll
-	t.mark.attempts.moved = 0
+	s.passQuiet = s.passQuiet && !readsQuietBlocks
 }
 
 func (s *rescan) fetch(ctx context.Context, at step) {
@@ -40,57 +45,66 @@ func (s *rescan) fetch(ctx context.Context, at step) {
 		trees = append(trees, t.Tree)
 	}
 	s.node = at.node
-	s.batch, s.err = at.firstBatch(ctx, remote.Reading{
-		Contracts: narrowedTo(trees), Blocks: logs.Range{First: s.next}, Thorough: s.thorough, PassQuiet: s.passQuiet,
+	s.batch, s.err = at.nextBatch(ctx, remote.Reading{
+		Contracts: remote.NarrowedTo(trees), Blocks: logs.Range{First: s.next}, Thorough: s.thorough, PassQuiet: s.passQuiet,
 	})
 }
 
 func (s *rescan) commit(ctx context.Context, r *round) (outcome, error) {
-	marks := r.follower.marks
-	s.trees = slices.DeleteFunc(s.trees, func(t troubled) bool { return marks.trees[t.Name()] != t.mark }) // they fit, or were rolled back
-	if s.err != nil || len(s.trees) == 0 {
-		return finished, s.endAll(r)
-	}
-	if s.started.IsZero() {
-		if err := s.dropUnconfirmed(r); err != nil {
+	s.trees = slices.DeleteFunc(s.trees, func(t markedTree) bool { return !r.follower.marks.stillHas(t) })
+	var misfits replica.Misfits
+	if s.err == nil && len(s.trees) > 0 {
+		var err error
+		if misfits, err = s.apply(ctx, r); err != nil {
 			return tryLater, err
 		}
-		s.started = time.Now()
 	}
-	s.noteMoved()
-	progress := r.progress
-	if s.batch.final { // the loop has gone on meanwhile, and these trees could not take its logs
-		progress.NextBlock = min(progress.NextBlock, s.batch.through+1)
-	}
-	troubles, err := r.apply(ctx, s.batch, progress)
-	if err != nil {
-		return tryLater, err
-	}
-	s.next = s.batch.through + 1
-	s.pruned = cmp.Or(s.pruned, s.batch.pruned)
-
-	var going []troubled
+	var going []markedTree
+	var err error
 	for _, t := range s.trees {
-		trouble := troubles[t.Name()]
-		if nameless := s.batch.byName[replica.Name{Address: t.Address}]; nameless != nil {
-			trouble = cmp.Or(nameless.malformed, trouble)
-		}
-		if trouble == nil && !s.batch.final {
+		misfit := misfits[t.Name()]
+		switch {
+		case s.err != nil:
+			err = errors.Join(err, s.end(r, t, s.err))
+		case misfit != nil || s.batch.last:
+			t.mark.attempts.stoppedAt(misfit)
+			err = errors.Join(err, s.end(r, t, cmp.Or(s.pruned, misfit)))
+		default:
 			going = append(going, t)
-		} else if err := s.end(r, t, cmp.Or(s.pruned, trouble)); err != nil {
-			return tryLater, err
 		}
 	}
 	s.trees = going
 	if len(going) == 0 {
-		return finished, nil
+		return finished, err
 	}
-	return goOn, nil
+	return goOn, err
+}
+
+func (s *rescan) apply(ctx context.Context, r *round) (replica.Misfits, error) {
+	if s.started.IsZero() {
+		if err := s.dropUnconfirmed(r); err != nil {
+			return nil, err
+		}
+		s.started = time.Now()
+	}
+	s.noteMoved()
+	misfits, err := r.applyRepair(ctx, s.batch, r.progress)
+	if err != nil {
+		return nil, err
+	}
+	s.next = s.batch.through + 1
+	s.pruned = cmp.Or(s.pruned, s.batch.pruned)
+	for _, t := range s.trees {
+		if nameless := s.batch.byName[replica.Name{Address: t.Address}]; nameless != nil && nameless.malformed != nil {
+			misfits[t.Name()] = nameless.malformed // it may be of any of the contract's trees
+		}
+	}
+	return misfits, nil
 }
 
 // dropUnconfirmed needs no proof, since nothing of it was served.
 func (s *rescan) dropUnconfirmed(r *round) error {
-	rollback := replica.Rollback{After: max(s.next, 1) - 1, KeepConfirmed: true}
+	rollback := replica.Rollback{After: before(s.next, 1), KeepConfirmed: true}
 	for _, t := range s.trees {
 		at, _, err := r.replica.Position(t.Name())
 		if err != nil {
@@ -119,34 +133,22 @@ func (s *rescan) noteMoved() {
 	}
 }
 
-func (s *rescan) endAll(r *round) error {
-	for _, t := range s.trees {
-		if err := s.end(r, t, s.err); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 // end hands a tree back to the loop, whose next check says whether it fits.
-func (s *rescan) end(r *round, t troubled, cause error) error {
+func (s *rescan) end(r *round, t markedTree, reason error) error {
 	f, m := r.follower, t.mark
 	m.repairing = false
+	m.rescanned = reason == nil
+	f.marks.change(t.Name(), func(m *mark) { m.fromLogs = reason })
+	f.due.add(t.Name())
+
 	tip, _, err := r.replica.Position(t.Name())
-	if err != nil {
+	if tip.Version <= m.attempts.version {
+		m.attempts.end(tip, time.Since(cmp.Or(s.started, time.Now())))
 		return rpc.Final(err)
 	}
-	if tip.Version > m.attempts.version && cause == nil { // this node has given what another has not
+	m.attempts = attempts{since: time.Now()}
+	if reason == nil { // this node has given what another has not
 		s.node.Prefer()
 	}
-	var took time.Duration
-	if !s.started.IsZero() {
-		took = time.Since(s.started)
-	}
-	m.attempts.end(tip, cause, took)
-	m.attempts.failed = s.err != nil
-	m.rescanned = cause == nil
-	f.marks.change(t.Name(), func(m *mark) { m.cause = cause })
-	f.due.add(t.Name())
 	return nil
 }

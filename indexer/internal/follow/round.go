@@ -17,7 +17,7 @@ type round struct {
 	follower *Follower
 	replica  Replica
 	node     *remote.Node
-	// progress is the replica's. It may run ahead of the disk until the round's next write.
+	// progress is the replica's. Blocks with no logs move it on in memory, and confirm then writes it.
 	progress replica.Progress
 
 	// head is the block that the followed tag names, and goal the followed block: the head, less its confirmations.
@@ -51,19 +51,20 @@ func (r *round) run(ctx context.Context) error {
 	if err := r.readGoal(ctx); err != nil {
 		return err
 	}
-	if !r.nothingNew() {
+	if !r.doneAlready() {
 		if err := r.reachGoal(ctx); err != nil || r.unfinished {
 			return err
 		}
 	}
+	f := r.follower
 	// If no tree is sound, the endpoint may be to blame.
-	if reason := r.follower.marks.ofAll(r.replica.Count()); reason != nil {
+	if reason := f.marks.ofAll(r.replica.Count()); reason != nil {
 		return reason
 	}
-	if s := r.follower.schedule; s != nil {
-		s.observe(r.head, r.asked, r.follower.config.tagged())
+	if f.schedule != nil {
+		f.schedule.observe(r.head, r.asked, f.config.tagged())
 	}
-	return r.checkFresh(ctx)
+	return f.freshness.check(ctx, r.node, r.head, f.Health().Ready)
 }
 
 func (r *round) reachGoal(ctx context.Context) error {
@@ -78,25 +79,25 @@ func (r *round) reachGoal(ctx context.Context) error {
 	}
 
 	// The views come first. They may show that no log is worth reading, and they outlast a long reading of logs.
-	first, err := r.askFirst(ctx)
+	c, err := r.askDue(ctx)
 	if err != nil {
 		return err
 	}
-	if err := r.readLogs(ctx, first); err != nil {
+	if err := r.readLogs(ctx, c); err != nil {
 		return err
 	}
-	if err := r.addCountedTrees(ctx, first); err != nil {
+	if err := r.addCountedTrees(ctx, c); err != nil {
 		return err
 	}
-	if err := r.settle(ctx, first); err != nil {
+	if err := r.settle(ctx, c); err != nil {
 		return err
 	}
 
 	// Then come the trees that only the logs have told of, and the rest of the first pass.
 	for r.follower.due.pending() && r.goalIsYoung() {
-		next, err := r.askNext(ctx)
+		c, err := r.askMore(ctx)
 		if err == nil {
-			err = r.settle(ctx, next)
+			err = r.settle(ctx, c)
 		}
 		if err != nil {
 			return err
@@ -114,8 +115,8 @@ func (r *round) readProgress() (err error) {
 
 func (r *round) goalIsYoung() bool { return time.Since(r.asked) < goalLife }
 
-// nothingNew reports whether the last round has done all that this one would. The next block is due soon, so a check can wait for it.
-func (r *round) nothingNew() bool {
+// doneAlready reports whether the last round has done all that this one would. The next block is due soon, so a check can wait for it.
+func (r *round) doneAlready() bool {
 	f := r.follower
 	reached := r.goal.Block == r.progress.Cursor() && r.progress.NextBlock > r.goal.Number
 	return reached && f.timed() && f.health.steady() && !f.due.urgent() && !f.worker.hasFetched()

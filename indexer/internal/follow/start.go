@@ -140,32 +140,3 @@ func Resume(ctx context.Context, src *remote.Source, chainID uint64, saved *chai
 	}
 	return config.check()
 }
-
-// admission is the repair that adds a contract which was paused at the start.
-type admission struct {
-	contract *remote.Contract
-
-	listing replica.Contract
-	err     error
-}
-
-func (a *admission) fetch(ctx context.Context, s step) {
-	a.listing, a.err = describe(ctx, s.node, a.contract)
-}
-
-func (a *admission) commit(_ context.Context, r *round) (outcome, error) {
-	f := r.follower
-	if a.err != nil {
-		f.marks.setPaused(a.contract.Address, a.err)
-		return tryLater, nil
-	}
-	if err := f.mirror.Add(a.listing); err != nil {
-		return tryLater, err
-	}
-	f.include(a.contract, a.listing.Named)
-	f.marks.setPaused(a.contract.Address, nil)
-	for _, t := range a.contract.Named() {
-		f.due.add(t.Name())
-	}
-	return finished, r.readProgress()
-}

@@ -22,7 +22,7 @@ const shortestPause, longestPause = 200 * time.Millisecond, 5 * time.Second
 //   - a refetch replaces a past version that a reader has found wrong;
 //   - an admission adds a contract that was paused at the start.
 type repair interface {
-	// fetch runs on the worker. It asks a node, and keeps what it gets for commit. It must not touch the replica or the follower.
+	// fetch runs on the worker. It asks a node, and keeps what it gets for commit. It must not touch the replica or the marks.
 	fetch(ctx context.Context, s step)
 	// commit runs on the loop, unless a reorg has made the step stale. The step is then fetched again.
 	commit(ctx context.Context, r *round) (outcome, error)
@@ -47,9 +47,9 @@ const (
 // job is a repair in the queue.
 type job struct {
 	repair
-	// turn chooses the node.
-	turn int
-	due  time.Time
+	// tries counts the steps that have failed. It chooses the node, and the length of the pause.
+	tries     int
+	notBefore time.Time
 }
 
 // worker runs one step at a time, for each job in turn. Its methods are the loop's.
@@ -68,7 +68,7 @@ type worker struct {
 
 func newWorker() *worker { return &worker{fetched: make(chan struct{}, 1)} }
 
-func (w *worker) add(r repair, turn int) { w.queue = append(w.queue, &job{repair: r, turn: turn}) }
+func (w *worker) add(r repair, tries int) { w.queue = append(w.queue, &job{repair: r, tries: tries}) }
 
 func (w *worker) aimAt(goal, recent remote.Header) { w.goal, w.recent = goal, recent }
 
@@ -92,37 +92,37 @@ func has[Kind repair](w *worker) bool {
 }
 
 // startRepair queues what needs repair, and starts a step if the worker is idle.
-// If it stays idle, it returns when a repair falls due, or zero for never.
-func (f *Follower) startRepair(ctx context.Context) (due time.Time) {
+// If it stays idle, it returns when the next pause ends, or zero for never.
+func (f *Follower) startRepair(ctx context.Context) (next time.Time) {
 	w := f.worker
 	if w.current != nil || w.goal == (remote.Header{}) {
 		return time.Time{}
 	}
-	due, err := f.planRepairs()
+	next, err := f.planRepairs()
 	if err != nil {
 		return time.Time{} // the next round meets it too
 	}
 	for i, j := range w.queue {
-		if time.Now().Before(j.due) {
-			due = earlier(due, j.due)
+		if time.Now().Before(j.notBefore) {
+			next = earlier(next, j.notBefore)
 			continue
 		}
 		w.queue = slices.Delete(w.queue, i, i+1)
 		nodes := f.source.Nodes()
-		w.start(ctx, j, step{batcher{node: nodes[j.turn%len(nodes)], goal: w.goal, oddHashes: &f.oddHashes}, w.recent})
+		w.start(ctx, j, step{batcher{node: nodes[j.tries%len(nodes)], goal: w.goal, oddHashes: &f.oddHashes}, w.recent})
 		return time.Time{}
 	}
-	return due
+	return next
 }
 
-func (f *Follower) planRepairs() (due time.Time, err error) {
+func (f *Follower) planRepairs() (next time.Time, err error) {
 	progress, err := f.replica.Progress()
 	if err != nil {
-		return due, err
+		return next, err
 	}
 	f.planBackfill(progress)
 	if err := f.planRefetch(); err != nil {
-		return due, err
+		return next, err
 	}
 	return f.planForMarks(progress)
 }
@@ -146,16 +146,16 @@ func (r *round) commitRepair(ctx context.Context) (err error) {
 	}
 	w.wait()
 	drain(w.fetched)
-	j, next := w.current, goOn
+	j, result := w.current, goOn
 	w.current = nil
 	if !w.stale {
-		next, err = j.commit(ctx, r)
+		result, err = j.commit(ctx, r)
 	}
-	if next == tryLater {
-		j.due = time.Now().Add(min(shortestPause<<min(j.turn, 8), longestPause))
-		j.turn++
+	if result == tryLater {
+		j.notBefore = time.Now().Add(min(shortestPause<<min(j.tries, 8), longestPause))
+		j.tries++
 	}
-	if next != finished {
+	if result != finished {
 		w.queue = append(w.queue, j)
 	}
 	return err
@@ -168,14 +168,14 @@ func drain(channel <-chan struct{}) {
 	}
 }
 
-// firstBatch is the step of a repair that reads logs.
-func (s step) firstBatch(ctx context.Context, reading remote.Reading) (*batch, error) {
+// nextBatch is the step of a repair that reads logs.
+func (s step) nextBatch(ctx context.Context, reading remote.Reading) (*batch, error) {
 	reading.Recent = s.recent
 	reading.Background = true
 	reading.Blocks.First = min(reading.Blocks.First, s.goal.Number)
 	reading.Blocks.Last = s.goal.Number
 	for b, err := range s.batches(ctx, reading) {
-		if err == nil && b.final { // a node that lags gives no logs, as if there were none
+		if err == nil && b.last { // a node that lags gives no logs, as if there were none
 			err = stillStands(ctx, s.node, s.goal)
 		}
 		return b, err

@@ -72,6 +72,15 @@ func (n *Node) HeaderBy(ctx context.Context, number uint64, head Header) (Header
 	return parent, err
 }
 
+// HasBlock reports whether the node shows a block as its canonical one.
+func (n *Node) HasBlock(ctx context.Context, block chain.Block) (bool, error) {
+	header, err := n.Header(ctx, block.Number)
+	if Withheld(err) {
+		return false, nil
+	}
+	return header.Block == block, err
+}
+
 // Withheld reports whether an error of Head or Header is the node's word that it does not give the block.
 // It may have pruned the block or not have it yet, and may say so with null or in any words.
 func Withheld(err error) bool { return errors.Is(err, ErrNoBlock) || rpc.Refused(err) }

@@ -28,13 +28,31 @@ func message(call bundle.Call) map[string]any {
 	return map[string]any{"to": call.To, "data": hexutil.Bytes(call.Input)}
 }
 
-// plainCall cannot revert, so only the endpoint or the block can make it fail.
-var plainCall = message(bundle.Call{To: common.Address{}})
+// answersAt asks for a call that cannot revert, so that only the endpoint or the block can make it fail.
+func answersAt(ctx context.Context, block any) rpc.Question {
+	return func(call rpc.Caller) error { return call(ctx, nil, "eth_call", message(bundle.Call{}), block) }
+}
 
 // KeepsState reports, in one attempt, whether the node answers calls at a block.
 func (n *Node) KeepsState(ctx context.Context, block uint64) bool {
-	return n.endpoint.Try(ctx, nil, "eth_call", plainCall, hexutil.Uint64(block)) == nil
+	return answersAt(ctx, hexutil.Uint64(block))(n.endpoint.Try) == nil
 }
+
+// blockParameter names a block by its hash if it can. Behind one URL, a node on another branch then cannot answer in its place.
+// The experiment is on the block's parent, since a node that lags refuses the block itself.
+func (n *Node) blockParameter(ctx context.Context, block Header) any {
+	if block.Hash != (common.Hash{}) && block.Number > 0 {
+		experiment := func() (bool, error) {
+			return n.endpoint.Answers(ctx, answersAt(ctx, byHash(block.Parent)), answersAt(ctx, Latest))
+		}
+		if takesHashes, _ := n.hashes.Has(experiment); takesHashes { // if that fails, the number will do
+			return byHash(block.Hash)
+		}
+	}
+	return hexutil.Uint64(block.Number)
+}
+
+func byHash(hash common.Hash) map[string]any { return map[string]any{"blockHash": hash} }
 
 // callAll makes calls at the end of a block, in as few bundles as the node takes.
 func (n *Node) callAll(ctx context.Context, calls []bundle.Call, block Header) ([]answer, error) {
@@ -44,7 +62,7 @@ func (n *Node) callAll(ctx context.Context, calls []bundle.Call, block Header) (
 	at := n.blockParameter(ctx, block)
 	answers, err := n.callSplit(ctx, calls, at)
 	if rpc.Refused(err) {
-		n.hashes.doubt()
+		n.hashes.Doubt()
 	}
 	return answers, err
 }
@@ -126,8 +144,7 @@ func (n *Node) call(ctx context.Context, message map[string]any, at any) (output
 		refusal = call(ctx, &output, "eth_call", message, at)
 		return refusal
 	}
-	control := func(call rpc.Caller) error { return call(ctx, nil, "eth_call", plainCall, at) }
-	if _, err := n.endpoint.Answers(ctx, question, control); err != nil {
+	if _, err := n.endpoint.Answers(ctx, question, answersAt(ctx, at)); err != nil {
 		return nil, nil, err
 	}
 	return output, refusal, nil

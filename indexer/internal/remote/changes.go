@@ -11,7 +11,7 @@ import (
 	"github.com/treeline/treeline/internal/logs"
 )
 
-// Query asks for one tree's changes after a place. It is for callers outside the sync loop, which need them all at once.
+// Query asks for one tree's changes after a place. Unlike a Reading, it fetches again until it has them all.
 type Query struct {
 	After replica.Place
 	// Until is the last version that is wanted. Where events have no version it may be 0, for all up to UntilBlock.

@@ -53,6 +53,9 @@ func (c *Contract) Counts() bool {
 	return counts
 }
 
+// OnlyVouches reports whether the contract's views may say no more than that a tree once had a state.
+func (c *Contract) OnlyVouches() bool { return c.Protocol.Traits().Confirms }
+
 // Listing returns what a replica keeps of the contract.
 func (c *Contract) Listing(named []chain.Identity) replica.Contract {
 	return replica.Contract{Address: c.Address, Kind: c.Protocol.Kind(), Traits: c.Protocol.Traits(), Only: c.Only, Named: named}
@@ -70,9 +73,6 @@ func (t Tree) Name() replica.Name { return replica.Name{Address: t.Address, ID: 
 // Versioned reports whether the tree's events have versions.
 func (t Tree) Versioned() bool { return t.Protocol.Traits().Versioned }
 
-// Exact reports whether the tree's views give its present state, and do not merely confirm one that it once had.
-func (t Tree) Exact() bool { return !t.Protocol.Traits().Confirms }
-
 // Alone returns the contract with only this tree to follow.
 func (t Tree) Alone() *Contract {
 	alone := *t.Contract
@@ -80,6 +80,20 @@ func (t Tree) Alone() *Contract {
 		alone.Only = []protocol.ID{t.ID}
 	}
 	return &alone
+}
+
+// NarrowedTo returns the contracts of some trees, each with only those to follow.
+func NarrowedTo(trees []Tree) (contracts []*Contract) {
+	narrowed := map[common.Address]*Contract{}
+	for _, t := range trees {
+		if c := narrowed[t.Address]; c != nil {
+			c.Only = append(c.Only, t.ID)
+			continue
+		}
+		narrowed[t.Address] = t.Alone()
+		contracts = append(contracts, narrowed[t.Address])
+	}
+	return contracts
 }
 
 // Contract returns the one at an address, or nil.

@@ -33,7 +33,8 @@ type Node struct {
 	endpoint *rpc.Endpoint
 	logs     *logs.Reader
 	bundles  *bundleLimits
-	hashes   hashSupport
+	// hashes is whether its calls may name a block by its hash.
+	hashes rpc.Ability
 }
 
 // New returns the source of some contracts.
@@ -88,8 +89,8 @@ func (s *Source) Connect(ctx context.Context, chainID uint64, work func(*Node) e
 	})
 }
 
-// ConfirmChain returns an error if its URL has come to serve another chain.
-func (n *Node) ConfirmChain(ctx context.Context) error { return n.endpoint.ConfirmChain(ctx) }
+// RecheckChain returns an error if its URL has come to serve another chain.
+func (n *Node) RecheckChain(ctx context.Context) error { return n.endpoint.RecheckChain(ctx) }
 
 // Prefer makes this node the first to be tried.
 func (n *Node) Prefer() { n.pool.Prefer(n.endpoint) }

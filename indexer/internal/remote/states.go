@@ -9,7 +9,6 @@ import (
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/internal/bundle"
-	"github.com/treeline/treeline/internal/rpc"
 )
 
 // mostStates is more trees than would leave any range quiet.
@@ -27,7 +26,7 @@ type states struct {
 func (n *Node) statesOf(ctx context.Context, reading Reading) (_ *states, shown bool) {
 	s := &states{node: n, recent: reading.Recent.Number}
 	for _, c := range reading.Contracts {
-		if c.Protocol.Traits().Confirms {
+		if c.OnlyVouches() {
 			return nil, false
 		}
 		trees := c.Named()
@@ -67,10 +66,8 @@ func (s *states) Calls(count int) int {
 
 func (s *states) At(ctx context.Context, block uint64, which []int, expected bool) ([]string, error) {
 	if !expected {
-		at := func(block uint64) rpc.Question {
-			return func(call rpc.Caller) error { return call(ctx, nil, "eth_call", plainCall, hexutil.Uint64(block)) }
-		}
-		if kept, err := s.node.endpoint.Answers(ctx, at(block), at(s.recent)); !kept {
+		kept, err := s.node.endpoint.Answers(ctx, answersAt(ctx, hexutil.Uint64(block)), answersAt(ctx, hexutil.Uint64(s.recent)))
+		if !kept {
 			return nil, err
 		}
 	}

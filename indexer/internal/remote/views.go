@@ -83,7 +83,7 @@ func add[T any](v *Views, address common.Address, view protocol.View[T]) *Answer
 	return answer
 }
 
-// State asks for a tree's. mirrored is the one that a contract may merely confirm.
+// State asks for a tree's. mirrored is the one that a contract may only vouch for.
 func (v *Views) State(t Tree, mirrored chain.State) *Answer[chain.State] {
 	return add(v, t.Address, t.Protocol.State(t.ID, mirrored))
 }

@@ -17,13 +17,13 @@ type Position struct {
 
 	// Confirmed is the version that may be served.
 	Confirmed uint64 `json:"verified,omitempty"`
-	// Seen, unless it is zero, is a block at whose end the contract had that version.
+	// Seen, unless it is zero, is a block at whose end the contract had that version. Replies name it, or else that version's own block.
 	Seen chain.Block `json:"cursor,omitzero"`
 
 	// Origin is a block in which the tree existed and was empty, if one is known.
 	Origin uint64 `json:"origin,omitempty"`
-	// Created is the block in which the tree was created or first noticed, if it is not followed by name.
-	Created uint64 `json:"created,omitempty"`
+	// Noticed is the block that first told of the tree, if it is not followed by name. A reorg of that block drops the tree.
+	Noticed uint64 `json:"created,omitempty"`
 
 	// Behind means that the tree is known to lack a change in the blocks that were read.
 	Behind bool `json:"behind,omitempty"`
@@ -31,8 +31,8 @@ type Position struct {
 	Diverged chain.Divergence `json:"diverged,omitzero"`
 }
 
-// Mark returns the tip's version and anchor.
-func (p Position) Mark() chain.Mark { return chain.Mark{Version: p.Version, Block: p.Anchor} }
+// LastChange returns the tip's version and anchor.
+func (p Position) LastChange() chain.Mark { return chain.Mark{Version: p.Version, Block: p.Anchor} }
 
 // Place returns where the tip is in the tree's events.
 func (p Position) Place() Place {
@@ -47,22 +47,22 @@ func (p Position) Sound() bool { return p.Confirmed == p.Version && !p.Behind &&
 
 // LastBlock returns the latest block that the position rests on.
 func (p Position) LastBlock() uint64 {
-	return max(p.Anchor.Number, p.Seen.Number, p.Created, p.Diverged.Block)
+	return max(p.Anchor.Number, p.Seen.Number, p.Noticed, p.Diverged.Block)
 }
 
 // Result is the tree that an Edit's changes have made.
 type Result struct {
 	Size uint64
 	Root field.Element
-	// Exact means that a change cannot have been missed unless the root or the version shows it. That is not so for a tree of
+	// ShowsGaps means that a change cannot have been missed unless the root or the version shows it. That is not so for a tree of
 	// fixed depth whose events have no version: an insert and its removal leave its root as it was.
-	Exact bool
+	ShowsGaps bool
 }
 
-// After returns the position after an edit, or WrongRoot.
+// After returns the position after an edit, or WrongRoot. It leaves InBlock to the replica, which counts as it applies.
 func (p Position) After(edit Edit, result Result) (Position, error) {
 	if edit.Shape != nil {
-		p.Created = edit.Noticed
+		p.Noticed = edit.Noticed
 	}
 	if p.Version == 0 {
 		p.Origin = origin(p.Origin, edit)
@@ -75,7 +75,7 @@ func (p Position) After(edit Edit, result Result) (Position, error) {
 		}
 		p.State = chain.State{Version: last.Version, Size: result.Size, Root: result.Root}
 		p.Anchor = last.Block
-		p.Rooted = last.HasRoot() && !edit.Renamed && (result.Exact || last.Kind == chain.Insert)
+		p.Rooted = last.HasRoot() && !edit.Renamed && (result.ShowsGaps || last.Kind == chain.Insert)
 		p.Diverged = chain.Divergence{}
 	}
 	if edit.Canonical && p.Rooted && p.Confirmed < p.Version {
@@ -91,12 +91,15 @@ func (p Position) After(edit Edit, result Result) (Position, error) {
 
 // origin returns the last block in which a tree is known to be empty.
 func origin(known uint64, edit Edit) uint64 {
-	created := max(known, edit.Created)
+	created := max(known, edit.CreatedIn)
 	if len(edit.Changes) == 0 {
 		return created
 	}
 	first := edit.Changes[0].Block.Number
-	return min(first, max(max(first, 1)-1, created))
+	if created >= first { // it was created and filled in one block
+		return first
+	}
+	return first - 1
 }
 
 // ConfirmedIn returns the position once the contract has shown the tip at the end of a block.
@@ -143,6 +146,6 @@ func (p Position) Orphaning(after uint64) Position {
 	if p.Origin > after {
 		p.Origin = 0
 	}
-	p.Created = min(p.Created, after)
+	p.Noticed = min(p.Noticed, after)
 	return p
 }

@@ -57,6 +57,12 @@ func (p Progress) WithCursor(cursor chain.Block) Progress {
 	return p
 }
 
+// HasUnread reports whether a contract's old logs are yet to be read.
+func (p Progress) HasUnread(address common.Address) bool {
+	_, unread := p.Unread[address]
+	return unread
+}
+
 // WithUnread adds or replaces the pasts of some contracts.
 func (p Progress) WithUnread(pasts map[common.Address]Past) Progress {
 	unread := map[common.Address]Past{}

@@ -71,8 +71,8 @@ type Edit struct {
 	// Shape adds the tree, of which something has told in the block Noticed.
 	Shape   *protocol.Shape
 	Noticed uint64
-	// Created, unless it is 0, is the block in which the tree was created.
-	Created uint64
+	// CreatedIn, unless it is 0, is the block of the tree's creation, which becomes its Origin.
+	CreatedIn uint64
 	// Changes follow on from the tip. A replica takes as many of them as fit.
 	Changes []chain.Change
 	// Gap means that a change is missing after them.
@@ -81,8 +81,8 @@ type Edit struct {
 	Canonical bool
 	// Renamed means that this block's hash is a header's, where the log had another. The log may be an orphan.
 	Renamed bool
-	// Recent means that the changes end near the followed block, where the contract still accepts their roots.
-	Recent bool
+	// NearHead means that the changes end near the followed block, where the contract still accepts their roots.
+	NearHead bool
 	// Diverged, unless it is zero, is the event that the tree cannot get past.
 	Diverged chain.Divergence
 }
@@ -114,7 +114,7 @@ type Undone struct {
 	Dropped bool
 }
 
-// Misfits says, for some trees, why they did not take an Edit or a Finding. Each error is ErrMismatch.
+// Misfits says, for some trees, why they did not take an Edit or a Finding.
 type Misfits map[Name]error
 
 // ErrMismatch means that changes do not lead to the state that the chain reports.

@@ -98,14 +98,14 @@ func (v *View) applying(edit replica.Edit) (w write, err error) {
 			w.records[i].inBlock = at.InBlock
 		}
 	}
-	result := replica.Result{Size: draft.Size(), Exact: v.traits.Versioned || v.identity.Lean}
+	result := replica.Result{Size: draft.Size(), ShowsGaps: v.traits.Versioned || v.identity.Lean}
 	if len(edit.Changes) > 0 {
 		if w.delta, result.Root, err = hashDraft(draft); err != nil {
 			return w, err
 		}
 	}
 	w.manifest.Position, err = at.After(edit, result)
-	if err == nil && edit.Recent && v.traits.Versioned {
+	if err == nil && edit.NearHead && v.traits.Versioned {
 		err = checkRecentRoots(w.delta, edit.Changes)
 	}
 	return w, err

@@ -78,7 +78,7 @@ func (s *Store) RollBack(rollback replica.Rollback, progress replica.Progress) (
 			return nil, s.noted(err)
 		}
 		before, after := tip.manifest.Position, w.manifest.Position
-		w.dropped = rollback.Trees == nil && after.Version == 0 && before.Created > rollback.After && s.latest.catalog.contract(name.Address).open()
+		w.dropped = rollback.Trees == nil && after.Version == 0 && before.Noticed > rollback.After && s.latest.catalog.contract(name.Address).open()
 		if after != before {
 			u.writes = append(u.writes, w)
 		}

@@ -248,7 +248,7 @@ func (w write) stage(batch *kv.Batch) error {
 		batch.Delete(versionKey(changePrefix, mark.Version))
 		batch.Delete(versionKey(wordsPrefix, mark.Version))
 		if mark.Version <= tip.manifest.Position.Confirmed { // no reader has seen a later one
-			batch.Put(orphanKey(mark), appendMark(nil, after.Mark()))
+			batch.Put(orphanKey(mark), appendMark(nil, after.LastChange()))
 		}
 	}
 	batch.Within(nil)

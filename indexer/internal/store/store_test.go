@@ -114,7 +114,7 @@ func TestTheStoredKeysAreFrozen(t *testing.T) {
 	)
 	position := replica.Position{
 		State: chain.State{Version: 2, Size: 3, Root: n(4)}, Anchor: block, InBlock: 5, Rooted: true, Confirmed: 6, Seen: block,
-		Origin: 7, Created: 8, Behind: true, Diverged: chain.Divergence{Version: 9},
+		Origin: 7, Noticed: 8, Behind: true, Diverged: chain.Divergence{Version: 9},
 	}
 	progress := replica.Progress{FirstBlock: 2, NextBlock: 3, Cursors: []chain.Block{block}, Unread: map[common.Address]replica.Past{{1}: {Found: true, Block: 4}}}
 	for want, value := range map[string]any{

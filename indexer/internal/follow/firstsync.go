@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/ethereum/go-ethereum/common"
+
 	"github.com/treeline/treeline/indexer/internal/remote"
 	"github.com/treeline/treeline/indexer/internal/replica"
 )
@@ -86,4 +88,11 @@ func foundPasts(contracts []*remote.Contract, progress replica.Progress) (found 
 		found = append(found, c)
 	}
 	return found, first
+}
+
+func addressesOf(contracts []*remote.Contract) (addresses []common.Address) {
+	for _, c := range contracts {
+		addresses = append(addresses, c.Address)
+	}
+	return addresses
 }

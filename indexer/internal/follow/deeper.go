@@ -1,0 +1,53 @@
+package follow
+
+import (
+	"context"
+
+	"github.com/treeline/treeline/indexer/internal/remote"
+	"github.com/treeline/treeline/indexer/internal/replica"
+	"github.com/treeline/treeline/internal/rpc"
+)
+
+// deeperSearch looks for a contract's logs before the block that was taken for the first. It ends if the tree that lacks them gets any.
+type deeperSearch struct {
+	tree markedTree
+	past replica.Past
+
+	pasts remote.Pasts
+	err   error
+}
+
+// planDeeperSearch starts one for a tree whose very first change is not in the blocks that were read. Other trees may then be missing too.
+func (r *round) planDeeperSearch(t markedTree) error {
+	f, first := r.follower, r.progress.FirstBlock
+	readAll := t.mark.attempts.complete >= f.lap()
+	if t.tip.Version > 0 || t.tip.Origin > 0 || !readAll || first <= 1 || has[*deeperSearch](f.worker) {
+		return nil
+	}
+	oldest, _, err := r.replica.Position(t.Lowest().Name())
+	if err == nil && oldest.Origin == 0 {
+		f.worker.add(&deeperSearch{tree: t, past: replica.Past{Block: first - 1}}, 0)
+	}
+	return rpc.Final(err)
+}
+
+func (d *deeperSearch) fetch(ctx context.Context, s step) {
+	d.pasts, d.err = s.search(ctx, []*remote.Contract{d.tree.Contract}, remote.Pasts{d.tree.Address: d.past})
+}
+
+func (d *deeperSearch) commit(_ context.Context, r *round) (outcome, error) {
+	d.past = d.pasts[d.tree.Address]
+	at, _, err := r.replica.Position(d.tree.Name())
+	switch {
+	case err != nil:
+		return tryLater, rpc.Final(err)
+	case at.Version > 0 || r.follower.marks.trees[d.tree.Name()] == nil:
+		return finished, nil
+	case d.err != nil:
+		r.follower.marks.change(d.tree.Name(), func(m *mark) { m.fromInquiry = d.err })
+		return tryLater, nil
+	case !d.past.Found:
+		return goOn, nil
+	}
+	return finished, r.record(r.progress.WithUnread(d.pasts))
+}
