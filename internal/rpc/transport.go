@@ -30,6 +30,9 @@ func newConnection(target *url.URL, header http.Header, transport http.RoundTrip
 	if _, upgrades := transport.(*http.Transport); !upgrades {
 		transport = http.DefaultTransport
 	}
+	if standard, ok := transport.(*http.Transport); ok {
+		transport = tunnelling(standard, target)
+	}
 	return newWebsocket(target.String(), header, newClient(transport, header))
 }
 

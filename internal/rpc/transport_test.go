@@ -128,6 +128,28 @@ func TestProxiesCarryHTTPAndWebSocketsAlike(t *testing.T) {
 	}
 }
 
+func TestAWebSocketWithoutTLSIsTunnelledToo(t *testing.T) {
+	node := httptest.NewServer(answeringOne)
+	defer node.Close()
+	for status, start := range map[string]func(http.Handler) *httptest.Server{"200 OK": httptest.NewTLSServer, "403": httptest.NewServer} {
+		proxy := start(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			if r.Method != http.MethodConnect || r.Host != "node.invalid:8546" || r.Header.Get("Proxy-Authorization") != "Basic YTpi" {
+				t.Errorf("the proxy got %s %s with %v", r.Method, r.Host, r.Header)
+			}
+			connectProxy(node, status)(w, r)
+		}))
+		defer proxy.Close()
+		transport := proxy.Client().Transport.(*http.Transport)
+		transport.Proxy = http.ProxyURL(must.Get(url.Parse(strings.Replace(proxy.URL, "//", "//a:b@", 1))))
+		pool := must.Get(New(Config{URLs: []string{"ws://node.invalid:8546"}, Transport: transport, Timeout: time.Minute}))
+		defer pool.Close()
+		err := pool.Endpoints()[0].Try(t.Context(), nil, "eth_chainId")
+		if (err == nil) != (status == "200 OK") || err != nil && !strings.Contains(err.Error(), "the proxy: it refuses") {
+			t.Errorf("after %s: %v", status, err)
+		}
+	}
+}
+
 func TestAProxyMayRefuseWithNoReasonPhrase(t *testing.T) {
 	node := httptest.NewTLSServer(answeringOne)
 	defer node.Close()
