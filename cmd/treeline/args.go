@@ -79,6 +79,8 @@ func takesValue(command *cli.Command, arg string) bool {
 
 func wantArgs(c *cli.Context, count int) error {
 	switch {
+	case c.NArg() > count && len(rpcHeaderOf(c)) > 0:
+		return misuse(c, "unexpected argument, which is not shown since it may be part of a header")
 	case c.NArg() > count:
 		return misuse(c, fmt.Sprintf("unexpected argument %q", c.Args().Get(count)))
 	case c.NArg() < count:

@@ -75,8 +75,8 @@ func rpcHeaderOf(c *cli.Context) http.Header {
 // unquotedHeader refuses a header that the shell has split, before some other error can quote the part with the key.
 func unquotedHeader(args []string) error {
 	for i := 1; i < len(args)-1; i++ {
-		header, isHeader := strings.CutPrefix(args[i], "--"+headerFlagName+"=")
-		if args[i-1] == "--"+headerFlagName {
+		header, isHeader := strings.CutPrefix(strings.TrimLeft(args[i], "-"), headerFlagName+"=")
+		if strings.TrimLeft(args[i-1], "-") == headerFlagName {
 			isHeader = true
 		}
 		mayGoOn := !strings.Contains(header, " ") && !strings.HasPrefix(args[i+1], "-")

@@ -51,6 +51,8 @@ func TestNoErrorOrHelpShowsAHeader(t *testing.T) {
 	check("in quotes", "--rpc-header", "X-Key:", "zqj")
 	check("in quotes", "--rpc-header", "X-Key:", "-zqj")
 	check("in quotes", "--rpc-header=Authorization:Bearer", "zqj")
+	check("in quotes", "-rpc-header", "X-Key:", "zqj")
+	check("part of a header", "--rpc-header", "X-Key: Bearer", "zqj")
 	check("name", "--rpc-header", "Bearer zqj:1")
 	check("control character", "--rpc-header", "X-Key: zqj\x01")
 	t.Setenv("TREELINE_RPC_HEADER", "zqj")
