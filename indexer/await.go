@@ -3,6 +3,8 @@ package indexer
 import (
 	"context"
 	"errors"
+
+	"github.com/treeline/treeline/indexer/internal/replica"
 )
 
 // Await returns once a tree's views have all its changes up to a block, or else with the error of ctx.
@@ -11,8 +13,7 @@ import (
 func (ix *Indexer) Await(ctx context.Context, name string, block uint64) error {
 	for {
 		progress, committed := ix.store.Reading()
-		logsRead := block == 0 || progress.NextBlock > block && len(progress.Unread) == 0
-		if reached, err := ix.reached(name, block, logsRead); reached || err != nil {
+		if reached, err := ix.reached(name, block, progress); reached || err != nil {
 			return err
 		}
 		select {
@@ -23,8 +24,9 @@ func (ix *Indexer) Await(ctx context.Context, name string, block uint64) error {
 	}
 }
 
-func (ix *Indexer) reached(text string, block uint64, logsRead bool) (bool, error) {
+func (ix *Indexer) reached(text string, block uint64, progress replica.Progress) (bool, error) {
 	name, err := ix.parseName(text)
+	logsRead := block == 0 || progress.NextBlock > block && !progress.HasUnread(name.Address)
 	switch {
 	case errors.Is(err, ErrManyTrees):
 		return logsRead, nil

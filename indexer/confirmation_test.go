@@ -4,7 +4,6 @@ import (
 	"errors"
 	"sync/atomic"
 	"testing"
-	"testing/synctest"
 	"time"
 
 	"github.com/treeline/treeline/indexer/source"
@@ -14,20 +13,6 @@ import (
 )
 
 // Logs propose, and the contract confirms.
-
-// watch checks all that is served, many times a second.
-func (r *rig) watch(duration time.Duration, check func()) {
-	r.Helper()
-	for began := time.Now(); time.Since(began) < duration && !r.Failed(); time.Sleep(20 * time.Millisecond) {
-		synctest.Wait()
-		r.requireHonest()
-		check()
-	}
-}
-
-func (r *rig) group(id int) *simchain.Version {
-	return r.Chain.Trees(0)[simchain.TreeName(simchain.Groups, id)]
-}
 
 // inSetsOfAnySize runs a test on groups that fit one bundle, and on more. Only the latter have their logs read in every round.
 func inSetsOfAnySize(t *testing.T, test func(*rig)) {
@@ -42,14 +27,6 @@ func inSetsOfAnySize(t *testing.T, test func(*rig)) {
 			})
 		}
 	}
-}
-
-// tamper gives the endpoint its usual habits, and a way to change logs.
-func (r *rig) tamper(change func(logs, orphans []simchain.Log) []simchain.Log) {
-	habits := r.habits
-	habits.NoReceipts = true
-	habits.Tamper = change
-	r.endpoint.SetHabits(habits)
 }
 
 func TestWhatARepairHasFetchedIsRolledBackWithItsBlock(t *testing.T) {
@@ -168,4 +145,52 @@ func TestAHeadThatComesBackToABranchIsFollowed(t *testing.T) {
 	}
 	inBothModes(t, func(r *rig) { flip(r, func(leaf uint64) { r.Insert(n(leaf)) }) })
 	inSetsOfAnySize(t, func(r *rig) { flip(r, func(uint64) { r.AddMembers(1, 1) }) })
+}
+
+// trailBeyondTheState follows a block whose state the endpoint has always pruned.
+func (r *rig) trailBeyondTheState() {
+	r.config.Confirmations = 64
+	r.habits = simchain.Habits{StateDepth: 16}
+	r.endpoint.SetHabits(r.habits)
+	r.Mine(70)
+	r.start()
+	r.converge()
+}
+
+func TestTheLatestStateSettlesNoDoubtThatALaterChangeHasTouched(t *testing.T) {
+	withRig(t, simchain.Deployed(6, false), func(r *rig) {
+		r.DeployOthers(simchain.RLN)
+		r.contracts = []source.Contract{{Address: simchain.RLN}}
+		for index := range 3 {
+			r.Register(index)
+		}
+		r.trailBeyondTheState()
+		r.Erase(1, false)
+		r.Mine(40)
+		r.Register(1)
+		r.Mine(10)
+		r.Erase(1, true)
+		r.Mine(16)
+		r.watch(5*DefaultPoll, func() {})
+		r.Mine(80)
+		r.converge()
+	})
+}
+
+func TestALaterChangeExcusesNoMissingRemoval(t *testing.T) {
+	withGroups(t, 3, func(r *rig) {
+		r.trailBeyondTheState()
+		r.ReplaceMember(1, 0, field.Element{})
+		r.Mine(1)
+		removedIn := r.Height()
+		r.hide(func(log simchain.Log) bool { return uint64(log.BlockNumber) == removedIn })
+		r.Mine(60)
+		r.AddMembers(1, 1)
+		r.Mine(5)
+		time.Sleep(5 * DefaultPoll)
+		r.requireMarked("1", "logs are missing")
+		r.endpoint.SetHabits(r.habits)
+		r.patience = time.Minute
+		r.converge()
+	})
 }

@@ -181,7 +181,7 @@ func (r *rig) reachTree(name string, want *simchain.Version) {
 	}
 	for ; want != nil && !doubts && want.Version >= view.Base(); want = want.Previous {
 		past, err := view.At(want.Version)
-		for tries := 0; errors.Is(err, ErrClosed) && tries < 100; tries++ { // it is being fetched again
+		for began := time.Now(); errors.Is(err, ErrClosed) && time.Since(began) < r.patience; { // it is being fetched again
 			time.Sleep(time.Second)
 			view = must.Get(r.ViewOf(name))
 			past, err = view.At(want.Version)
@@ -233,7 +233,7 @@ func (r *rig) requireHonest() {
 func (r *rig) hadInItsBlock(view *View) bool {
 	name, block := view.Identity().Name(), view.Block()
 	state := counted(view.Identity().Kind, view.State())
-	unknowable := r.mayLackLastLog != nil && r.mayLackLastLog(name)
+	unknowable := r.mayLackLastLog != nil && r.mayLackLastLog(name) || r.Misanswered(block)
 	return state.Size == 0 || block == r.forgedBlock && block.Number > 0 || unknowable || r.HadIn(name, state, block) || r.HadInHash(name, state, block)
 }
 

@@ -134,13 +134,19 @@ func (ix *Indexer) ViewOf(name string) (*View, error) {
 	return exported(view, err)
 }
 
-// parseName also says why a contract that was given is not followed yet.
+// parseName also knows the contracts that were given and are not followed yet.
 func (ix *Indexer) parseName(text string) (replica.Name, error) {
 	name, err := ix.store.ParseName(text)
-	if address, _, _ := strings.Cut(text, ":"); err != nil && common.IsHexAddress(address) {
-		if reason := ix.follower.Paused(common.HexToAddress(address)); reason != nil {
-			err = fmt.Errorf("%w yet: %w", err, reason)
-		}
+	paused := ix.follower.Paused()
+	address, _, _ := strings.Cut(text, ":")
+	switch {
+	case len(paused) == 0:
+	case text == "":
+		err = fmt.Errorf("%w: several contracts were given", ErrManyTrees)
+	case !common.IsHexAddress(address):
+		err = fmt.Errorf("%w: several contracts were given, so name one as ADDRESS or ADDRESS:ID", ErrUnknownTree)
+	case err != nil && paused[common.HexToAddress(address)] != nil:
+		err = fmt.Errorf("%w yet: %w", err, paused[common.HexToAddress(address)])
 	}
 	return name, err
 }

@@ -1,8 +1,9 @@
 package indexer
 
 import (
+	"bytes"
 	"errors"
-	"slices"
+	"log/slog"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -11,6 +12,7 @@ import (
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/simchain"
+	"github.com/treeline/treeline/internal/test/simdisk"
 	"github.com/treeline/treeline/tree/field"
 )
 
@@ -26,31 +28,6 @@ func withThreeKinds(t *testing.T, test func(*rig)) {
 		r.contracts = []source.Contract{{Address: simchain.Pool}, {Address: simchain.Groups}, {Address: simchain.Railgun}}
 		test(r)
 	})
-}
-
-// requireFollowed changes a group again and again. Each change must be served after a poll, and the indexer stay ready.
-func (r *rig) requireFollowed(id int, duration time.Duration) {
-	r.Helper()
-	name := simchain.TreeName(simchain.Groups, id)
-	for began := time.Now(); time.Since(began) < duration; {
-		r.ReplaceMember(uint64(id), 1, n(uint64(time.Now().UnixMilli())))
-		r.Mine(1)
-		r.watch(2*DefaultPoll, func() {
-			if status := must.Get(r.StatusOf(name)); !status.Ready || !r.Status().Ready {
-				r.Fatalf("after %s, a sound group is not ready: %v", time.Since(began), status.Fault)
-			}
-		})
-		if status := must.Get(r.StatusOf(name)); status.State != r.group(id).State {
-			r.Fatalf("after %s, a sound group is at %s, not %s", time.Since(began), status.State, r.group(id).State)
-		}
-	}
-}
-
-func (r *rig) requireMarked(name, reason string) {
-	r.Helper()
-	if status := must.Get(r.StatusOf(name)); status.Ready || status.Fault == nil || !strings.Contains(status.Fault.Error(), reason) {
-		r.Errorf("tree %s is ready %t with fault %v, not %q", name, status.Ready, status.Fault, reason)
-	}
 }
 
 func TestALogThatDoesNotDecodeStopsNoOtherContract(t *testing.T) {
@@ -166,9 +143,7 @@ func TestANewTreeWhoseFirstLogIsLateCostsAFewQueries(t *testing.T) {
 		late.Store(true)
 		time.AfterFunc(2*time.Second+DefaultPoll, func() { late.Store(false) })
 		rollover := r.Height() + 1
-		r.tamper(func(logs, _ []simchain.Log) []simchain.Log {
-			return slices.DeleteFunc(logs, func(log simchain.Log) bool { return late.Load() && uint64(log.BlockNumber) == rollover })
-		})
+		r.hide(func(log simchain.Log) bool { return late.Load() && uint64(log.BlockNumber) == rollover })
 		r.endpoint.TakeCalls()
 		r.Shield()
 		r.Mine(1)
@@ -198,5 +173,155 @@ func TestAContractThatIsYoungerThanTheFollowedBlockStopsNoOther(t *testing.T) {
 		r.requireMarked(young.Hex(), "no contract at")
 		r.Mine(5)
 		r.converge()
+	})
+}
+
+func TestAFailedWriteWhileAContractIsAdmitted(t *testing.T) {
+	withGroups(t, 2, func(r *rig) {
+		r.Deposit()
+		r.Pause(simchain.Pool, "paused")
+		r.Mine(1)
+		r.contracts = append(r.contracts, source.Contract{Address: simchain.Pool})
+		r.start()
+		time.Sleep(20 * time.Second)
+		r.Resume(simchain.Pool)
+		r.Mine(1)
+		for r.Status().Block < r.Height() {
+			time.Sleep(time.Millisecond)
+		}
+		r.disk.SetFault(simdisk.SyncFails) // the next write admits it
+		for !r.disk.FailedToSync() {
+			time.Sleep(time.Millisecond)
+		}
+		r.disk.SetFault(simdisk.None)
+		r.converge()
+	})
+}
+
+func TestTroubleIsLoggedAndCounted(t *testing.T) {
+	withRig(t, simchain.Deployed(6, false), func(r *rig) {
+		var log bytes.Buffer
+		r.config.Logger = slog.New(slog.NewTextHandler(&log, nil))
+		r.DeployOthers(simchain.Pool)
+		r.Pause(simchain.Pool, "paused")
+		r.Mine(1)
+		r.contracts = []source.Contract{{Address: simchain.Contract}, {Address: simchain.Pool}}
+		r.start()
+		requireMarks := func(want uint64) {
+			r.Helper()
+			r.Mine(1)
+			time.Sleep(time.Minute)
+			if status := r.Status(); status.MarkedTrees != want || !status.Ready {
+				r.Errorf("%d trees are marked, not %d: %v", status.MarkedTrees, want, status.Fault)
+			}
+			if _, err := r.ViewOf(""); !errors.Is(err, ErrManyTrees) { // or else a command would take the other contract for the only one
+				r.Errorf("with no name: %v", err)
+			}
+		}
+		requireMarks(1)
+		r.Resume(simchain.Pool)
+		requireMarks(0)
+		r.Pause(simchain.Pool, "paused again")
+		requireMarks(1)
+		r.Resume(simchain.Pool)
+		requireMarks(0)
+		r.stop()
+		for _, line := range []string{"is not followed until", "is followed now", "paused again", "trouble is over"} {
+			if strings.Count(log.String(), line) != 1 {
+				r.Errorf("want %q once in:\n%s", line, &log)
+			}
+		}
+	})
+}
+
+func TestAGroupThatIsCreatedWhileItsViewsRevertIsNotLost(t *testing.T) {
+	withGroups(t, 2, func(r *rig) {
+		r.DeployOthers(simchain.OldGroups)
+		r.SetOldMember(0, 0, n(1))
+		r.Mine(1)
+		r.contracts = append(r.contracts, source.Contract{Address: simchain.OldGroups})
+		r.start()
+		r.converge()
+		r.Pause(simchain.OldGroups, "paused")
+		r.SetOldMember(1, 0, n(2))
+		r.requireFollowed(1, 30*time.Second)
+		r.stop()
+		r.Resume(simchain.OldGroups)
+		r.Mine(1)
+		r.start()
+		time.Sleep(time.Minute)
+		if status, err := r.StatusOf(simchain.TreeName(simchain.OldGroups, 1)); !status.Ready || status.Size != 1 {
+			r.Errorf("%+v: %v", status, err)
+		}
+	})
+}
+
+func TestManyMarkedTreesShareTheirRepairs(t *testing.T) {
+	withGroups(t, 60, func(r *rig) {
+		r.Deposit()
+		r.Mine(1)
+		r.contracts = append(r.contracts, source.Contract{Address: simchain.Pool})
+		r.habits = simchain.Habits{Before: taking(50 * time.Millisecond)}
+		r.start()
+		r.converge()
+		var hidesPool atomic.Bool
+		r.hide(func(log simchain.Log) bool { return log.Address == simchain.Groups || hidesPool.Load() })
+		for id := range uint64(60) {
+			r.AddMembers(id, 1)
+			r.Mine(1)
+			time.Sleep(1100 * time.Millisecond)
+		}
+		time.Sleep(time.Minute)
+		r.endpoint.TakeCalls()
+		time.Sleep(time.Minute)
+		if calls := r.takeAllCalls(); calls > 500 { // the polls alone take 180
+			r.Errorf("a minute takes %d calls", calls)
+		}
+
+		hidesPool.Store(true)
+		r.Deposit()
+		r.Mine(1)
+		time.Sleep(2 * DefaultPoll)
+		hidesPool.Store(false)
+		r.patience = 3 * time.Second
+		r.reachTree(simchain.Pool.Hex(), r.followed()[simchain.Pool.Hex()])
+		r.endpoint.SetHabits(r.habits)
+		r.patience = 10 * time.Second
+		r.converge()
+	})
+}
+
+func TestALateLogIsNotSoughtForMuchLongerThanItWasLate(t *testing.T) {
+	const late = 3 * time.Minute
+	withRig(t, simchain.Deployed(6, false), func(r *rig) {
+		r.insert(n(1))
+		r.Mine(100_000)
+		r.start()
+		r.converge()
+		r.habits = simchain.Habits{MaxRange: 10, StateDepth: 128, Before: taking(100 * time.Millisecond)}
+		r.tamper(simchain.Tampers["empty"])
+		r.insert(n(2))
+		time.Sleep(late)
+		r.endpoint.SetHabits(r.habits)
+		r.patience = late
+		r.converge()
+	})
+}
+
+func TestADeadFallbackDoesNotHideThatAGroupHasDiverged(t *testing.T) {
+	withGroups(t, 2, func(r *rig) {
+		hosts := simchain.Hosts{"a.invalid": r.endpoint, "b.invalid": r.Endpoint(away)}
+		r.connect = func() *source.Source {
+			return simchain.SourceOf(r.contracts, hosts, "http://a.invalid", "http://b.invalid")
+		}
+		r.start()
+		r.converge()
+		r.ForgetMember(1, 0, n(7))
+		r.AddMembers(1, 1)
+		r.Mine(1)
+		time.Sleep(3 * time.Minute)
+		if _, err := must.Get(r.ViewOf("1")).Proof(0); !errors.Is(err, ErrDiverged) {
+			r.Errorf("its proof gives %v", err)
+		}
 	})
 }

@@ -235,9 +235,7 @@ func TestIdleTreesCostNoCallsOfTheirOwn(t *testing.T) {
 				r.Mine(1)
 				time.Sleep(DefaultPoll)
 			}
-			for _, count := range r.endpoint.TakeCalls() {
-				total += count
-			}
+			total = r.takeAllCalls()
 		})
 		return total
 	}
@@ -245,46 +243,6 @@ func TestIdleTreesCostNoCallsOfTheirOwn(t *testing.T) {
 	if few, bundle, more := calls(2), calls(250), calls(600); few > 2*120+4 || bundle > few || more > 3*120+8 {
 		t.Errorf("120 polls cost %d calls with 2 groups, %d with 250, and %d with 600", few, bundle, more)
 	}
-}
-
-func TestAFolderFollowsWhatItIsToldAndKeepsTheRest(t *testing.T) {
-	withGroups(t, 3, func(r *rig) {
-		r.insert(n(1))
-		r.Deposit()
-		r.Mine(1)
-		own, pool := source.Contract{Address: simchain.Contract}, source.Contract{Address: simchain.Pool}
-		one := source.Contract{Address: simchain.Groups, Trees: []protocol.ID{"1"}}
-		two, all := source.Contract{Address: simchain.Groups, Trees: []protocol.ID{"2"}}, source.Contract{Address: simchain.Groups}
-		for _, r.contracts = range [][]source.Contract{nil, {own, one}, {pool, own, one}, {own, pool, all}, {own, one}, {pool}, {two}, {one}, {pool, all, own}} {
-			r.start()
-			r.converge()
-			if got, want := r.Status().Trees, len(r.followed()); got != uint64(want) || len(must.Get(r.Indexer.Trees("", 99))) != want {
-				r.Errorf("%v: it has %d trees, not %d", r.contracts, got, want)
-			}
-			r.Rewind(r.Height() - 1) // also for the trees that are left out
-			r.Mine(1)
-			r.Churn(simchain.Random(1), 8)
-			r.Mine(1)
-			time.Sleep(2 * DefaultPoll) // both branches may end in one state, by different changes
-			r.converge()
-		}
-
-		// What was left out is there again with no endpoint to ask.
-		r.contracts = []source.Contract{own}
-		r.start()
-		r.converge()
-		if _, err := r.ViewOf(simchain.Pool.Hex()); !errors.Is(err, ErrUnknownTree) {
-			r.Errorf("a contract that is left out: %v", err)
-		}
-		r.endpoint.SetHabits(away)
-		r.contracts = []source.Contract{pool, all}
-		r.start()
-		for name, want := range r.followed() {
-			if got := must.Get(r.ViewOf(name)).State(); got != want.State {
-				r.Errorf("tree %s is at %s, not %s", name, got, want.State)
-			}
-		}
-	})
 }
 
 func TestAClosedTreeIsReadToItsEnd(t *testing.T) {

@@ -27,22 +27,6 @@ func withPools(t *testing.T, count int, test func(r *rig, pools []common.Address
 	})
 }
 
-func (r *rig) awaitReady() {
-	r.Helper()
-	for began := time.Now(); !r.Status().Ready; time.Sleep(10 * time.Millisecond) {
-		if time.Since(began) > r.patience {
-			r.Fatalf("it is not ready: %v", r.Status().Fault)
-		}
-	}
-}
-
-func taking(latency time.Duration) func(string) error {
-	return func(string) error {
-		time.Sleep(latency)
-		return nil
-	}
-}
-
 func TestAFirstPassEndsHoweverManyBlocksComeMeanwhile(t *testing.T) {
 	withGroups(t, 100, func(r *rig) {
 		r.endpoint.SetHabits(simchain.Habits{MaxBundle: -1, StateDepth: 128, Before: taking(500 * time.Millisecond)})
@@ -90,10 +74,7 @@ func TestContractsAreAskedAboutSideBySide(t *testing.T) {
 		r.endpoint.SetHabits(simchain.Habits{Before: taking(latency)})
 		began := time.Now()
 		r.start()
-		calls := 0
-		for _, count := range r.endpoint.TakeCalls() {
-			calls += count
-		}
+		calls := r.takeAllCalls()
 		if inARow := int(time.Since(began) / latency); 4*inARow > calls {
 			r.Errorf("of %d calls, %d were in a row", calls, inARow)
 		}

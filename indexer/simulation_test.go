@@ -5,6 +5,7 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"log/slog"
 	"math/rand/v2"
 	"strconv"
 	"strings"
@@ -108,6 +109,8 @@ type simulation struct {
 func simulate(r *rig, seed uint64) {
 	s := &simulation{rig: r, random: simchain.Random(seed), served: map[string]chain.State{}, followedAt: map[chain.State]time.Time{}}
 	s.network = r.Network(s.random)
+	// A seed may not fail again, so the log is kept. It is shown only for one that fails.
+	r.config.Logger = slog.New(slog.NewTextHandler(r.Output(), &slog.HandlerOptions{Level: slog.LevelDebug}))
 	r.patience = 10 * time.Minute // a round may take minutes on endpoints that hang
 	r.connect = func() *source.Source { return simchain.SourceOf(r.contracts, s.network, s.network.URLs...) }
 	switch seed % 7 {
@@ -281,7 +284,8 @@ func (s *simulation) checkInvariants() {
 			s.Errorf("tree %s went back from version %d to %d with no reorg", status.Name(), served.Version, status.Version)
 		}
 		s.served[status.Name()] = status.State
-		if s.mayLackLastLog == nil || !s.mayLackLastLog(status.Name()) {
+		notCreated := status.Size == 0 && s.followed()[status.Name()] == nil
+		if !notCreated && (s.mayLackLastLog == nil || !s.mayLackLastLog(status.Name())) {
 			s.requireFresh(status)
 		}
 	}

@@ -31,6 +31,8 @@ type Status struct {
 	Diverged chain.Divergence
 	// Trees counts all that are followed, and DivergedTrees those of them that have diverged.
 	Trees, DivergedTrees uint64
+	// MarkedTrees counts those that are not ready for a reason of their own, diverged ones included.
+	MarkedTrees uint64
 	// Reorgs and RPCErrors count since Open.
 	Reorgs, RPCErrors uint64
 }
@@ -87,7 +89,11 @@ func (ix *Indexer) whole() Status {
 		Identity: chain.Identity{ChainID: ix.store.ChainID()}, Block: max(progress.NextBlock, 1) - 1,
 		HeadBlock: health.Head, ScannedBlock: health.Scanned, Searching: health.Searching,
 		Ready: health.Ready && progress.NextBlock > 0, Fault: health.Fault, TargetVersion: health.Target.Version,
-		Trees: ix.store.Count(), DivergedTrees: ix.follower.Diverged(), Reorgs: health.Reorgs, RPCErrors: ix.source.Failures(),
+		Trees: ix.store.Count(), Reorgs: health.Reorgs, RPCErrors: ix.source.Failures(),
+	}
+	status.MarkedTrees, status.DivergedTrees = ix.follower.Marked()
+	if !health.Searching && health.Scanned == 0 { // as after a restart
+		status.ScannedBlock = status.Block
 	}
 	if damage := ix.store.Damage(); damage != nil {
 		status.Ready = false
@@ -99,7 +105,7 @@ func (ix *Indexer) whole() Status {
 	return status
 }
 
-var errUnconfirmed = errors.New("it is new, and is yet to be compared with its contract")
+var errUnconfirmed = errors.New("it is yet to be compared with its contract")
 
 // statusOf fills in a tree. whole must be from before the view: if that was ready, the view is no older than it says.
 func (ix *Indexer) statusOf(view *store.View, whole Status) Status {
@@ -113,7 +119,8 @@ func (ix *Indexer) statusOf(view *store.View, whole Status) Status {
 		s.TargetVersion = at.Version
 	}
 	trouble := cmp.Or(view.Err(), ix.follower.Trouble(replica.NameOf(s.Identity)))
-	if trouble == nil && s.Ready && at.Confirmed == 0 && at.Version > 0 && at.Seen == (chain.Block{}) {
+	isNew := at.Confirmed == 0 && at.Version > 0 && at.Seen == (chain.Block{})
+	if trouble == nil && s.Ready && (isNew || at.Behind) { // the loop is about to check it
 		trouble = errUnconfirmed
 	}
 	if trouble != nil {

@@ -1,6 +1,7 @@
 package peer
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net/http"
@@ -11,10 +12,12 @@ import (
 	"strings"
 	"testing"
 	"testing/synctest"
+	"time"
 
 	"github.com/treeline/treeline/indexer/api"
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/source"
+	"github.com/treeline/treeline/internal/rpc"
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/naive"
 	"github.com/treeline/treeline/internal/test/simchain"
@@ -24,7 +27,7 @@ import (
 
 var n = field.FromUint64
 
-// rig runs the real peer on a scripted chain, a round at a time.
+// rig runs the real peer on a scripted chain, a round or a while at a time.
 type rig struct {
 	*testing.T
 	*simchain.Chain
@@ -77,24 +80,48 @@ func (r *rig) record(event Event) {
 		if had == nil || proof.Version != had.Version || !reflect.DeepEqual(proof.Proof, tree.Proof(had.Tree.Proof(r.config.Index))) {
 			r.Errorf("a wrong proof: %+v", *proof)
 		}
+		at := r.peer.file.state.Position
+		named := chain.Block{Number: proof.Block}
+		name, seen := r.peer.name.String(), cmp.Or(at.Seen, at.Anchor)
+		if !r.HadIn(name, at.State, named) && !r.HadInHash(name, at.State, seen) && !r.Misanswered(seen) {
+			r.Errorf("the contract did not have %s in block %d", at.State, proof.Block)
+		}
 	}
 }
 
 func (r *rig) round() error { return r.peer.follower.Round(context.Background()) }
 
-// settle runs rounds until one succeeds.
+// run follows the chain, repairs included, for a while.
+func (r *rig) run(duration time.Duration) {
+	ctx, cancel := context.WithTimeout(context.Background(), duration)
+	defer cancel()
+	r.peer.follower.Run(ctx)
+}
+
+// settle makes a round. If that fails, it runs the loop until the peer has reached the followed state.
 func (r *rig) settle() {
 	r.Helper()
-	for attempt := 0; ; attempt++ {
-		if err := r.round(); err == nil {
-			break
-		} else if attempt == 20 {
-			r.Fatal(err)
+	if r.round() != nil {
+		ctx, cancel := context.WithTimeout(context.Background(), 10*time.Minute)
+		defer cancel()
+		go func() {
+			defer cancel()
+			for waited := error(nil); waited == nil && !r.hasSettled(); {
+				waited = rpc.Sleep(ctx, 100*time.Millisecond)
+			}
+		}()
+		r.peer.follower.Run(ctx)
+		if !r.hasSettled() {
+			r.Fatal(r.peer.follower.Health().Fault)
 		}
 	}
 	if got, want := r.peer.file.state.Position.State, r.followed().State; got != want {
 		r.Fatalf("the peer has %s, want %s", got, want)
 	}
+}
+
+func (r *rig) hasSettled() bool {
+	return r.peer.Status().Ready && *r.peer.file.reached.Load() == r.followed().State
 }
 
 // followed returns the state that the peer is to reach.

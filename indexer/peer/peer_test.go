@@ -9,6 +9,7 @@ import (
 	"os"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/internal/test/must"
@@ -112,7 +113,8 @@ func TestStartFromTheFrontier(t *testing.T) {
 		r.reorg(fork) // below every checkpoint
 		r.fill(11, 19)
 		r.Mine(9)
-		r.requireError(r.round(), "start a new state file from a fresh proof")
+		r.run(time.Minute)
+		r.requireError(r.peer.follower.Health().Fault, "start a new state file from a fresh proof")
 		r.endpoint.SetHabits(simchain.Habits{})
 		r.expect(Undone, Proved)
 

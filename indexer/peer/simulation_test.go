@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"testing"
+	"time"
 
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/simchain"
@@ -57,17 +58,24 @@ func simulate(r *rig, seed uint64) {
 		must.Do(r.open())
 		for range 8 {
 			stir()
-			if network.Misbehave(network.URLs...); random.IntN(8) == 0 {
-				r.withoutDisk(func() { _ = r.round() })
+			network.Misbehave(network.URLs...)
+			if random.IntN(8) == 0 {
+				r.withoutDisk(func() { r.run(2 * time.Second) })
 			} else {
-				_ = r.round()
+				r.run(time.Duration(1+random.IntN(20)) * time.Second)
 			}
 		}
 	}
 	network.Step = nil
 	network.Behave(network.URLs[random.IntN(len(network.URLs))])
 	r.Mine(int(max(highest, r.Height())-r.Height()) + 300) // past any shorter chain and any lag
-	r.settle()
+	for waited := 0; !r.hasSettled(); waited++ {           // the chain goes on, or a head whose number came too high would never be reached
+		if waited == 60 {
+			r.Fatal(r.peer.follower.Health().Fault)
+		}
+		r.Mine(4)
+		r.run(16 * time.Second)
+	}
 
 	want, index := r.followed(), r.config.Index
 	live, last := index < want.Size && !want.Tree.Leaves[index].IsZero(), Event{}

@@ -50,6 +50,7 @@ func (c statusCollector) Collect(samples chan<- prometheus.Metric) {
 	const gauge, counter = prometheus.GaugeValue, prometheus.CounterValue
 	add(gauge, "ready", "1 while in sync. The lags cannot grow while no endpoint answers, so alert on this.", ready)
 	add(gauge, "trees", "Trees that are followed.", status.Trees)
+	add(gauge, "marked_trees", "Trees that are not ready for a reason of their own. Alert on this too.", status.MarkedTrees)
 	add(gauge, "diverged_trees", "Trees whose contract has a wrong root.", status.DivergedTrees)
 	add(gauge, "block", "The block of the served state.", status.Block)
 	add(gauge, "lag_blocks", "Blocks from the served state to the followed head, confirmations included.", max(status.HeadBlock, status.Block)-status.Block)

@@ -15,7 +15,7 @@ type admission struct {
 	err     error
 }
 
-func (a *admission) fetch(ctx context.Context, s step) {
+func (a *admission) fetch(ctx context.Context, s *step) {
 	a.listing, a.err = describe(ctx, s.node, a.contract)
 }
 
@@ -25,9 +25,11 @@ func (a *admission) commit(_ context.Context, r *round) (outcome, error) {
 		f.marks.setPaused(a.contract.Address, a.err)
 		return tryLater, nil
 	}
+	f.byAddress[a.contract.Address] = a.contract // the write may happen even if it fails
 	if err := f.mirror.Add(a.listing); err != nil {
 		return tryLater, err
 	}
+	f.log.Info("a contract's views answer, so it is followed now", "contract", a.contract.Address)
 	f.include(a.contract, a.listing.Named)
 	f.marks.setPaused(a.contract.Address, nil)
 	for _, t := range a.contract.Named() {

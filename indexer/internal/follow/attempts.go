@@ -2,6 +2,9 @@ package follow
 
 import (
 	"errors"
+	"maps"
+	"math/bits"
+	"slices"
 	"time"
 
 	"github.com/treeline/treeline/indexer/internal/remote"
@@ -10,10 +13,13 @@ import (
 )
 
 // A marked tree is rescanned until it fits, each time on the next node. The attempts start 8 blocks back, then 64, then 512, and so
-// on, but never before the tree's last confirmed change. A log that is merely late must not cost a long scan, so for a while they do
-// not start before the block in which the tree last fitted either. A lap is three attempts on each node, and ends with an inquiry.
+// on, but never before the tree's last confirmed change. A log that is merely late must not cost a long scan. So for a while they do
+// not start before the block in which the tree last fitted, and no attempt is planned to take longer than the trouble has lasted.
+// A lap is three attempts on each node, and earns the tree an inquiry.
 
 const (
+	shortestPause, longestPause = 200 * time.Millisecond, 5 * time.Second
+
 	lookBackFactor  = 8
 	attemptsPerNode = 3
 	// trustInLastFit is that while. It ends since the fit may have been found on a node that lags.
@@ -25,13 +31,20 @@ const (
 // attempts are the rescans of one tree since one has last brought it further.
 type attempts struct {
 	since, notBefore time.Time
+	// triedOn and inquiredOn are the nodes of the last rescan and the last inquiry.
+	triedOn, inquiredOn *remote.Node
 	// count is of all, and complete of those that could have started no earlier.
 	count, complete int
+	// lookBack is how many blocks the last attempt has gone back, or the next is to.
+	lookBack uint64
 	// version is the highest tip that the tree has had before an attempt.
 	version uint64
 
 	// The rest is for the inquiry.
-	inquiries int
+	// sinceInquiry counts the attempts.
+	sinceInquiry int
+	// undone is how many blocks the last one has taken back.
+	undone uint64
 	// wrongRoot is the event at which the last attempts have stopped, and wrongRoots how many have.
 	wrongRoot  replica.WrongRoot
 	wrongRoots int
@@ -40,12 +53,12 @@ type attempts struct {
 }
 
 // planForMarks queues a repair for each marked tree whose pause is over, and returns when the next one is.
-// Trees that have had as many attempts share one rescan.
+// Trees that go back about as far share one rescan.
 func (f *Follower) planForMarks(progress replica.Progress) (next time.Time, err error) {
 	rescans := map[int]*rescan{}
 	for name, m := range f.marks.trees {
 		a := &m.attempts
-		if !m.wantsRepair || m.repairing || progress.HasUnread(name.Address) {
+		if !m.wantsRepair || m.repairing {
 			continue
 		}
 		if time.Now().Before(a.notBefore) {
@@ -60,19 +73,21 @@ func (f *Follower) planForMarks(progress replica.Progress) (next time.Time, err 
 			f.marks.clear(name)
 			continue
 		}
-		m.repairing = true
-		if a.count/f.lap() > a.inquiries && !m.diverged {
-			f.worker.add(f.newInquiry(t), a.inquiries)
-			a.inquiries++
-			continue
-		}
-		if rescans[a.count] == nil {
-			rescans[a.count] = newRescan(a.count > 0)
-			f.worker.add(rescans[a.count], a.count)
+		if a.sinceInquiry >= f.lap() && !m.diverged && !has[*inquiry](f.worker) {
+			f.addRepair(f.newInquiry(t), a.inquiredOn)
+			a.sinceInquiry = 0
 		}
 		from := a.begin(t, progress)
+		f.log.Debug("rescanning", "tree", name, "fromBlock", from, "attempt", a.count, "error", m.reason())
+		magnitude := bits.Len64(a.lookBack) / bits.Len64(lookBackFactor)
+		if rescans[magnitude] == nil {
+			rescans[magnitude] = newRescan()
+		}
 		distrustsOldState := a.complete > f.lap() && !m.diverged // it may have hidden the log
-		rescans[a.count].include(t, from, distrustsOldState)
+		rescans[magnitude].include(t, from, distrustsOldState)
+	}
+	for _, magnitude := range slices.Sorted(maps.Keys(rescans)) {
+		f.addRepair(rescans[magnitude], rescans[magnitude].trees[0].mark.attempts.triedOn)
 	}
 	return next, nil
 }
@@ -98,38 +113,48 @@ func (f *Follower) markedTree(name replica.Name, m *mark) (t markedTree, exists 
 // begin returns the block at which the next attempt starts.
 func (a *attempts) begin(t markedTree, progress replica.Progress) (from uint64) {
 	a.version = max(a.version, t.tip.Version)
-	a.moved = 0
-
 	floor, fitted := t.confirmed.Anchor.Number, max(t.tip.Seen.Number, t.mark.absentIn)
 	if t.confirmed.Version == 0 {
 		floor = progress.FirstBlock
 		fitted = max(fitted, t.tip.Origin)
 	}
-	lookBack := uint64(lookBackFactor)
-	for i := 0; i < a.count && lookBack < progress.NextBlock; i++ {
-		lookBack *= lookBackFactor
-	}
-	from = before(progress.NextBlock, lookBack)
-	if t.tip.Behind {
-		from = min(from, t.tip.Anchor.Number)
+	sinceFit := before(fitted, overlap)
+	from = before(progress.NextBlock, max(a.lookBack, lookBackFactor))
+	if t.tip.Behind { // the gap may be anywhere after the tip
+		from = min(from, max(t.tip.Anchor.Number, sinceFit))
 	}
 	if time.Since(a.since) < trustInLastFit {
-		from = max(from, before(fitted, overlap))
+		from = max(from, sinceFit)
 	}
 	if from <= floor {
+		from = floor
 		a.complete++
 	}
-	return max(from, floor)
+	a.lookBack = before(progress.NextBlock, from)
+	a.moved = 0
+	return from
 }
 
-// end notes an attempt that has brought the tree no further. The pause grows with the trouble's age, and leaves the loop at least half of the time.
-func (a *attempts) end(tip replica.Position, took time.Duration) {
-	longest := longestPause
+// end notes an attempt that has brought the tree no further. The pause grows with the trouble's age.
+// Once each node has had its turn, it also lasts as long as the attempt did, which halves the calls of a hopeless one.
+func (a *attempts) end(tip replica.Position, took time.Duration, nodes int) {
+	age, longest := time.Since(a.since), longestPause
 	if tip.HasDiverged() {
 		longest = longestPauseIfDiverged
 	}
+	if took*lookBackFactor <= age {
+		a.lookBack *= lookBackFactor
+	}
 	a.count++
-	a.notBefore = time.Now().Add(max(min(time.Since(a.since), longest), shortestPause, took))
+	a.sinceInquiry++
+	pause := max(min(age, longest), shortestPause)
+	if a.count%nodes == 0 {
+		pause = max(pause, took)
+	}
+	a.notBefore = time.Now().Add(pause)
+	if age > longestPause { // so that trees which were marked at different times come to share their rescans
+		a.notBefore = a.notBefore.Round(longestPause)
+	}
 }
 
 // stoppedAt notes why the logs of an attempt have not fitted, or nil if they have.

@@ -2,9 +2,12 @@ package follow
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"maps"
 	"slices"
-	"time"
+
+	"github.com/ethereum/go-ethereum/common"
 
 	"github.com/treeline/treeline/indexer/internal/remote"
 	"github.com/treeline/treeline/indexer/internal/replica"
@@ -22,27 +25,44 @@ type backfill struct {
 	err   error
 }
 
+var errBackfilling = errors.New("its old logs are being read")
+
+// awaitsBackfill reports whether a tree's old logs may be among those that are yet to be read. A tree that has fitted since the start lacks none.
+func (f *Follower) awaitsBackfill(name replica.Name, at replica.Position, progress replica.Progress) bool {
+	return progress.HasUnread(name.Address) && at.Seen.Number < f.firstGoal
+}
+
+// backfilling returns the reason of such a tree's mark.
+func backfilling(past replica.Past) error {
+	if !past.Found {
+		return fmt.Errorf("%w: searching for the deployment", errBackfilling)
+	}
+	return fmt.Errorf("%w: at block %d", errBackfilling, past.Block)
+}
+
 func (f *Follower) planBackfill(progress replica.Progress) {
-	if len(progress.Unread) > 0 && len(progress.Unread) < len(f.contracts) && !has[*backfill](f.worker) {
-		b := new(backfill)
-		b.aim(f, progress)
-		f.worker.add(b, 0)
+	if b := new(backfill); !has[*backfill](f.worker) && b.aim(f, progress) {
+		f.addRepair(b, nil)
 	}
 }
 
 // aim reports whether there is anything to read.
 func (b *backfill) aim(f *Follower, progress replica.Progress) bool {
 	b.progress = progress
-	b.contracts = nil
-	for _, c := range f.contracts {
-		if progress.HasUnread(c.Address) {
-			b.contracts = append(b.contracts, c)
-		}
-	}
+	b.contracts = f.unreadContracts(progress)
 	return len(b.contracts) > 0
 }
 
-func (b *backfill) fetch(ctx context.Context, s step) {
+func (f *Follower) unreadContracts(progress replica.Progress) (unread []*remote.Contract) {
+	for _, c := range f.contracts {
+		if progress.HasUnread(c.Address) {
+			unread = append(unread, c)
+		}
+	}
+	return unread
+}
+
+func (b *backfill) fetch(ctx context.Context, s *step) {
 	b.batch, b.pasts = nil, nil
 	if found, first := foundPasts(b.contracts, b.progress); len(found) > 0 {
 		b.batch, b.err = s.nextBatch(ctx, remote.Reading{Contracts: found, Blocks: logs.Range{First: first}, PassQuiet: true})
@@ -51,66 +71,69 @@ func (b *backfill) fetch(ctx context.Context, s step) {
 	}
 }
 
-// search is the step of a repair that looks for first logs.
-func (s step) search(ctx context.Context, contracts []*remote.Contract, from remote.Pasts) (pasts remote.Pasts, err error) {
-	began, steps := time.Now(), 0
-	for pasts, err = range s.node.Search(ctx, contracts, from, s.recent) {
-		steps++
-		if steps > 1 && time.Since(began) >= batchTime { // the first may only have found its place
-			break
-		}
-	}
-	return pasts, err
-}
-
 func (b *backfill) commit(ctx context.Context, r *round) (outcome, error) {
 	f := r.follower
+	needless := f.needNoBackfill(b.contracts)
 	var err error
+	advanced := b.err == nil
 	switch {
 	case !maps.Equal(b.progress.Unread, r.progress.Unread): // the step is stale
+		advanced = false
+	case len(needless) > 0:
+		advanced = false
+		err = r.record(r.progress.WithoutUnread(needless...))
 	case b.pasts != nil:
 		err = r.record(r.progress.WithUnread(b.pasts))
 	case b.err == nil:
-		err = b.commitBatch(ctx, r)
+		advanced, err = b.commitBatch(ctx, r)
 	}
 	if b.err != nil {
 		f.log.Warn("cannot read the old logs of a contract", "error", b.err)
-		b.eachMarked(f, b.contracts, func(name replica.Name) { f.marks.change(name, func(m *mark) { m.fromLogs = b.err }) })
+		f.marks.eachOf(b.contracts, func(name replica.Name) { f.marks.change(name, func(m *mark) { m.fromLogs = b.err }) })
 	}
 	switch {
 	case !b.aim(f, r.progress):
 		return finished, err
-	case b.err != nil || err != nil:
+	case !advanced || err != nil:
 		return tryLater, err
 	}
 	return goOn, nil
 }
 
-func (b *backfill) commitBatch(ctx context.Context, r *round) error {
-	f, next := r.follower, b.batch.through+1
+// needNoBackfill lists the contracts whose views show that no tree lacks a log, as after an added tree is left out again.
+func (f *Follower) needNoBackfill(contracts []*remote.Contract) (addresses []common.Address) {
+	marked := func(t remote.Tree) bool { return f.marks.trees[t.Name()] != nil }
+	for _, c := range contracts {
+		if !f.due.pending() && !c.Open() && !c.OnlyVouches() && !slices.ContainsFunc(c.Named(), marked) {
+			addresses = append(addresses, c.Address)
+		}
+	}
+	return addresses
+}
+
+// commitBatch reports false if a tree could not be added yet, so that its logs must be read once more.
+func (b *backfill) commitBatch(ctx context.Context, r *round) (advanced bool, err error) {
+	f := r.follower
 	found, first := foundPasts(b.contracts, b.progress)
 	pasts := remote.Pasts{}
 	for _, c := range found {
-		pasts[c.Address] = replica.Past{Found: true, Block: max(next, b.progress.Unread[c.Address].Block)}
+		pasts[c.Address] = replica.Past{Found: true, Block: max(b.batch.through+1, b.progress.Unread[c.Address].Block)}
 	}
 	progress := r.progress.WithUnread(pasts)
 	progress.FirstBlock = min(progress.FirstBlock, first)
 	if b.batch.last {
 		progress = progress.WithoutUnread(addressesOf(found)...)
 	}
-	misfits, err := r.applyRepair(ctx, b.batch, progress)
+	misfits, err := r.apply(ctx, b.batch, progress)
+	if err != nil {
+		return false, err
+	}
+	if b.batch.last { // what the loop's logs have said of these trees meanwhile is void
+		f.marks.eachOf(found, func(name replica.Name) {
+			f.marks.untilChecked(name, errBackfilling)
+			f.due.add(name)
+		})
+	}
 	f.marks.explain(misfits)
-	if err == nil && b.batch.last {
-		b.eachMarked(f, found, f.due.add)
-	}
-	return err
-}
-
-func (*backfill) eachMarked(f *Follower, contracts []*remote.Contract, visit func(replica.Name)) {
-	addresses := addressesOf(contracts)
-	for name := range f.marks.trees {
-		if slices.Contains(addresses, name.Address) {
-			visit(name)
-		}
-	}
+	return maps.Equal(progress.Unread, r.progress.Unread), nil
 }

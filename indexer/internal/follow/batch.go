@@ -27,6 +27,8 @@ type batch struct {
 	// through is its newest block, and last means that the reading ends there.
 	through uint64
 	last    bool
+	// ofRepair means that the worker has fetched it.
+	ofRepair bool
 	// pruned, unless it is nil, is why some of its blocks could not be read.
 	pruned error
 

@@ -175,7 +175,7 @@ func (r *round) compare(c *check) (*settlement, error) {
 
 // lacksLogs reports whether a tree is known to lack logs that no repair has read since.
 func (r *round) lacksLogs(name replica.Name, at replica.Position) bool {
-	return r.progress.HasUnread(name.Address) || at.Behind && !r.follower.marks.rescanned(name)
+	return r.follower.awaitsBackfill(name, at, r.progress) || at.Behind && !r.follower.marks.rescanned(name)
 }
 
 // explainByDoubts reads the slots that a tree's events have left in doubt. The replica then finds out whether they make it fit.
@@ -207,13 +207,13 @@ func (r *round) explainByDoubts(ctx context.Context, c *check, s *settlement) er
 	return nil
 }
 
-var errCatchingUp = errors.New("its old logs are being read")
-
 func (r *round) whyItDiffers(d comparison, block uint64) error {
 	ahead := d.found.Version > d.at.Version || d.found.Size > d.at.Size
 	switch {
-	case r.progress.HasUnread(d.tree.Address), d.found == d.at.State:
-		return errCatchingUp
+	case r.follower.awaitsBackfill(d.tree.Name(), d.at, r.progress):
+		return backfilling(r.progress.Unread[d.tree.Address])
+	case d.found == d.at.State:
+		return errors.New("its logs are being read again")
 	case ahead, !d.tree.Versioned() && d.at.Confirmed == d.at.Version:
 		return r.node.MissingLogs(fmt.Sprintf("a change after version %d should be there by block %d", d.at.Version, block))
 	}

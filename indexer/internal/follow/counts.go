@@ -93,18 +93,18 @@ func (r *round) addCountedTrees(ctx context.Context, c *check) error {
 
 // addTrees creates empty trees that did not exist in some block, or 0 if that is not known.
 func (r *round) addTrees(ctx context.Context, trees []remote.Tree, absentIn uint64) error {
+	shapes, err := r.shapesOf(ctx, trees)
+	if err != nil {
+		return err
+	}
 	var edits []replica.Edit
 	for _, t := range trees {
-		shape, err := r.shapeOf(ctx, t)
-		if err != nil {
-			return err
-		}
-		if shape != nil {
-			edits = append(edits, replica.Edit{Name: t.Name(), Shape: shape, Noticed: r.goal.Number})
+		if shape := shapes[t.Name()]; shape.Err == nil {
+			edits = append(edits, replica.Edit{Name: t.Name(), Shape: &shape.Value, Noticed: r.goal.Number})
 			r.follower.due.add(t.Name())
 			r.follower.marks.untilChecked(t.Name(), errNoLogSeen).absentIn = absentIn
 		}
 	}
-	_, err := r.replica.Apply(edits, r.progress)
+	_, err = r.replica.Apply(edits, r.progress)
 	return rpc.Final(err)
 }

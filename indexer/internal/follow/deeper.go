@@ -2,6 +2,7 @@ package follow
 
 import (
 	"context"
+	"time"
 
 	"github.com/treeline/treeline/indexer/internal/remote"
 	"github.com/treeline/treeline/indexer/internal/replica"
@@ -18,25 +19,32 @@ type deeperSearch struct {
 }
 
 // planDeeperSearch starts one for a tree whose very first change is not in the blocks that were read. Other trees may then be missing too.
+// A log that shows where the contract's oldest tree began speaks against that, unless that tree stays in trouble: the log may have been an orphan.
 func (r *round) planDeeperSearch(t markedTree) error {
 	f, first := r.follower, r.progress.FirstBlock
 	readAll := t.mark.attempts.complete >= f.lap()
-	if t.tip.Version > 0 || t.tip.Origin > 0 || !readAll || first <= 1 || has[*deeperSearch](f.worker) {
+	if t.tip.Version > 0 || !readAll || first <= 1 || has[*deeperSearch](f.worker) {
 		return nil
 	}
 	oldest, _, err := r.replica.Position(t.Lowest().Name())
-	if err == nil && oldest.Origin == 0 {
-		f.worker.add(&deeperSearch{tree: t, past: replica.Past{Block: first - 1}}, 0)
+	if err != nil {
+		return rpc.Final(err)
 	}
-	return rpc.Final(err)
+	mark := f.marks.trees[t.Lowest().Name()]
+	staysInTrouble := mark != nil && oldest.Confirmed == 0 && time.Since(mark.made) > trustInLastFit
+	if staysInTrouble || oldest.Origin == 0 && t.tip.Origin == 0 {
+		f.addRepair(&deeperSearch{tree: t, past: replica.Past{Block: first - 1}}, nil)
+	}
+	return nil
 }
 
-func (d *deeperSearch) fetch(ctx context.Context, s step) {
+func (d *deeperSearch) fetch(ctx context.Context, s *step) {
 	d.pasts, d.err = s.search(ctx, []*remote.Contract{d.tree.Contract}, remote.Pasts{d.tree.Address: d.past})
 }
 
 func (d *deeperSearch) commit(_ context.Context, r *round) (outcome, error) {
 	d.past = d.pasts[d.tree.Address]
+	r.follower.log.Debug("searched for older logs", "tree", d.tree.Name(), "past", d.past, "error", d.err)
 	at, _, err := r.replica.Position(d.tree.Name())
 	switch {
 	case err != nil:

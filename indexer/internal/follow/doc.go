@@ -22,11 +22,12 @@
 //	  firstsync.go  where the logs begin
 //	  due.go        which trees to check
 //	  check.go      ask their views, and then confirm or mark each
-//	  logs.go       move the tips, in the batches of batch.go
+//	  logs.go       read the logs, in the batches of batch.go
+//	  apply.go      move the tips
 //	  counts.go     trees of which no log has told
 //	  trailing.go   a check at a goal whose state is pruned
 //	  fresh.go      whether the node's head is the chain's
-//	worker.go     the repairs, each with its file; attempts.go plans those of marked trees
+//	worker.go     the repairs, each with its file; step.go fetches, and attempts.go plans for marked trees
 //	schedule.go   when to start the next round
 //	start.go      what is asked before the first one
 //	health.go, marks.go, survey.go   readiness of the whole and of each tree, and the choice of a node

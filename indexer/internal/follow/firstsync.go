@@ -12,23 +12,24 @@ import (
 	"github.com/treeline/treeline/indexer/internal/replica"
 )
 
-// findFirstBlock starts a first sync. While no contract has been read, the loop has nothing better to do than to read them itself.
-// The past of a contract that is added to others is a repair.
+// findFirstBlock starts a first sync. While every tree waits for old logs, the loop has nothing better to do than to read them itself.
+// Beside trees that are served, they are left to a backfill.
 func (r *round) findFirstBlock(ctx context.Context) error {
 	f := r.follower
-	if len(r.progress.Unread) < len(f.contracts) {
+	allWait := r.progress.NextBlock == 0 || errors.Is(f.marks.ofAll(r.replica.Count()), errBackfilling)
+	if !allWait || len(f.unreadContracts(r.progress)) < len(f.contracts) {
 		return nil
-	}
-	if r.progress.NextBlock == 0 {
-		f.startOver()
 	}
 	err := r.search(ctx)
 	found, first := foundPasts(f.contracts, r.progress)
 	if err != nil && (len(found) == 0 || !errors.Is(err, remote.ErrPruned)) {
 		return fmt.Errorf("search for the deployment: %w", err)
 	}
+	f.startOver()
 	first = min(first, r.goal.Number)
-	f.log.Info("reading the logs", "fromBlock", first)
+	for _, c := range found {
+		f.log.Info("found the deployment", "block", r.progress.Unread[c.Address].Block, "contract", c.Address)
+	}
 	progress := r.progress.WithoutUnread(addressesOf(found)...)
 	if progress.NextBlock == 0 || first < progress.FirstBlock {
 		progress.FirstBlock = first
@@ -37,12 +38,12 @@ func (r *round) findFirstBlock(ctx context.Context) error {
 	return r.record(progress)
 }
 
-// startOver forgets all trees, since the replica is new, or as good as new.
+// startOver forgets what is known of all trees.
 func (f *Follower) startOver() {
 	f.health.reset()
 	f.due.reset()
 	f.marks.clearAll()
-	f.worker.dropStep()
+	f.worker.dropSteps()
 	clear(f.counts)
 }
 

@@ -36,6 +36,7 @@ type Follower struct {
 	health *health
 
 	// What earlier rounds have learned.
+	firstGoal uint64
 	counts    map[common.Address]count
 	branch    branch
 	trailing  trailing
@@ -50,9 +51,10 @@ func New(src *remote.Source, start Start, trees Replica, config Config) *Followe
 	f := &Follower{
 		config: config, log: cmp.Or(config.Logger, slog.Default()), source: src, replica: trees, chainID: start.ChainID,
 		byAddress: map[common.Address]*remote.Contract{}, identities: map[replica.Name]chain.Identity{},
-		due: newDue(), marks: newMarks(), worker: newWorker(), counts: map[common.Address]count{},
+		due: newDue(), worker: newWorker(), counts: map[common.Address]count{},
 		trailing: trailing{next: map[replica.Name]chain.Mark{}}, freshness: freshness{config: config, chainID: start.ChainID},
 	}
+	f.marks = newMarks(f.log)
 	f.mirror, _ = trees.(Mirror)
 	if config.Poll == 0 {
 		f.config.Poll = DefaultPoll
@@ -63,8 +65,9 @@ func New(src *remote.Source, start Start, trees Replica, config Config) *Followe
 		f.include(src.Contract(contract.Address), contract.Named)
 	}
 	for address, reason := range start.Paused {
+		f.log.Warn("a contract is not followed until its views answer", "contract", address, "error", reason)
 		f.marks.setPaused(address, reason)
-		f.worker.add(&admission{contract: src.Contract(address)}, 0)
+		f.addRepair(&admission{contract: src.Contract(address)}, nil)
 	}
 	return f
 }
@@ -85,7 +88,7 @@ func (f *Follower) tree(name replica.Name) remote.Tree {
 func (f *Follower) Run(ctx context.Context) {
 	var surveying sync.WaitGroup
 	defer surveying.Wait()
-	defer f.worker.wait()
+	defer f.worker.stop()
 	if len(f.source.Nodes()) > 1 {
 		heads := f.survey(ctx, nil, firstSurveyTimeout)
 		surveying.Go(func() {
@@ -113,18 +116,12 @@ func (f *Follower) Run(ctx context.Context) {
 	}
 }
 
-// Round brings the trees to the followed block once, and then takes a step of the next repair, which a later Round commits.
-// It is for tests that must not run beside the loop.
+// Round brings the trees to the followed block once, and repairs nothing. It is for tests that must not run beside the loop.
 func (f *Follower) Round(ctx context.Context) error {
 	r, err := f.round(ctx)
 	for err == nil && r.unfinished {
 		r, err = f.round(ctx)
 	}
-	next := f.startRepair(ctx)
-	if !next.IsZero() && rpc.Sleep(ctx, time.Until(next)) == nil {
-		f.startRepair(ctx)
-	}
-	f.worker.wait()
 	return err
 }
 

@@ -22,6 +22,7 @@ type inquiry struct {
 	// sameRoot means that a whole lap of attempts has stopped at the same wrong root.
 	sameRoot bool
 
+	node    *remote.Node
 	verdict verdict
 	err     error
 }
@@ -43,9 +44,12 @@ func (f *Follower) newInquiry(t markedTree) *inquiry {
 	return &inquiry{tree: t, attempts: a, identity: f.identities[t.Name()], sameRoot: sameRoot}
 }
 
-func (q *inquiry) fetch(ctx context.Context, s step) { q.verdict, q.err = q.judge(ctx, s) }
+func (q *inquiry) fetch(ctx context.Context, s *step) {
+	q.node = s.node
+	q.verdict, q.err = q.judge(ctx, s)
+}
 
-func (q *inquiry) judge(ctx context.Context, s step) (v verdict, err error) {
+func (q *inquiry) judge(ctx context.Context, s *step) (v verdict, err error) {
 	t := q.tree
 	if q.identity != (chain.Identity{}) {
 		if err := s.node.Shows(ctx, t.Tree, q.identity); errors.Is(err, remote.ErrOtherTree) {
@@ -73,7 +77,7 @@ func (q *inquiry) judge(ctx context.Context, s step) (v verdict, err error) {
 
 // disprove looks for proof that the confirmed state is wrong, although no reorg has shown that. It came from a snapshot,
 // then, or from nodes on different branches. An older state alone is no proof: a node that lags may ignore the block that is asked for.
-func (q *inquiry) disprove(ctx context.Context, s step) (bool, error) {
+func (q *inquiry) disprove(ctx context.Context, s *step) (bool, error) {
 	t, at := q.tree.Tree, q.tree.confirmed
 	if moved, err := q.changeHasMoved(ctx, s); moved || err != nil {
 		return moved, err
@@ -97,7 +101,7 @@ func (q *inquiry) disprove(ctx context.Context, s step) (bool, error) {
 }
 
 // changeHasMoved reports whether the chain has a confirmed change in a later block than the tree has.
-func (q *inquiry) changeHasMoved(ctx context.Context, s step) (bool, error) {
+func (q *inquiry) changeHasMoved(ctx context.Context, s *step) (bool, error) {
 	if q.attempts.moved == 0 {
 		return false, nil
 	}
@@ -111,7 +115,7 @@ func (q *inquiry) changeHasMoved(ctx context.Context, s step) (bool, error) {
 }
 
 // hasDiverged tells an event whose root is wrong from an orphan, and from an update that is withheld as far as the old state can.
-func (q *inquiry) hasDiverged(ctx context.Context, s step) (diverged bool, reason, err error) {
+func (q *inquiry) hasDiverged(ctx context.Context, s *step) (diverged bool, reason, err error) {
 	tip, event := q.tree.tip, q.attempts.wrongRoot
 	if stands, err := s.node.HasBlock(ctx, chain.Block{Number: event.Block, Hash: event.Hash}); !stands {
 		return false, nil, err
@@ -128,14 +132,15 @@ func (q *inquiry) hasDiverged(ctx context.Context, s step) (diverged bool, reaso
 func (q *inquiry) commit(_ context.Context, r *round) (outcome, error) {
 	f, t, v := r.follower, q.tree, q.verdict
 	name := t.Name()
-	t.mark.repairing = false
+	t.mark.attempts.inquiredOn = q.node
 	tip, _, err := r.replica.Position(name)
+	f.log.Debug("an inquiry has ended", "tree", name, "verdict", v, "error", q.err)
 	stale := !f.marks.stillHas(t) || tip.LastChange() != t.tip.LastChange()
 	if err != nil || stale || q.err != nil {
 		return finished, rpc.Final(err)
 	}
 	if v.disproved {
-		return finished, r.undo(replica.Rollback{After: before(t.confirmed.Anchor.Number, 1), Trees: []replica.Name{name}}, r.progress)
+		return finished, q.undo(r)
 	}
 	f.marks.change(name, func(m *mark) { m.fromInquiry = v.reason })
 	edit := replica.Edit{Name: name, Canonical: v.canonical}
@@ -148,4 +153,18 @@ func (q *inquiry) commit(_ context.Context, r *round) (outcome, error) {
 		return finished, rpc.Final(err)
 	}
 	return finished, r.planDeeperSearch(t)
+}
+
+// undo takes back the last confirmed block. Those before may be wrong too, as after a reorg that a node with pruned
+// headers has hidden. So if the tree still does not fit, the same node gets another inquiry at once, which takes back more.
+func (q *inquiry) undo(r *round) error {
+	f, name := r.follower, q.tree.Name()
+	blocks := max(lookBackFactor*q.attempts.undone, 1)
+	err := r.undo(replica.Rollback{After: before(q.tree.confirmed.Anchor.Number, blocks), Trees: []replica.Name{name}}, r.progress)
+	if m := f.marks.trees[name]; m != nil {
+		m.attempts.undone = blocks
+		m.attempts.sinceInquiry = f.lap()
+		m.attempts.inquiredOn = q.attempts.inquiredOn
+	}
+	return err
 }

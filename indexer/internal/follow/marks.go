@@ -2,12 +2,18 @@ package follow
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
+	"log/slog"
+	"maps"
+	"slices"
 	"sync"
 	"time"
 
 	"github.com/ethereum/go-ethereum/common"
+	"golang.org/x/time/rate"
 
+	"github.com/treeline/treeline/indexer/internal/remote"
 	"github.com/treeline/treeline/indexer/internal/replica"
 )
 
@@ -19,19 +25,26 @@ type mark struct {
 
 	// The rest is the loop's alone.
 
+	made time.Time
 	// wantsRepair means that reading logs may help, and repairing that a repair has the tree.
 	wantsRepair, repairing bool
 	// absentIn, unless it is 0, is a block in which the tree did not exist yet.
 	absentIn uint64
 	// rescanned means that the last rescan has come to its end, and all its logs have fitted.
 	rescanned bool
-	attempts  attempts
+	// logged means that the log has told of it.
+	logged   bool
+	attempts attempts
 }
 
 func (m *mark) reason() error { return cmp.Or(m.fromInquiry, m.fromLogs, m.fromCheck) }
 
 // marks has those of all trees. The loop changes them, and locks only for what others read.
 type marks struct {
+	log *slog.Logger
+	// news is for the log, which must not get a line for each of many trees.
+	news *rate.Limiter
+
 	mu       sync.Mutex
 	trees    map[replica.Name]*mark
 	diverged uint64
@@ -39,8 +52,9 @@ type marks struct {
 	paused map[common.Address]error
 }
 
-func newMarks() *marks {
-	return &marks{trees: map[replica.Name]*mark{}, paused: map[common.Address]error{}}
+func newMarks(log *slog.Logger) *marks {
+	const linesAtOnce = 10
+	return &marks{log: log, news: rate.NewLimiter(rate.Every(time.Minute), linesAtOnce), trees: map[replica.Name]*mark{}, paused: map[common.Address]error{}}
 }
 
 // change edits a tree's mark, which it makes if need be.
@@ -49,7 +63,7 @@ func (s *marks) change(name replica.Name, edit func(*mark)) *mark {
 	defer s.mu.Unlock()
 	m := s.trees[name]
 	if m == nil {
-		m = &mark{attempts: attempts{since: time.Now()}}
+		m = &mark{made: time.Now(), attempts: attempts{since: time.Now()}}
 		s.trees[name] = m
 	}
 	if m.diverged {
@@ -78,12 +92,12 @@ func (s *marks) unanswered(name replica.Name, at replica.Position, reason error)
 	s.change(name, func(m *mark) { m.diverged = at.HasDiverged() })
 }
 
-// forRepair marks a tree that a check has found to differ from its contract. Nothing else starts a repair.
+// forRepair marks a tree that a check has found to differ from its contract. Nothing else starts a rescan.
 func (s *marks) forRepair(name replica.Name, at replica.Position, reason error) {
 	s.change(name, func(m *mark) {
 		m.fromCheck = reason
 		m.diverged = at.HasDiverged()
-		m.wantsRepair = true
+		m.wantsRepair = !errors.Is(reason, errBackfilling)
 	})
 }
 
@@ -97,6 +111,30 @@ func (s *marks) explain(misfits replica.Misfits) {
 	}
 }
 
+// tell logs the marks that have outlasted a late log.
+func (s *marks) tell() {
+	for name, m := range s.trees {
+		if m.logged || time.Since(m.made) < longestPause {
+			continue
+		}
+		if !s.news.Allow() {
+			return
+		}
+		m.logged = true
+		s.log.Warn("a tree is not ready", "tree", name.String(), "error", m.reason(), "treesNotReady", len(s.trees))
+	}
+}
+
+// eachOf visits the marked trees of some contracts.
+func (s *marks) eachOf(contracts []*remote.Contract, visit func(replica.Name)) {
+	addresses := addressesOf(contracts)
+	for name := range s.trees {
+		if slices.Contains(addresses, name.Address) {
+			visit(name)
+		}
+	}
+}
+
 // stillHas is false once the tree has fitted, or has been rolled back.
 func (s *marks) stillHas(t markedTree) bool { return s.trees[t.Name()] == t.mark }
 
@@ -104,6 +142,9 @@ func (s *marks) clear(name replica.Name) {
 	m := s.trees[name]
 	if m == nil {
 		return
+	}
+	if m.logged {
+		s.log.Info("a tree's trouble is over", "tree", name.String())
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -123,6 +164,9 @@ func (s *marks) setPaused(address common.Address, reason error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.paused[address] = reason
+	if reason == nil {
+		delete(s.paused, address)
+	}
 }
 
 func (s *marks) hasDiverged(name replica.Name) bool {
@@ -158,16 +202,16 @@ func (f *Follower) Trouble(name replica.Name) error {
 	return nil
 }
 
-// Paused returns why a contract that was given is not followed yet, or nil.
-func (f *Follower) Paused(address common.Address) error {
+// Paused returns the contracts that were given and are not followed yet, with the reasons.
+func (f *Follower) Paused() map[common.Address]error {
 	f.marks.mu.Lock()
 	defer f.marks.mu.Unlock()
-	return f.marks.paused[address]
+	return maps.Clone(f.marks.paused)
 }
 
-// Diverged counts the trees that are known to have.
-func (f *Follower) Diverged() uint64 {
+// Marked counts the trees that have a mark, and those of them that have diverged. A paused contract counts as one tree.
+func (f *Follower) Marked() (all, diverged uint64) {
 	f.marks.mu.Lock()
 	defer f.marks.mu.Unlock()
-	return f.marks.diverged
+	return uint64(len(f.marks.trees) + len(f.marks.paused)), f.marks.diverged
 }

@@ -36,7 +36,7 @@ func (f *Follower) planRefetch() error {
 	next := &refetch{tree: f.tree(suspect.Name), suspect: *suspect}
 	wanted, err := next.aim(f.mirror)
 	if wanted {
-		f.worker.add(next, 0)
+		f.addRepair(next, nil)
 	}
 	return err
 }
@@ -47,7 +47,7 @@ func (x *refetch) aim(mirror Mirror) (wanted bool, err error) {
 	return x.before != x.after && err == nil, err
 }
 
-func (x *refetch) fetch(ctx context.Context, s step) {
+func (x *refetch) fetch(ctx context.Context, s *step) {
 	const timeout = 5 * time.Second // a reader has asked for this, and must not keep the worker from marked trees
 	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()

@@ -167,7 +167,7 @@ func (r *round) rollBackTo(ctx context.Context, fork uint64) error {
 	if fork < progress.FirstBlock && progress.NextBlock > 0 { // the contracts may be older on the new branch
 		progress = replica.Progress{Cursors: progress.Cursors}.WithUnread(f.unknownPasts())
 	}
-	f.worker.dropStep()
+	f.worker.dropSteps()
 	clear(f.trailing.next)
 	return r.undo(replica.Rollback{After: fork}, progress)
 }

@@ -30,6 +30,8 @@ type Replica interface {
 // Mirror is a Replica that has all leaves and their history, as a light peer has not.
 type Mirror interface {
 	Replica
+	// Fits reports whether a tip could take a change, with the root that its event has.
+	Fits(name replica.Name, change chain.Change) (bool, error)
 	// Doubts returns the slots whose last change is a protocol.Doubt that has not been settled.
 	Doubts(name replica.Name) ([]uint64, error)
 	// TakeSuspect returns a past version that a reader has found wrong, or nil.

@@ -29,17 +29,17 @@ type rescan struct {
 	err   error
 }
 
-func newRescan(thorough bool) *rescan {
-	return &rescan{next: math.MaxUint64, thorough: thorough, passQuiet: true}
-}
+func newRescan() *rescan { return &rescan{next: math.MaxUint64, passQuiet: true} }
 
 func (s *rescan) include(t markedTree, from uint64, readsQuietBlocks bool) {
 	s.trees = append(s.trees, t)
+	t.mark.repairing = true
 	s.next = min(s.next, from)
+	s.thorough = s.thorough || t.mark.attempts.count > 0
 	s.passQuiet = s.passQuiet && !readsQuietBlocks
 }
 
-func (s *rescan) fetch(ctx context.Context, at step) {
+func (s *rescan) fetch(ctx context.Context, at *step) {
 	var trees []remote.Tree
 	for _, t := range s.trees {
 		trees = append(trees, t.Tree)
@@ -88,7 +88,7 @@ func (s *rescan) apply(ctx context.Context, r *round) (replica.Misfits, error) {
 		s.started = time.Now()
 	}
 	s.noteMoved()
-	misfits, err := r.applyRepair(ctx, s.batch, r.progress)
+	misfits, err := r.apply(ctx, s.batch, r.progress)
 	if err != nil {
 		return nil, err
 	}
@@ -137,16 +137,17 @@ func (s *rescan) noteMoved() {
 func (s *rescan) end(r *round, t markedTree, reason error) error {
 	f, m := r.follower, t.mark
 	m.repairing = false
+	m.attempts.triedOn = s.node
 	m.rescanned = reason == nil
 	f.marks.change(t.Name(), func(m *mark) { m.fromLogs = reason })
 	f.due.add(t.Name())
 
 	tip, _, err := r.replica.Position(t.Name())
 	if tip.Version <= m.attempts.version {
-		m.attempts.end(tip, time.Since(cmp.Or(s.started, time.Now())))
+		m.attempts.end(tip, time.Since(cmp.Or(s.started, time.Now())), len(f.source.Nodes()))
 		return rpc.Final(err)
 	}
-	m.attempts = attempts{since: time.Now()}
+	m.attempts = attempts{since: time.Now(), triedOn: s.node}
 	if reason == nil { // this node has given what another has not
 		s.node.Prefer()
 	}

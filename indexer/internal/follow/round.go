@@ -1,6 +1,7 @@
 package follow
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -61,6 +62,7 @@ func (r *round) run(ctx context.Context) error {
 	if reason := f.marks.ofAll(r.replica.Count()); reason != nil {
 		return reason
 	}
+	f.marks.tell()
 	if f.schedule != nil {
 		f.schedule.observe(r.head, r.asked, f.config.tagged())
 	}
@@ -68,6 +70,7 @@ func (r *round) run(ctx context.Context) error {
 }
 
 func (r *round) reachGoal(ctx context.Context) error {
+	r.follower.firstGoal = cmp.Or(r.follower.firstGoal, r.goal.Number)
 	if err := r.rollBack(ctx); err != nil {
 		return err
 	}

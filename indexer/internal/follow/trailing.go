@@ -17,7 +17,7 @@ import (
 // asked for. A tip that equals the latest state is then confirmed as usual. A tip that differs is not marked if the tree's next
 // change comes after the goal, but only the root of its last event can confirm it.
 //
-// Where events have no version, an update may be missing before that next change. That shows once the goal has passed the change.
+// Where events have neither a version nor a root, a change may be missing before that next one. That shows once the goal has passed it.
 
 // trailing is what earlier rounds have learned of the blocks after the goal.
 type trailing struct {
@@ -140,14 +140,29 @@ func (r *round) findNextChanges(ctx context.Context, differing []comparison) err
 				continue
 			}
 			delete(open, logged.name)
-			place := d.at.Place()
-			if next, _ := place.Continue(logged.changes, d.tree.Versioned()); len(next) > 0 {
-				r.follower.trailing.next[logged.name] = chain.Mark{Version: next[0].Version, Block: next[0].Block}
+			if err := r.noteIfNext(d, logged.changes); err != nil {
+				return err
 			}
 		}
 		if len(open) == 0 {
 			break
 		}
 	}
+	return nil
+}
+
+// noteIfNext keeps the first of a tree's later changes, if that follows on from its tip.
+func (r *round) noteIfNext(d comparison, later []chain.Change) error {
+	f, place := r.follower, d.at.Place()
+	next, _ := place.Continue(later, d.tree.Versioned())
+	if len(next) == 0 {
+		return nil
+	}
+	if f.mirror != nil { // a light peer's tree has versions or only appends, so the place is enough
+		if fits, err := f.mirror.Fits(d.tree.Name(), next[0]); !fits {
+			return rpc.Final(err)
+		}
+	}
+	f.trailing.next[d.tree.Name()] = chain.Mark{Version: next[0].Version, Block: next[0].Block}
 	return nil
 }

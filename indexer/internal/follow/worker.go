@@ -10,9 +10,6 @@ import (
 	"github.com/treeline/treeline/indexer/internal/remote"
 )
 
-// The pause before a repair is tried again.
-const shortestPause, longestPause = 200 * time.Millisecond, 5 * time.Second
-
 // repair is work beside the loop, done in short steps so that no repair holds up another. These are the kinds:
 //
 //   - a rescan reads the logs of marked trees again;
@@ -23,16 +20,9 @@ const shortestPause, longestPause = 200 * time.Millisecond, 5 * time.Second
 //   - an admission adds a contract that was paused at the start.
 type repair interface {
 	// fetch runs on the worker. It asks a node, and keeps what it gets for commit. It must not touch the replica or the marks.
-	fetch(ctx context.Context, s step)
+	fetch(ctx context.Context, s *step)
 	// commit runs on the loop, unless a reorg has made the step stale. The step is then fetched again.
 	commit(ctx context.Context, r *round) (outcome, error)
-}
-
-// step is where a fetch is made, and up to which block.
-type step struct {
-	batcher
-	// recent is a block whose state the node has.
-	recent remote.Header
 }
 
 // outcome is what follows a step.
@@ -47,9 +37,21 @@ const (
 // job is a repair in the queue.
 type job struct {
 	repair
-	// tries counts the steps that have failed. It chooses the node, and the length of the pause.
-	tries     int
+	step step
+	// failures counts the steps in a row that have failed.
+	failures  int
 	notBefore time.Time
+	// took is how long the last fetch has.
+	took time.Duration
+}
+
+// postpone moves a job to the next node. The pause grows with the step's cost, and doubles each time that all nodes have failed.
+func (j *job) postpone(src *remote.Source) {
+	const mostDoublings, longest = 5, 2 * time.Minute
+	pause := max(j.took, shortestPause) << min(j.failures/len(src.Nodes()), mostDoublings)
+	j.notBefore = time.Now().Add(min(pause, longest))
+	j.failures++
+	j.step.node = src.After(j.step.node)
 }
 
 // worker runs one step at a time, for each job in turn. Its methods are the loop's.
@@ -68,19 +70,33 @@ type worker struct {
 
 func newWorker() *worker { return &worker{fetched: make(chan struct{}, 1)} }
 
-func (w *worker) add(r repair, tries int) { w.queue = append(w.queue, &job{repair: r, tries: tries}) }
+// addRepair queues one for the node after another, or after nil for the one in use.
+func (f *Follower) addRepair(r repair, after *remote.Node) {
+	first := step{batcher: batcher{node: f.source.After(after), oddHashes: &f.oddHashes}}
+	f.worker.queue = append(f.worker.queue, &job{repair: r, step: first})
+}
 
 func (w *worker) aimAt(goal, recent remote.Header) { w.goal, w.recent = goal, recent }
 
-// dropStep is for when the blocks that the current step builds on may be gone.
-func (w *worker) dropStep() {
+// dropSteps is for when the blocks that the jobs have read may be gone.
+func (w *worker) dropSteps() {
 	w.stale = true
 	w.goal = remote.Header{}
+	for _, j := range w.queue {
+		j.step.endScan()
+	}
+}
+
+// stop returns when nothing is fetched any more. The context of the fetches must have ended.
+func (w *worker) stop() {
+	w.running.Wait()
+	w.dropSteps()
+	if w.current != nil {
+		w.current.step.endScan()
+	}
 }
 
 func (w *worker) hasFetched() bool { return w.current != nil && w.done.Load() }
-
-func (w *worker) wait() { w.running.Wait() }
 
 // has reports whether a worker has a repair of some kind.
 func has[Kind repair](w *worker) bool {
@@ -108,8 +124,7 @@ func (f *Follower) startRepair(ctx context.Context) (next time.Time) {
 			continue
 		}
 		w.queue = slices.Delete(w.queue, i, i+1)
-		nodes := f.source.Nodes()
-		w.start(ctx, j, step{batcher{node: nodes[j.tries%len(nodes)], goal: w.goal, oddHashes: &f.oddHashes}, w.recent})
+		w.start(ctx, j)
 		return time.Time{}
 	}
 	return next
@@ -127,12 +142,16 @@ func (f *Follower) planRepairs() (next time.Time, err error) {
 	return f.planForMarks(progress)
 }
 
-func (w *worker) start(ctx context.Context, j *job, s step) {
+func (w *worker) start(ctx context.Context, j *job) {
+	j.step.goal = w.goal
+	j.step.recent = w.recent
 	w.current = j
 	w.stale = false
 	w.done.Store(false)
 	w.running.Go(func() {
-		j.fetch(ctx, s)
+		began := time.Now()
+		j.fetch(ctx, &j.step)
+		j.took = time.Since(began)
 		w.done.Store(true)
 		signal(w.fetched)
 	})
@@ -144,20 +163,25 @@ func (r *round) commitRepair(ctx context.Context) (err error) {
 	if !w.hasFetched() {
 		return nil
 	}
-	w.wait()
+	w.running.Wait()
 	drain(w.fetched)
 	j, result := w.current, goOn
 	w.current = nil
 	if !w.stale {
 		result, err = j.commit(ctx, r)
 	}
-	if result == tryLater {
-		j.notBefore = time.Now().Add(min(shortestPause<<min(j.tries, 8), longestPause))
-		j.tries++
+	if w.stale || result != goOn {
+		j.step.endScan()
 	}
-	if result != finished {
-		w.queue = append(w.queue, j)
+	switch result {
+	case finished:
+		return err
+	case tryLater:
+		j.postpone(r.follower.source)
+	case goOn:
+		j.failures = 0
 	}
+	w.queue = append(w.queue, j)
 	return err
 }
 
@@ -166,21 +190,6 @@ func drain(channel <-chan struct{}) {
 	case <-channel:
 	default:
 	}
-}
-
-// nextBatch is the step of a repair that reads logs.
-func (s step) nextBatch(ctx context.Context, reading remote.Reading) (*batch, error) {
-	reading.Recent = s.recent
-	reading.Background = true
-	reading.Blocks.First = min(reading.Blocks.First, s.goal.Number)
-	reading.Blocks.Last = s.goal.Number
-	for b, err := range s.batches(ctx, reading) {
-		if err == nil && b.last { // a node that lags gives no logs, as if there were none
-			err = stillStands(ctx, s.node, s.goal)
-		}
-		return b, err
-	}
-	return nil, ctx.Err()
 }
 
 // earlier takes zero for never.

@@ -5,6 +5,7 @@ package remote
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/treeline/treeline/internal/logs"
@@ -58,6 +59,12 @@ func (s *Source) Nodes() (nodes []*Node) {
 		nodes = append(nodes, s.nodes[endpoint])
 	}
 	return nodes
+}
+
+// After returns the node that follows one, in an order that never changes. After nil comes the one that Do tries first.
+func (s *Source) After(node *Node) *Node {
+	nodes := s.Nodes()
+	return nodes[(slices.Index(nodes, node)+1)%len(nodes)]
 }
 
 // Do runs work on each node in turn, until it succeeds.

@@ -72,6 +72,14 @@ func (p Progress) WithUnread(pasts map[common.Address]Past) Progress {
 	return p
 }
 
+// Rereading has a contract's logs read again from a block on, unless older ones are yet to be read.
+func (p Progress) Rereading(address common.Address, block uint64) Progress {
+	if past, unread := p.Unread[address]; unread && (!past.Found || past.Block <= block) {
+		return p
+	}
+	return p.WithUnread(map[common.Address]Past{address: {Found: true, Block: block}})
+}
+
 // WithoutUnread notes that the pasts of some contracts need no reading of their own.
 func (p Progress) WithoutUnread(addresses ...common.Address) Progress {
 	p.Unread = maps.Clone(p.Unread)

@@ -87,6 +87,12 @@ type Edit struct {
 	Diverged chain.Divergence
 }
 
+// IsNewsTo reports whether the edit would change a position. Logs are often read twice.
+func (e Edit) IsNewsTo(at Position) bool {
+	newlyCreated := e.CreatedIn > 0 && at.Version == 0 && at.Origin == 0
+	return e.Shape != nil || len(e.Changes) > 0 || e.Gap || newlyCreated
+}
+
 // Finding is a state that a contract had at the end of a block.
 type Finding struct {
 	Name  Name

@@ -49,6 +49,18 @@ func (s *Store) Apply(edits []replica.Edit, progress replica.Progress) (replica.
 	return misfits, s.commit(update{summary: summary{Progress: progress}, writes: writes})
 }
 
+// Fits reports whether a tip could take a change, with the root that its event has.
+func (s *Store) Fits(name replica.Name, change chain.Change) (bool, error) {
+	tip, err := s.tip(name)
+	if err == nil {
+		_, err = tip.applying(replica.Edit{Name: name, Changes: []chain.Change{change}})
+	}
+	if errors.Is(err, replica.ErrMismatch) {
+		return false, nil
+	}
+	return err == nil, s.noted(err)
+}
+
 func (s *Store) tipFor(edit replica.Edit) (*View, error) {
 	if edit.Shape != nil {
 		return s.latest.newTree(edit.Name, *edit.Shape)

@@ -93,6 +93,7 @@ func (s *Store) Add(contract replica.Contract) error {
 func (s *Store) include(next *catalog, progress replica.Progress, contracts []replica.Contract) error {
 	pasts := map[common.Address]replica.Past{}
 	var named []chain.Identity
+	var unnamed []replica.Name
 	for _, contract := range contracts {
 		named = append(named, contract.Named...)
 		stored := next.contract(contract.Address)
@@ -106,6 +107,11 @@ func (s *Store) include(next *catalog, progress replica.Progress, contracts []re
 		} else if stored.LeftOut != nil {
 			pasts[contract.Address] = *stored.LeftOut
 		}
+		for _, id := range stored.Only {
+			if !slices.Contains(contract.Only, id) {
+				unnamed = append(unnamed, replica.Name{Address: contract.Address, ID: id})
+			}
+		}
 		stored.Only = sortedIDs(contract.Only)
 		stored.LeftOut = nil
 	}
@@ -116,7 +122,25 @@ func (s *Store) include(next *catalog, progress replica.Progress, contracts []re
 		return err
 	}
 	next.Format = newestFormat
-	return s.rewrite(next, progress.WithUnread(pasts), named)
+	drops, err := s.dropsOf(unnamed)
+	if err != nil {
+		return err
+	}
+	return s.rewrite(next, progress.WithUnread(pasts), named, drops...)
+}
+
+// dropsOf returns the writes that drop those of some trees of which no log has told. They were only named, and may not exist.
+func (s *Store) dropsOf(names []replica.Name) (drops []write, err error) {
+	for _, name := range names {
+		tip, err := s.tip(name)
+		if err != nil {
+			return nil, damagedIfUnknown(err)
+		}
+		if at := tip.manifest.Position; at.Version == 0 && at.Noticed == 0 {
+			drops = append(drops, write{tip: tip, manifest: tip.manifest, dropped: true})
+		}
+	}
+	return drops, nil
 }
 
 // covers reports whether one choice of trees has all of another's. An empty choice has every tree.
@@ -127,15 +151,14 @@ func covers(wide, narrow []protocol.ID) bool {
 	return !slices.ContainsFunc(narrow, func(id protocol.ID) bool { return !slices.Contains(wide, id) })
 }
 
-// rewrite commits a catalog, with those of some trees that the database lacks.
-func (s *Store) rewrite(next *catalog, progress replica.Progress, trees []chain.Identity) error {
+// rewrite commits a catalog, with those of some trees that the database lacks, and any other writes.
+func (s *Store) rewrite(next *catalog, progress replica.Progress, trees []chain.Identity, writes ...write) error {
 	snapshot, err := s.db.Snapshot()
 	if err != nil {
 		return err
 	}
 	g := s.newGeneration(snapshot)
 	g.catalog = next
-	var writes []write
 	for _, identity := range trees {
 		name := replica.NameOf(identity)
 		if _, err := g.tip(name, chain.Block{}); err == nil {

@@ -78,7 +78,8 @@ func (s *Store) RollBack(rollback replica.Rollback, progress replica.Progress) (
 			return nil, s.noted(err)
 		}
 		before, after := tip.manifest.Position, w.manifest.Position
-		w.dropped = rollback.Trees == nil && after.Version == 0 && before.Noticed > rollback.After && s.latest.catalog.contract(name.Address).open()
+		named := slices.Contains(s.latest.catalog.contract(name.Address).named(), name)
+		w.dropped = rollback.Trees == nil && after.Version == 0 && before.Noticed > rollback.After && !named
 		if after != before {
 			u.writes = append(u.writes, w)
 		}

@@ -65,7 +65,9 @@ type Chain struct {
 	orphaned map[chain.State]bool
 	existed  map[string]bool
 	timed    bool
-	leaves   uint64
+	// misanswered has hashes of blocks.
+	misanswered sync.Map
+	leaves      uint64
 }
 
 // New returns a chain with only its genesis block.
@@ -278,6 +280,12 @@ func (c *Chain) HadIn(name string, state chain.State, in chain.Block) bool {
 func (c *Chain) HadInHash(name string, state chain.State, in chain.Block) bool {
 	b := c.blockByHash(in.Hash)
 	return b != nil && b.had(name, state)
+}
+
+// Misanswered reports whether a node was asked for the state of a block, and gave that of another branch.
+func (c *Chain) Misanswered(block chain.Block) bool {
+	_, was := c.misanswered.Load(block.Hash)
+	return was
 }
 
 // HadRoot returns a version, of any tree and branch, that had this root.

@@ -197,6 +197,9 @@ func (n node) state(name blockName) (*block, error) {
 	case b == nil:
 		return nil, cmp.Or[error](err, errNoHeader)
 	case n.IgnoresBlock:
+		if !b.isIn(n.blocks) {
+			n.chain.misanswered.Store(b.Hash, true)
+		}
 		b = n.head()
 	case n.StateDepth > 0 && b.Number+n.StateDepth <= n.head().Number:
 		return nil, errNoState

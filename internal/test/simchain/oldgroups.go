@@ -33,9 +33,10 @@ func (c *Chain) churnOldGroups(random *rand.Rand) {
 func (c *Chain) oldGroup(id uint64) *naive.Tree {
 	name, topic := TreeName(OldGroups, id), common.Hash(words(id))
 	if c.pending.trees[name] == nil {
+		depth := 16 + int(id%18) // the last of these is deeper than a tree may be
 		zero := new(big.Int).Rsh(crypto.Keccak256Hash(topic[:]).Big(), 8)
-		c.set(name, naive.New(16+int(id), 2, must.Get(field.FromBig(zero))))
-		c.log(OldGroups, "GroupCreated(uint256,uint256,uint256)", words(16+id, zero), topic)
+		c.set(name, naive.New(depth, 2, must.Get(field.FromBig(zero))))
+		c.log(OldGroups, "GroupCreated(uint256,uint256,uint256)", words(depth, zero), topic)
 	}
 	return c.pending.trees[name].Tree.Clone()
 }

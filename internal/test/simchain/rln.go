@@ -32,24 +32,51 @@ func init() {
 	}
 }
 
-func (c *Chain) churnRLN(random *rand.Rand) {
-	const rateLimit = 100
+const rateLimit = 100
+
+// Register puts a new member in a slot of RLN, which may be the next free one.
+func (c *Chain) Register(index int) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.register(index)
+}
+
+// Erase ends a membership. The event is the same whether or not it wipes the leaf.
+func (c *Chain) Erase(index int, wipe bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.erase(index, wipe)
+}
+
+func (c *Chain) register(index int) {
 	tree, member := c.pending.trees[RLN.Hex()].Tree.Clone(), c.freshLeaves(1)[0]
-	index, choice := len(tree.Leaves), random.IntN(5)
-	if live := tree.Live(); choice > 1 && len(live) > 1 {
-		index = int(pick(random, live))
-		if choice > 2 {
-			tree.Leaves[index] = field.Element{}
-		}
-		c.set(RLN.Hex(), tree.Clone())
-		c.log(RLN, "MembershipErased(uint256,uint32,uint32)", words(member, rateLimit, index))
-		if random.IntN(2) == 0 { // or else the slot is refilled at once
-			return
-		}
-	} else {
+	if index == len(tree.Leaves) {
 		tree.Leaves = append(tree.Leaves, field.Element{})
 	}
 	tree.Leaves[index] = naive.Hash(member, field.FromUint64(rateLimit))
 	c.set(RLN.Hex(), tree)
 	c.log(RLN, membershipRegistered, words(member, rateLimit, index))
+}
+
+func (c *Chain) erase(index int, wipe bool) {
+	tree := c.pending.trees[RLN.Hex()].Tree.Clone()
+	if wipe {
+		tree.Leaves[index] = field.Element{}
+	}
+	c.set(RLN.Hex(), tree)
+	c.log(RLN, "MembershipErased(uint256,uint32,uint32)", words(c.freshLeaves(1)[0], rateLimit, index))
+}
+
+func (c *Chain) churnRLN(random *rand.Rand) {
+	tree := c.pending.trees[RLN.Hex()].Tree
+	live, choice := tree.Live(), random.IntN(5)
+	if choice <= 1 || len(live) <= 1 {
+		c.register(len(tree.Leaves))
+		return
+	}
+	index := int(pick(random, live))
+	c.erase(index, choice > 2)
+	if random.IntN(2) > 0 {
+		c.register(index)
+	}
 }

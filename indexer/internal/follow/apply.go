@@ -1,0 +1,134 @@
+package follow
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/treeline/treeline/indexer/internal/remote"
+	"github.com/treeline/treeline/indexer/internal/replica"
+	"github.com/treeline/treeline/indexer/protocol"
+	"github.com/treeline/treeline/internal/rpc"
+)
+
+// apply gives each tree the changes of a batch that follow on from its tip. It returns why some trees could not take all theirs.
+func (r *round) apply(ctx context.Context, b *batch, progress replica.Progress) (replica.Misfits, error) {
+	f := r.follower
+	if b.ofRepair && b.last { // the loop has read on meanwhile, and these trees may have refused those logs
+		progress.NextBlock = min(progress.NextBlock, b.through+1)
+	}
+	named, positions, unknown, err := r.treesOf(b)
+	if err != nil {
+		return nil, err
+	}
+	shapes, err := r.shapesOf(ctx, unknown)
+	if err != nil {
+		return nil, err
+	}
+	misfits := replica.Misfits{}
+	var edits []replica.Edit
+	for _, logged := range named {
+		at, exists := positions[logged.name]
+		shape := shapes[logged.name]
+		if shape.Err != nil {
+			// A node may have lagged, so the logs get a second reading. Only a pause is worth more, since the backfill stops here.
+			if !b.ofRepair || remote.Paused(shape.Err) {
+				progress = progress.Rereading(logged.name.Address, logged.first)
+			}
+			continue
+		}
+		edit, misfit := r.editOf(b, logged, at)
+		if !exists {
+			edit.Shape = &shape.Value
+		}
+		if misfit != nil {
+			misfits[edit.Name] = cmp.Or(b.pruned, misfit)
+		}
+		if edit.IsNewsTo(at) {
+			edits = append(edits, edit)
+			f.due.add(edit.Name)
+		}
+		if at.Version == 0 && len(edit.Changes) > 0 { // an empty tree cannot show that the URL has come to serve another chain
+			if err := r.recheckChain(ctx); err != nil {
+				return nil, err
+			}
+		}
+	}
+	refused, err := r.replica.Apply(edits, progress)
+	if err != nil {
+		return nil, rpc.Final(err)
+	}
+	r.progress = progress
+	maps.Copy(misfits, refused)
+	return misfits, nil
+}
+
+// treesOf returns the parts of a batch that name a tree, the positions of the trees that the replica has, and the other trees.
+func (r *round) treesOf(b *batch) (named []*treeLogs, positions map[replica.Name]replica.Position, unknown []remote.Tree, err error) {
+	positions = map[replica.Name]replica.Position{}
+	for _, logged := range b.trees {
+		t := r.follower.tree(logged.name)
+		if t.ID == "" && t.Protocol.Traits().Many {
+			r.follower.log.Warn("a log does not say which tree it is of", "error", logged.malformed)
+			continue
+		}
+		named = append(named, logged)
+		switch at, exists, err := r.replica.Position(logged.name); {
+		case err != nil:
+			return nil, nil, nil, rpc.Final(err)
+		case exists:
+			positions[logged.name] = at
+		default:
+			unknown = append(unknown, t)
+		}
+	}
+	return named, positions, unknown, nil
+}
+
+// editOf returns what a batch does to a tree, and why that is not all of the tree's logs, if it is not.
+func (r *round) editOf(b *batch, logged *treeLogs, at replica.Position) (edit replica.Edit, misfit error) {
+	place := at.Place()
+	changes, gap := place.Continue(logged.changes, r.follower.tree(logged.name).Versioned())
+	misfit = logged.malformed
+	if gap != nil && misfit == nil {
+		misfit = r.node.MissingLogs(fmt.Sprintf("a change after version %d should be there by block %d", place.Version, gap.Block.Number))
+	}
+	edit = replica.Edit{Name: logged.name, Noticed: logged.first, CreatedIn: logged.created, Changes: changes, Gap: misfit != nil}
+	if len(changes) > 0 {
+		anchor := changes[len(changes)-1].Block
+		edit.NearHead = b.last
+		edit.Renamed = b.renamed[anchor]
+		// Far behind the head, the event's root confirms. Near it the views are at hand, and are harder to fool.
+		edit.Canonical = !b.last && anchor == b.matched && buried(anchor, r.goal)
+	}
+	return edit, misfit
+}
+
+// shapesOf asks about new trees, side by side. A tree that its contract does not describe is left out, and its answer has the reason.
+func (r *round) shapesOf(ctx context.Context, trees []remote.Tree) (map[replica.Name]remote.Answer[protocol.Shape], error) {
+	shapes := make([]remote.Answer[protocol.Shape], len(trees))
+	asking, ctx := errgroup.WithContext(ctx)
+	asking.SetLimit(rpc.DefaultMaxInFlight)
+	for i, t := range trees {
+		asking.Go(func() error {
+			shape, err := r.node.Shape(ctx, t)
+			shapes[i] = remote.Answer[protocol.Shape]{Value: shape, Err: err}
+			if remote.ContractsFault(err) {
+				r.follower.log.Warn("a new tree is left out", "error", err)
+				return nil
+			}
+			return err
+		})
+	}
+	if err := asking.Wait(); err != nil {
+		return nil, err
+	}
+	byName := make(map[replica.Name]remote.Answer[protocol.Shape], len(trees))
+	for i, t := range trees {
+		byName[t.Name()] = shapes[i]
+	}
+	return byName, nil
+}
