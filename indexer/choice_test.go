@@ -147,6 +147,31 @@ func TestAnAddedContractWhosePastIsPruned(t *testing.T) {
 	})
 }
 
+func TestNewLogsDoNotOvertakeTheOldOnesOfATreeWithNoRoots(t *testing.T) {
+	withGroups(t, 2, func(r *rig) {
+		r.DeployOthers(simchain.RLN)
+		for index := range 20 {
+			r.Register(index)
+			r.Mine(200)
+		}
+		r.start()
+		r.converge()
+		r.endpoint.SetHabits(simchain.Habits{MaxRange: 10, StateDepth: 128, Before: taking(200 * time.Millisecond)})
+		r.contracts = append(r.contracts, source.Contract{Address: simchain.RLN, FromBlock: new(uint64(20))})
+		r.start()
+		for blocks := 0; blocks == 0 || !must.Get(r.StatusOf(simchain.RLN.Hex())).Ready; blocks++ {
+			if blocks == 20 {
+				r.Fatal(must.Get(r.StatusOf(simchain.RLN.Hex())).Fault)
+			}
+			r.Erase(0, false)
+			r.Register(0)
+			r.Mine(1)
+			time.Sleep(4 * time.Second)
+		}
+		r.converge()
+	})
+}
+
 func TestAddingManyTreesWhoseShapesMustBeAskedFor(t *testing.T) {
 	withGroups(t, 2, func(r *rig) {
 		r.DeployOthers(simchain.OldGroups)

@@ -32,6 +32,7 @@ type Status struct {
 	// Trees counts all that are followed, and DivergedTrees those of them that have diverged.
 	Trees, DivergedTrees uint64
 	// MarkedTrees counts those that are not ready for a reason of their own, diverged ones included.
+	// A contract whose trees are not known yet counts as one.
 	MarkedTrees uint64
 	// Reorgs and RPCErrors count since Open.
 	Reorgs, RPCErrors uint64
@@ -92,7 +93,8 @@ func (ix *Indexer) whole() Status {
 		Trees: ix.store.Count(), Reorgs: health.Reorgs, RPCErrors: ix.source.Failures(),
 	}
 	status.MarkedTrees, status.DivergedTrees = ix.follower.Marked()
-	if !health.Searching && health.Scanned == 0 { // as after a restart
+	status.MarkedTrees = max(status.MarkedTrees, uint64(len(progress.Unread))) // their trees may not be known yet
+	if !health.Searching && health.Scanned == 0 {                              // as after a restart
 		status.ScannedBlock = status.Block
 	}
 	if damage := ix.store.Damage(); damage != nil {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/treeline/treeline/indexer/internal/remote"
 	"github.com/treeline/treeline/indexer/internal/replica"
+	"github.com/treeline/treeline/internal/rpc"
 )
 
 // admission is the repair that adds a contract which was paused at the start.
@@ -27,7 +28,7 @@ func (a *admission) commit(_ context.Context, r *round) (outcome, error) {
 	}
 	f.byAddress[a.contract.Address] = a.contract // the write may happen even if it fails
 	if err := f.mirror.Add(a.listing); err != nil {
-		return tryLater, err
+		return tryLater, rpc.Final(err)
 	}
 	f.log.Info("a contract's views answer, so it is followed now", "contract", a.contract.Address)
 	f.include(a.contract, a.listing.Named)

@@ -17,10 +17,11 @@ import (
 // apply gives each tree the changes of a batch that follow on from its tip. It returns why some trees could not take all theirs.
 func (r *round) apply(ctx context.Context, b *batch, progress replica.Progress) (replica.Misfits, error) {
 	f := r.follower
-	if b.ofRepair && b.last { // the loop has read on meanwhile, and these trees may have refused those logs
+	// The loop has read on while the repair ran, and its trees may have refused those logs. So the loop reads them again.
+	if b.ofRepair && b.last {
 		progress.NextBlock = min(progress.NextBlock, b.through+1)
 	}
-	named, positions, unknown, err := r.treesOf(b)
+	parts, positions, unknown, err := r.treesOf(b)
 	if err != nil {
 		return nil, err
 	}
@@ -30,11 +31,11 @@ func (r *round) apply(ctx context.Context, b *batch, progress replica.Progress) 
 	}
 	misfits := replica.Misfits{}
 	var edits []replica.Edit
-	for _, logged := range named {
+	for _, logged := range parts {
 		at, exists := positions[logged.name]
 		shape := shapes[logged.name]
 		if shape.Err != nil {
-			// A node may have lagged, so the logs get a second reading. Only a pause is worth more, since the backfill stops here.
+			// A node may have lagged, so a backfill tries again. That tries on only while the contract is paused, since it cannot go on meanwhile.
 			if !b.ofRepair || remote.Paused(shape.Err) {
 				progress = progress.Rereading(logged.name.Address, logged.first)
 			}
@@ -66,8 +67,8 @@ func (r *round) apply(ctx context.Context, b *batch, progress replica.Progress) 
 	return misfits, nil
 }
 
-// treesOf returns the parts of a batch that name a tree, the positions of the trees that the replica has, and the other trees.
-func (r *round) treesOf(b *batch) (named []*treeLogs, positions map[replica.Name]replica.Position, unknown []remote.Tree, err error) {
+// treesOf returns the parts of a batch that are to be applied, the positions of the trees that the replica has, and the other trees.
+func (r *round) treesOf(b *batch) (parts []*treeLogs, positions map[replica.Name]replica.Position, unknown []remote.Tree, err error) {
 	positions = map[replica.Name]replica.Position{}
 	for _, logged := range b.trees {
 		t := r.follower.tree(logged.name)
@@ -75,7 +76,10 @@ func (r *round) treesOf(b *batch) (named []*treeLogs, positions map[replica.Name
 			r.follower.log.Warn("a log does not say which tree it is of", "error", logged.malformed)
 			continue
 		}
-		named = append(named, logged)
+		if !b.ofRepair && r.follower.mustWaitForRepair(t, logged) {
+			continue
+		}
+		parts = append(parts, logged)
 		switch at, exists, err := r.replica.Position(logged.name); {
 		case err != nil:
 			return nil, nil, nil, rpc.Final(err)
@@ -85,7 +89,15 @@ func (r *round) treesOf(b *batch) (named []*treeLogs, positions map[replica.Name
 			unknown = append(unknown, t)
 		}
 	}
-	return named, positions, unknown, nil
+	return parts, positions, unknown, nil
+}
+
+// mustWaitForRepair reports whether a tree under repair could take new changes with nothing to show that older ones are missing.
+// Its tip would then be past the logs that the repair brings.
+func (f *Follower) mustWaitForRepair(t remote.Tree, logged *treeLogs) bool {
+	traits := t.Protocol.Traits()
+	showsGap := traits.Versioned || traits.AppendOnly || len(logged.changes) == 0 || logged.changes[0].HasRoot()
+	return !showsGap && f.marks.underRepair(t.Name())
 }
 
 // editOf returns what a batch does to a tree, and why that is not all of the tree's logs, if it is not.

@@ -22,7 +22,7 @@ const (
 
 	lookBackFactor  = 8
 	attemptsPerNode = 3
-	// trustInLastFit is that while. It ends since the fit may have been found on a node that lags.
+	// trustInLastFit is how long attempts stay after the last fit. That may have been found on a node that lags.
 	trustInLastFit = 30 * time.Second
 	// No endpoint is likely to cure a tree that has diverged.
 	longestPauseIfDiverged = time.Hour
@@ -40,8 +40,9 @@ type attempts struct {
 	// version is the highest tip that the tree has had before an attempt.
 	version uint64
 
-	// The rest is for the inquiry.
-	// sinceInquiry counts the attempts.
+	// The rest is for inquiries.
+
+	// sinceInquiry counts the attempts since the last.
 	sinceInquiry int
 	// undone is how many blocks the last one has taken back.
 	undone uint64
@@ -79,7 +80,7 @@ func (f *Follower) planForMarks(progress replica.Progress) (next time.Time, err 
 		}
 		from := a.begin(t, progress)
 		f.log.Debug("rescanning", "tree", name, "fromBlock", from, "attempt", a.count, "error", m.reason())
-		magnitude := bits.Len64(a.lookBack) / bits.Len64(lookBackFactor)
+		magnitude := bits.Len64(a.lookBack) / bits.TrailingZeros(lookBackFactor)
 		if rescans[magnitude] == nil {
 			rescans[magnitude] = newRescan()
 		}

@@ -27,7 +27,7 @@ type backfill struct {
 
 var errBackfilling = errors.New("its old logs are being read")
 
-// awaitsBackfill reports whether a tree's old logs may be among those that are yet to be read. A tree that has fitted since the start lacks none.
+// awaitsBackfill reports whether a tree's old logs may be among those that are yet to be read. One that a check has seen since the start lacks none.
 func (f *Follower) awaitsBackfill(name replica.Name, at replica.Position, progress replica.Progress) bool {
 	return progress.HasUnread(name.Address) && at.Seen.Number < f.firstGoal
 }
@@ -73,28 +73,31 @@ func (b *backfill) fetch(ctx context.Context, s *step) {
 
 func (b *backfill) commit(ctx context.Context, r *round) (outcome, error) {
 	f := r.follower
-	needless := f.needNoBackfill(b.contracts)
-	var err error
-	advanced := b.err == nil
-	switch {
-	case !maps.Equal(b.progress.Unread, r.progress.Unread): // the step is stale
-		advanced = false
-	case len(needless) > 0:
-		advanced = false
-		err = r.record(r.progress.WithoutUnread(needless...))
-	case b.pasts != nil:
-		err = r.record(r.progress.WithUnread(b.pasts))
-	case b.err == nil:
-		advanced, err = b.commitBatch(ctx, r)
-	}
 	if b.err != nil {
 		f.log.Warn("cannot read the old logs of a contract", "error", b.err)
-		f.marks.eachOf(b.contracts, func(name replica.Name) { f.marks.change(name, func(m *mark) { m.fromLogs = b.err }) })
+	}
+	f.marks.eachOf(b.contracts, func(name replica.Name) {
+		if f.marks.trees[name].awaitsBackfill() {
+			f.marks.change(name, func(m *mark) { m.fromLogs = b.err })
+		}
+	})
+	if !maps.Equal(b.progress.Unread, r.progress.Unread) { // it has changed during the fetch, and a new backfill is planned for it
+		return finished, nil
+	}
+	if needless := f.needNoBackfill(b.contracts); len(needless) > 0 {
+		return finished, r.record(r.progress.WithoutUnread(needless...))
+	}
+	var err error
+	stuck := b.err != nil
+	if b.pasts != nil {
+		err = r.record(r.progress.WithUnread(b.pasts))
+	} else if !stuck {
+		stuck, err = b.commitBatch(ctx, r)
 	}
 	switch {
 	case !b.aim(f, r.progress):
 		return finished, err
-	case !advanced || err != nil:
+	case stuck || err != nil:
 		return tryLater, err
 	}
 	return goOn, nil
@@ -102,17 +105,20 @@ func (b *backfill) commit(ctx context.Context, r *round) (outcome, error) {
 
 // needNoBackfill lists the contracts whose views show that no tree lacks a log, as after an added tree is left out again.
 func (f *Follower) needNoBackfill(contracts []*remote.Contract) (addresses []common.Address) {
+	if f.due.pending() {
+		return nil
+	}
 	marked := func(t remote.Tree) bool { return f.marks.trees[t.Name()] != nil }
 	for _, c := range contracts {
-		if !f.due.pending() && !c.Open() && !c.OnlyVouches() && !slices.ContainsFunc(c.Named(), marked) {
+		if !c.Open() && !c.OnlyVouches() && !slices.ContainsFunc(c.Named(), marked) {
 			addresses = append(addresses, c.Address)
 		}
 	}
 	return addresses
 }
 
-// commitBatch reports false if a tree could not be added yet, so that its logs must be read once more.
-func (b *backfill) commitBatch(ctx context.Context, r *round) (advanced bool, err error) {
+// commitBatch is stuck if a tree could not be added yet, so that its logs must be read once more.
+func (b *backfill) commitBatch(ctx context.Context, r *round) (stuck bool, err error) {
 	f := r.follower
 	found, first := foundPasts(b.contracts, b.progress)
 	pasts := remote.Pasts{}
@@ -128,12 +134,12 @@ func (b *backfill) commitBatch(ctx context.Context, r *round) (advanced bool, er
 	if err != nil {
 		return false, err
 	}
-	if b.batch.last { // what the loop's logs have said of these trees meanwhile is void
+	if b.batch.last {
 		f.marks.eachOf(found, func(name replica.Name) {
-			f.marks.untilChecked(name, errBackfilling)
+			f.marks.untilChecked(name, errors.New("its old logs are read, and it is yet to be compared with its contract"))
 			f.due.add(name)
 		})
 	}
 	f.marks.explain(misfits)
-	return maps.Equal(progress.Unread, r.progress.Unread), nil
+	return !maps.Equal(progress.Unread, r.progress.Unread), nil
 }

@@ -2,9 +2,9 @@
 //
 // # The four rules
 //
-//  1. Logs propose, and the contract confirms. Logs move a tree's tip. The tip is served once a check has found the same
-//     state in the contract's views. Where no check can, as far behind the head, the root in the tip's last event will do,
-//     if that event's block has matched a header. A reply names the block in which either was seen.
+//  1. Logs propose, and the contract confirms. Logs move a tree's tip. The tip is served once a check has found the same state
+//     in the contract's views, and replies then name the goal of that check. A tip that the contract has moved on from, as in
+//     a catch-up, is confirmed by the root in its last event, if that event's block has matched a header. Replies then name that block.
 //  2. A tree's trouble is its own. A tree that does not fit gets a mark, with the reason. It is then not ready, and
 //     serves its last confirmed state. The loop goes on for all others. Only if no tree is left does a round fail for it,
 //     since the endpoint may then be to blame.
@@ -27,7 +27,11 @@
 //	  counts.go     trees of which no log has told
 //	  trailing.go   a check at a goal whose state is pruned
 //	  fresh.go      whether the node's head is the chain's
-//	worker.go     the repairs, each with its file; step.go fetches, and attempts.go plans for marked trees
+//	replica.go    what the loop writes to
+//	worker.go     the queue of repairs, which fetch through step.go:
+//	  attempts.go, rescan.go, inquiry.go   marked trees
+//	  backfill.go, deeper.go               old logs that were never read
+//	  refetch.go, admission.go             a wrong past version, and a paused contract
 //	schedule.go   when to start the next round
 //	start.go      what is asked before the first one
 //	health.go, marks.go, survey.go   readiness of the whole and of each tree, and the choice of a node
@@ -40,5 +44,5 @@
 //	           In lazy mode they have no root, and only a check can confirm them.
 //	Many       Semaphore has a tree for each group, and gains more.
 //	Doubts     RLN logs the end of a membership, but not whether its leaf was erased. A check reads that slot.
-//	Confirms   Railgun does not show a closed tree's state. It only vouches for any root that the tree has had.
+//	Confirms   Railgun does not show a closed tree's state. It only vouches for any root that the tree has had (OnlyVouches).
 package follow

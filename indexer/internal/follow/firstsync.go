@@ -12,12 +12,14 @@ import (
 	"github.com/treeline/treeline/indexer/internal/replica"
 )
 
-// findFirstBlock starts a first sync. While every tree waits for old logs, the loop has nothing better to do than to read them itself.
-// Beside trees that are served, they are left to a backfill.
-func (r *round) findFirstBlock(ctx context.Context) error {
+// startSync finds the first logs, and has the loop read from there. It does so only while every tree waits for old logs, as in
+// a new replica. Beside trees that are served, they are left to a backfill.
+func (r *round) startSync(ctx context.Context) error {
 	f := r.follower
-	allWait := r.progress.NextBlock == 0 || errors.Is(f.marks.ofAll(r.replica.Count()), errBackfilling)
-	if !allWait || len(f.unreadContracts(r.progress)) < len(f.contracts) {
+	if len(r.progress.Unread) == 0 || len(f.unreadContracts(r.progress)) < len(f.contracts) {
+		return nil
+	}
+	if r.progress.NextBlock > 0 && !f.marks.allAwaitBackfill(r.replica.Count()) {
 		return nil
 	}
 	err := r.search(ctx)

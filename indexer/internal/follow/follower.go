@@ -35,7 +35,7 @@ type Follower struct {
 	worker *worker
 	health *health
 
-	// What earlier rounds have learned.
+	// What earlier rounds have learned. firstGoal is the number of the first one's.
 	firstGoal uint64
 	counts    map[common.Address]count
 	branch    branch

@@ -30,7 +30,7 @@ func (r *round) readGoal(ctx context.Context) (err error) {
 	r.follower.health.update(func(h *Health) { h.Head = r.head.Number })
 	r.goal = r.head
 	if config.Confirmations > 0 {
-		r.goal, err = r.trailingBlock(ctx)
+		r.goal, err = r.blockWithConfirmations(ctx)
 	}
 	if err == nil && r.goal.Number > reached+nearBlocks { // a wrong number would keep the true head "behind" for long
 		err = stillStands(ctx, r.node, r.goal)
@@ -38,8 +38,8 @@ func (r *round) readGoal(ctx context.Context) (err error) {
 	return err
 }
 
-// trailingBlock returns the latest block that is so many behind the head as the user wants.
-func (r *round) trailingBlock(ctx context.Context) (remote.Header, error) {
+// blockWithConfirmations returns the latest one that has as many as the user wants.
+func (r *round) blockWithConfirmations(ctx context.Context) (remote.Header, error) {
 	if r.head == r.follower.branch.head {
 		return r.follower.branch.goal, nil
 	}

@@ -123,7 +123,7 @@ func (q *inquiry) hasDiverged(ctx context.Context, s *step) (diverged bool, reas
 	if event.Block <= tip.Anchor.Number {
 		return true, nil, nil
 	}
-	if before, known := s.node.OldState(ctx, q.tree.Tree, tip.State, event.Block-1); known && before != tip.State {
+	if old, known := s.node.OldState(ctx, q.tree.Tree, tip.State, event.Block-1); known && old != tip.State {
 		return false, s.node.MissingLogs(fmt.Sprintf("blocks %d to %d should hold a change", tip.Anchor.Number, event.Block-1)), nil
 	}
 	return true, nil, nil

@@ -23,11 +23,11 @@ func (r *round) readLogs(ctx context.Context, c *check) error {
 	if err != nil {
 		return err
 	}
-	unread, err := r.logsMayGoUnread(c)
+	skip, err := r.logsMayGoUnread(c)
 	if err != nil {
 		return err
 	}
-	if !unread && r.progress.NextBlock <= r.goal.Number {
+	if !skip && r.progress.NextBlock <= r.goal.Number {
 		for b, err := range r.newBatches(ctx) {
 			if err == nil {
 				err = r.commitBatch(ctx, b, cursors)
@@ -91,7 +91,8 @@ func (r *round) commitBatch(ctx context.Context, b *batch, cursorsToGoal []chain
 		cursors = cursorsToGoal
 	}
 	misfits, err := r.apply(ctx, b, advanced(r.progress, b.through, cursors...))
-	maps.DeleteFunc(misfits, func(name replica.Name, _ error) bool { return r.progress.HasUnread(name.Address) }) // no wonder
+	// While old logs are unread, new ones are not expected to fit.
+	maps.DeleteFunc(misfits, func(name replica.Name, _ error) bool { return r.progress.HasUnread(name.Address) })
 	f.marks.explain(misfits)
 	return err
 }

@@ -32,18 +32,20 @@ type mark struct {
 	absentIn uint64
 	// rescanned means that the last rescan has come to its end, and all its logs have fitted.
 	rescanned bool
-	// logged means that the log has told of it.
-	logged   bool
+	// warned means that the operator has been told.
+	warned   bool
 	attempts attempts
 }
 
 func (m *mark) reason() error { return cmp.Or(m.fromInquiry, m.fromLogs, m.fromCheck) }
 
+func (m *mark) awaitsBackfill() bool { return errors.Is(m.fromCheck, errBackfilling) }
+
 // marks has those of all trees. The loop changes them, and locks only for what others read.
 type marks struct {
 	log *slog.Logger
-	// news is for the log, which must not get a line for each of many trees.
-	news *rate.Limiter
+	// warnings keeps the log from getting a line for each of many trees.
+	warnings *rate.Limiter
 
 	mu       sync.Mutex
 	trees    map[replica.Name]*mark
@@ -54,7 +56,7 @@ type marks struct {
 
 func newMarks(log *slog.Logger) *marks {
 	const linesAtOnce = 10
-	return &marks{log: log, news: rate.NewLimiter(rate.Every(time.Minute), linesAtOnce), trees: map[replica.Name]*mark{}, paused: map[common.Address]error{}}
+	return &marks{log: log, warnings: rate.NewLimiter(rate.Every(time.Minute), linesAtOnce), trees: map[replica.Name]*mark{}, paused: map[common.Address]error{}}
 }
 
 // change edits a tree's mark, which it makes if need be.
@@ -97,7 +99,7 @@ func (s *marks) forRepair(name replica.Name, at replica.Position, reason error) 
 	s.change(name, func(m *mark) {
 		m.fromCheck = reason
 		m.diverged = at.HasDiverged()
-		m.wantsRepair = !errors.Is(reason, errBackfilling)
+		m.wantsRepair = !m.awaitsBackfill()
 	})
 }
 
@@ -111,16 +113,16 @@ func (s *marks) explain(misfits replica.Misfits) {
 	}
 }
 
-// tell logs the marks that have outlasted a late log.
-func (s *marks) tell() {
+// warn logs the marks that have outlasted a late log.
+func (s *marks) warn() {
 	for name, m := range s.trees {
-		if m.logged || time.Since(m.made) < longestPause {
+		if m.warned || time.Since(m.made) < longestPause {
 			continue
 		}
-		if !s.news.Allow() {
+		if !s.warnings.Allow() {
 			return
 		}
-		m.logged = true
+		m.warned = true
 		s.log.Warn("a tree is not ready", "tree", name.String(), "error", m.reason(), "treesNotReady", len(s.trees))
 	}
 }
@@ -143,7 +145,7 @@ func (s *marks) clear(name replica.Name) {
 	if m == nil {
 		return
 	}
-	if m.logged {
+	if m.warned {
 		s.log.Info("a tree's trouble is over", "tree", name.String())
 	}
 	s.mu.Lock()
@@ -173,6 +175,22 @@ func (s *marks) hasDiverged(name replica.Name) bool {
 	return s.trees[name] != nil && s.trees[name].diverged
 }
 
+func (s *marks) underRepair(name replica.Name) bool {
+	m := s.trees[name]
+	return m != nil && (m.repairing || m.awaitsBackfill())
+}
+
+// allAwaitBackfill reports whether so many trees do, and at least one.
+func (s *marks) allAwaitBackfill(count uint64) bool {
+	waiting := uint64(0)
+	for _, m := range s.trees {
+		if m.awaitsBackfill() {
+			waiting++
+		}
+	}
+	return waiting >= max(count, 1)
+}
+
 func (s *marks) rescanned(name replica.Name) bool {
 	return s.trees[name] != nil && s.trees[name].rescanned
 }
@@ -183,9 +201,11 @@ func (s *marks) ofAll(count uint64) error {
 		return nil
 	}
 	for name, m := range s.trees {
-		if !m.diverged && count > 1 {
+		switch {
+		case m.diverged:
+		case count > 1:
 			return fmt.Errorf("no tree is ready; tree %s: %w", name, m.reason())
-		} else if !m.diverged {
+		default:
 			return m.reason()
 		}
 	}

@@ -15,7 +15,7 @@ import (
 )
 
 // rescan is one attempt at some marked trees. It drops what they have unconfirmed from a block on, and reads their logs from there.
-// A tree leaves it at the first log that does not fit.
+// For a tree, the attempt ends at the first log that does not fit.
 type rescan struct {
 	trees               []markedTree
 	next                uint64

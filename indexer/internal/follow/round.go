@@ -62,7 +62,7 @@ func (r *round) run(ctx context.Context) error {
 	if reason := f.marks.ofAll(r.replica.Count()); reason != nil {
 		return reason
 	}
-	f.marks.tell()
+	f.marks.warn()
 	if f.schedule != nil {
 		f.schedule.observe(r.head, r.asked, f.config.tagged())
 	}
@@ -74,7 +74,7 @@ func (r *round) reachGoal(ctx context.Context) error {
 	if err := r.rollBack(ctx); err != nil {
 		return err
 	}
-	if err := r.findFirstBlock(ctx); err != nil {
+	if err := r.startSync(ctx); err != nil {
 		return err
 	}
 	if err := r.commitRepair(ctx); err != nil {

@@ -125,8 +125,8 @@ func describe(ctx context.Context, node *remote.Node, c *remote.Contract) (repli
 // Resume is Begin for a replica that has all the contracts already. It returns an error only if the endpoints show another
 // chain, or another tree than the saved one if that is given. Whatever else is wrong, the first round reports.
 func Resume(ctx context.Context, src *remote.Source, chainID uint64, saved *chain.Identity, config Config) error {
-	const patience = 3 * time.Second // since there is something to serve
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	const timeout = 3 * time.Second // since there is something to serve
+	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	err := src.Pool().Connect(ctx, chainID)
 	if t, lone := src.Lone(); err == nil && lone && saved != nil {

@@ -53,8 +53,9 @@ func (s *step) nextBatch(ctx context.Context, reading remote.Reading) (*batch, e
 	b.ofRepair = true
 	s.scan.next = b.through + 1
 	if b.last {
-		err = stillStands(ctx, s.node, s.scan.goal)    // a node that lags gives no logs, as if there were none
-		b.last = b.through+nearBlocks >= s.goal.Number // or else the goal has moved far meanwhile
+		err = stillStands(ctx, s.node, s.scan.goal) // a node that lags gives no logs, as if there were none
+		// If the goal has moved far meanwhile, the repair is not over: another scan follows.
+		b.last = b.through+nearBlocks >= s.goal.Number
 		s.endScan()
 	}
 	return b, err

@@ -15,7 +15,7 @@ const surveyEvery, firstSurveyTimeout = 10 * time.Second, 2 * time.Second
 
 // survey asks every node for its head, and leaves the active one if it trails: by many blocks, or
 // by a block that another node had at the survey before. It returns the heads.
-func (f *Follower) survey(ctx context.Context, before map[*remote.Node]uint64, timeout time.Duration) map[*remote.Node]uint64 {
+func (f *Follower) survey(ctx context.Context, earlierHeads map[*remote.Node]uint64, timeout time.Duration) map[*remote.Node]uint64 {
 	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	nodes, heads := f.source.Nodes(), map[*remote.Node]uint64{}
@@ -34,7 +34,7 @@ func (f *Follower) survey(ctx context.Context, before map[*remote.Node]uint64, t
 	active, best := nodes[0], nodes[0]
 	own, answered := heads[active]
 	for _, node := range nodes {
-		if trails := heads[node] > own+farBehind || before[node] > own; answered && trails && heads[node] > heads[best] {
+		if trails := heads[node] > own+farBehind || earlierHeads[node] > own; answered && trails && heads[node] > heads[best] {
 			best = node
 		}
 	}

@@ -41,7 +41,7 @@ type job struct {
 	// failures counts the steps in a row that have failed.
 	failures  int
 	notBefore time.Time
-	// took is how long the last fetch has.
+	// took is the time of the last fetch.
 	took time.Duration
 }
 
