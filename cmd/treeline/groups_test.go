@@ -94,7 +94,7 @@ func TestSemaphore(t *testing.T) {
 
 func (g groups) refusesBadChoices() {
 	serve, other := "serve --datadir "+g.t.TempDir()+" --contract ", common.Address{1}.Hex()
-	g.fails("serve --datadir "+g.dir+" --contract "+g.address+" --tree 0", "can gain trees, but not lose them")
+	g.fails("serve --datadir "+g.dir+" --contract "+other, "has none of those that were given")
 	g.fails(serve+g.address+" --kind privacy-pool", "does not answer as a privacy-pool tree")
 	g.fails(serve+g.address+" --kind group", "--kind: unknown kind")
 	g.fails(serve+"semaphore", "not published on chain 31337")

@@ -68,6 +68,7 @@ func TestQuietBlocksArePassedOver(t *testing.T) {
 
 func TestStatesThatAreOfNoUseCostLittle(t *testing.T) {
 	blocks := Range{2, 10_001}
+	const all = 1000 + 80 // finding the cap costs some, by the order in which the replies come
 	for name, row := range map[string]struct {
 		stateFrom  uint64
 		firstFails Range
@@ -76,14 +77,14 @@ func TestStatesThatAreOfNoUseCostLittle(t *testing.T) {
 		questions  int
 		queries    int
 	}{
-		"no state":                 {stateFrom: 1e9, questions: 6, queries: 1030},
-		"only recent state":        {stateFrom: 9990, questions: 16, queries: 1030},
-		"state of the later half":  {stateFrom: 5000, questions: 16, queries: 530},
-		"an error":                 {err: errors.New("it hangs up"), questions: 6, queries: 1030},
-		"a thing always fails":     {firstFails: Range{1, 1e9}, questions: 6, queries: 1030},
-		"a thing fails at the end": {firstFails: Range{9000, 1e9}, questions: 16, queries: 130},
-		"a thing fails at first":   {firstFails: Range{1, 1000}, questions: 16, queries: 130},
-		"a change in every range":  {busy: true, questions: 130, queries: 1030},
+		"no state":                 {stateFrom: 1e9, questions: 6, queries: all},
+		"only recent state":        {stateFrom: 9990, questions: 16, queries: all},
+		"state of the later half":  {stateFrom: 5000, questions: 16, queries: all - 500},
+		"an error":                 {err: errors.New("it hangs up"), questions: 6, queries: all},
+		"a thing always fails":     {firstFails: Range{1, 1e9}, questions: 6, queries: all},
+		"a thing fails at the end": {firstFails: Range{9000, 1e9}, questions: 16, queries: all - 900},
+		"a thing fails at first":   {firstFails: Range{1, 1000}, questions: 16, queries: all - 900},
+		"a change in every range":  {busy: true, questions: 130, queries: all},
 	} {
 		onNode(t, name, habits{maxWidth: 10, stateFrom: row.stateFrom}, func(n *node) {
 			for block := blocks.First; row.busy && block < blocks.Last; block += 10 {

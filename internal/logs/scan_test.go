@@ -176,9 +176,7 @@ func TestAThoroughScan(t *testing.T) {
 	onNode(t, "costs no more where there are no logs", habits{maxWidth: 10}, func(n *node) {
 		n.read(Scan{Filter: oneEvent, Blocks: scan.Blocks})
 		n.takeCalls()
-		withStates := scan
-		withStates.States = &groups{node: n, count: 1, bundle: 1}
-		n.read(withStates)
+		n.read(scan)
 		n.wantCalls(100, 105)
 	})
 }

@@ -34,7 +34,9 @@ type verdict struct {
 	disproved bool
 	// canonical means that the tip's last event confirms it, although the contract has come further.
 	canonical bool
-	diverged  bool
+	// seenIn, unless it is zero, is an old block whose state is the tip.
+	seenIn   chain.Block
+	diverged bool
 }
 
 func (f *Follower) newInquiry(t markedTree) *inquiry {
@@ -70,7 +72,7 @@ func (q *inquiry) judge(ctx context.Context, s *step) (v verdict, err error) {
 		v.canonical = t.tip.Rooted
 	}
 	if q.sameRoot {
-		v.diverged, v.reason, err = q.hasDiverged(ctx, s)
+		err = q.judgeWrongRoot(ctx, s, &v)
 	}
 	return v, err
 }
@@ -114,19 +116,26 @@ func (q *inquiry) changeHasMoved(ctx context.Context, s *step) (bool, error) {
 	return false, err
 }
 
-// hasDiverged tells an event whose root is wrong from an orphan, and from an update that is withheld as far as the old state can.
-func (q *inquiry) hasDiverged(ctx context.Context, s *step) (diverged bool, reason, err error) {
+// judgeWrongRoot tells a contract that has diverged from an orphaned event, and from an update that is withheld as far as the old state can.
+func (q *inquiry) judgeWrongRoot(ctx context.Context, s *step, v *verdict) error {
 	tip, event := q.tree.tip, q.attempts.wrongRoot
-	if stands, err := s.node.HasBlock(ctx, chain.Block{Number: event.Block, Hash: event.Hash}); !stands {
-		return false, nil, err
+	header, err := s.node.Header(ctx, event.Block)
+	if err != nil || header.Hash != event.Hash {
+		return err
 	}
+	v.diverged = true
 	if event.Block <= tip.Anchor.Number {
-		return true, nil, nil
+		return nil
 	}
-	if old, known := s.node.OldState(ctx, q.tree.Tree, tip.State, event.Block-1); known && old != tip.State {
-		return false, s.node.MissingLogs(fmt.Sprintf("blocks %d to %d should hold a change", tip.Anchor.Number, event.Block-1)), nil
+	switch old, known := s.node.OldState(ctx, q.tree.Tree, tip.State, event.Block-1); {
+	case !known:
+	case old == tip.State:
+		v.seenIn = header.ParentBlock()
+	default:
+		v.diverged = false
+		v.reason = s.node.MissingLogs(fmt.Sprintf("blocks %d to %d should hold a change", tip.Anchor.Number, event.Block-1))
 	}
-	return true, nil, nil
+	return nil
 }
 
 func (q *inquiry) commit(_ context.Context, r *round) (outcome, error) {
@@ -143,6 +152,11 @@ func (q *inquiry) commit(_ context.Context, r *round) (outcome, error) {
 		return finished, q.undo(r)
 	}
 	f.marks.change(name, func(m *mark) { m.fromInquiry = v.reason })
+	if v.seenIn != (chain.Block{}) {
+		if _, err := r.replica.Confirm([]replica.Finding{{Name: name, State: tip.State, Block: v.seenIn}}, r.progress); err != nil {
+			return finished, rpc.Final(err)
+		}
+	}
 	edit := replica.Edit{Name: name, Canonical: v.canonical}
 	if v.diverged {
 		edit.Diverged = q.attempts.wrongRoot.Divergence

@@ -23,7 +23,7 @@ type scan struct {
 	goal remote.Header
 	// next is the first block of the next batch.
 	next uint64
-	pull func() (*batch, error, bool) //nolint:revive // as iter.Pull2 gives it
+	pull func() (*batch, error, bool)
 	stop func()
 }
 
