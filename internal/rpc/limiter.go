@@ -12,7 +12,7 @@ import (
 
 const (
 	// A refusal multiplies the rate by slowdown, and each second after it by speedup.
-	slowdown = 0.7
+	slowdown = 0.8
 	speedup  = 1.01
 	// In calls a second. Polls do not notice briskRate. A quota that allows less than slowestRate is waited out instead.
 	briskRate   = 8.0

@@ -15,7 +15,7 @@
 // # The rate
 //
 // Calls start with no limit but the user's. When a refused call later passes, the rate
-// drops to 70% of what was being answered, once for all calls in flight. It then grows
+// drops to 80% of what was being answered, once for all calls in flight. It then grows
 // by 1% a second. No call starts during a Retry-After.
 //
 // Lag, outages and stray errors also end with waiting, so they are kept from doing much
