@@ -2,6 +2,7 @@ package indexer
 
 import (
 	"encoding/json"
+	"fmt"
 	"slices"
 	"testing"
 	"time"
@@ -60,6 +61,31 @@ func TestWhatAFirstSyncCosts(t *testing.T) {
 		onHosted(t, name, row.plan, func(h *hostedRig) {
 			if tally, _ := h.sync(); tally.Calls > row.calls || tally.Queries > row.queries || tally.Refused*100 > tally.Calls*15 {
 				h.Errorf("%+v", tally)
+			}
+		})
+	}
+}
+
+func TestAllGroupsAreSyncedOnAFreePlan(t *testing.T) {
+	for name, row := range map[string]struct {
+		plan  hosted.Plan
+		calls int
+	}{
+		"scattered events": {hosted.ScatteredGroups, 1200},
+		"bursts":           {hosted.AllGroups, 1500},
+	} {
+		onHosted(t, name, row.plan, func(h *hostedRig) {
+			h.source.Contracts = []source.Contract{{Address: simchain.Groups}}
+			h.patience = time.Hour
+			h.start()
+			h.awaitReady()
+			if tally := h.TakeTally(); tally.Calls > row.calls {
+				h.Errorf("%+v", tally)
+			}
+			for id, want := range h.GroupStates() {
+				if status := must.Get(h.StatusOf(fmt.Sprint(id))); !status.Ready || status.Size != want.Size || status.Root != want.Root {
+					h.Errorf("group %d is at %s, not %s: %v", id, status.State, want, status.Fault)
+				}
 			}
 		})
 	}

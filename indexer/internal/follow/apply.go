@@ -63,6 +63,11 @@ func (r *round) apply(ctx context.Context, b *batch, progress replica.Progress) 
 		return nil, rpc.Final(err)
 	}
 	r.progress = progress
+	for _, edit := range edits {
+		if edit.Shape != nil {
+			f.countAdded(f.tree(edit.Name))
+		}
+	}
 	maps.Copy(misfits, refused)
 	return misfits, nil
 }

@@ -30,6 +30,14 @@ func (f *Follower) countable() (contracts []*remote.Contract) {
 	return contracts
 }
 
+// countAdded notes that the replica has a new tree, which saves looking for it.
+func (f *Follower) countAdded(t remote.Tree) {
+	if known := f.counts[t.Address]; t.Open() && t.ID == t.Numbered(known.held).ID {
+		known.held++
+		f.counts[t.Address] = known
+	}
+}
+
 // uncount notes that the replica has dropped a tree.
 func (f *Follower) uncount(name replica.Name) {
 	known := f.counts[name.Address]

@@ -93,7 +93,7 @@ func (d *due) first(trees Replica, size int) (selection, error) {
 	d.large.Store(!whole)
 	if whole {
 		names, err := trees.Names(nil, size)
-		return selection{names: names, whole: true, rotates: true}, err
+		return selection{names: names, whole: true, rotates: len(names) > 0}, err // a first sync has its pass after the logs
 	}
 	chosen := take(d.changed, map[replica.Name]bool{}, size/2)
 	d.mu.Lock()
@@ -104,13 +104,12 @@ func (d *due) first(trees Replica, size int) (selection, error) {
 	return d.withRotation(trees, chosen, size)
 }
 
-// next selects a further bundle.
+// next selects a further bundle. The first pass comes to the changed trees too, and is much faster for going in the order of their keys.
 func (d *due) next(trees Replica, size int) (selection, error) {
-	chosen := take(d.changed, map[replica.Name]bool{}, size)
-	if d.passed || len(chosen) == size {
-		return selection{names: namesIn(chosen)}, nil
+	if !d.passed {
+		return d.withRotation(trees, map[replica.Name]bool{}, size)
 	}
-	return d.withRotation(trees, chosen, size)
+	return selection{names: namesIn(take(d.changed, map[replica.Name]bool{}, size))}, nil
 }
 
 func (d *due) withRotation(trees Replica, chosen map[replica.Name]bool, size int) (selection, error) {

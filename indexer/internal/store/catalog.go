@@ -183,11 +183,15 @@ func readJSON(snapshot *kv.Snapshot, key []byte, into any, format *int) (found b
 	if err != nil || value == nil {
 		return false, err
 	}
-	err = json.Unmarshal(value, into)
+	return true, decodeJSON(value, into, format)
+}
+
+func decodeJSON(value []byte, into any, format *int) error {
+	err := json.Unmarshal(value, into)
 	if *format < 1 || *format > newestFormat {
-		return true, fmt.Errorf("the database has format %d, and this release reads up to format %d", *format, newestFormat)
+		return fmt.Errorf("the database has format %d, and this release reads up to format %d", *format, newestFormat)
 	}
-	return true, damaged(err, "a manifest")
+	return damaged(err, "a manifest")
 }
 
 func sameJSON(a, b any) bool { return bytes.Equal(encode(a), encode(b)) }

@@ -48,6 +48,17 @@ func (s *Store) Confirm(findings []replica.Finding, progress replica.Progress) (
 
 // confirming returns the write that serves a tip, with its doubts settled.
 func (s *Store) confirming(finding replica.Finding) (write, error) {
+	m, _, err := s.manifest(finding.Name)
+	if err != nil {
+		return write{}, err
+	}
+	if m.Position.Rooted && len(finding.Slots) == 0 { // only the manifest changes, so the tree need not be opened
+		site := s.latest.site(finding.Name)
+		site.manifest = m
+		site.indexedAt = m.Position.LastBlock()
+		m.Position = m.Position.ConfirmedIn(finding.Block)
+		return write{tip: site, manifest: m}, nil
+	}
 	tip, err := s.tip(finding.Name)
 	if err != nil {
 		return write{}, err

@@ -67,13 +67,21 @@ func (g *generation) site(name replica.Name) *View {
 }
 
 func (g *generation) readManifest(site *View) (found bool, err error) {
-	found, err = readJSON(g.snapshot, site.manifestKey, &site.manifest, &site.manifest.Format)
-	at := &site.manifest.Position
-	if site.manifest.Format < 3 && at.Confirmed < at.Version {
+	value, err := g.snapshot.Get(site.manifestKey)
+	if err != nil || value == nil {
+		return false, err
+	}
+	site.manifest, err = decodeManifest(value)
+	site.indexedAt = site.manifest.Position.LastBlock()
+	return true, err
+}
+
+func decodeManifest(value []byte) (m manifest, err error) {
+	err = decodeJSON(value, &m, &m.Format)
+	if at := &m.Position; m.Format < 3 && at.Confirmed < at.Version {
 		at.Seen = chain.Block{} // it was the tip's block then
 	}
-	site.indexedAt = at.LastBlock()
-	return found, err
+	return m, err
 }
 
 // tip returns what is on disk of a tree, confirmed or not, or ErrUnknownTree. seen, unless it is zero, takes the place of the manifest's.

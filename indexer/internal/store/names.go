@@ -18,7 +18,12 @@ import (
 var errEnough = errors.New("that is enough")
 
 // names lists up to limit trees that are followed, in the order of their keys. It starts after the one that is given, if one is.
-func (g *generation) names(after *replica.Name, limit int) (names []replica.Name, err error) {
+func (g *generation) names(after *replica.Name, limit int) ([]replica.Name, error) {
+	return g.scanNames(after, limit, func(replica.Name, []byte) {})
+}
+
+// scanNames is names, and also shows the manifests that it comes across.
+func (g *generation) scanNames(after *replica.Name, limit int, show func(replica.Name, []byte)) (names []replica.Name, err error) {
 	var start []byte
 	if after != nil {
 		start = append(g.catalog.keyOf(*after), 0)
@@ -36,7 +41,7 @@ func (g *generation) names(after *replica.Name, limit int) (names []replica.Name
 			}
 		}
 		if contract.open() {
-			stored, err := g.storedNames(contract, start, limit-len(names))
+			stored, err := g.storedNames(contract, start, limit-len(names), show)
 			if err != nil {
 				return nil, g.store.noted(err)
 			}
@@ -47,18 +52,19 @@ func (g *generation) names(after *replica.Name, limit int) (names []replica.Name
 }
 
 // storedNames lists up to limit of the trees that a contract with many has stored, from a key on.
-func (g *generation) storedNames(contract *listed, start []byte, limit int) (names []replica.Name, err error) {
+func (g *generation) storedNames(contract *listed, start []byte, limit int, show func(replica.Name, []byte)) (names []replica.Name, err error) {
 	place := uint16(g.catalog.places[contract.Address])
 	first, end := binary.BigEndian.AppendUint16(nil, place), binary.BigEndian.AppendUint16(nil, place+1)
 	if bytes.Compare(start, first) > 0 {
 		first = start
 	}
-	err = g.snapshot.Scan(keyWith(manifestPrefix, first), keyWith(manifestPrefix, end), func(key, _ []byte) error {
+	err = g.snapshot.Scan(keyWith(manifestPrefix, first), keyWith(manifestPrefix, end), func(key, value []byte) error {
 		if len(names) == limit {
 			return errEnough
 		}
 		name, err := g.catalog.nameOf(key[1:])
 		names = append(names, name)
+		show(name, value)
 		return err
 	})
 	if errors.Is(err, errEnough) {

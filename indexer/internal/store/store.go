@@ -32,7 +32,7 @@ type Store struct {
 
 	// These are the writer's.
 	named       []chain.Identity
-	positions   map[replica.Name]replica.Position
+	manifests   map[replica.Name]manifest
 	batch       kv.Batch
 	summary     []byte // as it is on disk
 	writeFailed bool
@@ -51,7 +51,7 @@ type Store struct {
 
 // Open reads a database. With ErrNoDatabase it also returns the store, which needs Create before anything else.
 func Open(db *kv.DB, cacheSize int, log *slog.Logger) (*Store, error) {
-	s := &Store{db: db, log: log, layouts: newLayouts(cacheSize), positions: map[replica.Name]replica.Position{}}
+	s := &Store{db: db, log: log, layouts: newLayouts(cacheSize), manifests: map[replica.Name]manifest{}}
 	return s, s.load()
 }
 
@@ -89,7 +89,7 @@ func (s *Store) load() error {
 	}
 	s.named = named
 	s.summary = encode(summary)
-	clear(s.positions)
+	clear(s.manifests)
 
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -192,7 +192,7 @@ func (s *Store) commit(u update) error {
 	maps.Copy(s.seen, u.seen)
 	for _, w := range u.writes {
 		name := w.tip.name()
-		delete(s.positions, name)
+		delete(s.manifests, name)
 		delete(s.seen, name)
 		if w.manifest.Position.Confirmed != w.tip.manifest.Position.Confirmed {
 			delete(s.undone, name)
@@ -295,20 +295,29 @@ func (s *Store) recover() error {
 
 // Position returns where a tree is, if there is one of that name.
 func (s *Store) Position(name replica.Name) (at replica.Position, exists bool, err error) {
-	at, exists = s.positions[name]
-	if !exists {
-		site := s.latest.site(name)
-		if exists, err = s.latest.readManifest(site); !exists || err != nil {
-			return at, false, s.noted(err)
-		}
-		at = site.manifest.Position
-		if len(s.positions) == cachedTrees {
-			clear(s.positions)
-		}
-		s.positions[name] = at
+	m, exists, err := s.manifest(name)
+	m.Position.Seen = cmp.Or(s.seen[name], m.Position.Seen)
+	return m.Position, exists, err
+}
+
+// manifest returns a tree's as it is on disk.
+func (s *Store) manifest(name replica.Name) (m manifest, exists bool, err error) {
+	if m, cached := s.manifests[name]; cached {
+		return m, true, nil
 	}
-	at.Seen = cmp.Or(s.seen[name], at.Seen)
-	return at, true, nil
+	site := s.latest.site(name)
+	if exists, err := s.latest.readManifest(site); !exists || err != nil {
+		return m, false, s.noted(err)
+	}
+	s.cacheManifest(name, site.manifest)
+	return site.manifest, true, nil
+}
+
+func (s *Store) cacheManifest(name replica.Name, m manifest) {
+	if len(s.manifests) == cachedTrees {
+		clear(s.manifests)
+	}
+	s.manifests[name] = m
 }
 
 // Confirmed returns a tree's position without the changes that are not confirmed.
@@ -330,7 +339,14 @@ func (s *Store) Confirmed(name replica.Name) (replica.Position, error) {
 
 // Names lists up to limit trees, after the one that is given, if one is.
 func (s *Store) Names(after *replica.Name, limit int) ([]replica.Name, error) {
-	return s.latest.names(after, limit)
+	return s.latest.scanNames(after, limit, func(name replica.Name, value []byte) { // their positions are asked for next
+		if _, cached := s.manifests[name]; cached {
+			return
+		}
+		if m, err := decodeManifest(value); err == nil { // or else Position reports it
+			s.cacheManifest(name, m)
+		}
+	})
 }
 
 // Count returns how many trees are followed.
