@@ -63,6 +63,12 @@ func (b *Batch) reserve(size int) {
 // Delete removes a key.
 func (b *Batch) Delete(key []byte) { b.records.Delete(b.whole(key)) }
 
+// Append adds what another batch does.
+func (b *Batch) Append(other *Batch) {
+	b.reserve(len(other.records.Dump()))
+	_ = other.records.Replay(&b.records) // it cannot fail
+}
+
 // Reset empties the batch and keeps its memory.
 func (b *Batch) Reset() {
 	b.records.Reset()

@@ -15,6 +15,8 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/replica"
 	"github.com/treeline/treeline/internal/kv"
@@ -234,7 +236,7 @@ func (w write) stage(batch *kv.Batch) error {
 	tip, after := w.tip, w.manifest.Position
 	batch.Within(tip.prefix)
 	if w.delta != nil {
-		if err := cmp.Or(tip.layout.Stage(batch, w.delta), tip.stageLookup(batch, w.delta)); err != nil {
+		if err := tip.stageDelta(batch, w.delta); err != nil {
 			return err
 		}
 	}
@@ -263,6 +265,17 @@ func (w write) stage(batch *kv.Batch) error {
 	batch.Put(tip.manifestKey, encode(w.manifest))
 	batch.Put(blockKey(after.LastBlock(), tip.key), nil)
 	return nil
+}
+
+// stageDelta does the nodes and the lookup index side by side, since no other core has work while a commit is made.
+func (v *View) stageDelta(batch *kv.Batch, delta *tree.Delta) error {
+	var lookup kv.Batch
+	lookup.Within(v.prefix)
+	var indexing errgroup.Group
+	indexing.Go(func() error { return v.stageLookup(&lookup, delta) })
+	err := cmp.Or(v.layout.Stage(batch, delta), indexing.Wait())
+	batch.Append(&lookup)
+	return err
 }
 
 func encode(value any) []byte {
