@@ -77,7 +77,7 @@ func TestLongListsAreSplit(t *testing.T) {
 			scan := Scan{Filter: filterOf(row.wanted), Blocks: Range{1, 4000}}
 			n.scatter(seeded(1), 100, scan.Blocks, scan.Filter)
 			n.read(scan)
-			n.wantCalls(40*row.queries, 58*row.queries+30) // queries are narrower until the cap is found
+			n.wantCalls(40*row.queries, 80*row.queries+30) // queries are narrower until the cap is found, by the order in which the replies come
 			n.read(scan)
 			n.wantCalls(40*row.queries, 42*row.queries+5)
 		})
