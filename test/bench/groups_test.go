@@ -51,7 +51,7 @@ func tinyGroups(b *testing.B) groups { return serveGroups(b, scaled(100_000), 1,
 // cost runs `treeline serve` until it is ready, by when it has compared every group with the contract.
 func (g groups) cost(b *testing.B, program binary.Program) cost {
 	flags, dir, last := []string{"--poll", "1s"}, b.TempDir(), g.count()-1
-	if g.count() == 1 { // a lone tree takes the faster path
+	if g.count() == 1 {
 		flags = append(flags, "--tree", "0")
 	}
 	start := time.Now()
