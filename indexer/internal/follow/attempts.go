@@ -15,13 +15,13 @@ import (
 // A marked tree is rescanned until it fits, each time on the next node. The attempts start 8 blocks back, then 64, then 512, and so
 // on, but never before the tree's last confirmed change. A log that is merely late must not cost a long scan. So for a while they do
 // not start before the block in which the tree last fitted, and no attempt is planned to take longer than the trouble has lasted.
-// A lap is three attempts on each node, and earns the tree an inquiry.
+// After every third attempt comes an inquiry, also on each node in turn. A lap is three attempts on each node.
 
 const (
 	shortestPause, longestPause = 200 * time.Millisecond, 5 * time.Second
 
-	lookBackFactor  = 8
-	attemptsPerNode = 3
+	lookBackFactor                      = 8
+	attemptsPerNode, attemptsPerInquiry = 3, 3
 	// trustInLastFit is how long attempts stay after the last fit. That may have been found on a node that lags.
 	trustInLastFit = 30 * time.Second
 	// No endpoint is likely to cure a tree that has diverged.
@@ -74,7 +74,7 @@ func (f *Follower) planForMarks(progress replica.Progress) (next time.Time, err 
 			f.marks.clear(name)
 			continue
 		}
-		if a.sinceInquiry >= f.lap() && !m.diverged && !has[*inquiry](f.worker) {
+		if a.sinceInquiry >= attemptsPerInquiry && !m.diverged && !has[*inquiry](f.worker) {
 			f.addRepair(f.newInquiry(t), a.inquiredOn)
 			a.sinceInquiry = 0
 		}

@@ -177,7 +177,7 @@ func (q *inquiry) undo(r *round) error {
 	err := r.undo(replica.Rollback{After: before(q.tree.confirmed.Anchor.Number, blocks), Trees: []replica.Name{name}}, r.progress)
 	if m := f.marks.trees[name]; m != nil {
 		m.attempts.undone = blocks
-		m.attempts.sinceInquiry = f.lap()
+		m.attempts.sinceInquiry = attemptsPerInquiry
 		m.attempts.inquiredOn = q.attempts.inquiredOn
 	}
 	return err
