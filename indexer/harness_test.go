@@ -202,6 +202,7 @@ func (r *rig) reachTree(name string, want *simchain.Version) {
 func (r *rig) stall(cause string, want *simchain.Version) {
 	r.Helper()
 	time.Sleep(2 * time.Minute)
+	synctest.Wait() // a repair may be due at this very moment
 	r.requireHonest()
 	status := r.Status()
 	if status.Ready || status.State != want.State || status.Fault == nil || !strings.Contains(status.Fault.Error(), cause) {

@@ -33,8 +33,19 @@ func (r *round) readGoal(ctx context.Context) (err error) {
 		r.goal, err = r.blockWithConfirmations(ctx)
 	}
 	if err == nil && r.goal.Number > reached+nearBlocks { // a wrong number would keep the true head "behind" for long
-		err = stillStands(ctx, r.node, r.goal)
+		err = r.recheckHead(ctx)
 	}
+	return err
+}
+
+// recheckHead asks for the head again, by its number, unless it builds on the last one. If that number came too high,
+// changes would be served for a block that does not have them, or without their confirmations.
+func (r *round) recheckHead(ctx context.Context) error {
+	if r.sameHead || r.head.Vouches(r.follower.branch.head.Block) {
+		return nil
+	}
+	err := stillStands(ctx, r.node, r.head)
+	r.sameHead = err == nil
 	return err
 }
 

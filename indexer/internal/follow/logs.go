@@ -80,9 +80,8 @@ func (r *round) newBatches(ctx context.Context) iter.Seq2[*batch, error] {
 
 func (r *round) commitBatch(ctx context.Context, b *batch, cursorsToGoal []chain.Block) error {
 	f := r.follower
-	// If the head's number came too high, these changes would lack their confirmations.
-	if b.words > 0 && f.config.Confirmations > 0 && r.goalIsYoung() {
-		if err := stillStands(ctx, r.node, r.head); err != nil {
+	if b.words > 0 {
+		if err := r.recheckHead(ctx); err != nil {
 			return err
 		}
 	}

@@ -27,8 +27,8 @@ type round struct {
 	asked time.Time
 	// newest is the node's latest block, once that has been needed.
 	newest *remote.Header
-	// sameChain means that the node has given its chain ID again.
-	sameChain bool
+	// sameChain means that the node has given its chain ID again, and sameHead the head.
+	sameChain, sameHead bool
 	// unfinished means that trees are left to check, so the next round must start at once.
 	unfinished bool
 }
