@@ -55,8 +55,9 @@ type rig struct {
 }
 
 func withRig(t *testing.T, chain *simchain.Chain, test func(*rig)) {
+	var r *rig
 	synctest.Test(t, func(t *testing.T) {
-		r := &rig{T: t, Chain: chain, endpoint: chain.Endpoint(simchain.Habits{}), disk: simdisk.New(), stop: func() {}, patience: 5 * time.Minute, pastStride: 16}
+		r = &rig{T: t, Chain: chain, endpoint: chain.Endpoint(simchain.Habits{}), disk: simdisk.New(), stop: func() {}, patience: 5 * time.Minute, pastStride: 16}
 		r.config = Config{Logger: simchain.Quiet, CacheSize: 64 << 10, MaxHeadAge: standsStill}
 		r.connect = func() *source.Source { return simchain.SourceOf(r.contracts, r.endpoint) }
 		defer func() {
@@ -65,6 +66,7 @@ func withRig(t *testing.T, chain *simchain.Chain, test func(*rig)) {
 		}()
 		test(r)
 	})
+	*r = rig{} // a finished test stays reachable, and thousands of databases would fill the memory
 }
 
 // standsStill is for a chain that mines only when a test says so.
