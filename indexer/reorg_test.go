@@ -192,6 +192,36 @@ func TestAHeadWhoseNumberCameTooHighTakesNoConfirmationsAway(t *testing.T) {
 	})
 }
 
+func TestAnOldHeadWhoseNumberCameTooHighIsNotServed(t *testing.T) {
+	for _, restart := range []bool{false, true} {
+		withRig(t, simchain.Deployed(6, false), func(r *rig) {
+			r.KeepTime()
+			r.Mine(2)
+			must.Do(r.open())
+			var old map[string]any
+			r.endpoint.SetHabits(wrongOnce("eth_getBlockByNumber", 1, func(head any) any {
+				old = head.(map[string]any)
+				return head
+			}))
+			must.Do(r.follower.Round(r.Context()))
+			time.Sleep(time.Minute)
+			r.insert(n(1))
+			must.Do(r.follower.Round(r.Context()))
+			if restart {
+				must.Do(r.open())
+			}
+
+			old["number"] = "0x9"
+			habits := wrongOnce("eth_getBlockByNumber", 1, func(any) any { return old })
+			habits.IgnoresBlock = true
+			r.endpoint.SetHabits(habits)
+			if err := r.follower.Round(r.Context()); err == nil || r.View().Block().Number != r.Height() {
+				r.Errorf("%v, in block %v", err, r.View().Block())
+			}
+		})
+	}
+}
+
 func TestTrailingBeyondTheEndpointsState(t *testing.T) {
 	for _, lazy := range []bool{false, true} {
 		withRig(t, simchain.Deployed(6, lazy), func(r *rig) {

@@ -32,14 +32,20 @@ func (r *round) readGoal(ctx context.Context) (err error) {
 	if config.Confirmations > 0 {
 		r.goal, err = r.blockWithConfirmations(ctx)
 	}
-	if err == nil && r.goal.Number > reached+nearBlocks { // a wrong number would keep the true head "behind" for long
+	if err == nil && !r.headIsInStride(reached) {
 		err = r.recheckHead(ctx)
 	}
 	return err
 }
 
+// headIsInStride reports whether the head is as one expects after the last: a little higher, and no older.
+func (r *round) headIsInStride(reached uint64) bool {
+	last := r.follower.branch.head
+	return last.Number > 0 && r.goal.Number <= reached+nearBlocks && !r.head.Time.Before(last.Time)
+}
+
 // recheckHead asks for the head again, by its number, unless it builds on the last one. If that number came too high,
-// changes would be served for a block that does not have them, or without their confirmations.
+// changes would be served for a block that does not have them, or without their confirmations. The true head would then seem behind.
 func (r *round) recheckHead(ctx context.Context) error {
 	if r.sameHead || r.head.Vouches(r.follower.branch.head.Block) {
 		return nil
