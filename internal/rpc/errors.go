@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/http"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -123,6 +124,10 @@ func (e reverted) Unwrap() error { return e.error }
 type attempts []error
 
 func (a attempts) Unwrap() []error { return a }
+
+func (a attempts) allPaused() bool {
+	return !slices.ContainsFunc(a, func(err error) bool { return !errors.Is(err, errPaused) })
+}
 
 func (a attempts) Error() string {
 	var texts []string

@@ -182,6 +182,14 @@ func (p *Pool) Connect(ctx context.Context, chainID uint64) error {
 // Do runs work on each endpoint in turn until it succeeds, and prefers that one from then on.
 // The error says how each failed.
 func (p *Pool) Do(ctx context.Context, work func(*Endpoint) error) error {
+	err := p.tryEach(ctx, work)
+	if failures, ok := errors.AsType[attempts](err); ok && failures.allPaused() { // each has left the work to the others
+		return p.tryEach(ctx, work)
+	}
+	return err
+}
+
+func (p *Pool) tryEach(ctx context.Context, work func(*Endpoint) error) error {
 	var failures attempts
 	for i, e := range p.Endpoints() {
 		err := work(e)
