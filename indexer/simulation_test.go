@@ -104,10 +104,15 @@ type simulation struct {
 	served    map[string]chain.State
 	// followedAt has the last time at which each state was the one to serve.
 	followedAt map[chain.State]time.Time
+	// filledAt has when each tree last ceased to be empty. Empty trees share one state, so followedAt cannot tell.
+	filledAt map[string]time.Time
 }
 
 func simulate(r *rig, seed uint64) {
-	s := &simulation{rig: r, random: simchain.Random(seed), served: map[string]chain.State{}, followedAt: map[chain.State]time.Time{}}
+	s := &simulation{
+		rig: r, random: simchain.Random(seed), served: map[string]chain.State{},
+		followedAt: map[chain.State]time.Time{}, filledAt: map[string]time.Time{},
+	}
 	s.network = r.Network(s.random)
 	// A seed may not fail again, so the log is kept. It is shown only for one that fails.
 	r.config.Logger = slog.New(slog.NewTextHandler(r.Output(), &slog.HandlerOptions{Level: slog.LevelDebug}))
@@ -211,11 +216,15 @@ func (s *simulation) stir() {
 func (s *simulation) change(do func()) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	for _, v := range s.followed() {
+	before := s.followed()
+	for _, v := range before {
 		s.followedAt[v.State] = time.Now()
 	}
 	do()
-	for _, latest := range s.followed() {
+	for name, latest := range s.followed() {
+		if before[name] == nil || before[name].Size == 0 {
+			s.filledAt[name] = time.Now()
+		}
 		for v := latest; v != nil && (v == latest || s.followedAt[v.State].IsZero() || s.Orphaned(v.State)); v = v.Previous {
 			s.followedAt[v.State] = time.Now()
 		}
@@ -298,7 +307,11 @@ func (s *simulation) requireFresh(status Status) {
 	s.change(func() {})
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if age := time.Since(s.followedAt[counted(status.Kind, status.State)]); status.Ready && age > stalest && status.Block+manyBlocks < s.Height() && time.Since(s.network.ClockLiedAt()) > stalest {
+	age := time.Since(s.followedAt[counted(status.Kind, status.State)])
+	if status.Size == 0 {
+		age = min(age, time.Since(s.filledAt[status.Name()]))
+	}
+	if status.Ready && age > stalest && status.Block+manyBlocks < s.Height() && time.Since(s.network.ClockLiedAt()) > stalest {
 		s.Errorf("it is ready at version %d in block %d of %d, which has been out of date for %s", status.Version, status.Block, s.Height(), age)
 	}
 }
