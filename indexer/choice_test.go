@@ -3,6 +3,7 @@ package indexer
 import (
 	"context"
 	"errors"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -92,6 +93,41 @@ func TestAnAddedTreeHoldsUpNoneThatWasSynced(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestATreeThatABackfillAddsIsNotReadyHalfway(t *testing.T) {
+	withRig(t, simchain.Deployed(6, false), func(r *rig) {
+		r.DeployOthers(simchain.OldGroups) // which does not count its trees
+		random := simchain.Random(1)
+		for range 3 {
+			r.Churn(random, 10)
+			r.Mine(1000)
+		}
+		r.contracts = []source.Contract{{Address: simchain.Contract}}
+		r.start()
+		r.converge()
+
+		r.contracts = append(r.contracts, source.Contract{Address: simchain.OldGroups})
+		must.Do(r.open())
+		name := simchain.TreeName(simchain.OldGroups, 0)
+		want := r.followed()[name].State
+		var seenHalfway atomic.Bool
+		r.endpoint.SetHabits(simchain.Habits{MaxRange: 10, Before: func(string) error {
+			if status, err := r.StatusOf(name); err == nil && status.State != want {
+				seenHalfway.Store(true)
+				if status.Ready {
+					r.Errorf("it is ready at %s", status.State)
+				}
+			}
+			time.Sleep(100 * time.Millisecond)
+			return nil
+		}})
+		r.run()
+		r.reachTree(name, r.followed()[name])
+		if !seenHalfway.Load() {
+			r.Error("the backfill took one step")
+		}
+	})
 }
 
 func TestAnAddedContractCostsAboutWhatAFirstSyncDoes(t *testing.T) {

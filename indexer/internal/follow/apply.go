@@ -51,6 +51,9 @@ func (r *round) apply(ctx context.Context, b *batch, progress replica.Progress) 
 		if edit.IsNewsTo(at) {
 			edits = append(edits, edit)
 			f.due.add(edit.Name)
+			if b.ofRepair && !exists {
+				f.marks.untilChecked(edit.Name, errBackfilling)
+			}
 		}
 		if at.Version == 0 && len(edit.Changes) > 0 { // an empty tree cannot show that the URL has come to serve another chain
 			if err := r.recheckChain(ctx); err != nil {
