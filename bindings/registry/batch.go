@@ -1,14 +1,13 @@
 package registry
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"math/big"
 	"slices"
 
 	"github.com/ethereum/go-ethereum/common/hexutil"
 	"github.com/ethereum/go-ethereum/core/types"
-	"github.com/ethereum/go-ethereum/params"
 
 	"github.com/treeline/treeline/tree/field"
 )
@@ -18,9 +17,8 @@ const (
 	maxBatch = 3800
 	// The first batch that is priced is small, since hashers differ too much for a gas figure per leaf.
 	firstGuess, guessedLeafGas = 128, 40_000
-	// go-ethereum refuses a transaction that may cost more than 1 ether, unless its operator says otherwise.
-	// Where gas is so dear that even smallestBudget would, its operator has.
-	usualCostCap, smallestBudget = params.Ether, 1_000_000
+	// A batch is not shrunk so far that a leaf takes more than this many times the gas.
+	mostWaste = 2
 )
 
 // batch is the payload of one transaction of an insertJob: the first leaves of those that are left.
@@ -29,7 +27,6 @@ type batch struct {
 	rest    []field.Element // the list from its first leaf on
 	keep    func(*Broadcast) error
 	call    message
-	count   int
 	pending *Broadcast // nil until it is signed
 	// whole means that it must keep its size: later batches follow it, or no replacement will be recorded.
 	whole bool
@@ -37,13 +34,14 @@ type batch struct {
 
 func (b *batch) message() message { return b.call }
 
-func (b *batch) record(ctx context.Context, tx *types.Transaction, head uint64) (err error) {
-	next := &Broadcast{Count: b.count, TxHash: tx.Hash(), Head: head}
-	if next.Raw, err = tx.MarshalBinary(); err != nil {
+func (b *batch) record(ctx context.Context, current *types.Transaction, versions []*types.Transaction, head uint64) (err error) {
+	next := &Broadcast{Count: countOf(current.Data()), TxHash: current.Hash(), Head: head}
+	if next.Raw, err = current.MarshalBinary(); err != nil {
 		return err
 	}
 	if old := b.pending; old != nil {
-		next.Before, next.Replaces = old.Before, append(slices.Clone(old.Replaces), Replaced{old.Count, old.TxHash})
+		next.Before = old.Before
+		next.Replaces = old.versions()
 	} else {
 		state, err := b.job.stateAt(ctx, hexutil.Uint64(head))
 		if err != nil {
@@ -51,23 +49,34 @@ func (b *batch) record(ctx context.Context, tx *types.Transaction, head uint64) 
 		}
 		next.Before = &state
 	}
+	for _, tx := range versions {
+		next.Replaces = append(next.Replaces, Replaced{countOf(tx.Data()), tx.Hash()})
+	}
+	next.Replaces = slices.DeleteFunc(next.Replaces, func(other Replaced) bool { return other.TxHash == next.TxHash })
 	if err := b.keep(next); err != nil {
 		return err
 	}
-	b.pending, b.job.nextNonce = next, tx.Nonce()+1
+	b.pending = next
+	b.job.nextNonce = current.Nonce() + 1
 	return nil
 }
 
-func (b *batch) halve(ctx context.Context, q quote) bool {
-	if b.count == 1 || b.whole {
-		return false
+func (b *batch) shrunk(ctx context.Context, q quote, call message, gas uint64) (message, bool) {
+	count := countOf(call.Data)
+	if count == 1 || b.whole {
+		return message{}, false
 	}
-	half, err := b.job.fit(ctx, q, b.count/2, b.count/2)
-	if err == nil {
-		b.call, b.count = half.call, half.count
+	fitted, err := b.job.fit(ctx, q, max(int(uint64(count)*gas/uint64(call.Gas)), 1), count-1, gas)
+	if err != nil {
+		return message{}, false
 	}
-	return err == nil
+	perLeaf := func(m message) uint64 {
+		return (uint64(m.Gas) - min(b.job.driftGas.Load(), uint64(m.Gas))) / uint64(countOf(m.Data))
+	}
+	return fitted.call, uint64(fitted.call.Gas) <= gas && perLeaf(fitted.call) <= mostWaste*perLeaf(call)
 }
+
+func (*batch) made(context.Context, *mined) (bool, error) { return false, nil }
 
 func (b *batch) undermined(ctx context.Context) bool { return b.job.undone(ctx) }
 
@@ -77,14 +86,27 @@ func (b *batch) twin(other spender) bool {
 	})
 }
 
-// fit finds a batch of at most most leaves that comes close to the gas budget, headroom included. It scales the
-// guess by the share of the budget that it takes. Once a batch was too large it only shrinks, so the search ends.
-func (j *insertJob) fit(ctx context.Context, q quote, guess, most int) (*batch, error) {
+// plan returns the next batch. guess, unless it is 0, is about how many leaves it will have.
+func (j *insertJob) plan(ctx context.Context, q quote, guess int) (*batch, error) {
 	drift, err := j.drift(ctx, q.header)
 	if err != nil {
 		return nil, err
 	}
-	leaves, budget := j.rest()[:min(len(j.rest()), most, maxBatch)], j.budget(q)
+	budget := min(q.gasCap(0), j.sender.allowance.offer(q, q.tip).gasUnderCostCap())
+	if q.BaseFee != nil { // a block that is more than half full raises the base fee for the next batch
+		budget = min(budget, withHeadroom(max(uint64(q.GasLimit)/2, smallestBudget), drift))
+	}
+	return j.fit(ctx, q, guess, cmp.Or(j.batchSize, maxBatch), budget)
+}
+
+// fit finds a batch of at most most leaves that comes close to a gas budget, headroom included. It scales the
+// guess by the share of the budget that it takes. Once a batch was too large it only shrinks, so the search ends.
+func (j *insertJob) fit(ctx context.Context, q quote, guess, most int, budget uint64) (*batch, error) {
+	drift, err := j.drift(ctx, q.header)
+	if err != nil {
+		return nil, err
+	}
+	leaves := j.rest()[:min(len(j.rest()), most, maxBatch)]
 	if guess == 0 {
 		guess = max(min(firstGuess, int(budget/guessedLeafGas)), 1)
 	}
@@ -111,20 +133,9 @@ func (j *insertJob) fit(ctx context.Context, q quote, guess, most int) (*batch, 
 		default:
 			call := j.message(packInsert(leaves[:count]))
 			call.Gas = hexutil.Uint64(min(limit, q.gasCap(0)))
-			return &batch{job: j, rest: j.rest(), keep: j.keep, call: call, count: count}, nil
+			return &batch{job: j, rest: j.rest(), keep: j.keep, call: call}, nil
 		}
 	}
-}
-
-// budget is the gas that a batch should stay within.
-func (j *insertJob) budget(q quote) uint64 {
-	budget, price := q.gasCap(0), smaller(q.market().limit, j.chain.ceiling(q))
-	if times(price, budget).Cmp(big.NewInt(usualCostCap)) > 0 {
-		if affordable := new(big.Int).Div(big.NewInt(usualCostCap), price).Uint64(); affordable >= smallestBudget {
-			return affordable
-		}
-	}
-	return budget
 }
 
 // estimateLeaves names the cap, since an endpoint would otherwise price a transaction that cannot be sent.

@@ -38,13 +38,15 @@ type Config struct {
 	Header *http.Header
 	// CallTimeout bounds each JSON-RPC call.
 	CallTimeout time.Duration
-	// ReceiptTimeout bounds the wait for a transaction to be mined.
+	// ReceiptTimeout bounds the wait for a transaction to be mined, and that for gas to get cheap enough.
 	ReceiptTimeout time.Duration
 	// RetryTimeout bounds how long an outdated proof is fetched and tried again.
 	RetryTimeout time.Duration
-	// MaxFeePerGas is the most wei that a unit of gas may cost. By default, a transaction
-	// is offered at today's fee, and may be replaced at up to four times that.
+	// MaxFeePerGas is the most wei that a unit of gas may cost. By default, a transaction is begun at up to one and a half
+	// times the price at the start of the call. If the base fee then overtakes it, it may offer up to four times the first fee.
 	MaxFeePerGas *big.Int
+	// MaxPriorityFeePerGas is the tip to start with, in wei. The default is the endpoint's, unless that is far above the base fee.
+	MaxPriorityFeePerGas *big.Int
 	// Transport carries HTTP calls, and WebSockets too if it is an *http.Transport. The default is http.DefaultTransport.
 	Transport http.RoundTripper
 	// Logger hears of slow transactions and retries. By default nothing is logged.
@@ -66,6 +68,9 @@ type Chain struct {
 
 // Dial connects to an endpoint and asks for its chain ID.
 func Dial(ctx context.Context, config Config) (*Chain, error) {
+	if tip, most := config.MaxPriorityFeePerGas, config.MaxFeePerGas; tip != nil && (tip.Sign() < 0 || most != nil && tip.Cmp(most) > 0) {
+		return nil, fmt.Errorf("the tip (--tip) is %s gwei, and must be from 0 to the ceiling (--max-fee)", gwei(tip))
+	}
 	config.CallTimeout = cmp.Or(config.CallTimeout, DefaultCallTimeout)
 	config.ReceiptTimeout = cmp.Or(config.ReceiptTimeout, DefaultReceiptTimeout)
 	config.RetryTimeout = cmp.Or(config.RetryTimeout, DefaultRetryTimeout)

@@ -19,7 +19,7 @@ type Checkpoint struct {
 	// Pending carries the leaves that follow those of Done. Its outcome was not seen.
 	Pending *Broadcast `json:"pending,omitempty"`
 	// Signed has what it takes to send a transaction of Done again after a reorg, by its hash.
-	// Here Raw lacks the calldata, which the list gives.
+	// Here Raw lacks the calldata, which the list gives. Any other entry is a transaction that was given up.
 	Signed map[common.Hash]Broadcast `json:"signed,omitempty"`
 }
 
@@ -31,7 +31,7 @@ type Broadcast struct {
 	Head uint64 `json:"head"`
 	// Raw is the argument of eth_sendRawTransaction.
 	Raw hexutil.Bytes `json:"raw"`
-	// Replaces lists the earlier transactions under the same nonce. Any one of them may be the one that is mined.
+	// Replaces lists the other transactions under the same nonce. Any one of them may be the one that is mined.
 	Replaces []Replaced `json:"replaces,omitempty"`
 	// Before is the tree's state in block Head.
 	Before *State `json:"before,omitempty"`
@@ -41,6 +41,11 @@ type Broadcast struct {
 type Replaced struct {
 	Count  int         `json:"count"`
 	TxHash common.Hash `json:"txHash"`
+}
+
+// versions lists all under its nonce, itself last.
+func (b *Broadcast) versions() []Replaced {
+	return append(slices.Clone(b.Replaces), Replaced{b.Count, b.TxHash})
 }
 
 func (b *Broadcast) counts() []int {

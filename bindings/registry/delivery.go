@@ -18,14 +18,8 @@ import (
 	"github.com/treeline/treeline/internal/rpc"
 )
 
-const (
-	// reviewEvery is how often a transaction that is not mined is looked into.
-	reviewEvery = 2 * time.Second
-	// One that has waited this long, and this many blocks, is offered at a higher fee.
-	stuckAfter, stuckBlocks = 30 * time.Second, 5
-	// After so many refusals of one transaction, another is tried under its nonce.
-	refusalsUntilChange = 2
-)
+// reviewEvery is how often a transaction that is not mined is looked into.
+const reviewEvery = 2 * time.Second
 
 var (
 	errNonceTaken = errors.New("its nonce went to another transaction, so it will never be mined")
@@ -34,43 +28,29 @@ var (
 
 // payload is what a delivery carries.
 type payload interface {
-	// message has its gas limit set.
+	// message is the planned call, with its gas limit.
 	message() message
-	// record sees each signed transaction before that leaves the process, and may hold it back.
-	record(ctx context.Context, tx *types.Transaction, head uint64) error
-	// halve makes the message smaller, if it can.
-	halve(ctx context.Context, q quote) bool
+	// record sees signed versions before they leave the process, and may hold them back. current is the one to go on with.
+	record(ctx context.Context, current *types.Transaction, versions []*types.Transaction, head uint64) error
+	// shrunk returns a part of a call that needs at most so much gas, if there is one that is worth sending.
+	shrunk(ctx context.Context, q quote, call message, gas uint64) (message, bool)
 	// undermined reports whether a transaction that has to come first is no longer mined.
 	undermined(ctx context.Context) bool
 	// twin reports whether a transaction of somebody else's making does the same.
 	twin(other spender) bool
 	// find looks for its effect up to a block. It returns errNonceTaken if there is certainly none.
 	find(ctx context.Context, d *delivery, until uint64) (*mined, error)
-}
-
-// fixed is a payload that cannot be divided, and that nobody keeps a record of.
-type fixed struct{ call message }
-
-func (f fixed) message() message                                       { return f.call }
-func (fixed) record(context.Context, *types.Transaction, uint64) error { return nil }
-func (fixed) halve(context.Context, quote) bool                        { return false }
-func (fixed) undermined(context.Context) bool                          { return false }
-
-func (f fixed) twin(other spender) bool { return other.carries(f.call.To, f.call.Data) }
-
-func (fixed) find(context.Context, *delivery, uint64) (*mined, error) {
-	return nil, rpc.Final(errors.New("its nonce is used and it has no receipt, so it was most likely replaced"))
+	// made reports whether the chain's state shows its effect. It is asked if the receipt has no log of the contract.
+	made(ctx context.Context, outcome *mined) (bool, error)
 }
 
 // delivery gets one payload mined under one nonce. Once a signed transaction has left the process, no error
 // reply shows that it was not delivered. So the payload is only ever sent again, or replaced, under that nonce.
 type delivery struct {
-	*Chain
-	signer  Signer
-	load    payload
-	ceiling *big.Int
+	*sender
+	load payload
 
-	tx     *types.Transaction // the latest version
+	tx     *types.Transaction // the current version
 	hashes []common.Hash      // of all versions
 	since  uint64             // the head when the first was signed
 	// seen means that a node has had one of them, as far as is known.
@@ -78,119 +58,109 @@ type delivery struct {
 	// resumed means that an earlier process signed the first.
 	resumed bool
 
-	version      attempt
-	refusedSince time.Time // zero while something holds the nonce
-	spentSince   time.Time
-	resends      int
-	warned       bool // of a fee above the ceiling
+	version attempt
+	// latest is the last head that was read.
+	latest uint64
+	// spentBy, unless it is 0, is the earliest block that is known to have the nonce spent. spentSince is when that was first seen.
+	spentBy    uint64
+	spentSince time.Time
+	resends    int
+	warned     bool
 }
 
-// attempt is how the latest version fares.
+// attempt is how the current version fares.
 type attempt struct {
-	signedAt    time.Time
-	signedBlock uint64
-	accepted    bool
-	refusals    int
+	// acceptedAt is zero until a node has taken it. acceptedIn is the head at that time.
+	acceptedAt time.Time
+	acceptedIn uint64
+	refusals   int
+	// trials are the other versions that were offered because of those refusals.
+	trials []*types.Transaction
 }
 
-// begin signs and records a payload. After an error, nothing has left the process.
-func (c *Chain) begin(ctx context.Context, signer Signer, load payload, q quote, firstNonce uint64) (*delivery, error) {
-	d := &delivery{Chain: c, signer: signer, load: load, ceiling: c.ceiling(q), since: uint64(q.Number)}
-	offered, err := q.offer(d.ceiling)
-	if err != nil {
-		return nil, err
+func (a attempt) accepted() bool { return !a.acceptedAt.IsZero() }
+
+func (d *delivery) noteAccepted() {
+	d.seen = true
+	if !d.version.accepted() {
+		d.version.acceptedAt = time.Now()
+		d.version.acceptedIn = max(d.latest, d.since)
 	}
-	var balance hexutil.Big
-	if cost := times(offered.limit, uint64(load.message().Gas)); c.try(ctx, &balance, "eth_getBalance", signer.Address(), q.Number) && balance.ToInt().Cmp(cost) < 0 {
-		return nil, fmt.Errorf("insufficient funds: account %s has %s ether, and the transaction may cost %s", signer.Address(), ether(balance.ToInt()), ether(cost))
-	}
-	nonce, err := c.nonceAt(ctx, signer.Address(), uint64(q.Number))
-	if err != nil {
-		return nil, err
-	}
-	return d, d.sign(ctx, max(nonce, c.pendingNonce(ctx, signer.Address()), firstNonce), q, offered)
 }
 
-// spend uses up a nonce with an empty transaction to the account itself.
-func (c *Chain) spend(ctx context.Context, signer Signer, nonce uint64) error {
-	q, err := c.quote(ctx)
-	if err != nil {
-		return err
+func (d *delivery) noteSpent(block uint64) {
+	if d.spentBy == 0 {
+		d.spentSince = time.Now()
 	}
-	offered, err := q.offer(c.ceiling(q))
-	if err != nil {
-		return err
-	}
-	call := message{From: signer.Address(), To: new(signer.Address())}
-	gas, err := c.estimate(ctx, call, q.header)
-	if err != nil {
-		return err
-	}
-	call.Gas = hexutil.Uint64(gas + gas/4)
-	d := &delivery{Chain: c, signer: signer, load: fixed{call}, ceiling: c.ceiling(q), since: uint64(q.Number)}
-	if err := d.sign(ctx, nonce, q, offered); err != nil {
-		return err
-	}
-	c.config.Logger.Info("using up a nonce with an empty transaction", "nonce", nonce, "tx", d.tx.Hash())
-	if _, err = d.await(ctx); errors.Is(err, errNonceTaken) || errors.Is(err, errCancelled) {
-		return nil
-	}
-	return err
+	d.spentBy = block
 }
 
-func gapError(nonce, next uint64) error {
-	return fmt.Errorf("it has nonce %d, and the sender is only at %d: it waits until any transaction of the account uses nonce %[2]d", nonce, next)
+// message is the current version's.
+func (d *delivery) message() message {
+	return message{From: d.signer.Address(), To: d.tx.To(), Data: d.tx.Data(), Gas: hexutil.Uint64(d.tx.Gas())}
 }
 
-func (c *Chain) nonceAt(ctx context.Context, account common.Address, block uint64) (uint64, error) {
-	var nonce hexutil.Uint64
-	err := c.call(ctx, &nonce, "eth_getTransactionCount", account, hexutil.Uint64(block))
-	return uint64(nonce), err
-}
-
-// pendingNonce is 0 if the endpoint does not say.
-func (c *Chain) pendingNonce(ctx context.Context, account common.Address) uint64 {
-	var nonce hexutil.Uint64
-	_ = c.pool.Call(ctx, &nonce, "eth_getTransactionCount", account, "pending")
-	return uint64(nonce)
-}
-
-func (d *delivery) sign(ctx context.Context, nonce uint64, q quote, offered fee) error {
-	call := d.load.message()
+func (d *delivery) sign(call message, nonce uint64, q quote, offered fee) (*types.Transaction, error) {
 	// Two senders with one key and one leaf would otherwise sign the very same transaction, and both count it as theirs.
-	call.Gas -= rand.N(call.Gas/32 + 1)
-	if d.tx != nil && bytes.Equal(d.tx.Data(), call.Data) { // a replacement is known by it: see adopts
-		call.Gas = hexutil.Uint64(d.tx.Gas())
+	// A replacement keeps the gas limit that was drawn, and is known by it: see adopts.
+	if d.tx == nil || !bytes.Equal(d.tx.Data(), call.Data) {
+		call.Gas -= rand.N(call.Gas/32 + 1)
 	}
 	tx, err := d.signer.SignTx(d.unsigned(call, nonce, q, offered), new(big.Int).SetUint64(d.id))
 	if err != nil {
-		return fmt.Errorf("sign the transaction: %w", err)
+		return nil, fmt.Errorf("sign the transaction: %w", err)
 	}
-	if err := cmp.Or(ctx.Err(), d.load.record(ctx, tx, d.since)); err != nil {
+	return tx, nil
+}
+
+// record has to come before a version is sent.
+func (d *delivery) record(ctx context.Context, current *types.Transaction, versions ...*types.Transaction) error {
+	if err := ctx.Err(); err != nil {
 		return err
 	}
-	d.tx, d.hashes, d.version = tx, append(d.hashes, tx.Hash()), attempt{signedAt: time.Now(), signedBlock: uint64(q.Number)}
+	if err := d.load.record(ctx, current, versions, d.since); err != nil {
+		return err
+	}
+	for _, tx := range versions {
+		if !slices.Contains(d.hashes, tx.Hash()) {
+			d.hashes = append(d.hashes, tx.Hash())
+		}
+	}
+	return nil
+}
+
+// goOnWith makes a version the current one.
+func (d *delivery) goOnWith(ctx context.Context, tx *types.Transaction) error {
+	if err := d.record(ctx, tx, tx); err != nil {
+		return err
+	}
+	d.tx = tx
+	d.version = attempt{}
 	return nil
 }
 
 // await returns the receipt of whichever version is mined, errNonceTaken, errCancelled, or a *PendingError.
 func (d *delivery) await(ctx context.Context) (*mined, error) {
-	deadline, pauses := time.Now().Add(d.config.ReceiptTimeout), quickThenSlow()
-	trouble, nextReview := d.send(ctx), time.Now()
-	if trouble == nil {
-		nextReview = nextReview.Add(reviewEvery)
+	deadline, pauses, nextReview := time.Now().Add(d.config.ReceiptTimeout), quickThenSlow(), time.Now()
+	var trouble error
+	if d.spentBy == 0 {
+		if trouble = d.send(ctx); trouble == nil {
+			nextReview = nextReview.Add(reviewEvery)
+		}
 	}
-	for announced := false; ; {
-		outcome := d.receipt(ctx)
+	for announced := d.spentBy > 0; ; {
+		outcome := d.receiptAmong(ctx, d.tx.Hash()) // a review finds the other versions
 		if outcome == nil && !time.Now().Before(nextReview) {
 			if !announced && trouble == nil {
 				d.config.Logger.Info("waiting to be mined", "tx", d.tx.Hash())
 			}
 			outcome, trouble = d.review(ctx)
-			announced, nextReview = true, time.Now().Add(reviewEvery)
+			announced = true
+			nextReview = time.Now().Add(reviewEvery)
 		}
 		switch {
 		case outcome != nil:
+			d.noteSpent(uint64(outcome.Block))
 			d.lastMined.Store(outcome)
 			return outcome, nil
 		case errors.Is(trouble, errNonceTaken), errors.Is(trouble, errCancelled):
@@ -214,9 +184,9 @@ func joined(err, cause error) error {
 	return fmt.Errorf("%w: %w", err, cause)
 }
 
-func (d *delivery) receipt(ctx context.Context) *mined {
-	for _, hash := range slices.Backward(d.hashes) {
-		if outcome, _ := d.receiptOf(ctx, hash); outcome != nil && outcome.TxHash == hash {
+func (c *Chain) receiptAmong(ctx context.Context, hashes ...common.Hash) *mined {
+	for _, hash := range slices.Backward(hashes) {
+		if outcome, _ := c.receiptOf(ctx, hash); outcome != nil && outcome.TxHash == hash {
 			return outcome
 		}
 	}
@@ -237,7 +207,7 @@ func (d *delivery) send(ctx context.Context) error {
 	if err = cmp.Or(err, d.checkCeiling()); err != nil {
 		return err
 	}
-	if d.version.accepted { // and then dropped, or not passed on: the next endpoint may do better
+	if d.version.accepted() { // and then dropped, or not passed on: the next endpoint may do better
 		d.resends++
 		endpoints := d.pool.Endpoints()
 		_ = endpoints[d.resends%len(endpoints)].Try(ctx, nil, "eth_sendRawTransaction", hexutil.Bytes(raw))
@@ -245,7 +215,7 @@ func (d *delivery) send(ctx context.Context) error {
 	}
 	switch err = d.pool.Call(ctx, nil, "eth_sendRawTransaction", hexutil.Bytes(raw)); {
 	case err == nil:
-		d.version.accepted, d.seen, d.refusedSince = true, true, time.Time{}
+		d.noteAccepted()
 	case rpc.Refused(err):
 		d.version.refusals++
 		return errors.New(err.Error()) // no refusal is final
@@ -259,12 +229,16 @@ func (d *delivery) review(ctx context.Context) (*mined, error) {
 	if err != nil {
 		return nil, err
 	}
-	spent, err := d.nonceAt(ctx, d.signer.Address(), uint64(q.Number))
+	d.latest = uint64(q.Number)
+	spent, err := d.nonceAt(ctx, d.signer.Address(), d.latest)
 	if err != nil {
 		return nil, err
 	}
 	if spent > d.tx.Nonce() {
-		return d.resolve(ctx, uint64(q.Number))
+		return d.resolve(ctx, d.latest)
+	}
+	if d.latest >= d.spentBy { // a reorg has freed it, if it was spent
+		d.spentBy = 0
 	}
 	if spent == d.tx.Nonce() {
 		return nil, d.push(ctx, q, true)
@@ -273,77 +247,8 @@ func (d *delivery) review(ctx context.Context) (*mined, error) {
 		return nil, rpc.Final(errUndone)
 	}
 	trouble := d.push(ctx, q, false)
-	if next := max(spent, d.pendingNonce(ctx, d.signer.Address())); trouble == nil && next < d.tx.Nonce() {
-		return nil, gapError(d.tx.Nonce(), next)
+	if next := max(spent, d.pendingNonce(ctx, d.signer.Address())); next < d.tx.Nonce() {
+		return nil, joined(gapError(d.tx.Nonce(), next), trouble)
 	}
 	return nil, trouble
-}
-
-// push sends or replaces a transaction whose nonce is not spent. due means that it is the account's next.
-func (d *delivery) push(ctx context.Context, q quote, due bool) error {
-	if d.ceiling == nil { // it was resumed
-		d.ceiling, d.version.signedBlock = d.Chain.ceiling(q), uint64(q.Number)
-	}
-	var known struct{}
-	held := d.try(ctx, &known, "eth_getTransactionByHash", d.tx.Hash())
-	if held {
-		d.version.accepted, d.seen, d.refusedSince = true, true, time.Time{}
-	}
-	underpriced := d.tx.GasFeeCap().Cmp(q.floor) < 0 ||
-		time.Since(d.version.signedAt) > stuckAfter && uint64(q.Number) >= d.version.signedBlock+stuckBlocks && due
-	refused := !d.version.accepted && d.version.refusals >= refusalsUntilChange
-	var feeTrouble error
-	if underpriced || refused || !held && d.checkCeiling() != nil {
-		if feeTrouble = d.replace(ctx, q, refused && !underpriced); rpc.IsFinal(feeTrouble) {
-			return feeTrouble
-		}
-	}
-	if held && d.version.accepted && len(d.pool.Endpoints()) == 1 {
-		return feeTrouble
-	}
-	complaint := d.send(ctx)
-	if complaint == nil || feeTrouble != nil {
-		return feeTrouble
-	}
-	return d.giveUpOn(ctx, complaint)
-}
-
-// giveUpOn makes a refusal final once it has lasted, with nothing pending under the nonce.
-func (d *delivery) giveUpOn(ctx context.Context, complaint error) error {
-	switch {
-	case d.version.refusals == 0 || d.pendingNonce(ctx, d.signer.Address()) > d.tx.Nonce():
-		d.refusedSince = time.Time{}
-	case d.refusedSince.IsZero():
-		d.refusedSince = time.Now()
-	case time.Since(d.refusedSince) > d.config.CallTimeout:
-		return rpc.Final(complaint)
-	}
-	return complaint
-}
-
-// replace signs another version at a higher fee. One that was refused may have been too large for some limit, so it is also halved.
-func (d *delivery) replace(ctx context.Context, q quote, refused bool) error {
-	offered, err := q.offer(d.ceiling)
-	if err != nil && (d.tx.GasFeeCap().Cmp(q.floor) < 0 || d.checkCeiling() != nil) {
-		if !d.warned {
-			d.config.Logger.Warn("the transaction must wait", "tx", d.tx.Hash(), "because", err)
-		}
-		d.warned = true
-		return err
-	} else if err != nil {
-		return nil
-	}
-	old := feeOf(d.tx)
-	offered = offered.outbidding(old).within(d.ceiling)
-	if refused && d.load.halve(ctx, q) {
-		d.refusedSince = time.Time{}
-	} else if offered.limit.Cmp(old.limit) <= 0 && d.checkCeiling() == nil {
-		return nil
-	}
-	replaced := d.tx.Hash()
-	if err := d.sign(ctx, d.tx.Nonce(), q, offered); err != nil {
-		return rpc.Final(err)
-	}
-	d.config.Logger.Info("replacing a transaction", "old", replaced, "new", d.tx.Hash(), "maxFeeGwei", gwei(offered.limit))
-	return nil
 }

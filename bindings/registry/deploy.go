@@ -3,6 +3,7 @@ package registry
 import (
 	"cmp"
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"math"
@@ -105,14 +106,16 @@ func (c *Chain) construct(ctx context.Context, signer Signer, admin common.Addre
 	return c.create(ctx, signer, append(common.FromHex(contract.Bin), packed...))
 }
 
-// clone has the factory make a tree.
+// clone has the factory make a tree, at an address that follows from the admin and the parameters. So no reorg can give it to a stranger.
 func (c *Chain) clone(ctx context.Context, signer Signer, admin common.Address, p bindings.TreeParams) (common.Address, *mined, error) {
 	factory, err := c.provide(ctx, signer, sharedFactory)
 	if err != nil {
 		return common.Address{}, nil, fmt.Errorf("deploy the factory: %w", err)
 	}
 	factoryCodec := bindings.NewFactory()
-	outcome, err := c.transact(ctx, signer, message{To: &factory, Data: factoryCodec.PackCreate(admin, p)}, nil)
+	var salt common.Hash
+	_, _ = rand.Read(salt[:]) // it never fails
+	outcome, err := c.transact(ctx, signer, &change{call: message{To: &factory, Data: factoryCodec.PackCreateDeterministic(admin, p, salt)}})
 	if err != nil {
 		return common.Address{}, nil, err
 	}
@@ -128,12 +131,10 @@ func (c *Chain) clone(ctx context.Context, signer Signer, admin common.Address, 
 }
 
 func (c *Chain) create(ctx context.Context, signer Signer, creation []byte) (common.Address, *mined, error) {
-	outcome, err := c.transact(ctx, signer, message{Data: creation}, nil)
+	hasCode := func(ctx context.Context, outcome *mined) (bool, error) { return c.hasCode(ctx, outcome.Contract) }
+	outcome, err := c.transact(ctx, signer, &change{call: message{Data: creation}, inState: hasCode})
 	if err != nil {
 		return common.Address{}, nil, err
-	}
-	if outcome.Contract == nil {
-		return common.Address{}, nil, &PendingError{TxHash: outcome.TxHash, Err: errors.New("its receipt names no contract")}
 	}
 	return *outcome.Contract, outcome, nil
 }

@@ -1,8 +1,9 @@
 package registry
 
 import (
+	"cmp"
 	"context"
-	"fmt"
+	"math"
 	"math/big"
 	"strings"
 
@@ -16,57 +17,93 @@ type fee struct{ limit, tip *big.Int }
 
 func feeOf(tx *types.Transaction) fee { return fee{tx.GasFeeCap(), tx.GasTipCap()} }
 
+const (
+	// usualTip stands in for a suggestion that is missing or not believed.
+	usualTip = params.GWei
+	// A suggested tip is believed up to the base fee, or up to this. Polygon, whose tips are the highest, wants 25 to 30 gwei.
+	believableTip = 40 * params.GWei
+	// go-ethereum refuses a transaction that may cost more than 1 ether, unless its operator says otherwise.
+	// Where gas is so dear that even smallestBudget would, its operator has.
+	usualCostCap, smallestBudget = params.Ether, 1_000_000
+)
+
 // quote is a block, and what gas costs after it.
 type quote struct {
 	header
-	// floor is the least that can be mined: the base fee, or else the node's price.
+	// floor is the least that can be mined: the base fee, or else the node's price. tip comes on top.
 	floor, tip *big.Int
+	// ignoredTip is a suggestion that was not believed, or nil.
+	ignoredTip *big.Int
 }
 
-func (c *Chain) quote(ctx context.Context) (q quote, err error) {
+func (c *Chain) askQuote(ctx context.Context) (q quote, err error) {
 	if q.header, err = c.head(ctx); err != nil {
 		return q, err
 	}
-	var tip, price hexutil.Big
+	q.tip = c.config.MaxPriorityFeePerGas
 	if q.BaseFee == nil {
+		var price hexutil.Big
 		err = c.call(ctx, &price, "eth_gasPrice")
-		q.floor, q.tip = price.ToInt(), new(big.Int)
+		q.floor = price.ToInt()
+		q.tip = cmp.Or(q.tip, new(big.Int))
 		return q, err
 	}
-	q.floor, q.tip = q.BaseFee.ToInt(), big.NewInt(params.GWei)
-	if c.try(ctx, &tip, "eth_maxPriorityFeePerGas") {
-		q.tip = tip.ToInt()
-	} else if c.call(ctx, &price, "eth_gasPrice") == nil {
-		q.tip = larger(new(big.Int).Sub(price.ToInt(), q.floor), big.NewInt(1))
+	q.floor = q.BaseFee.ToInt()
+	if q.tip == nil {
+		q.tip = c.suggestedTip(ctx, q.floor)
+		if q.tip.Cmp(larger(q.floor, big.NewInt(believableTip))) > 0 {
+			q.ignoredTip = q.tip
+			q.tip = big.NewInt(usualTip)
+		}
 	}
 	return q, ctx.Err()
 }
 
+func (c *Chain) suggestedTip(ctx context.Context, baseFee *big.Int) *big.Int {
+	var tip, price hexutil.Big
+	switch {
+	case c.try(ctx, &tip, "eth_maxPriorityFeePerGas"):
+		return tip.ToInt()
+	case c.call(ctx, &price, "eth_gasPrice") == nil:
+		return larger(excess(price.ToInt(), baseFee), big.NewInt(1))
+	}
+	return big.NewInt(usualTip)
+}
+
 // price is what a unit of gas will cost if fees stay as they are.
-func (q quote) price() *big.Int { return new(big.Int).Add(q.floor, q.tip) }
+func (q quote) price() *big.Int { return sum(q.floor, q.tip) }
 
-// market offers twice the base fee, which outlasts five full blocks.
-func (q quote) market() fee {
+// at returns the fee with a tip. It offers twice the base fee, which outlasts five full blocks.
+func (q quote) at(tip *big.Int) fee {
+	price := sum(q.floor, tip)
 	if q.BaseFee == nil {
-		return fee{q.floor, q.floor}
+		return fee{price, price}
 	}
-	return fee{new(big.Int).Add(q.price(), q.floor), q.tip}
+	return fee{sum(price, q.floor), tip}
 }
 
-// ceiling is the most that a transaction first offered at this quote may come to pay.
-func (c *Chain) ceiling(q quote) *big.Int {
-	if c.config.MaxFeePerGas != nil {
-		return c.config.MaxFeePerGas
+// tipOf is the inverse of at.
+func (q quote) tipOf(f fee) *big.Int {
+	if q.BaseFee == nil {
+		return excess(f.limit, q.floor)
 	}
-	return new(big.Int).Lsh(q.market().limit, 2)
+	return f.tip
 }
 
-// offer returns the market's fee within a ceiling, or an error if that cannot be mined.
-func (q quote) offer(ceiling *big.Int) (fee, error) {
-	if ceiling.Cmp(q.floor) < 0 {
-		return fee{}, fmt.Errorf("gas costs %s gwei now, above the ceiling of %s gwei: wait for it to fall, or raise the ceiling (--max-fee)", gwei(q.floor), gwei(ceiling))
+// raised returns the next tip to try: half as much again, or enough to raise the price by an eighth.
+func (q quote) raised(tip *big.Int) *big.Int {
+	step := larger(part(tip, 2), part(sum(q.floor, tip), 8))
+	return sum(tip, larger(step, big.NewInt(1)))
+}
+
+// gasUnderCostCap is the most that a transaction at this fee may ask for.
+func (f fee) gasUnderCostCap() uint64 {
+	if f.limit.Sign() > 0 {
+		if gas := new(big.Int).Div(big.NewInt(usualCostCap), f.limit).Uint64(); gas >= smallestBudget {
+			return gas
+		}
 	}
-	return q.market().within(ceiling), nil
+	return math.MaxUint64
 }
 
 func (f fee) within(ceiling *big.Int) fee {
@@ -75,10 +112,7 @@ func (f fee) within(ceiling *big.Int) fee {
 
 // outbidding raises f to an eighth above old, where it is not already. Nodes want a tenth more of a replacement.
 func (f fee) outbidding(old fee) fee {
-	raised := func(n *big.Int) *big.Int {
-		more := new(big.Int).Rsh(n, 3)
-		return more.Add(more, n).Add(more, big.NewInt(1))
-	}
+	raised := func(n *big.Int) *big.Int { return sum(sum(n, part(n, 8)), big.NewInt(1)) }
 	return fee{larger(f.limit, raised(old.limit)), larger(f.tip, raised(old.tip))}
 }
 
@@ -105,6 +139,13 @@ func smaller(a, b *big.Int) *big.Int {
 	}
 	return a
 }
+
+func sum(a, b *big.Int) *big.Int { return new(big.Int).Add(a, b) }
+
+// excess is how far a is above b, or else 0.
+func excess(a, b *big.Int) *big.Int { return new(big.Int).Sub(larger(a, b), b) }
+
+func part(n *big.Int, divisor int64) *big.Int { return new(big.Int).Div(n, big.NewInt(divisor)) }
 
 func times(price *big.Int, gas uint64) *big.Int {
 	return new(big.Int).Mul(price, new(big.Int).SetUint64(gas))

@@ -17,7 +17,7 @@ import (
 // InsertAll inserts a list of any length, in order, in as many transactions as the gas cap needs.
 // It first checks that the whole list can go in. It calls onMined, if not nil, after each
 // transaction, and checks them all again at the end. Once any leaf may have gone in, a failure is an *InsertError,
-// unless a reorg has dropped leaves from the middle: then the error's text names them.
+// unless a reorg has dropped leaves from the middle or doubled some: then the error's text names them.
 // For work that must survive a crash, use InsertList.
 func (w *Writer) InsertAll(ctx context.Context, leaves []field.Element, onMined func(Insertion)) ([]Insertion, error) {
 	return w.InsertFrom(ctx, leaves, Checkpoint{}, nil, onMined)
@@ -32,23 +32,35 @@ func (w *Writer) InsertFrom(ctx context.Context, leaves []field.Element, from Ch
 	if from.Pending != nil || from.Inserted() > len(leaves) {
 		return nil, errors.New("the checkpoint has not been settled for these leaves")
 	}
-	return (&insertJob{Writer: w, leaves: leaves, done: slices.Clone(from.Done), signed: maps.Clone(from.Signed), save: save, onMined: onMined}).run(ctx)
+	job := w.newJob(leaves)
+	job.done = slices.Clone(from.Done)
+	job.signed = maps.Clone(from.Signed)
+	job.save = save
+	job.onMined = onMined
+	return job.run(ctx)
 }
 
 // insertJob is one list on its way into the tree.
 type insertJob struct {
 	*Writer
+	sender  *sender
 	leaves  []field.Element
 	done    []Insertion
 	signed  map[common.Hash]Broadcast
 	save    func(Checkpoint) error
 	onMined func(Insertion)
+	// finish, if not nil, takes the place of save once nothing is left to do.
+	finish func(Checkpoint) error
 	// batchSize, if not 0, is the most leaves in one transaction.
 	batchSize int
 	// nextNonce follows that of the last batch. Even after a reorg, the next cannot then be mined before it.
 	nextNonce uint64
 	// fillGaps allows empty transactions under the unused nonces that hold a batch up.
 	fillGaps bool
+}
+
+func (w *Writer) newJob(leaves []field.Element) *insertJob {
+	return &insertJob{Writer: w, sender: w.chain.sender(w.signer), leaves: leaves}
 }
 
 func (j *insertJob) rest() []field.Element { return j.leaves[Checkpoint{Done: j.done}.Inserted():] }
@@ -98,6 +110,9 @@ func (j *insertJob) run(ctx context.Context) ([]Insertion, error) {
 			idle = 0
 		}
 	}
+	if j.finish != nil {
+		j.save = j.finish
+	}
 	if err := j.keep(nil); err != nil {
 		return j.done, j.failure(err, 0)
 	}
@@ -108,25 +123,27 @@ func (j *insertJob) run(ctx context.Context) ([]Insertion, error) {
 func (j *insertJob) sendRest(ctx context.Context) (*Broadcast, error) {
 	for guess := 0; ; guess = j.done[len(j.done)-1].Count {
 		var last *batch
-		outcome, err := j.chain.insist(ctx, j.signer, j.nextNonce, func(q quote) (_ payload, err error) {
+		outcome, err := j.sender.insist(ctx, j.nextNonce, func(q quote) (_ payload, err error) {
+			j.abandon(last)
 			if last != nil && j.undone(ctx) { // what took the nonce may have come with a reorg
 				last = nil
 				return nil, errUndone
 			}
-			last, err = j.fit(ctx, q, guess, cmp.Or(j.batchSize, maxBatch))
+			last, err = j.plan(ctx, q, guess)
 			return last, err
 		})
 		if err == nil {
 			err = j.note(outcome, last)
 		}
-		_, pending := errors.AsType[*PendingError](err)
 		switch {
 		case errors.Is(err, errUndone) && last != nil:
 			return last.pending, err
-		case pending:
+		case isPending(err):
 			return nil, j.failure(err, slices.Max(last.pending.counts()))
 		case err == nil && len(j.rest()) == 0:
 			return nil, nil
+		case err != nil:
+			j.abandon(last)
 		}
 		if err = cmp.Or(err, j.keep(nil)); err != nil {
 			return nil, j.failure(err, 0)
@@ -166,8 +183,6 @@ func (j *insertJob) note(outcome *mined, of *batch) error {
 		return &PendingError{TxHash: outcome.TxHash, Err: fmt.Errorf("its receipt tells of %d leaves", insertion.Count)}
 	case j.overlaps(insertion):
 		return errUndone
-	case insertion.Count < slices.Max(of.pending.counts()): // the larger ones were refused
-		j.batchSize = insertion.Count
 	}
 	j.remember(insertion.TxHash, of.pending.withData(nil))
 	if j.done = append(j.done, insertion); j.onMined != nil {

@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/gofrs/flock"
@@ -23,7 +24,22 @@ const journalFormat = 2
 
 const maxJournalBytes = 256 << 20
 
+// journalFile has one entry for each destination that the list was sent to, the latest at the top.
 type journalFile struct {
+	entry
+	Others []entry `json:"others,omitempty"`
+}
+
+// entries leaves out those that have nothing on record.
+func (f journalFile) entries() []entry {
+	return slices.DeleteFunc(append([]entry{f.entry}, f.Others...), func(e entry) bool { return e.sent() == 0 && len(e.Signed) == 0 })
+}
+
+func (f journalFile) plausible() bool {
+	return f.Format >= 1 && f.entry.plausible() && !slices.ContainsFunc(f.Others, func(e entry) bool { return !e.plausible() })
+}
+
+type entry struct {
 	Format int `json:"treelineJournal"`
 	destination
 	// Digest is the SHA-256 of the leaves that were sent, each as 32 big-endian bytes. So
@@ -31,6 +47,8 @@ type journalFile struct {
 	Digest common.Hash `json:"digest"`
 	// Total is the length of the list.
 	Total int `json:"total,omitempty"`
+	// Open means that the run did not come to its end, although all its leaves may be in.
+	Open bool `json:"open,omitempty"`
 	Checkpoint
 }
 
@@ -77,7 +95,7 @@ func (j journal) load() (saved journalFile, err error) {
 	switch {
 	case err != nil:
 		return saved, err
-	case json.Unmarshal(text, &saved) != nil && saved.Format <= journalFormat || saved.Format < 1 || !saved.plausible():
+	case json.Unmarshal(text, &saved) != nil && saved.Format <= journalFormat || !saved.plausible():
 		return saved, fmt.Errorf("%s is damaged, or is no journal: see what is in the tree, and then move it away", j.path)
 	case saved.Format > journalFormat:
 		return saved, fmt.Errorf("the journal %s has format %d, and this release reads up to %d: upgrade treeline", j.path, saved.Format, journalFormat)
@@ -87,25 +105,45 @@ func (j journal) load() (saved journalFile, err error) {
 
 // resumable returns the checkpoint to go on from, which is empty if again says to start over.
 func (j journal) resumable(again bool) (Checkpoint, error) {
-	saved, err := j.load()
-	if err != nil || saved.sent() == 0 {
+	file, err := j.load()
+	if err != nil {
 		return Checkpoint{}, err
 	}
-	var difference string
-	switch covered := prefixWith(saved.Digest, j.leaves, saved.sent()); {
-	case j.to.ChainID != saved.ChainID || j.to.Contract != saved.Contract:
-		difference = fmt.Sprintf("is for contract %s on chain %d", saved.Contract, saved.ChainID)
-	case j.to.Sender != saved.Sender:
-		difference = fmt.Sprintf("is for the sender %s", saved.Sender)
-	case covered < 0:
-		difference = fmt.Sprintf("has sent %d leaves, and the list has changed since: it may only grow at its end", saved.sent())
-	case !again || saved.Inserted() < max(saved.Total, covered):
+	entries := file.entries()
+	if at := slices.IndexFunc(entries, j.owns); at >= 0 {
+		return j.resume(entries[at], again)
+	}
+	for _, other := range entries {
+		switch {
+		case again, other.sent() == 0:
+		case j.to.ChainID != other.ChainID || j.to.Contract != other.Contract:
+			return Checkpoint{}, j.otherJob("is for contract %s on chain %d, and will keep that record", other.Contract, other.ChainID)
+		default:
+			return Checkpoint{}, j.otherJob("is for the sender %s, and will keep that record", other.Sender)
+		}
+	}
+	return Checkpoint{}, nil
+}
+
+func (j journal) owns(e entry) bool { return e.destination == j.to }
+
+func (j journal) resume(saved entry, again bool) (Checkpoint, error) {
+	if saved.sent() == 0 {
 		return saved.Checkpoint, nil
 	}
-	if again {
+	covered := prefixWith(saved.Digest, j.leaves, saved.sent())
+	complete := !saved.Open && saved.Inserted() >= max(saved.Total, covered)
+	switch {
+	case again && (covered < 0 || complete):
 		return Checkpoint{}, nil
+	case covered < 0:
+		return Checkpoint{}, j.otherJob("has sent %d leaves, and the list has changed since: it may only grow at its end", saved.sent())
 	}
-	return Checkpoint{}, fmt.Errorf("%w: %s %s", ErrOtherJournal, j.path, difference)
+	return saved.Checkpoint, nil
+}
+
+func (j journal) otherJob(format string, args ...any) error {
+	return fmt.Errorf("%w: %s %s", ErrOtherJournal, j.path, fmt.Sprintf(format, args...))
 }
 
 // prefixWith returns how many leaves, at least least, have this digest, or else -1.
@@ -130,8 +168,18 @@ func digestOf(leaves []field.Element) common.Hash {
 }
 
 // save returns once the checkpoint would survive a power cut.
-func (j journal) save(at Checkpoint) error {
-	text, err := json.MarshalIndent(journalFile{journalFormat, j.to, digestOf(j.leaves[:at.sent()]), len(j.leaves), at}, "", "  ")
+func (j journal) save(at Checkpoint) error { return j.write(at, true) }
+
+// finish is the last save of a run that has succeeded.
+func (j journal) finish(at Checkpoint) error { return j.write(at, false) }
+
+func (j journal) write(at Checkpoint, open bool) error {
+	old, err := j.load()
+	if err != nil {
+		return err
+	}
+	ours := entry{Format: journalFormat, destination: j.to, Digest: digestOf(j.leaves[:at.sent()]), Total: len(j.leaves), Open: open, Checkpoint: at}
+	text, err := json.MarshalIndent(journalFile{ours, slices.DeleteFunc(old.entries(), j.owns)}, "", "  ")
 	if err != nil {
 		return err
 	}

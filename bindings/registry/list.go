@@ -1,7 +1,6 @@
 package registry
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,7 +16,8 @@ var ErrOtherJournal = errors.New("the journal is for another job")
 type ListOptions struct {
 	// Journal is the file that records the progress. Beside it is a lock file, which keeps other processes out.
 	Journal string
-	// Again starts over if the journal is complete or is for another job. Any other journal is resumed, so that the
+	// Again starts over if the journal is complete or is for another job; what it has of another chain, contract or sender
+	// is kept. It is complete only once the call is about to return. Any other journal is resumed, so that the
 	// call stays safe to repeat. Unused nonces that hold it up, as after a reset, are then spent on empty transactions.
 	Again bool
 	// BatchSize is the most leaves in one transaction.
@@ -57,6 +57,7 @@ func (w *Writer) InsertList(ctx context.Context, leaves []field.Element, options
 	case options.OnResume != nil && (len(saved.Done) > 0 || saved.Pending != nil):
 		options.OnResume(len(leaves) - len(job.rest()))
 	}
+	job.finish = j.finish
 	return job.run(ctx)
 }
 
@@ -64,7 +65,11 @@ func (w *Writer) jobOf(leaves []field.Element, options ListOptions) (*insertJob,
 	if options.BatchSize < 0 {
 		return nil, fmt.Errorf("the batch size %d is negative", options.BatchSize)
 	}
-	return &insertJob{Writer: w, leaves: leaves, onMined: options.OnMined, batchSize: options.BatchSize, fillGaps: options.Again}, nil
+	job := w.newJob(leaves)
+	job.onMined = options.OnMined
+	job.batchSize = options.BatchSize
+	job.fillGaps = options.Again
+	return job, nil
 }
 
 // Plan is what InsertList would send.
@@ -97,26 +102,27 @@ func (w *Writer) PlanList(ctx context.Context, leaves []field.Element, options L
 		}
 		job.done = saved.Done
 	}
-	q, err := w.chain.quote(ctx)
+	q, err := job.sender.quote(ctx)
 	if err != nil {
 		return plan, err
 	}
 	rest := job.rest()
-	plan = Plan{Leaves: len(rest), Inserted: len(leaves) - len(rest), GasPrice: q.price()}
+	plan = Plan{Leaves: len(rest), Inserted: len(leaves) - len(rest), GasPrice: smaller(q.price(), job.sender.allowance.ceiling)}
 	if len(rest) == 0 {
 		return plan, nil
 	}
-	if _, err := q.offer(w.chain.ceiling(q)); err != nil {
+	if err := q.under(job.sender.allowance.floor); err != nil {
 		return plan, err
 	}
 	if err := job.checkInsertable(ctx); err != nil {
 		return plan, err
 	}
-	first, err := job.fit(ctx, q, 0, cmp.Or(job.batchSize, maxBatch))
+	first, err := job.plan(ctx, q, 0)
 	if err != nil {
 		return plan, err
 	}
-	for count, transactions := range map[int]int{first.count: len(rest) / first.count, len(rest) % first.count: 1} {
+	size := countOf(first.call.Data)
+	for count, transactions := range map[int]int{size: len(rest) / size, len(rest) % size: 1} {
 		if count > 0 {
 			gas, err := w.estimateLeaves(ctx, q, rest[:count])
 			if err != nil {

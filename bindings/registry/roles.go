@@ -27,30 +27,42 @@ var roleIDs = map[Role]common.Hash{
 
 // GrantRole gives account a role. It succeeds even if the account has it already.
 func (w *Writer) GrantRole(ctx context.Context, role Role, account common.Address) (Receipt, error) {
-	return w.changeRole(ctx, codec.PackGrantRole, role, account)
+	return w.changeRole(ctx, role, account, true)
 }
 
 // RevokeRole takes a role from account. It succeeds even if the account does not have it.
 // Once the last admin is revoked, no role can ever change again.
 func (w *Writer) RevokeRole(ctx context.Context, role Role, account common.Address) (Receipt, error) {
-	return w.changeRole(ctx, codec.PackRevokeRole, role, account)
+	return w.changeRole(ctx, role, account, false)
 }
 
 // SetInsertsOpen lets anyone insert, or only inserters again.
 func (w *Writer) SetInsertsOpen(ctx context.Context, open bool) (Receipt, error) {
-	return w.administer(ctx, codec.PackSetInsertsOpen(open))
+	return w.administer(ctx, codec.PackSetInsertsOpen(open), w.answers(codec.PackInsertsOpen(), codec.UnpackInsertsOpen, open))
 }
 
-func (w *Writer) changeRole(ctx context.Context, pack func([32]byte, common.Address) []byte, role Role, account common.Address) (Receipt, error) {
+func (w *Writer) changeRole(ctx context.Context, role Role, account common.Address, granted bool) (Receipt, error) {
 	id, known := roleIDs[role]
 	if !known {
 		return Receipt{}, fmt.Errorf("unknown role %q: want inserter, editor or admin", role)
 	}
-	return w.administer(ctx, pack(id, account))
+	data := codec.PackRevokeRole(id, account)
+	if granted {
+		data = codec.PackGrantRole(id, account)
+	}
+	return w.administer(ctx, data, w.answers(codec.PackHasRole(id, account), codec.UnpackHasRole, granted))
 }
 
-func (w *Writer) administer(ctx context.Context, data []byte) (Receipt, error) {
-	receipt, err := w.edit(ctx, data)
+// answers is the evidence of a setting. The contract logs nothing for a role that was as wanted already.
+func (w *Writer) answers(question []byte, unpack func([]byte) (bool, error), want bool) evidence {
+	return func(ctx context.Context, _ *mined) (bool, error) {
+		got, err := view(ctx, w.Registry, question, unpack)
+		return got == want, err
+	}
+}
+
+func (w *Writer) administer(ctx context.Context, data []byte, inState evidence) (Receipt, error) {
+	receipt, err := w.edit(ctx, data, inState)
 	if errors.Is(err, ErrMissingRole) {
 		err = fmt.Errorf("only an admin may do this: %w", err)
 	}

@@ -9,7 +9,6 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
@@ -28,7 +27,7 @@ var (
 // Settle brings a saved checkpoint up to date with the chain, and returns one with nothing pending. It checks every
 // transaction again. One that is not mined, or no longer is, is sent again or replaced under its nonce, so that it cannot count twice.
 func (w *Writer) Settle(ctx context.Context, leaves []field.Element, saved Checkpoint) (Checkpoint, error) {
-	job := &insertJob{Writer: w, leaves: leaves}
+	job := w.newJob(leaves)
 	if err := job.settle(ctx, saved); err != nil {
 		return Checkpoint{}, err
 	}
@@ -53,6 +52,9 @@ func (j *insertJob) settle(ctx context.Context, saved Checkpoint) (err error) {
 	if !saved.plausible() {
 		return errors.New("the checkpoint has a transaction of no leaves")
 	}
+	if err := j.checkAbandoned(ctx, saved); err != nil {
+		return err
+	}
 	s := &settlement{saved: saved}
 	for range attempts {
 		s = &settlement{insertJob: j, saved: s.saved}
@@ -64,7 +66,7 @@ func (j *insertJob) settle(ctx context.Context, saved Checkpoint) (err error) {
 		return err
 	}
 	unknown := saved.sent() - Checkpoint{Done: j.done}.Inserted()
-	if _, pending := errors.AsType[*PendingError](err); !pending {
+	if !isPending(err) {
 		err = &PendingError{TxHash: s.undecided(), Err: err}
 	}
 	return j.failure(err, unknown)
@@ -78,7 +80,9 @@ func (s *settlement) undecided() common.Hash {
 }
 
 func (s *settlement) pass(ctx context.Context) error {
-	s.done, s.signed, s.nextNonce = nil, nil, 0
+	s.done = nil
+	s.signed = s.saved.abandoned()
+	s.nextNonce = 0
 	at := 0
 	for _, recorded := range s.saved.Done {
 		if err := s.confirm(ctx, at, recorded); err != nil {
@@ -223,7 +227,7 @@ func (s *settlement) deliver(ctx context.Context, at int, signed Broadcast, amen
 	s.chain.config.Logger.DebugContext(ctx, "finding out what became of a transaction", "tx", tx.Hash())
 	signed.TxHash, signed.Before = tx.Hash(), cmp.Or(s.before, signed.Before)
 	load := &batch{
-		job: s.insertJob, rest: rest, call: s.message(tx.Data()), count: signed.Count, pending: &signed,
+		job: s.insertJob, rest: rest, call: s.message(tx.Data()), pending: &signed,
 		whole: s.save == nil || at < s.saved.Inserted() || len(s.lost) > 0,
 		keep: func(next *Broadcast) error {
 			amend(next)
@@ -231,30 +235,30 @@ func (s *settlement) deliver(ctx context.Context, at int, signed Broadcast, amen
 		},
 	}
 	load.call.Gas = hexutil.Uint64(tx.Gas())
-	d := &delivery{
-		Chain: s.chain, signer: s.signer, load: load, tx: tx, hashes: signed.hashes(), since: signed.Head,
-		seen: true, resumed: true, version: attempt{signedAt: time.Now()},
+	d := &delivery{sender: s.sender, load: load, tx: tx, hashes: signed.hashes(), since: signed.Head, seen: true, resumed: true}
+	if outcome := d.receiptAmong(ctx, d.hashes...); outcome != nil {
+		d.noteSpent(uint64(outcome.Block))
+	} else if err := s.makeWay(ctx, d); err != nil {
+		return nil, nil, err
 	}
-	outcome := d.receipt(ctx)
-	if outcome == nil {
-		if err := d.checkCeiling(); err != nil {
-			s.chain.config.Logger.Warn("a transaction that was sent before may still be mined at its old fee", "tx", tx.Hash(), "because", err)
-		}
-		err := s.reach(ctx, tx.Nonce())
-		if err == nil {
-			outcome, err = d.await(ctx)
-		}
-		if err != nil && !errors.Is(err, errNonceTaken) {
-			return nil, nil, err
-		}
+	outcome, err := d.conclude(ctx)
+	if isPending(err) {
+		return nil, nil, err
 	}
-	if s.nextNonce = tx.Nonce() + 1; outcome == nil {
-		return nil, load, nil
-	}
-	if s.chain.lastMined.Store(outcome); !outcome.succeeded() {
+	s.nextNonce = tx.Nonce() + 1
+	if err != nil {
+		s.abandon(load)
 		return nil, load, nil
 	}
 	return outcome, load, nil
+}
+
+// makeWay comes before a transaction of an earlier run is sent again.
+func (s *settlement) makeWay(ctx context.Context, d *delivery) error {
+	if err := d.checkCeiling(); err != nil {
+		s.chain.config.Logger.Warn("a transaction that was sent before may still be mined at its old fee", "tx", d.tx.Hash(), "because", err)
+	}
+	return s.reach(ctx, d.tx.Nonce())
 }
 
 // reach makes sure that no nonce below this one is unused, as one is after a reset or when a pool has dropped a
@@ -276,7 +280,7 @@ func (j *insertJob) reach(ctx context.Context, nonce uint64) error {
 		return fmt.Errorf("%w: %w", ErrCheckpointLost, gapError(nonce, next))
 	}
 	for ; next < nonce; next = max(next+1, j.chain.pendingNonce(ctx, j.signer.Address())) {
-		if err := j.chain.spend(ctx, j.signer, next); err != nil {
+		if err := j.sender.spend(ctx, next); err != nil {
 			return fmt.Errorf("use up nonce %d: %w", next, err)
 		}
 	}

@@ -56,8 +56,9 @@ func (c *Chain) provide(ctx context.Context, signer Signer, contract shared) (co
 		return address, err
 	}
 
-	_, err = c.transact(ctx, signer, message{To: &deployer, Data: append(salt[:], creation...)}, nil)
-	if _, pending := errors.AsType[*PendingError](err); pending {
+	hasCode := func(ctx context.Context, _ *mined) (bool, error) { return c.hasCode(ctx, &fixed) }
+	_, err = c.transact(ctx, signer, &change{call: message{To: &deployer, Data: append(salt[:], creation...)}, inState: hasCode})
+	if isPending(err) {
 		return common.Address{}, err
 	}
 	// The deployer reverts if somebody else was first, and their contract is as good.
@@ -78,6 +79,17 @@ func (c *Chain) checkCode(ctx context.Context, address common.Address, fingerpri
 		return fmt.Errorf("the code at %s on chain %d is not Treeline's", address, c.id)
 	}
 	return nil
+}
+
+func (c *Chain) hasCode(ctx context.Context, address *common.Address) (bool, error) {
+	if address == nil {
+		return false, nil
+	}
+	_, err := c.codeAt(ctx, *address)
+	if errors.Is(err, ErrNoContract) {
+		return false, nil
+	}
+	return err == nil, err
 }
 
 // codeAt returns the code at an address, or ErrNoContract.

@@ -60,10 +60,14 @@ var errNoReceiptYet = errors.New("it is mined, and the endpoint does not show it
 // resolve finds out what spent the nonce, as of a block. That no receipt shows proves nothing, since the node that was
 // asked may lag. Proof is the other transaction itself, or else a complete list of events that lacks the payload's.
 func (d *delivery) resolve(ctx context.Context, block uint64) (*mined, error) {
-	if d.spentSince.IsZero() {
-		d.spentSince = time.Now()
+	d.noteSpent(cmp.Or(d.spentBy, block))
+	if outcome := d.receiptAmong(ctx, d.hashes...); outcome != nil {
+		return outcome, nil
 	}
 	other, found := d.spenderOf(ctx, block)
+	if found {
+		d.noteSpent(uint64(other.Block))
+	}
 	adopted, doubt := false, error(nil)
 	if found && !slices.Contains(d.hashes, other.Hash) {
 		adopted, doubt = d.adopts(other)
@@ -83,7 +87,7 @@ func (d *delivery) resolve(ctx context.Context, block uint64) (*mined, error) {
 	default:
 		return nil, errNonceTaken
 	}
-	if outcome := d.receipt(ctx); outcome != nil {
+	if outcome := d.receiptAmong(ctx, other.Hash); outcome != nil {
 		return outcome, nil
 	}
 	// An endpoint that has dropped its index of transactions still has their blocks.

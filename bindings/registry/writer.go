@@ -41,7 +41,7 @@ func (w *Writer) Insert(ctx context.Context, leaf field.Element) (Insertion, err
 
 // InsertMany puts leaves in the next free slots in one transaction. For a list that may not fit in one, use InsertAll.
 func (w *Writer) InsertMany(ctx context.Context, leaves []field.Element) (Insertion, error) {
-	outcome, err := w.write(ctx, packInsert(leaves))
+	outcome, err := w.write(ctx, packInsert(leaves), nil)
 	if err != nil {
 		return Insertion{}, err
 	}
@@ -50,24 +50,35 @@ func (w *Writer) InsertMany(ctx context.Context, leaves []field.Element) (Insert
 
 // Update replaces the leaf of a proof. It fails with ErrStaleProof if the leaf's peak has changed since.
 func (w *Writer) Update(ctx context.Context, proof tree.Proof, newLeaf field.Element) (Receipt, error) {
-	return w.edit(ctx, codec.PackUpdate(indexOf(proof), proof.Leaf.Big(), newLeaf.Big(), bigs(proof.Siblings)))
+	return w.edit(ctx, codec.PackUpdate(indexOf(proof), proof.Leaf.Big(), newLeaf.Big(), bigs(proof.Siblings)), w.outdates(proof))
 }
 
 // Remove empties the slot of a proof. It fails with ErrStaleProof if the leaf's peak has changed since.
 func (w *Writer) Remove(ctx context.Context, proof tree.Proof) (Receipt, error) {
-	return w.edit(ctx, codec.PackRemove(indexOf(proof), proof.Leaf.Big(), bigs(proof.Siblings)))
+	return w.edit(ctx, codec.PackRemove(indexOf(proof), proof.Leaf.Big(), bigs(proof.Siblings)), w.outdates(proof))
 }
 
-func (w *Writer) edit(ctx context.Context, data []byte) (Receipt, error) {
-	outcome, err := w.write(ctx, data)
+// outdates is the evidence of a change to a leaf. A change that won a race outdates the proof too, so it needs a receipt with a status.
+func (w *Writer) outdates(proof tree.Proof) evidence {
+	return func(ctx context.Context, outcome *mined) (bool, error) {
+		if outcome.Status == nil {
+			return false, nil
+		}
+		contained, err := w.Contains(ctx, proof)
+		return !contained, err
+	}
+}
+
+func (w *Writer) edit(ctx context.Context, data []byte, inState evidence) (Receipt, error) {
+	outcome, err := w.write(ctx, data, inState)
 	if err != nil {
 		return Receipt{}, err
 	}
 	return outcome.receipt(), nil
 }
 
-func (w *Writer) write(ctx context.Context, data []byte) (*mined, error) {
-	outcome, err := w.chain.transact(ctx, w.signer, w.message(data), w.drift)
+func (w *Writer) write(ctx context.Context, data []byte, inState evidence) (*mined, error) {
+	outcome, err := w.chain.transact(ctx, w.signer, &change{call: w.message(data), drift: w.drift, inState: inState})
 	return outcome, w.explained(ctx, err)
 }
 
@@ -112,6 +123,12 @@ func packInsert(leaves []field.Element) []byte {
 		return codec.PackInsert(leaves[0].Big())
 	}
 	return codec.PackInsertMany(bigs(leaves))
+}
+
+// countOf is how many leaves packInsert was given.
+func countOf(data []byte) int {
+	const headWords = 2 // an array's offset and length
+	return max(len(data)/field.Size-headWords, 1)
 }
 
 // insertion reads the indices from the event: other inserts may have landed first.

@@ -54,7 +54,7 @@ func insert(c *cli.Context) error {
 		if c.Bool("dry-run") {
 			return withWayOut(plan(c, writer, leaves, options), options)
 		}
-		return withWayOut(insertList(c, writer, leaves, options), options)
+		return withWayOut(insertList(c, t, writer, leaves, options), options)
 	})
 }
 
@@ -96,23 +96,29 @@ func plan(c *cli.Context, writer *registry.Writer, leaves []field.Element, optio
 	return report(c, plan, "would insert %s", plan)
 }
 
-func insertList(c *cli.Context, writer *registry.Writer, leaves []field.Element, options registry.ListOptions) error {
+func insertList(c *cli.Context, t *target, writer *registry.Writer, leaves []field.Element, options registry.ListOptions) error {
 	meter, inserted := progress.New(c.App.ErrWriter, "inserting"), 0
 	defer meter.Done()
 	meter.Set(0, uint64(len(leaves)))
 	var printErr error
+	// The last wait comes before the journal is complete. Or else a kill during it, and the same command with --again, would insert the list twice.
 	options.OnResume = func(count int) {
-		if inserted = count; inserted == len(leaves) {
-			note(c, "%s: all %d leaves are in the tree already, so nothing is left to send (--again inserts them once more)", options.Journal, len(leaves))
-		} else {
+		inserted = count
+		if inserted < len(leaves) {
 			note(c, "%s: resuming; %d of %d leaves are in the tree already", options.Journal, inserted, len(leaves))
+			return
 		}
+		note(c, "%s: all %d leaves are in the tree already, so nothing is left to send (--again inserts them once more)", options.Journal, len(leaves))
+		t.letIndexerCatchUp(c)
 	}
 	options.OnMined = func(done registry.Insertion) {
 		printErr = cmp.Or(printErr, reportInsertion(c, done))
-		if inserted += done.Count; inserted < len(leaves) {
+		inserted += done.Count
+		if inserted < len(leaves) {
 			meter.Set(uint64(inserted), uint64(len(leaves)))
+			return
 		}
+		t.letIndexerCatchUp(c)
 	}
 	_, err := writer.InsertList(c.Context, leaves, options)
 	return errors.Join(err, printErr)

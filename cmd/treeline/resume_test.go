@@ -123,7 +123,7 @@ func TestDryRunAndBatchSize(t *testing.T) {
 	s.says(insert+" --dry-run", "commitment")
 	var plan registry.Plan
 	must.Do(json.Unmarshal([]byte(s.ok(insert+" --dry-run --json", `"leaves":5,"inserted":0,"transactions":3`)), &plan))
-	s.fails("insert 1 --max-fee 0.000000001", "above the ceiling of 0.000000001 gwei")
+	s.fails("insert 1 --max-fee 0.000000001 --tx-timeout 50ms", "above the ceiling of 0.000000001 gwei")
 	s.fails("insert 1 --max-fee 1eth", "not an amount of gwei")
 	if s.wantLeaves(); len(must.Get(filepath.Glob(path+".*"))) > 0 {
 		t.Error("a dry run wrote a file")

@@ -34,6 +34,7 @@ type target struct {
 	registry *registry.Registry
 	indexer  *client.Client // nil if the command does without one
 	sender   common.Address // set by withWriter
+	waited   bool           // for the indexer
 }
 
 // openTarget takes the contract from the indexer unless it is named, and
@@ -140,38 +141,45 @@ func (t *target) askForTree(c *cli.Context, count uint64) error {
 }
 
 func dial(c *cli.Context) (*registry.Chain, error) {
-	maxFee, err := maxFeeOf(c)
+	maxFee, err := weiOf(c, "max-fee")
+	if err != nil {
+		return nil, err
+	}
+	if maxFee != nil && maxFee.Sign() == 0 {
+		return nil, fmt.Errorf("--max-fee: %q is not an amount of gwei above 0", c.String("max-fee"))
+	}
+	tip, err := weiOf(c, "tip")
 	if err != nil {
 		return nil, err
 	}
 	return registry.Dial(c.Context, registry.Config{
-		MaxFeePerGas:   maxFee,
-		URL:            strings.Join(c.StringSlice("rpc"), ","),
-		Header:         new(rpcHeaderOf(c)),
-		ReceiptTimeout: c.Duration("tx-timeout"),
-		RetryTimeout:   c.Duration("retry-for"),
-		Logger:         loggerOf(c),
+		MaxFeePerGas:         maxFee,
+		MaxPriorityFeePerGas: tip,
+		URL:                  strings.Join(c.StringSlice("rpc"), ","),
+		Header:               new(rpcHeaderOf(c)),
+		ReceiptTimeout:       c.Duration("tx-timeout"),
+		RetryTimeout:         c.Duration("retry-for"),
+		Logger:               loggerOf(c),
 	})
 }
 
 var gweiAmount = regexp.MustCompile(`(?i)^(\d{1,12}(?:\.\d{1,9})?) ?(?:gwei)?$`)
 
-// maxFeeOf returns wei, or nil for the default.
-func maxFeeOf(c *cli.Context) (*big.Int, error) {
-	text := c.String("max-fee")
+// weiOf reads a flag that is in gwei. It returns nil for the default.
+func weiOf(c *cli.Context, flag string) (*big.Int, error) {
+	text := c.String(flag)
 	if text == "" {
 		return nil, nil
 	}
-	if match := gweiAmount.FindStringSubmatch(text); match != nil {
-		if amount, _ := new(big.Rat).SetString(match[1]); amount.Sign() > 0 {
-			return amount.Mul(amount, big.NewRat(params.GWei, 1)).Num(), nil
-		}
+	match := gweiAmount.FindStringSubmatch(text)
+	if match == nil {
+		return nil, fmt.Errorf("--%s: %q is not an amount of gwei, such as 30 or 0.05", flag, text)
 	}
-	return nil, fmt.Errorf("--max-fee: %q is not an amount of gwei above 0, such as 30 or 0.05", text)
+	amount, _ := new(big.Rat).SetString(match[1]) // it has matched
+	return amount.Mul(amount, big.NewRat(params.GWei, 1)).Num(), nil
 }
 
-// withWriter runs change on the target. Then it gives the indexer a moment
-// to see the change, so that the user's next command sees it too.
+// withWriter runs change on the target, and then lets the indexer catch up.
 func withWriter(c *cli.Context, needsProofs bool, change func(*target, *registry.Writer) error) error {
 	t, err := openTarget(c, needsProofs)
 	if err != nil {
@@ -186,14 +194,21 @@ func withWriter(c *cli.Context, needsProofs bool, change func(*target, *registry
 	if err := change(t, t.registry.Writer(signer)); err != nil {
 		return err
 	}
-	if t.indexer != nil && c.Duration("wait") > 0 {
-		ctx, cancel := context.WithTimeout(c.Context, c.Duration("wait"))
-		defer cancel()
-		if err := t.awaitIndexer(ctx); err != nil {
-			loggerOf(c).Info("the change is mined, but the indexer has not shown it yet")
-		}
-	}
+	t.letIndexerCatchUp(c)
 	return nil
+}
+
+// letIndexerCatchUp gives the indexer a moment to see a change, so that the user's next command sees it too. It waits only once.
+func (t *target) letIndexerCatchUp(c *cli.Context) {
+	if t.waited || t.indexer == nil || c.Duration("wait") <= 0 {
+		return
+	}
+	t.waited = true
+	ctx, cancel := context.WithTimeout(c.Context, c.Duration("wait"))
+	defer cancel()
+	if err := t.awaitIndexer(ctx); err != nil {
+		loggerOf(c).Info("the change is mined, but the indexer has not shown it yet")
+	}
 }
 
 // awaitIndexer returns once the indexer has every change that the contract has now.
