@@ -66,14 +66,16 @@ func (b *batch) shrunk(ctx context.Context, q quote, call message, gas uint64) (
 	if count == 1 || b.whole {
 		return message{}, false
 	}
-	fitted, err := b.job.fit(ctx, q, max(int(uint64(count)*gas/uint64(call.Gas)), 1), count-1, gas)
+	most := min(count-1, cmp.Or(b.job.batchSize, maxBatch)) // an earlier run may have had another size
+	fitted, err := b.job.fit(ctx, q, max(int(uint64(count)*gas/uint64(call.Gas)), 1), most, gas)
 	if err != nil {
 		return message{}, false
 	}
 	perLeaf := func(m message) uint64 {
 		return (uint64(m.Gas) - min(b.job.driftGas.Load(), uint64(m.Gas))) / uint64(countOf(m.Data))
 	}
-	return fitted.call, uint64(fitted.call.Gas) <= gas && perLeaf(fitted.call) <= mostWaste*perLeaf(call)
+	askedFor := countOf(fitted.call.Data) == b.job.batchSize
+	return fitted.call, uint64(fitted.call.Gas) <= gas && (askedFor || perLeaf(fitted.call) <= mostWaste*perLeaf(call))
 }
 
 func (*batch) made(context.Context, *mined) (bool, error) { return false, nil }

@@ -54,12 +54,10 @@ func (d *delivery) outbid(q quote, tip *big.Int) fee {
 func (d *delivery) raiseTip(ctx context.Context, q quote) error {
 	offered := d.outbid(q, larger(q.tip, q.raised(q.tipOf(feeOf(d.tx)))))
 	if q.tipOf(offered).Cmp(d.allowance.mostTip(q)) > 0 || offered.limit.Cmp(d.tx.GasFeeCap()) <= 0 {
-		return d.warn(fmt.Errorf("its tip of %s gwei may be too low, and %s", gwei(q.tipOf(feeOf(d.tx))), feeAdvice))
+		return d.warn(fmt.Errorf("its tip of %s gwei may be too low: --tip or --max-fee allows a higher one", gwei(q.tipOf(feeOf(d.tx)))))
 	}
 	return d.replace(ctx, q, offered)
 }
-
-const feeAdvice = "--max-fee or --tip allows a higher one"
 
 // replace signs the current version again, at another fee.
 func (d *delivery) replace(ctx context.Context, q quote, offered fee) error {
@@ -90,6 +88,7 @@ func (d *delivery) warn(reason error) error {
 // answerRefusal offers the trials at the second refusal, the fourth, the eighth and so on. No wording shows whether a refusal
 // will pass, or is of the size or the tip. So the planned version always goes first, and stays unless a trial is taken right after it.
 func (d *delivery) answerRefusal(ctx context.Context, q quote, refusal error) error {
+	refusal = fmt.Errorf("%w (a higher --tip or --max-fee, or a lower --batch-size, may help)", refusal)
 	if bits.OnesCount(uint(d.version.refusals)) > 1 || d.version.refusals == 1 {
 		return refusal
 	}
@@ -109,7 +108,7 @@ func (d *delivery) answerRefusal(ctx context.Context, q quote, refusal error) er
 	}
 	for _, trial := range d.version.trials {
 		if raw, err := trial.MarshalBinary(); err == nil && d.try(ctx, nil, "eth_sendRawTransaction", hexutil.Bytes(raw)) {
-			d.config.Logger.Info("the endpoint has taken another version", "tx", trial.Hash(), "gas", trial.Gas(), "tipGwei", gwei(trial.GasTipCap()), "because", refusal)
+			d.config.Logger.Info("the endpoint refuses the planned transaction, and has taken another version", "tx", trial.Hash(), "gas", trial.Gas(), "tipGwei", gwei(trial.GasTipCap()))
 			if err := d.goOnWith(ctx, trial); err != nil {
 				return rpc.Final(err)
 			}
@@ -117,7 +116,7 @@ func (d *delivery) answerRefusal(ctx context.Context, q quote, refusal error) er
 			return nil
 		}
 	}
-	return d.warn(fmt.Errorf("%w (if it wants a higher tip, %s)", refusal, feeAdvice))
+	return d.warn(refusal)
 }
 
 // signTrials returns ever smaller versions at the current fee, and then ever dearer ones.

@@ -26,16 +26,12 @@ func (c Checkpoint) abandoned() map[common.Hash]Broadcast {
 // checkAbandoned returns an error if a batch that was given up is in the tree after all.
 func (j *insertJob) checkAbandoned(ctx context.Context, saved Checkpoint) error {
 	for _, abandoned := range saved.abandoned() {
-		outcome := j.chain.receiptAmong(ctx, abandoned.hashes()...)
-		if outcome == nil {
-			continue
-		}
-		revived, err := j.insertion(outcome)
-		if err != nil { // it reverted
+		revived, found := j.insertionAmong(ctx, abandoned.hashes())
+		if !found {
 			continue
 		}
 		doubling := "Sending them anew may put them in twice"
-		if again, found := j.successor(ctx, saved, abandoned); found {
+		if again, found := j.insertionAmong(ctx, saved.successorOf(abandoned)); found {
 			doubling = fmt.Sprintf("They went in twice: the copies start at index %d", again.StartIndex)
 		}
 		return fmt.Errorf("a deep reorg has mined transaction %s after it was given up, with its leaves at %s. %s. "+
@@ -45,15 +41,25 @@ func (j *insertJob) checkAbandoned(ctx context.Context, saved Checkpoint) error 
 	return nil
 }
 
-// successor finds the batch that was signed in the place of an abandoned one, if that is in the tree.
-func (j *insertJob) successor(ctx context.Context, saved Checkpoint, abandoned Broadcast) (Insertion, bool) {
-	after, _ := abandoned.nonce()
-	at := 0
-	for _, done := range saved.Done {
-		if nonce, _ := saved.Signed[done.TxHash].nonce(); nonce > after && at+done.Count <= len(j.leaves) {
-			return j.shown(ctx, done, j.leaves[at:at+done.Count])
-		}
-		at += done.Count
+func (j *insertJob) insertionAmong(ctx context.Context, hashes []common.Hash) (Insertion, bool) {
+	outcome := j.chain.receiptAmong(ctx, hashes...)
+	if outcome == nil {
+		return Insertion{}, false
 	}
-	return Insertion{}, false
+	insertion, err := j.insertion(outcome)
+	return insertion, err == nil
+}
+
+// successorOf lists the versions of the batch that was signed in the place of an abandoned one, if any was.
+func (c Checkpoint) successorOf(abandoned Broadcast) []common.Hash {
+	after, _ := abandoned.nonce()
+	for _, done := range c.Done {
+		if nonce, _ := c.Signed[done.TxHash].nonce(); nonce > after {
+			return []common.Hash{done.TxHash}
+		}
+	}
+	if c.Pending != nil {
+		return c.Pending.hashes()
+	}
+	return nil
 }

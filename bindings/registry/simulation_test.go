@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 	"testing/synctest"
@@ -65,22 +66,39 @@ func withBench(t *testing.T, leaves int, test func(*bench)) {
 	})
 }
 
-// insert is one run of the process.
-func (b *bench) insert(ctx context.Context) ([]registry.Insertion, error) {
+func (b *bench) connect(ctx context.Context) (_ *registry.Writer, disconnect func(), err error) {
 	chain, err := registry.Dial(ctx, b.config)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	defer chain.Close()
 	opened, err := registry.Open(ctx, chain, simchain.Contract)
 	if err != nil {
-		return nil, err
+		chain.Close()
+		return nil, nil, err
 	}
+	return opened.Writer(anvil.Signer(0)), chain.Close, nil
+}
+
+func (b *bench) leaves() []field.Element {
 	leaves := make([]field.Element, len(b.list))
 	for i, leaf := range b.list {
 		leaves[i] = field.FromUint64(leaf)
 	}
-	return opened.Writer(anvil.Signer(0)).InsertList(ctx, leaves, b.options)
+	return leaves
+}
+
+// insert is one run of the process.
+func (b *bench) insert(ctx context.Context) ([]registry.Insertion, error) {
+	writer, disconnect, err := b.connect(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer disconnect()
+	return writer.InsertList(ctx, b.leaves(), b.options)
+}
+
+func (b *bench) ownLeaves() []uint64 {
+	return slices.DeleteFunc(b.Leaves(), func(leaf uint64) bool { return leaf == othersLeaf })
 }
 
 const othersLeaf = 999_999
@@ -90,7 +108,7 @@ func (b *bench) finish() []registry.Insertion {
 	b.Helper()
 	done, err := b.insert(b.Context())
 	time.Sleep(2 * time.Minute)
-	got := slices.DeleteFunc(b.Leaves(), func(leaf uint64) bool { return leaf == othersLeaf })
+	got := b.ownLeaves()
 	if err != nil || !slices.Equal(got, b.list) {
 		b.Fatalf("%v; the tree has %d leaves, for a list of %d: %.200v", err, len(got), len(b.list), fmt.Sprint(got))
 	}
@@ -99,6 +117,8 @@ func (b *bench) finish() []registry.Insertion {
 
 // TestSimulation loses, doubles, delays and refuses calls, hands them to nodes that lag, and kills the process.
 // Meanwhile fees jump, the pool forgets, others insert, reorgs drop batches, and the account is used elsewhere and leaves gaps in its nonces.
+// Pools fill up or want a higher tip, tips are suggested that nobody should pay, inserts revert, receipts have other chains' forms,
+// and reorgs mine what had lost its nonce. Every refusal has random words.
 func TestSimulation(t *testing.T) {
 	for seed := range *seeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
@@ -113,20 +133,38 @@ func simulate(b *bench, random *rand.Rand) {
 		b.list = slices.Repeat([]uint64{7}, len(b.list))
 	}
 	b.options.BatchSize = 1 + random.IntN(4)
-	b.node = simpool.Node{StateDepth: []uint64{0, 4, 128}[random.IntN(3)], MaxRange: 10 * random.Uint64N(2)}
+	b.node = simpool.Node{
+		StateDepth: []uint64{0, 4, 128}[random.IntN(3)], MaxRange: 10 * random.Uint64N(2),
+		LogsFee: random.IntN(2) == 0, NoStatus: random.IntN(4) == 0,
+	}
+	dearest := 8 + 5.0 // the highest base fee, and the most that a tip may climb to
+	switch random.IntN(6) {
+	case 0:
+		b.node.Tip = simpool.Gwei(500)
+	case 1:
+		b.node.LeastTip = simpool.Gwei(25)
+		b.config.MaxFeePerGas = simpool.Gwei(100)
+		dearest = 100
+	case 2: // batches that are worth shrinking
+		b.list = slices.Repeat(b.list, 20)
+		b.options.BatchSize *= 50
+		b.config.MaxFeePerGas = simpool.Gwei(20)
+		b.node.CostCap = simpool.Gwei(25_000_000)
+		dearest = 20
+	}
 	for _, method := range []string{"eth_maxPriorityFeePerGas", "eth_getBalance", "eth_estimateGas"} {
 		if random.IntN(5) == 0 {
 			b.node.Lacks = append(b.node.Lacks, method)
 		}
 	}
 	// A reorg that gives a batch's nonce to another transaction can break the order for good, so a seed has one or the other.
-	reorgs := random.IntN(2) == 0
+	w := weather{reorgs: random.IntN(2) == 0, deep: random.IntN(4) == 0}
 	for range 1 + random.IntN(6) {
 		ctx, kill := context.WithCancel(b.Context())
 		callsLeft, lagShare := 10+random.IntN(120), random.IntN(60)
 		var atDeath []byte
 		b.between = func(_ string, forward func(simpool.Node) (any, error)) (any, error) {
-			b.stir(random, reorgs)
+			b.stir(random, &w)
 			result, err := b.mishandle(random, lagShare, forward)
 			if callsLeft--; callsLeft == 0 {
 				atDeath, _ = os.ReadFile(b.options.Journal)
@@ -134,21 +172,39 @@ func simulate(b *bench, random *rand.Rand) {
 			}
 			return result, err
 		}
-		_, _ = b.insert(ctx)
+		if _, err := b.insert(ctx); err == nil && !w.reorgs && !w.revivedDeep && !slices.Equal(b.ownLeaves(), b.list) {
+			b.Fatalf("it has succeeded, and the tree has %v", b.ownLeaves())
+		}
 		if kill(); atDeath != nil { // a killed process writes no more
 			must.Do(os.WriteFile(b.options.Journal, atDeath, 0o600))
 		}
 		time.Sleep([]time.Duration{0, 0, 5 * time.Second, 10 * time.Minute}[random.IntN(4)])
 	}
 	b.between = nil
+	b.node.PoolFull = false
+	b.RevertNext(false)
 	b.DropOthers()
-	if _, err := b.insert(b.Context()); errors.Is(err, registry.ErrCheckpointLost) { // an unused nonce
+	_, err := b.insert(b.Context())
+	if errors.Is(err, registry.ErrCheckpointLost) { // an unused nonce
 		b.options.Again = true
 	}
+	if w.revivedDeep && err != nil && strings.Contains(err.Error(), "twice") {
+		return
+	}
 	b.finish()
+	if bill := b.Bill(); bill.Dearest > dearest {
+		b.Errorf("%+v", bill)
+	}
 }
 
-func (b *bench) stir(random *rand.Rand, reorgs bool) {
+// weather is which reorgs a seed has.
+type weather struct {
+	// reorgs drop batches. Without them, nonces go elsewhere, and reorgs of up to two blocks give them back, or deep ones too.
+	reorgs, deep bool
+	revivedDeep  bool
+}
+
+func (b *bench) stir(random *rand.Rand, w *weather) {
 	switch random.IntN(100) {
 	case 0:
 		b.Drop()
@@ -157,17 +213,25 @@ func (b *bench) stir(random *rand.Rand, reorgs bool) {
 	case 2:
 		b.InsertOther(othersLeaf)
 	case 3:
-		if !reorgs {
+		if !w.reorgs {
 			b.SpendNonce()
 		}
 	case 4:
-		if reorgs {
+		if w.reorgs {
 			b.Reorg()
 		}
 	case 5:
 		b.QueueOther()
 	case 6, 7, 8:
 		b.DropOthers()
+	case 9, 10, 11, 12:
+		b.Revive(2)
+	case 13:
+		w.revivedDeep = w.deep && b.Revive(1000) || w.revivedDeep
+	case 14:
+		b.node.PoolFull = !b.node.PoolFull
+	case 15:
+		b.RevertNext(!w.reorgs)
 	}
 }
 

@@ -1,6 +1,7 @@
 package simpool
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"math/big"
@@ -10,7 +11,6 @@ import (
 	"github.com/ethereum/go-ethereum/common/hexutil"
 	"github.com/ethereum/go-ethereum/core/types"
 	"github.com/ethereum/go-ethereum/crypto"
-	"github.com/ethereum/go-ethereum/params"
 
 	"github.com/treeline/treeline/internal/devchain/devkey"
 	"github.com/treeline/treeline/internal/test/must"
@@ -27,6 +27,12 @@ type Node struct {
 	StateDepth, MaxRange uint64
 	// CostCap is the most wei that a transaction may cost.
 	CostCap *big.Int
+	// Tip is what it suggests, by default 1 gwei. LeastTip is what its pool wants.
+	Tip, LeastTip *big.Int
+	// PoolFull refuses every transaction.
+	PoolFull bool
+	// LogsFee adds a log of another address to each receipt, as Polygon does. NoStatus leaves the status out.
+	LogsFee, NoStatus bool
 	// Lacks lists methods that it does not have.
 	Lacks []string
 }
@@ -52,23 +58,23 @@ func param[T any](raw json.RawMessage) (value T) {
 }
 
 func (v view) answer(method string, args []json.RawMessage) (any, error) {
-	head := v.seen[len(v.seen)-1]
+	head, tip := v.seen[len(v.seen)-1], cmp.Or(v.Tip, Gwei(1))
 	switch method {
 	case v.lacked(method):
 	case "eth_chainId":
 		return hexutil.Uint64(simchain.ChainID), nil
 	case "eth_gasPrice":
-		return (*hexutil.Big)(new(big.Int).Add(head.baseFee, big.NewInt(params.GWei))), nil
+		return (*hexutil.Big)(new(big.Int).Add(head.baseFee, tip)), nil
 	case "eth_maxPriorityFeePerGas":
-		return hexutil.Uint64(params.GWei), nil
+		return (*hexutil.Big)(tip), nil
 	case "eth_sendRawTransaction":
 		tx := new(types.Transaction)
 		must.Do(tx.UnmarshalBinary(param[hexutil.Bytes](args[0])))
-		return tx.Hash(), v.admit(tx, head, v.CostCap)
+		return tx.Hash(), v.admit(tx, head, v.Node)
 	case "eth_getBlockByNumber":
-		return v.block(args[0]).header(), nil
+		return v.block(args[0]).header(v.market.gasLimit()), nil
 	case "eth_getTransactionReceipt":
-		return v.holding(param[common.Hash](args[0])).receipt(), nil
+		return v.holding(param[common.Hash](args[0])).receipt(v.Node), nil
 	case "eth_getTransactionByHash":
 		return v.transaction(param[common.Hash](args[0])), nil
 	case "eth_getLogs":
@@ -125,7 +131,7 @@ func (v view) transaction(hash common.Hash) any {
 	return nil
 }
 
-func (b *block) header() any {
+func (b *block) header(gasLimit uint64) any {
 	if b == nil {
 		return nil
 	}
@@ -133,16 +139,21 @@ func (b *block) header() any {
 	if b.tx != nil {
 		transactions = append(transactions, describe(b.tx))
 	}
-	return map[string]any{"number": hexutil.Uint64(b.number), "gasLimit": hexutil.Uint64(blockGas), "baseFeePerGas": (*hexutil.Big)(b.baseFee), "transactions": transactions}
+	return map[string]any{"number": hexutil.Uint64(b.number), "gasLimit": hexutil.Uint64(gasLimit), "baseFeePerGas": (*hexutil.Big)(b.baseFee), "transactions": transactions}
 }
 
-func (b *block) receipt() any {
+func (b *block) receipt(node Node) any {
 	if b == nil {
 		return nil
 	}
-	status := map[bool]string{false: "0x0", true: "0x1"}[b.succeeded]
-	used := min(b.tx.Gas(), gasOf(leavesOf(b.tx.Data())))
-	return map[string]any{"transactionHash": b.tx.Hash(), "status": status, "blockNumber": hexutil.Uint64(b.number), "gasUsed": hexutil.Uint64(used), "logs": b.logs}
+	receipt := map[string]any{"transactionHash": b.tx.Hash(), "blockNumber": hexutil.Uint64(b.number), "gasUsed": hexutil.Uint64(b.gasUsed()), "logs": b.logs}
+	if !node.NoStatus {
+		receipt["status"] = map[bool]string{false: "0x0", true: "0x1"}[b.succeeded]
+	}
+	if node.LogsFee {
+		receipt["logs"] = append(slices.Clone(b.logs), map[string]any{"address": common.HexToAddress("0x1010"), "topics": []common.Hash{{1}}, "data": "0x"})
+	}
+	return receipt
 }
 
 func (v view) logs(filter struct{ FromBlock, ToBlock hexutil.Uint64 }) (any, error) {

@@ -19,10 +19,7 @@ import (
 	"github.com/treeline/treeline/internal/test/simchain"
 )
 
-const (
-	baseGas, leafGas = 250_000, 12_000
-	blockGas         = 60_000_000
-)
+const baseGas, leafGas = 250_000, 12_000
 
 var registryABI = must.Get(bindings.RegistryMetaData.ParseABI())
 
@@ -32,6 +29,11 @@ type Chain struct {
 	blocks  []*block
 	pool    map[uint64]*types.Transaction // by nonce
 	baseFee *big.Int
+	market  Market
+	// offered has the last insert that was sent under each nonce, refused or not.
+	offered map[uint64]*types.Transaction
+	// reverting means that the next insert of the account reverts.
+	reverting bool
 }
 
 type block struct {
@@ -41,12 +43,13 @@ type block struct {
 	tx                     *types.Transaction // a block has at most one of the account's
 	logs                   []map[string]any
 	succeeded              bool
+	othersLeaf             uint64
 }
 
 // New returns a chain with an empty tree, and a base fee of 1 gwei.
 func New() *Chain {
 	baseFee := big.NewInt(params.GWei)
-	return &Chain{blocks: []*block{{baseFee: baseFee}}, pool: map[uint64]*types.Transaction{}, baseFee: baseFee}
+	return &Chain{blocks: []*block{{baseFee: baseFee}}, pool: map[uint64]*types.Transaction{}, offered: map[uint64]*types.Transaction{}, baseFee: baseFee}
 }
 
 func (c *Chain) locked(do func()) {
@@ -79,7 +82,7 @@ func (c *Chain) Leaves() (leaves []uint64) {
 func (c *Chain) Mine() {
 	c.locked(func() {
 		tx := c.pool[c.tip().nonce]
-		if tx != nil && tx.GasFeeCap().Cmp(c.baseFee) < 0 {
+		if tx != nil && !c.market.takes(tx, c.baseFee) {
 			tx = nil
 		}
 		c.mine(tx)
@@ -127,12 +130,38 @@ func (c *Chain) Reorg() {
 	})
 }
 
-// InsertOther mines another account's insert of a leaf.
-func (c *Chain) InsertOther(leaf uint64) {
+// Revive replaces one of the last blocks, in which the account's nonce went elsewhere, by one with the insert that was sent under it.
+// The later blocks keep their transactions. It reports whether there was such a block.
+func (c *Chain) Revive(depth int) (revived bool) {
 	c.locked(func() {
-		b := c.mine(nil)
-		b.insert([]*big.Int{new(big.Int).SetUint64(leaf)}, common.BigToHash(big.NewInt(int64(b.number))))
+		for at := len(c.blocks) - 1; at > 0 && at >= len(c.blocks)-depth && !revived; at-- {
+			taker := c.blocks[at].tx
+			if taker == nil || len(taker.Data()) > 0 || c.offered[taker.Nonce()] == nil {
+				continue
+			}
+			later := slices.Clone(c.blocks[at+1:])
+			c.blocks = c.blocks[:at]
+			c.mine(c.offered[taker.Nonce()])
+			for _, b := range later {
+				c.mine(b.tx).insertOther(b.othersLeaf)
+			}
+			revived = true
+		}
 	})
+	return revived
+}
+
+// RevertNext makes the account's next insert revert, as if it had lost a race.
+func (c *Chain) RevertNext(reverts bool) { c.locked(func() { c.reverting = reverts }) }
+
+// InsertOther mines another account's insert of a leaf.
+func (c *Chain) InsertOther(leaf uint64) { c.locked(func() { c.mine(nil).insertOther(leaf) }) }
+
+func (b *block) insertOther(leaf uint64) {
+	if leaf != 0 {
+		b.othersLeaf = leaf
+		b.insert([]*big.Int{new(big.Int).SetUint64(leaf)}, common.BigToHash(big.NewInt(int64(b.number))))
+	}
 }
 
 func (c *Chain) mine(tx *types.Transaction) *block {
@@ -142,10 +171,13 @@ func (c *Chain) mine(tx *types.Transaction) *block {
 		delete(c.pool, b.nonce)
 		b.nonce++
 		leaves := leavesOf(tx.Data())
-		if b.succeeded = len(leaves) == 0 || tx.Gas() >= gasOf(leaves); b.succeeded && len(leaves) > 0 {
+		b.succeeded = len(leaves) == 0 || tx.Gas() >= gasOf(leaves) && !c.reverting
+		c.reverting = c.reverting && b.succeeded
+		if b.succeeded && len(leaves) > 0 {
 			b.insert(leaves, tx.Hash())
 		}
 	}
+	c.baseFee = c.market.baseFeeAfter(b)
 	return b
 }
 
@@ -175,14 +207,21 @@ func leavesOf(data []byte) []*big.Int {
 }
 
 // admit applies go-ethereum's rules for its pool. seen is the head of the node that is asked.
-func (c *Chain) admit(tx *types.Transaction, seen *block, costCap *big.Int) error {
+func (c *Chain) admit(tx *types.Transaction, seen *block, node Node) error {
+	if len(tx.Data()) > 0 {
+		c.offered[tx.Nonce()] = tx
+	}
 	tenthMore := func(offered, old *big.Int) bool {
 		return new(big.Int).Mul(offered, big.NewInt(10)).Cmp(new(big.Int).Mul(old, big.NewInt(11))) >= 0
 	}
 	switch old := c.pool[tx.Nonce()]; {
-	case costCap != nil && tx.Cost().Cmp(costCap) > 0:
+	case node.CostCap != nil && tx.Cost().Cmp(node.CostCap) > 0:
 		return errors.New("tx fee exceeds the configured cap")
-	case tx.Gas() > params.MaxTxGas:
+	case node.LeastTip != nil && tx.GasTipCap().Cmp(node.LeastTip) < 0:
+		return errors.New("transaction underpriced")
+	case node.PoolFull:
+		return errors.New("txpool is full")
+	case tx.Gas() > min(params.MaxTxGas, c.market.gasLimit()):
 		return errors.New("transaction gas limit too high")
 	case tx.Nonce() < seen.nonce:
 		return errors.New("nonce too low")
