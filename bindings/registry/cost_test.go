@@ -59,7 +59,7 @@ func TestBatchesGrowBackOnceALimitIsGone(t *testing.T) {
 }
 
 func TestOnlyAFlagAllowsBatchesThatWasteGas(t *testing.T) {
-	withBench(t, 100, func(b *bench) {
+	withBench(t, 60, func(b *bench) {
 		b.node.CostCap = simpool.Gwei(1_700_000)
 		wantError(t, second(b.insert(b.Context())), nil, "exceeds the configured cap")
 		b.wantLeaves()

@@ -37,6 +37,28 @@ func TestJournalSamples(t *testing.T) {
 	}
 }
 
+func TestTheSampleOfAJournalWithTwoChains(t *testing.T) {
+	on := func(dir string, chainID uint64) journal {
+		return journal{filepath.Join(dir, "leaves.txt.journal"), destination{chainID, common.Address{1}, common.Address{2}}, naive.Sequence(1, 2)}
+	}
+	finished := Checkpoint{Done: []Insertion{{Count: 2, Receipt: Receipt{TxHash: common.Hash{3}, Block: 6}}}}
+	open := finished
+	open.Signed = map[common.Hash]Broadcast{{4}: {Count: 2, TxHash: common.Hash{4}, Head: 5, Raw: []byte{2, 9}}}
+	dir := sample.Copy(t, "testdata/journal2-chains", func(dir string) {
+		must.Do(on(dir, 5).finish(finished))
+		must.Do(on(dir, 6).save(open))
+	})
+	for _, c := range []struct {
+		chainID uint64
+		again   bool
+		want    Checkpoint
+	}{{5, false, finished}, {5, true, Checkpoint{}}, {6, true, open}, {7, true, Checkpoint{}}} {
+		if got, err := on(dir, c.chainID).resumable(c.again); err != nil || !reflect.DeepEqual(got, c.want) {
+			t.Errorf("%+v: got %+v, %v", c, got, err)
+		}
+	}
+}
+
 func TestAJournalClearsUpAfterAKilledInsert(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "leaves.journal")
 	leftover := killed.Writing(path)

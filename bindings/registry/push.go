@@ -119,7 +119,8 @@ func (d *delivery) answerRefusal(ctx context.Context, q quote, refusal error) er
 	return d.warn(refusal)
 }
 
-// signTrials returns ever smaller versions at the current fee, and then ever dearer ones.
+// signTrials returns a version with less room for the base fee, then ever smaller ones, and then ever dearer ones.
+// The first two kinds get under a cap on the cost or the size, and the last over a floor on the tip.
 func (d *delivery) signTrials(ctx context.Context, q quote) (trials []*types.Transaction, err error) {
 	planned := d.message()
 	add := func(call message, offered fee) {
@@ -129,15 +130,19 @@ func (d *delivery) signTrials(ctx context.Context, q quote) (trials []*types.Tra
 			trials = append(trials, tx)
 		}
 	}
+	current := feeOf(d.tx)
+	if tight := sum(sum(q.floor, part(q.floor, 8)), current.tip); tight.Cmp(current.limit) < 0 {
+		add(planned, fee{tight, current.tip})
+	}
 	for gas := uint64(planned.Gas); ; {
 		shrunk, worthSending := d.load.shrunk(ctx, q, planned, gas*2/3)
 		if !worthSending {
 			break
 		}
-		add(shrunk, feeOf(d.tx))
+		add(shrunk, current)
 		gas = uint64(shrunk.Gas)
 	}
-	for tip := q.tipOf(feeOf(d.tx)); tip.Cmp(d.allowance.mostTip(q)) < 0; {
+	for tip := q.tipOf(current); tip.Cmp(d.allowance.mostTip(q)) < 0; {
 		tip = q.raised(tip)
 		call, offered := planned, d.allowance.offer(q, tip)
 		if gas := offered.gasUnderCostCap(); gas < uint64(call.Gas) {

@@ -182,6 +182,10 @@ func simulate(b *bench, random *rand.Rand) {
 	}
 	b.between = nil
 	b.node.PoolFull = false
+	if b.node.CostCap != nil { // a batch that others follow must keep its size
+		b.SetBaseFee(1)
+		b.Mine()
+	}
 	b.RevertNext(false)
 	b.DropOthers()
 	_, err := b.insert(b.Context())
