@@ -63,7 +63,7 @@ func formatFlag() cli.Flag {
 }
 
 func columnFlag() cli.Flag {
-	return stringFlag("column", "", "the leaves are in the column or JSON key with this `NAME|NUMBER` (default: the one called leaf or commitment)")
+	return stringFlag("column", "", "the leaves are in the column or JSON key with this `NAME|NUMBER` (default: the one called leaf or commitment, or the only one that could hold leaves)")
 }
 
 func corsFlag(defaults ...string) cli.Flag {

@@ -3,11 +3,16 @@ package main
 import (
 	"encoding/json"
 	"errors"
+	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"testing"
 
@@ -15,6 +20,7 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/treeline/treeline/bindings/registry"
+	"github.com/treeline/treeline/internal/test/anvil"
 	"github.com/treeline/treeline/internal/test/binary"
 	"github.com/treeline/treeline/internal/test/must"
 )
@@ -114,6 +120,67 @@ func TestTheJournalGuardsAgainstInsertingTwice(t *testing.T) {
 	s.ok(fromStdin, "index 5")
 	s.says(fromStdin, "in the tree already")
 	s.wantLeaves(1, 2, 1, 2, 3, 5)
+}
+
+func TestAgainKilledInItsLastWaitInsertsOnce(t *testing.T) {
+	s := newStack(t, "--depth 3")
+	insert := "insert --file " + s.file("1\n2")
+	s.ok(insert, "indices 0-1")
+
+	indexer := httputil.NewSingleHostReverseProxy(must.Get(url.Parse(os.Getenv("TREELINE_INDEXER"))))
+	for range 2 {
+		started := make(chan *os.Process, 1)
+		var asked atomic.Int32
+		killer := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			if asked.Add(1) == 2 { // the first question names the contract
+				_ = (<-started).Kill()
+			}
+			indexer.ServeHTTP(w, r)
+		}))
+		command := exec.Command(binary.Path(t), strings.Fields(insert+" --again --indexer "+killer.URL)...)
+		must.Do(command.Start())
+		started <- command.Process
+		if command.Wait() == nil {
+			t.Fatal("it ran to its end")
+		}
+		killer.Close()
+		s.wantLeaves(1, 2, 1, 2)
+	}
+	s.says(insert+" --again", "in the tree already")
+	s.wantLeaves(1, 2, 1, 2)
+	s.ok(insert+" --again", "indices 4-5")
+}
+
+func TestAJournalKeepsTheRecordOfEachTree(t *testing.T) {
+	s := newStack(t, "--depth 3")
+	here := "insert --file " + s.file("1\n2")
+	elsewhere := anvil.Start(t, "--chain-id", "1337")
+	noIndexer := httptest.NewServer(http.NotFoundHandler())
+	defer noIndexer.Close()
+	there := here + " --indexer " + noIndexer.URL + " --rpc " + elsewhere.URL + " --contract " + elsewhere.Deploy(registry.DefaultParams()).Address().Hex()
+	s.ok(here, "indices 0-1")
+	if _, stderr, status := s.run(t.Context(), there); status == 0 || !strings.Contains(stderr, "on chain 31337, and will keep that record") {
+		t.Errorf("status %d, stderr %q", status, stderr)
+	}
+	s.ok(there+" --again", "indices 0-1")
+	for range 2 {
+		s.says(here, "in the tree already")
+		s.says(there, "in the tree already")
+	}
+	s.wantLeaves(1, 2)
+}
+
+func TestTipFlag(t *testing.T) {
+	s := newStack(t, "--depth 3")
+	var done registry.Insertion
+	must.Do(json.Unmarshal([]byte(s.ok("insert 1 --tip 45.5 --json", "")), &done))
+	var sent struct{ MaxPriorityFeePerGas hexutil.Uint64 }
+	if s.node.Call(&sent, "eth_getTransactionByHash", done.TxHash); sent.MaxPriorityFeePerGas != 45_500_000_000 {
+		t.Errorf("the tip is %d", sent.MaxPriorityFeePerGas)
+	}
+	s.fails("insert 1 --tip 3 --max-fee 2", "must be from 0 to the ceiling")
+	s.fails("insert 1 --tip much", "--tip: ")
+	s.fails("insert 1 --max-fee 0", "above 0")
 }
 
 func TestDryRunAndBatchSize(t *testing.T) {
