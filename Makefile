@@ -9,6 +9,7 @@ EXAMPLE := examples/membership
 EXAMPLE_STAMP := $(EXAMPLE)/node_modules/.package-lock.json
 INTEROP := test/interop
 INTEROP_STAMP := $(INTEROP)/node_modules/.package-lock.json
+HARDHAT_STAMP := test/hardhat/node_modules/.package-lock.json
 PONDER := test/bench/ponder
 PONDER_STAMP := $(PONDER)/node_modules/.package-lock.json
 SDK_STAMP := sdk/node_modules/.package-lock.json
@@ -37,7 +38,7 @@ test-contracts: bin/forge
 # Go's test cache cannot see the files that subprocesses read, hence -count. The race detector is slow, so it
 # leaves out the suites that drive other processes, and takes only a few of the simulations' seeds.
 SIMULATED := ./indexer ./indexer/peer ./bindings/registry
-test-go: bin/anvil bin/forge bin/apidiff $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(SDK)
+test-go: bin/anvil bin/forge bin/apidiff $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(HARDHAT_STAMP) $(SDK)
 	go test -count 1 -parallel 8 -timeout 20m ./test/...
 	go test -race -count 1 -parallel 8 -timeout 20m -skip Simulation $$(go list ./... | grep -v /treeline/test/)
 	go test -count 1 -run Simulation $(SIMULATED)
@@ -106,9 +107,9 @@ check-generated: bin/forge bin/abigen
 	diff <(echo "$$before") <(echo "$$after") || { \
 		echo "These generated files were stale. They are now up to date: commit them." >&2; exit 1; }
 
-tools: bin/forge bin/anvil $(GO_TOOLS) $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(SDK)
+tools: bin/forge bin/anvil $(GO_TOOLS) $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(HARDHAT_STAMP) $(SDK)
 
-$(NPM_STAMP) $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(PONDER_STAMP) $(SDK_STAMP): %/node_modules/.package-lock.json: %/package-lock.json
+$(NPM_STAMP) $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(HARDHAT_STAMP) $(PONDER_STAMP) $(SDK_STAMP): %/node_modules/.package-lock.json: %/package-lock.json
 	cd $* && npm ci
 
 # The wrappers in node_modules/.bin exit 0 when the tool fails, so link the native binaries.
@@ -126,4 +127,4 @@ $(GO_TOOLS): bin/%: tools/pinned/go.mod tools/pinned/go.sum
 
 clean:
 	rm -rf bin dist contracts/out contracts/cache $(NODE_MODULES) $(EXAMPLE)/build $(EXAMPLE)/node_modules $(INTEROP)/node_modules $(PONDER)/node_modules
-	rm -rf sdk/dist sdk/node_modules
+	rm -rf sdk/dist sdk/node_modules test/hardhat/node_modules

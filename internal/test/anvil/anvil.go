@@ -40,6 +40,11 @@ func Start(t testing.TB, flags ...string) *Node {
 	if err != nil {
 		t.Fatalf("start anvil (`make tools` installs it): %v", err)
 	}
+	return At(t, url)
+}
+
+// At returns a development node that is running already.
+func At(t testing.TB, url string) *Node {
 	node := &Node{url, t, must.Get(rpc.DialContext(t.Context(), url))}
 	t.Cleanup(node.rpc.Close)
 	return node
