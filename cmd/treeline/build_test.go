@@ -67,7 +67,7 @@ func TestBuildRefuses(t *testing.T) {
 func TestBuildTakesTheChosenColumn(t *testing.T) {
 	s := &stack{t: t, stdin: "1\n2\n3\n"}
 	table := s.file("amount;member\n9;1\n8;2\n7;3")
-	s.fails("build "+table, "line 1: no column is called leaf")
+	s.fails("build "+table, `choose with --column among 1 ("amount"), 2 ("member")`)
 	s.ok("build "+table+" --column member", s.ok("build -", "size 3"))
 }
 

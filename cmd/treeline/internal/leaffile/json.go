@@ -5,22 +5,23 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/go-json-experiment/json/jsontext"
 )
 
 // document reads JSON token by token, so a number keeps its digits and a long line is never held.
 type document struct {
+	replay   replay
 	input    ration
 	decoder  *jsontext.Decoder
 	newlines int // in what the decoder has fetched
 
-	options Options
-	emit    func(cell) error
-	source  *list // the one list that has given leaves
-	count   int
-	keys    []string // the first few, to offer as choices
+	options   Options
+	emit      func(cell) error
+	source    *list // the one list that has given leaves
+	count     int
+	keys      keys
+	orderings map[string]ordering // of the first keys, as every entry repeats them
 }
 
 // list is an array, or the file's own run of objects.
@@ -32,7 +33,9 @@ type list struct {
 }
 
 func readJSON(input io.Reader, options Options, emit func(cell) error) error {
-	d := &document{input: ration{input: input}, options: options, emit: emit}
+	d := &document{options: options, emit: emit, orderings: map[string]ordering{}}
+	d.replay = replay{input: input, dropped: options.Column != ""}
+	d.input = ration{input: &d.replay}
 	d.decoder = jsontext.NewDecoder(d, jsontext.AllowInvalidUTF8(true)) // a member's name may be in any code page
 	var reply page
 	var err error
@@ -47,12 +50,14 @@ func readJSON(input io.Reader, options Options, emit func(cell) error) error {
 	switch {
 	case err != nil:
 		return err
-	case d.count == 0 && len(d.keys) > 0 && !reply.failed:
-		wanted := "leaf or commitment"
-		if options.Column != "" {
-			wanted = fmt.Sprintf("%q", options.Column)
+	case d.count == 0 && len(d.keys.all) > 0 && !reply.failed:
+		// Only now is it known that no key is named like a leaf.
+		key, ok := d.keys.guess()
+		if !ok || d.replay.dropped {
+			return d.keys.errNoLeaves(options.Column)
 		}
-		return fmt.Errorf("line 1: no leaves stand under a key called %s: choose with --column among %.24q", wanted, d.keys)
+		options.Column = key
+		return readJSON(&d.replay.kept, options, emit)
 	}
 	return reply.verdict(d.count)
 }
@@ -88,7 +93,7 @@ func (d *document) entries(l *list, wanted bool, reply *page) error {
 			return nil
 		}
 		l.entries++
-		leaf, name, err := d.entry(kind, wanted, reply)
+		leaf, name, err := d.entry(l, kind, wanted, reply)
 		if err != nil {
 			return err
 		}
@@ -110,7 +115,7 @@ func (d *document) entries(l *list, wanted bool, reply *page) error {
 }
 
 // entry returns the entry's leaf, whose line is 0 if it has none, and the key of that.
-func (d *document) entry(kind jsontext.Kind, wanted bool, reply *page) (leaf cell, name string, err error) {
+func (d *document) entry(l *list, kind jsontext.Kind, wanted bool, reply *page) (leaf cell, name string, err error) {
 	switch {
 	case kind == '{':
 		var inner page
@@ -122,6 +127,10 @@ func (d *document) entry(kind jsontext.Kind, wanted bool, reply *page) (leaf cel
 		leaf.line = d.line()
 	case wanted:
 		err = fmt.Errorf("line %d: want a string, a number or an object, not an array", d.line())
+	case kind != '[' && !d.replay.dropped:
+		var text string
+		text, err = d.scalar()
+		d.see(l.name, text)
 	default:
 		err = d.skip()
 	}
@@ -157,13 +166,14 @@ func (d *document) object(reply *page) (leaf cell, name string, err error) {
 			}
 			continue
 		}
-		d.offer(key)
+		d.keys.offer(key)
 		if kind == '[' {
 			if err := d.array(key, wanted, reply); err != nil {
 				return leaf, "", err
 			}
 			continue
 		}
+		ordering := d.orderKey(key)
 		switch text, err := d.scalar(); {
 		case err != nil:
 			return leaf, "", err
@@ -171,9 +181,10 @@ func (d *document) object(reply *page) (leaf cell, name string, err error) {
 			return leaf, "", fmt.Errorf("line %d: both %.40q and %.40q may hold the leaf: choose with --column", d.line(), name, key)
 		case wanted:
 			leaf.text, leaf.line, name = text, d.line(), key
-		case betterIndex(key, leaf.indexName):
-			leaf.index, leaf.indexName = text, key
+		case ordering.beats(leaf.key):
+			leaf.index, leaf.key = text, ordering
 		default:
+			d.see(key, text)
 			reply.seeValue(key, text)
 		}
 	}
@@ -182,8 +193,8 @@ func (d *document) object(reply *page) (leaf cell, name string, err error) {
 		return leaf, name, nil
 	case len(nestedNames) > 1:
 		return leaf, "", fmt.Errorf("line %d: both %.40q and %.40q may hold the leaf: remove one", d.line(), nestedNames[0], nestedNames[1])
-	case nested.indexName == "":
-		nested.index, nested.indexName = leaf.index, leaf.indexName
+	case leaf.key.ordering > nested.key.ordering:
+		nested.index, nested.key = leaf.index, leaf.key
 	}
 	return nested, nestedNames[0], nil
 }
@@ -230,11 +241,12 @@ func (d *document) levels(mustHalve bool) error {
 func (d *document) take(l *list, leaf cell, name string) error {
 	if d.source == nil {
 		d.source = l
+		d.replay.drop()
 		if name == "" {
 			name = l.name
 		}
 		if name != "" {
-			d.options.explain(fmt.Sprintf("reading %.40q%s", name, orderedBy(leaf.indexName)))
+			d.options.explain(fmt.Sprintf("reading %.40q%s", name, orderedBy(leaf.key)))
 		}
 	}
 	if d.source != l {
@@ -249,10 +261,23 @@ func (d *document) severalLists() error {
 	return fmt.Errorf("line %d: the file holds several groups or pages: give one whole list", d.line())
 }
 
-func (d *document) offer(key string) {
-	if len(d.keys) < maxChoices && !slices.Contains(d.keys, key) {
-		d.keys = append(d.keys, key)
+// see notes the value that was just read, while a guess may still be needed.
+func (d *document) see(key, text string) {
+	if !d.replay.dropped {
+		d.keys.see(key, text, func() string { return string(d.decoder.StackPointer()) })
 	}
+}
+
+func (d *document) orderKey(key string) orderKey {
+	const maxRemembered = 256
+	ordering, known := d.orderings[key]
+	if !known {
+		ordering = orderingOf(key)
+	}
+	if !known && len(d.orderings) < maxRemembered {
+		d.orderings[key] = ordering
+	}
+	return orderKey{key, ordering}
 }
 
 // scalar returns the next value as text, which is empty for null.

@@ -5,125 +5,142 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strconv"
+	"strings"
 )
 
 var (
-	totalName = regexp.MustCompile(`(?i)^(((grand|sub|row|record|member) ?)?(totals?|sum|count)( (count|rows|records|members|leaves))?|rows|records|number of \w+|summe|gesamt|anzahl):?$`)
-	// numeric matches a number, even one that ParseLeaf refuses.
-	numeric = regexp.MustCompile(`^(0[xX][[:xdigit:]]+|\d[\d,]*(\.\d+)?([eE][+-]?\d+)?|[[:xdigit:]]{16,})$`)
+	totalName = regexp.MustCompile(`(?i)^((grand|sub) ?)?(totals?|sum|summe|gesamt):?$`)
+	countName = regexp.MustCompile(`(?i)^(((grand|sub|row|record|member) ?)?(totals?|sum|count)( (count|rows|records|members|leaves))?|rows|records|number of \w+|anzahl):?$`)
+	// placeholder stands where a member has no leaf yet.
+	placeholder = regexp.MustCompile(`(?i)^([-–—?.]+|xx+|pending|waiting|invited|missing|unknown|empty|nil|na|tb[acd]|todo|error|failed|invalid|removed|deleted|revoked|not (yet|set|\w+ed)( \w+)?)$`)
+	email       = regexp.MustCompile(`^\S+@\S+\.\S+$`)
 )
 
 // layout says where a table has its leaves.
 type layout struct {
 	header row // its line is 0 if there is none
 	column int
-	index  int  // the column of the indices, or -1
+	index  int // the column of key, or -1
+	key    orderKey
 	list   bool // no other column holds anything
 	first  row  // of the data
 }
 
-// layoutOf reads the layout from a table's first rows, and returns those that are data.
-// Only a header that names the column lets a row be skipped.
-func layoutOf(sample []row, choice string) (table layout, data []row, err error) {
-	named := func(r row) []int { return r.columns(func(name string) bool { return namesLeaves(name, choice) }) }
-	number, err := strconv.Atoi(choice)
-	numbered := err == nil
-	if numbered {
-		if width := len(slices.MaxFunc(sample, func(a, b row) int { return len(a.cells) - len(b.cells) }).cells); number < 1 || number > width {
-			return table, nil, fmt.Errorf("line %d: --column %d: the columns are 1 to %d", sample[0].line, number, width)
-		}
-		named = func(r row) []int {
-			if leafName.MatchString(r.at(number - 1)) {
-				return []int{number - 1}
-			}
-			return nil
-		}
+// layoutOf reads the layout from a table's first rows, and returns those from the first of the data on.
+func layoutOf(sample []row, options Options) (table layout, data []row, err error) {
+	rows := withoutComments(sample, options.Column)
+	if len(rows) == 0 {
+		return table, nil, nil
 	}
-	switch at := headerOf(sample, named); {
-	case at >= 0:
-		return belowHeader(sample, at, named(sample[at]))
-	case numbered:
-		return withoutHeader(sample, number-1)
-	case choice != "":
-		shown := likelyHeader(sample)
-		return table, nil, fmt.Errorf("line %d: --column: no header names a column %q; the columns are %s", shown.line, choice, shown.list())
+	choice, err := choiceOf(options.Column, rows)
+	if err != nil {
+		return table, nil, err
 	}
-	if filled := sample[0].columns(isFilled); len(filled) == 1 && likelyHeader(sample).line == sample[0].line {
-		return withoutHeader(sample, filled[0])
-	}
-	shown := likelyHeader(sample)
-	return table, nil, fmt.Errorf("line %d: no column is called leaf or commitment: choose with --column among %s; "+
-		"or remove this line if it is a title, or its separators if it is one number", shown.line, shown.list())
-}
-
-// headerOf returns the last row that names a column before the numbers start, as a title may be "Leaves" too. It is -1 if none does.
-func headerOf(sample []row, named func(row) []int) int {
-	at := -1
-	for i, r := range sample {
-		if at >= 0 && (numeric.MatchString(r.at(named(sample[at])[0])) || slices.Equal(r.cells, sample[at].cells)) {
-			break
-		}
-		if len(named(r)) > 0 {
-			at = i
+	var p preview
+	p.header, p.data = splitAtHeader(rows, choice)
+	for _, r := range sample {
+		switch {
+		case len(p.data) > 0 && r.line >= p.data[0].line:
+			data = append(data, r)
+		case r.line != p.header.line:
+			p.titles = append(p.titles, r)
 		}
 	}
-	return at
-}
-
-// likelyHeader is the row to show to a user who must choose: the first of the table's usual width, or the last above the numbers.
-func likelyHeader(sample []row) row {
-	width := sample[len(sample)-1].filled()
-	if width == 1 {
-		return sample[max(slices.IndexFunc(sample, func(r row) bool { return numeric.MatchString(r.at(0)) })-1, 0)]
+	column, err := p.leafColumn(choice)
+	if err != nil {
+		return table, nil, err
 	}
-	if numeric.MatchString(sample[0].at(0)) {
-		return sample[0]
+	if err := p.checkSkipped(column, choice); err != nil {
+		return table, nil, err
 	}
-	return sample[slices.IndexFunc(sample, func(r row) bool { return r.filled() >= width })]
-}
-
-func belowHeader(sample []row, at int, named []int) (layout, []row, error) {
-	header, data := sample[at], sample[at+1:]
-	if len(named) > 1 {
-		return layout{}, nil, fmt.Errorf("line %d: several columns may hold the leaves: choose with --column among %s", header.line, header.list())
+	table = layout{header: p.header, column: column, index: -1, list: p.isList(column)}
+	if len(p.data) > 0 {
+		table.first = p.data[0]
 	}
-	table := layout{header: header, column: named[0], index: -1, list: header.isOnly(named[0])}
-	for _, above := range sample[:at] {
-		if text := above.at(table.column); numeric.MatchString(text) {
-			return table, nil, fmt.Errorf("line %d: %.80q may be a leaf, but stands above the header on line %d: move or remove one of the two",
-				above.line, text, header.line)
-		}
+	if !table.list {
+		table.index, table.key = p.orderColumn(column)
 	}
-	for column, name := range header.cells {
-		if column != table.column && betterIndex(name, header.at(table.index)) {
-			table.index = column
-		}
+	options.explain(table.describe(len(p.titles) > 0))
+	if table.key.ordering == noOrder {
+		options.explain(p.describeShuffled(column))
 	}
 	return table, data, nil
 }
 
-func withoutHeader(sample []row, column int) (layout, []row, error) {
-	first := sample[0]
-	if text := first.at(column); text != "" && !numeric.MatchString(text) {
-		_, err := ParseLeaf(text)
-		return layout{}, nil, fmt.Errorf("line %d: %w; if it is the column's name, pass --column %.80q, and else mend or remove the line", first.line, err, text)
+// checkSkipped refuses to take for a title or a header what may be a member's row.
+func (p preview) checkSkipped(column int, choice columnChoice) error {
+	name := p.header.at(column)
+	known := name != "" && (namesLeaves(name, choice.name) || vagueName.MatchString(name))
+	for _, title := range p.titles {
+		text := title.at(column)
+		switch {
+		case title.isComment():
+		case numeric.MatchString(text):
+			return fmt.Errorf("line %d: %.80q may be a leaf, but stands above the header on line %d: move or remove one of the two", title.line, text, p.header.line)
+		case !known && isPlaceholder(text):
+			return errNeither(title, column)
+		}
 	}
-	return layout{column: column, index: -1, list: first.isOnly(column)}, sample, nil
+	if p.header.line == 0 || known {
+		return nil
+	}
+	isMember := !p.isList(column) && slices.ContainsFunc(p.header.cells, email.MatchString)
+	if name == "" || isPlaceholder(name) || isMember {
+		return errNeither(p.header, column)
+	}
+	return nil
 }
 
-// check refuses a row whose cells may have shifted, as they do when a number has commas in it.
+// isPlaceholder spares a title's underline.
+func isPlaceholder(text string) bool {
+	return placeholder.MatchString(text) && !strings.HasPrefix(text, "----")
+}
+
+func errNeither(r row, column int) error {
+	text := r.at(column)
+	_, err := ParseLeaf(text)
+	if text == "" {
+		return fmt.Errorf("line %d: %w; if the line is a title or a header, name column %d in it or remove it", r.line, err, column+1)
+	}
+	return fmt.Errorf("line %d: %w; if it is the column's name, pass --column %.80q, and else mend or remove the line", r.line, err, text)
+}
+
+func (p preview) orderColumn(leaves int) (index int, best orderKey) {
+	index = -1
+	for column, name := range p.header.cells {
+		key := orderKey{name, orderingOf(name)}
+		isText := key.ordering == possibleOrder && !p.holds(column, numeric.MatchString)
+		if column != leaves && !isText && key.beats(best) {
+			index, best = column, key
+		}
+	}
+	return index, best
+}
+
+// describeShuffled warns of a column such as "id", which may have been meant to set the order.
+func (p preview) describeShuffled(leaves int) string {
+	for column := range widthOf(p.data) {
+		if column != leaves && p.isShuffled(column) {
+			return fmt.Sprintf("the leaves keep the file's order, though column %d numbers them in another: to sort by it, call it index", column+1)
+		}
+	}
+	return ""
+}
+
+// check refuses a row that is no member's, or whose cells may have shifted, as they do when a number has commas in it.
 func (t layout) check(r row) error {
 	const advice = ": a number must have no thousands separator or decimal comma, text with a delimiter needs quotes, and each column needs a name"
 	switch {
 	case t.list && r.isOnly(t.column):
 	case t.list:
 		return errors.New("the row holds more than one value" + advice)
-	case slices.ContainsFunc(r.cells, totalName.MatchString):
+	case t.isFooter(r):
 		return errors.New("the row looks like a total, which is no leaf: remove it")
 	case len(r.cells) == 1:
 		return fmt.Errorf("%.40q is no row of the table: mend or remove the line", r.cells[0])
-	case t.header.line > 0 && len(r.cells) > len(t.header.cells):
+	case r.mayBeCommentedOut() != t.first.mayBeCommentedOut():
+		return errors.New("only some rows start with #: put a space after it to leave a row out, and else remove it")
+	case t.header.line > 0 && len(r.cells) > len(t.header.cells) && t.mayHaveShifted(r):
 		return fmt.Errorf("the row has %d cells, and the header %d%s", len(r.cells), len(t.header.cells), advice)
 	case t.header.line > 0 && (r.filled() > t.header.filled() || len(r.cells) < t.header.filled()):
 		return fmt.Errorf("the row has %d cells, and the header %d%s", len(r.cells), t.header.filled(), advice)
@@ -133,20 +150,36 @@ func (t layout) check(r row) error {
 	return nil
 }
 
+// isFooter knows that a sum may be as long as a leaf, and a count may not.
+func (t layout) isFooter(r row) bool {
+	if len(r.at(t.column)) > addressLength {
+		return slices.ContainsFunc(r.cells, totalName.MatchString)
+	}
+	return slices.ContainsFunc(r.cells, totalName.MatchString) || slices.ContainsFunc(r.cells, countName.MatchString)
+}
+
+func (r row) mayBeCommentedOut() bool {
+	return strings.HasPrefix(r.at(0), "#") && !ticket.MatchString(r.at(0)) && !formulaError.MatchString(r.at(0))
+}
+
+// mayHaveShifted reports whether the row's true leaf could stand to the right of its column.
+func (t layout) mayHaveShifted(r row) bool {
+	rest := r.cells[min(t.column+1, len(r.cells)):]
+	if isLong(r.at(t.column)) {
+		return slices.ContainsFunc(rest, isLong)
+	}
+	return slices.ContainsFunc(rest, numeric.MatchString)
+}
+
 // describe says what is left out, if anything is.
-func (t layout) describe() string {
+func (t layout) describe(titled bool) string {
 	switch {
 	case t.header.line > 0:
-		return fmt.Sprintf("reading column %d, below %.40q on line %d%s", t.column+1, t.header.at(t.column), t.header.line, orderedBy(t.header.at(t.index)))
+		return fmt.Sprintf("reading column %d, below %.40q on line %d%s", t.column+1, t.header.at(t.column), t.header.line, orderedBy(t.key))
+	case titled:
+		return fmt.Sprintf("reading column %d, from line %d", t.column+1, t.first.line)
 	case !t.list:
 		return fmt.Sprintf("reading column %d", t.column+1)
 	}
 	return ""
-}
-
-func orderedBy(indexName string) string {
-	if indexName == "" {
-		return ""
-	}
-	return fmt.Sprintf(", in the order of %q", indexName)
 }

@@ -5,7 +5,6 @@ package leaffile
 import (
 	"bufio"
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -26,9 +25,9 @@ type Leaf struct {
 
 // Options say how to read a table or JSON.
 type Options struct {
-	// Column is the name of the leaves' column or key, or the column's number from 1. It is needed unless that is named like a leaf.
+	// Column is the name of the leaves' column or key, or the column's number from 1. It is needed if the file leaves a doubt.
 	Column string
-	// Explain, if not nil, hears which lines and columns are left out.
+	// Explain, if not nil, hears which lines and columns are left out, and what sets the order.
 	Explain func(string)
 	// OnLean, if not nil, is called if the file is the export of a LeanIMT.
 	OnLean func()
@@ -46,7 +45,8 @@ type cell struct {
 	line  int
 	entry int // in a JSON array, from 1
 
-	index, indexName string // if the file gives the leaf an index
+	key   orderKey // if the file may give the leaf an index
+	index string
 }
 
 func (c cell) refuse(err error) error {
@@ -64,23 +64,27 @@ var errStopped = errors.New("stopped")
 func Read(r io.Reader, options Options) iter.Seq2[Leaf, error] {
 	return func(yield func(Leaf, error) bool) {
 		var rounding roundingWatch
-		var sorted order
 		emit := func(leaf Leaf) error {
 			if !yield(leaf, nil) {
 				return errStopped
 			}
 			return nil
 		}
+		sorted := order{emit: emit, options: options}
 		err := readCells(r, options, func(c cell) error {
+			c.text = withoutBigIntMark(c.text)
 			value, err := ParseLeaf(c.text)
 			if err != nil {
 				return c.refuse(err)
 			}
 			rounding.see(c)
-			return sorted.put(c, Leaf{value, c.line}, emit)
+			return sorted.put(c, Leaf{value, c.line})
 		})
 		if err == nil {
-			err = cmp.Or(rounding.verdict(), sorted.verdict())
+			err = rounding.verdict()
+		}
+		if err == nil {
+			err = sorted.flush()
 		}
 		if err != nil && !errors.Is(err, errStopped) {
 			yield(Leaf{}, err)
@@ -101,7 +105,7 @@ func readCells(r io.Reader, options Options, emit func(cell) error) error {
 	case control >= 0:
 		return fmt.Errorf("line %d: byte %#02x marks a binary file, not text in UTF-8 or UTF-16: save it as CSV", 1+countLines(head[:control]), head[control])
 	case !bytes.HasPrefix(start, []byte("[")) && !bytes.HasPrefix(start, []byte("{")):
-		return readTable(text, head, options, emit)
+		return blameJSON(head, readTable(text, head, options, emit))
 	}
-	return readJSON(text, options, emit)
+	return readJSON(withoutBigIntMarks(text), options, emit)
 }

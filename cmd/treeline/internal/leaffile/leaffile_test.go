@@ -70,7 +70,7 @@ var refused = map[file]string{
 	{text: "5\nleaf\n6"}:                                    `line 1: "5" may be a leaf, but stands above`,
 	{text: "ff\n10"}:                                        `line 1: "ff" is not a decimal or 0x-hex whole number: if it is hex`,
 	{text: fmt.Sprintf("%064x", 16)}:                        fmt.Sprintf("line 1: %064x could be decimal", 16),
-	{text: "words\nonly"}:                                   `line 1: "words" is not`,
+	{text: "words\nonly"}:                                   `line 2: "only" is not`,
 	{text: "1\r\n\r\n7.85E+75"}:                             "line 3: 7.85E+75 was rounded",
 	{text: "id;leaf\n1;7,85E+75"}:                           "line 2: 7,85E+75 was rounded",
 	{text: "$\n785320012077606000000"}:                      "line 2: 785320012077606000000 ends in zeros",
@@ -79,7 +79,7 @@ var refused = map[file]string{
 	{text: "1\n" + field.Modulus().String()}:                "line 2: 2188",
 	{text: "1.234\n5"}:                                      `line 1: "1.234" has a thousands separator`,
 	{text: "\"1,234\"\n5"}:                                  `line 1: "1,234" has a thousands separator`,
-	{text: "1,234\n5,678"}:                                  "line 1: no column is called",
+	{text: "1,234\n5,678"}:                                  "line 1: several columns",
 	{text: "5\n1,234"}:                                      "line 2: the row holds more than one value",
 	{text: "leaf\n1,234\n5,678"}:                            "line 2: the row holds more than one value",
 	{text: "id,leaf\n1,1,234"}:                              "line 2: the row has 3 cells, and the header 2",
@@ -92,7 +92,7 @@ var refused = map[file]string{
 	{text: "1,ann\n2,bob"}:                                  "line 1: no column is called",
 	{text: "id,member\n1,7.85E+75"}:                         "line 1: no column is called",
 	{text: "leaf,commitment\n1,2"}:                          "line 1: several columns",
-	{text: "key,nullifier\n$,$"}:                            "line 1: no column is called",
+	{text: "key,nullifier\n$,$"}:                            "line 1: several columns",
 	{text: "id,leaf\n1,5\n2,\n3,6"}:                         "line 3: the leaf is empty",
 	{"ann,,x\nbob,$,y", "2"}:                                "line 1: the leaf is empty",
 	{text: "leaf,note\n1,\"open\n2,x\n"}:                    "line 2: extraneous or missing",
@@ -111,17 +111,14 @@ var refused = map[file]string{
 
 	{text: "name,secret\nann,$"}:                 "line 1: no column is called",
 	{text: "name,tx_hash\nann,%"}:                "line 1: no column is called",
-	{text: "name,value\nann,$"}:                  "line 1: no column is called",
-	{text: "Members\nname,key\nann,$"}:           `line 2: no column is called leaf or commitment: choose with --column among 1 ("name"), 2 ("key")`,
-	{text: "id\n1\n2"}:                           `line 1: "id" is not a decimal or 0x-hex whole number; if it is the column's name, pass --column "id"`,
-	{text: "trapdoor\n$"}:                        `line 1: "trapdoor" is not`,
-	{text: "alice,pending\nbob,$"}:               "line 1: no column is called",
+	{text: "Members\nname,key\nann,$"}:           `line 2: no column is called leaf or commitment, and "key" may mean secrets`,
+	{text: "trapdoor\n$"}:                        `line 1: no column is called leaf or commitment, and "trapdoor" may mean secrets`,
+	{text: "alice,pending\nbob,$"}:               `line 1: "pending" is not`,
 	{"alice,pending\nbob,$", "2"}:                `line 1: "pending" is not`,
 	{text: "a,leaf\nann,pending\na,leaf\nbob,5"}: `line 2: "pending" is not`,
 	{text: "// members\n[\n{\"leaf\": 1}]"}:      "line 2: JSON must stand alone",
 	{text: "a,leaf\nann,5\nend"}:                 `line 3: "end" is no row`,
 	{text: "leafIndex,leaf\n0,5\n2,6"}:           "line 2: no leaf has index 1",
-	{"leafIndex,a\n1,5\n2,6", "a"}:               "line 2: no leaf has index 0",
 	{text: "index,leaf\n0,5\n0,6"}:               "line 3: index 0 comes twice",
 	{text: "index,leaf\n1,5\n1,6"}:               "line 3: index 1 comes twice",
 	{text: "index,leaf\n0,5\n,6"}:                `line 3: "" is no index`,
@@ -223,7 +220,7 @@ func TestHugeRowsAreRefusedInLittleMemory(t *testing.T) {
 		"late":       {strings.Repeat("7\n", 200) + strings.Repeat("7,", size/2), "line 201: the row is longer"},
 		"digits":     {strings.Repeat("7", size), "line 1: the row is longer"},
 		"open quote": {"7\n\"" + strings.Repeat("7\n", size/2), "line 2: the row is longer"},
-		"wide rows":  {strings.Repeat("7"+strings.Repeat(",", size/100)+"7\n", 100), "line 1: no column is called"},
+		"wide rows":  {strings.Repeat("7"+strings.Repeat(",", size/100)+"7\n", 100), "line 1: several columns"},
 		"JSON":       {"[7,\"" + strings.Repeat("7", size), "line 1: an entry is longer"},
 		"zeros":      {strings.Repeat("0", 100_000) + "785320012077606000000", "line 1: 000"},
 	} {
@@ -242,6 +239,9 @@ func TestHugeRowsAreRefusedInLittleMemory(t *testing.T) {
 func FuzzRead(f *testing.F) {
 	for _, seed := range readable {
 		f.Add(expand(seed.text), seed.column)
+	}
+	for _, seed := range layouts {
+		f.Add(fill(seed.text), seed.column)
 	}
 	for seed := range refused {
 		f.Add(expand(seed.text), seed.column)

@@ -1,63 +1,165 @@
 package leaffile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 )
 
-// order puts leaves in the order of their indices. It holds only those that come early.
+// patience is how many rising indices are held in case a 0 follows. After that the file counts as sorted.
+const patience = 1 << 16
+
+// order puts leaves in the order of their indices. A sorted file streams, and any other is held to its end.
 type order struct {
-	first cell
-	next  uint64
-	early map[uint64]Leaf
+	emit    func(Leaf) error
+	options Options
+
+	first    cell
+	ignored  bool   // the key has proved to be no index
+	fromOne  bool   // index 1 was passed on as the first leaf
+	next     uint64 // the index that is due, or 0 if no leaf has been passed on
+	held     []indexed
+	unsorted bool // the held indices do not rise
 }
 
-// put passes to emit each leaf whose turn has come.
-func (o *order) put(c cell, leaf Leaf, emit func(Leaf) error) error {
-	if o.early == nil {
-		o.first, o.early = c, map[uint64]Leaf{}
+type indexed struct {
+	Leaf
+	index uint64
+}
+
+func (o *order) put(c cell, leaf Leaf) error {
+	if o.first.line == 0 {
+		o.first = c
 	}
-	switch {
-	case (c.indexName == "") != (o.first.indexName == ""):
+	certain := o.first.key.ordering == certainOrder
+	if certain != (c.key.ordering == certainOrder) {
 		return c.refuse(errors.New("some leaves have an index, and some have none"))
-	case c.indexName == "":
-		return emit(leaf)
+	}
+	if o.ignored {
+		return o.emit(leaf)
 	}
 	index, err := parseIndex(c.index)
-	if err != nil {
+	switch {
+	case err != nil && certain:
 		return c.refuse(o.explain(fmt.Sprintf("%.40q is no index", c.index)))
+	case err != nil:
+		o.held = append(o.held, indexed{Leaf: leaf})
+		return o.ignore()
+	case index == 0 && o.fromOne:
+		return c.refuse(fmt.Errorf("index 0 comes too late, after many that count from 1: sort the file by %.40q", c.key.name))
+	case len(o.held) == 0 && index == o.next:
+		o.next++
+		return o.emit(leaf)
+	case len(o.held) > 0 && index <= o.held[len(o.held)-1].index:
+		o.unsorted = true
 	}
-	if _, taken := o.early[index]; taken || index < o.next {
-		return c.refuse(o.explain(fmt.Sprintf("index %d comes twice", index)))
+	o.held = append(o.held, indexed{leaf, index})
+	switch {
+	case len(o.held) != patience || o.unsorted:
+		return nil
+	case o.next == 0 && o.held[0].index == 1 && index == patience || !o.isIndex():
+		return o.flush()
 	}
-	for o.early[index] = leaf; ; o.next++ {
-		due, ok := o.early[o.next]
-		if !ok {
-			return nil
+	return nil
+}
+
+// flush passes on the held leaves. No leaf that is still to come may belong among them.
+func (o *order) flush() error {
+	if len(o.held) == 0 {
+		return nil
+	}
+	if !o.isIndex() {
+		return o.ignore()
+	}
+	slices.SortStableFunc(o.held, func(a, b indexed) int { return cmp.Compare(a.index, b.index) })
+	if o.next == 0 && o.held[0].index == 1 && !o.fromContract() {
+		o.options.explain(fmt.Sprintf("%.40q counts from 1, so its 1 is the first leaf: check that no row 0 is missing", o.first.key.name))
+		o.next = 1
+		o.fromOne = true
+	}
+	if o.first.key.ordering == possibleOrder {
+		o.options.explain(fmt.Sprintf("taking the leaves in the order of %.40q", o.first.key.name))
+	}
+	for _, leaf := range o.held {
+		switch {
+		case leaf.index < o.next:
+			return cell{line: leaf.Line}.refuse(o.explain(fmt.Sprintf("index %d comes twice", leaf.index)))
+		case leaf.index > o.next:
+			return o.first.refuse(o.explain(fmt.Sprintf("no leaf has index %d", o.next)))
 		}
-		delete(o.early, o.next)
-		if err := emit(due); err != nil {
+		o.next++
+		if err := o.emit(leaf.Leaf); err != nil {
 			return err
 		}
 	}
+	o.held = nil
+	return nil
 }
 
-func (o *order) verdict() error {
-	if len(o.early) == 0 {
-		return nil
+// isIndex reports whether the key sets the order. One such as "position" does if its numbers differ and start at 0 or 1.
+// Those that rise from 1 with gaps are taken for a database's, which skips some.
+func (o *order) isIndex() bool {
+	if o.first.key.ordering == certainOrder {
+		return true
 	}
-	return o.first.refuse(o.explain(fmt.Sprintf("no leaf has index %d", o.next)))
+	indices := make([]uint64, len(o.held))
+	for i, leaf := range o.held {
+		indices[i] = leaf.index
+	}
+	slices.Sort(indices)
+	lowest, highest := indices[0], indices[len(indices)-1]
+	switch {
+	case len(slices.Compact(indices)) < len(o.held):
+		return false
+	case o.next > 0:
+		return lowest >= o.next
+	}
+	return lowest == 0 || lowest == 1 && (o.unsorted || highest == uint64(len(o.held)))
+}
+
+// fromContract reports whether the indices are an event's, which count from 0: if they start at 1, a log is missing.
+func (o *order) fromContract() bool {
+	return o.first.entry > 0 && strings.HasPrefix(words(o.first.key.name), "leaf")
+}
+
+// ignore keeps the file's order from here on.
+func (o *order) ignore() error {
+	o.ignored = true
+	if _, err := parseIndex(o.first.index); err == nil {
+		o.options.explain(fmt.Sprintf("%.40q does not number the leaves one by one, so they keep the file's order", o.first.key.name))
+	}
+	for _, leaf := range o.held {
+		if err := o.emit(leaf.Leaf); err != nil {
+			return err
+		}
+	}
+	o.held = nil
+	return nil
 }
 
 func (o *order) explain(problem string) error {
-	return fmt.Errorf("%s: %q must count from 0, with no gap; to take the leaves as they stand, rename it", problem, o.first.indexName)
+	start := "0 or 1"
+	if o.fromContract() {
+		start = "0"
+	}
+	return fmt.Errorf("%s: %.40q must count from %s, with no gap; to take the leaves as they stand, rename it", problem, o.first.key.name, start)
 }
 
 func parseIndex(text string) (uint64, error) {
+	text = withoutBigIntMark(text)
 	if isHex(text) {
 		return strconv.ParseUint(text[2:], 16, 64)
 	}
-	return strconv.ParseUint(strings.TrimSuffix(text, ".0"), 10, 64) // pandas writes whole numbers so
+	text = strings.TrimSuffix(text, ".0") // pandas writes whole numbers so
+	return strconv.ParseUint(strings.TrimSuffix(strings.TrimPrefix(text, "#"), "."), 10, 64)
+}
+
+func orderedBy(key orderKey) string {
+	if key.ordering != certainOrder {
+		return ""
+	}
+	return fmt.Sprintf(", in the order of %.40q", key.name)
 }

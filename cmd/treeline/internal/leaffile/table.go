@@ -60,26 +60,28 @@ func (r row) isOnly(column int) bool {
 	return true
 }
 
-// list numbers the cells, for a user who must choose one.
-func (r row) list() string {
+// list numbers some cells, for a user who must choose one.
+func (r row) list(choices []int) string {
 	var columns []string
-	for i, text := range r.cells[:min(len(r.cells), maxChoices)] {
-		columns = append(columns, fmt.Sprintf("%d (%.24q)", i+1, text))
+	for _, i := range choices[:min(len(choices), maxChoices)] {
+		columns = append(columns, fmt.Sprintf("%d (%.24q)", i+1, r.at(i)))
 	}
 	return strings.Join(columns, ", ")
 }
+
+func (r row) listAll() string { return r.list(r.columns(func(string) bool { return true })) }
 
 func readTable(input io.Reader, head []byte, options Options, emit func(cell) error) error {
 	rows := newRows(input, delimiterOf(head))
 	sample, err := rows.take(sampleRows)
 	if err != nil || len(sample) == 0 {
-		return blameJSON(head, err)
+		return err
 	}
-	table, data, err := layoutOf(sample, options.Column)
+	table, data, err := layoutOf(sample, options)
 	if err != nil {
-		return blameJSON(head, err)
+		return err
 	}
-	options.explain(table.describe())
+	toldOfComment := false
 	for {
 		var next row
 		if len(data) > 0 {
@@ -89,7 +91,14 @@ func readTable(input io.Reader, head []byte, options Options, emit func(cell) er
 		} else if err != nil {
 			return err
 		}
-		leaf := cell{text: next.at(table.column), line: next.line, index: next.at(table.index), indexName: table.header.at(table.index)}
+		if next.isComment() {
+			if !toldOfComment {
+				options.explain(fmt.Sprintf("skipping line %d, and any other comment", next.line))
+			}
+			toldOfComment = true
+			continue
+		}
+		leaf := cell{text: next.at(table.column), line: next.line, key: table.key, index: next.at(table.index)}
 		if table.first.line == 0 {
 			table.first = row{slices.Clone(next.cells), next.line}
 		}
@@ -106,7 +115,10 @@ var jsonStart = regexp.MustCompile(`(?m)^[\[{]\s*["\d\[{]`)
 
 // blameJSON gives the true cause if what failed as a table is JSON below a comment or in a code fence.
 func blameJSON(head []byte, err error) error {
-	if at := jsonStart.FindIndex(head); err != nil && at != nil {
+	if err == nil || errors.Is(err, errStopped) {
+		return err
+	}
+	if at := jsonStart.FindIndex(head); at != nil {
 		return fmt.Errorf("line %d: JSON must stand alone: remove the text around it", 1+countLines(head[:at[0]]))
 	}
 	return err
@@ -118,7 +130,7 @@ func delimiterOf(head []byte) rune {
 	for _, delimiter := range "\t;|," {
 		sample, _ := newRows(bytes.NewReader(head), delimiter).take(sampleRows) // a wrong delimiter scores until it fails
 		counts, usual := map[int]int{}, 0
-		for _, r := range sample {
+		for _, r := range slices.DeleteFunc(sample, row.isComment) {
 			width := len(r.cells)
 			if counts[width]++; counts[width] >= counts[usual] {
 				usual = width
@@ -138,7 +150,7 @@ type rows struct {
 
 // newRows is strict about quotes: one that is never closed would swallow the rows below.
 func newRows(input io.Reader, delimiter rune) rows {
-	rationed := &ration{input: input}
+	rationed := &ration{input: withoutCommentQuotes(input)}
 	reader := csv.NewReader(rationed)
 	reader.Comma, reader.FieldsPerRecord, reader.ReuseRecord = delimiter, -1, true
 	reader.TrimLeadingSpace = delimiter != '\t'
@@ -171,8 +183,9 @@ func (r rows) next() (row, error) {
 	}
 }
 
+// take returns count rows, and the comments among them.
 func (r rows) take(count int) (taken []row, err error) {
-	for size := 0; len(taken) < count && size < sampleSize; {
+	for size := 0; count > 0 && size < sampleSize; {
 		next, err := r.next()
 		if errors.Is(err, io.EOF) {
 			break
@@ -180,6 +193,9 @@ func (r rows) take(count int) (taken []row, err error) {
 			return taken, err
 		}
 		taken = append(taken, row{slices.Clone(next.cells), next.line})
+		if !next.isComment() {
+			count--
+		}
 		for _, text := range next.cells {
 			size += len(text) + 1
 		}

@@ -32,6 +32,14 @@ func clean(text string) string {
 	})
 }
 
+// withoutBigIntMark strips the n that JavaScript writes after a big number.
+func withoutBigIntMark(text string) string {
+	if number, marked := strings.CutSuffix(text, "n"); marked && numeric.MatchString(text) {
+		return number
+	}
+	return text
+}
+
 // ParseNumber reads a field element, unless it could be hex that lacks its 0x.
 func ParseNumber(text string) (field.Element, error) {
 	value, err := field.Parse(text)
