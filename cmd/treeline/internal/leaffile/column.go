@@ -90,6 +90,9 @@ func (p preview) guess() (int, error) {
 			candidates = append(candidates, column)
 		}
 	}
+	if len(candidates) == 0 { // its values are damaged, and their errors will say how
+		candidates = p.header.columns(vagueName.MatchString)
+	}
 	switch {
 	case len(candidates) > 1:
 		return 0, p.errSeveral(candidates)

@@ -51,7 +51,7 @@ func (r row) isTitleOf(below row) bool {
 	switch {
 	case r.filled() > 1 || below.filled() < 2 || digitGroups.MatchString(strings.Join(below.cells, ",")):
 		return false
-	case len(r.cells) > 1: // it may be a row that lacks its leaf
+	case len(r.cells) > 1 && r.cells[0] != "sep=": // it may be a row that lacks its leaf
 		return !below.holdsValue()
 	}
 	return true

@@ -45,6 +45,8 @@ var layouts = map[string]file{
 	"no header":               {text: "ann,A!\nbob,B!\ncy,C!"},
 	"no header, counted":      {text: "1\tA!\n2\tB!\n3\tC!"},
 	"no header, titled":       {text: "Commitments\nA!,ann\nB!,bob\nC!,cy"},
+	"no header, for Excel":    {text: "sep=,\nann,A!\nbob,B!\ncy,C!"},
+	"a position is blank":     {text: "position,leaf\n1,A!\n,B!\n3,C!"},
 	"tickets":                 {text: "#7,A!\n#8,B!\n#9,C!"},
 	"titled list":             {text: "Members, March 2026\n-------\n\nA!\nB!\nC!"},
 	"dated title":             {text: "Exported,2026-12-20\nname,value\nann,A!\nbob,B!\ncy,C!"},
@@ -128,6 +130,8 @@ func TestBothPossibleColumnsAreNamed(t *testing.T) {
 
 func TestNoMemberIsDroppedOrAdded(t *testing.T) {
 	for text, want := range map[string]string{
+		"position,leaf\n,B!\n0,A!\n2,C!":             `line 2: "" is no index`,
+		"id,value\n1,1.234.567":                      "line 2: \"1.234.567\" has a thousands separator",
 		"ann,pending\nbob,B!":                        `line 1: "pending" is not`,
 		"a@x.org,soon\nb@x.org,B!":                   `line 1: "soon" is not`,
 		"ann,\nbob,B!":                               "line 1: the leaf is empty",

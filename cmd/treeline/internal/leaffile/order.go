@@ -17,22 +17,26 @@ type order struct {
 	emit    func(Leaf) error
 	options Options
 
-	first    cell
-	ignored  bool   // the key has proved to be no index
-	fromOne  bool   // index 1 was passed on as the first leaf
-	next     uint64 // the index that is due, or 0 if no leaf has been passed on
-	held     []indexed
-	unsorted bool // the held indices do not rise
+	first   cell
+	ignored bool   // the key has proved to be no index
+	fromOne bool   // index 1 was passed on as the first leaf
+	next    uint64 // the index that is due, or 0 if no leaf has been passed on
+
+	held       []indexed
+	indices    []uint64 // of the held leaves that have one, in the file's order
+	unnumbered cell     // the first held leaf that has none
 }
 
 type indexed struct {
 	Leaf
-	index uint64
+	index    uint64
+	numbered bool
 }
 
 func (o *order) put(c cell, leaf Leaf) error {
 	if o.first.line == 0 {
 		o.first = c
+		o.ignored = c.key.ordering == noOrder
 	}
 	certain := o.first.key.ordering == certainOrder
 	if certain != (c.key.ordering == certainOrder) {
@@ -44,23 +48,19 @@ func (o *order) put(c cell, leaf Leaf) error {
 	index, err := parseIndex(c.index)
 	switch {
 	case err != nil && certain:
-		return c.refuse(o.explain(fmt.Sprintf("%.40q is no index", c.index)))
+		return o.errNoIndex(c)
 	case err != nil:
-		o.held = append(o.held, indexed{Leaf: leaf})
-		return o.ignore()
+		o.unnumbered = cmp.Or(o.unnumbered, c)
 	case index == 0 && o.fromOne:
 		return c.refuse(fmt.Errorf("index 0 comes too late, after many that count from 1: sort the file by %.40q", c.key.name))
-	case len(o.held) == 0 && index == o.next:
+	case index == o.next && len(o.held) == 0:
 		o.next++
 		return o.emit(leaf)
-	case len(o.held) > 0 && index <= o.held[len(o.held)-1].index:
-		o.unsorted = true
+	default:
+		o.indices = append(o.indices, index)
 	}
-	o.held = append(o.held, indexed{leaf, index})
-	switch {
-	case len(o.held) != patience || o.unsorted:
-		return nil
-	case o.next == 0 && o.held[0].index == 1 && index == patience || !o.isIndex():
+	o.held = append(o.held, indexed{leaf, index, err == nil})
+	if len(o.held) == patience && slices.IsSorted(o.indices) && (o.inPlace() || !o.isIndex()) {
 		return o.flush()
 	}
 	return nil
@@ -73,6 +73,12 @@ func (o *order) flush() error {
 	}
 	if !o.isIndex() {
 		return o.ignore()
+	}
+	if o.unnumbered.line > 0 {
+		if o.inPlace() {
+			return o.ignore()
+		}
+		return o.errNoIndex(o.unnumbered)
 	}
 	slices.SortStableFunc(o.held, func(a, b indexed) int { return cmp.Compare(a.index, b.index) })
 	if o.next == 0 && o.held[0].index == 1 && !o.fromContract() {
@@ -96,7 +102,21 @@ func (o *order) flush() error {
 		}
 	}
 	o.held = nil
+	o.indices = nil
 	return nil
+}
+
+// inPlace reports whether each held leaf with an index stands where that says, counting from 0 or else from 1.
+func (o *order) inPlace() bool {
+	countsFrom := func(start uint64) bool {
+		for i, leaf := range o.held {
+			if leaf.numbered && leaf.index != start+uint64(i) {
+				return false
+			}
+		}
+		return true
+	}
+	return countsFrom(o.next) || o.next == 0 && countsFrom(1)
 }
 
 // isIndex reports whether the key sets the order. One such as "position" does if its numbers differ and start at 0 or 1.
@@ -105,19 +125,15 @@ func (o *order) isIndex() bool {
 	if o.first.key.ordering == certainOrder {
 		return true
 	}
-	indices := make([]uint64, len(o.held))
-	for i, leaf := range o.held {
-		indices[i] = leaf.index
-	}
-	slices.Sort(indices)
-	lowest, highest := indices[0], indices[len(indices)-1]
-	switch {
-	case len(slices.Compact(indices)) < len(o.held):
+	distinct := slices.Compact(slices.Sorted(slices.Values(o.indices)))
+	if len(distinct) == 0 || len(distinct) < len(o.indices) {
 		return false
-	case o.next > 0:
+	}
+	lowest := distinct[0]
+	if o.next > 0 {
 		return lowest >= o.next
 	}
-	return lowest == 0 || lowest == 1 && (o.unsorted || highest == uint64(len(o.held)))
+	return lowest == 0 || lowest == 1 && (o.inPlace() || !slices.IsSorted(o.indices))
 }
 
 // fromContract reports whether the indices are an event's, which count from 0: if they start at 1, a log is missing.
@@ -128,7 +144,7 @@ func (o *order) fromContract() bool {
 // ignore keeps the file's order from here on.
 func (o *order) ignore() error {
 	o.ignored = true
-	if _, err := parseIndex(o.first.index); err == nil {
+	if len(o.indices) > 0 {
 		o.options.explain(fmt.Sprintf("%.40q does not number the leaves one by one, so they keep the file's order", o.first.key.name))
 	}
 	for _, leaf := range o.held {
@@ -137,7 +153,12 @@ func (o *order) ignore() error {
 		}
 	}
 	o.held = nil
+	o.indices = nil
 	return nil
+}
+
+func (o *order) errNoIndex(c cell) error {
+	return c.refuse(o.explain(fmt.Sprintf("%.40q is no index", c.index)))
 }
 
 func (o *order) explain(problem string) error {
