@@ -41,7 +41,7 @@ func widthOf(rows []row) (width int) {
 
 // preview is the start of a table, which is all that its layout is read from.
 type preview struct {
-	titles []row // and comments, above the data
+	titles []row // and comments, above the header
 	header row   // its line is 0 if there is none
 	data   []row
 }

@@ -19,8 +19,8 @@ var (
 		`^(n/a|nan|null|none|undefined)$`, // what a failed script leaves
 		failedFormula,
 	}, "|"))
-	// ticket starts a row such as "#12,ann".
-	ticket = regexp.MustCompile(`^#\d`)
+	// ticket starts a row such as "#12,ann", or one with a colour.
+	ticket = regexp.MustCompile(`^#(\d|[[:xdigit:]]{6}$)`)
 	// digitGroups matches a row that may be one number, split at its thousands separators.
 	digitGroups = regexp.MustCompile(`^\d+(,\d*)*$`)
 )
@@ -35,7 +35,8 @@ func (r row) isComment() bool {
 	case start == "#":
 		return r.filled() == 1
 	default:
-		return !ticket.MatchString(start) && !slices.ContainsFunc(r.cells, numeric.MatchString)
+		isRow := ticket.MatchString(start) || slices.ContainsFunc(r.cells, numeric.MatchString)
+		return !isRow && !slices.ContainsFunc(r.cells, leafName.MatchString)
 	}
 }
 
@@ -55,6 +56,11 @@ func (r row) isTitleOf(below row) bool {
 		return !below.holdsValue()
 	}
 	return true
+}
+
+// isTitleOfList reports whether r is a word such as "Commitments" above another name.
+func (r row) isTitleOfList(below row) bool {
+	return r.filled() == 1 && strings.HasSuffix(strings.ToLower(r.at(0)), "s") && !below.holdsValue()
 }
 
 // withoutComments drops the comments, but for one that is the header, as numpy writes it.
@@ -111,12 +117,28 @@ func splitAtHeader(rows []row, choice columnChoice) (header row, data []row) {
 	}
 	start := slices.IndexFunc(rows, row.holdsValue)
 	switch {
-	case start < 0:
+	case start < 0 || isSeries(rows):
 		return rows[0], rows[1:]
 	case start == 0 || rows[start-1].isTitleOf(rows[start]):
 		return row{}, rows[start:]
 	}
 	return rows[start-1], rows[start:]
+}
+
+// isSeries reports whether pandas wrote the rows from a list, whose column it calls 0.
+func isSeries(rows []row) bool {
+	return len(rows) > 1 && slices.Equal(rows[0].cells, []string{"", "0"}) && rows[1].at(0) == "0"
+}
+
+// heads reports whether r, which has a name in column, is a header, and neither a title nor a member who is called so.
+func (r row) heads(column int, below row, choice columnChoice) bool {
+	switch {
+	case r.isTitleOf(below):
+		return false
+	case choice.number > 0 && (r.isTitleOfList(below) || numeric.MatchString(r.at(choice.number-1))):
+		return false
+	}
+	return !r.holdsValue() || numeric.MatchString(below.at(column))
 }
 
 // headerOf returns the last row that names a column before the numbers start, as a title may be "Leaves" too. It is -1 if none does.
@@ -126,9 +148,12 @@ func headerOf(rows []row, choice columnChoice, named func(row) []int) int {
 		if at >= 0 && (numeric.MatchString(r.at(named(rows[at])[0])) || slices.Equal(r.cells, rows[at].cells)) {
 			break
 		}
-		isData := slices.ContainsFunc(r.cells, isLong) || numeric.MatchString(r.at(choice.number-1))
-		isTitle := i+1 < len(rows) && r.isTitleOf(rows[i+1])
-		if len(named(r)) > 0 && !isData && !isTitle {
+		var below row
+		if i+1 < len(rows) {
+			below = rows[i+1]
+		}
+		columns := named(r)
+		if len(columns) > 0 && r.heads(columns[0], below, choice) {
 			at = i
 		}
 	}

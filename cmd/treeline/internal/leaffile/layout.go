@@ -13,6 +13,7 @@ var (
 	countName = regexp.MustCompile(`(?i)^(((grand|sub|row|record|member) ?)?(totals?|sum|count)( (count|rows|records|members|leaves))?|rows|records|number of \w+|anzahl):?$`)
 	// placeholder stands where a member has no leaf yet.
 	placeholder = regexp.MustCompile(`(?i)^([-–—?.]+|xx+|pending|waiting|invited|missing|unknown|empty|nil|na|tb[acd]|todo|error|failed|invalid|removed|deleted|revoked|not (yet|set|\w+ed)( \w+)?)$`)
+	threeDigits = regexp.MustCompile(`^\d{3}$`)
 	email       = regexp.MustCompile(`^\S+@\S+\.\S+$`)
 )
 
@@ -26,7 +27,7 @@ type layout struct {
 	first  row  // of the data
 }
 
-// layoutOf reads the layout from a table's first rows, and returns those from the first of the data on.
+// layoutOf reads the layout from a table's first rows, and returns those below the titles and the header.
 func layoutOf(sample []row, options Options) (table layout, data []row, err error) {
 	rows := withoutComments(sample, options.Column)
 	if len(rows) == 0 {
@@ -40,7 +41,7 @@ func layoutOf(sample []row, options Options) (table layout, data []row, err erro
 	p.header, p.data = splitAtHeader(rows, choice)
 	for _, r := range sample {
 		switch {
-		case len(p.data) > 0 && r.line >= p.data[0].line:
+		case p.header.line > 0 && r.line > p.header.line, len(p.data) > 0 && r.line >= p.data[0].line:
 			data = append(data, r)
 		case r.line != p.header.line:
 			p.titles = append(p.titles, r)
@@ -93,7 +94,7 @@ func (p preview) checkSkipped(column int, choice columnChoice) error {
 
 // isPlaceholder spares a title's underline.
 func isPlaceholder(text string) bool {
-	return placeholder.MatchString(text) && !strings.HasPrefix(text, "----")
+	return placeholder.MatchString(text) && !strings.HasPrefix(text, "---")
 }
 
 func errNeither(r row, column int) error {
@@ -109,13 +110,14 @@ func (p preview) orderColumn(leaves int) (index int, best orderKey) {
 	index = -1
 	for column, name := range p.header.cells {
 		key := orderKey{name, orderingOf(name)}
-		isText := key.ordering == possibleOrder && !p.holds(column, numeric.MatchString)
-		if column != leaves && !isText && key.beats(best) {
+		if column != leaves && key.beats(best) && p.holds(column, hasDigit) {
 			index, best = column, key
 		}
 	}
 	return index, best
 }
+
+func hasDigit(text string) bool { return strings.ContainsAny(text, "0123456789") }
 
 // describeShuffled warns of a column such as "id", which may have been meant to set the order.
 func (p preview) describeShuffled(leaves int) string {
@@ -162,10 +164,13 @@ func (r row) mayBeCommentedOut() bool {
 	return strings.HasPrefix(r.at(0), "#") && !ticket.MatchString(r.at(0)) && !formulaError.MatchString(r.at(0))
 }
 
-// mayHaveShifted reports whether the row's true leaf could stand to the right of its column.
+// mayHaveShifted reports whether the row's true leaf, or a part of it, could stand to the right of its column.
 func (t layout) mayHaveShifted(r row) bool {
 	rest := r.cells[min(t.column+1, len(r.cells)):]
-	if isLong(r.at(t.column)) {
+	switch {
+	case t.column == 0: // only the leaf itself can have been split
+		return threeDigits.MatchString(r.at(1)) && len(r.at(0)) <= 3
+	case isLong(r.at(t.column)):
 		return slices.ContainsFunc(rest, isLong)
 	}
 	return slices.ContainsFunc(rest, numeric.MatchString)
