@@ -108,7 +108,7 @@ func (p preview) checkGuess(column int) error {
 	if otherHash.MatchString(words(name)) {
 		return fmt.Errorf("line %d: no column is called leaf or commitment: if %.40q holds the leaves, pass --column %d", p.header.line, name, column+1)
 	}
-	labels := append(slices.Clone(p.titles), row{[]string{name}, p.header.line})
+	labels := append(slices.Clone(p.titles), row{cells: []string{name}, line: p.header.line})
 	if p.isList(column) {
 		labels = append(labels, p.header)
 	}

@@ -30,7 +30,7 @@ func (r row) isComment() bool {
 	switch start := r.cells[0]; {
 	case !strings.HasPrefix(start, "#") || formulaError.MatchString(start):
 		return false
-	case len(r.cells) == 1 || strings.HasPrefix(start, "# "):
+	case len(r.cells) == 1 || strings.HasPrefix(start, "# ") && !r.quoted:
 		return true
 	case start == "#":
 		return r.filled() == 1

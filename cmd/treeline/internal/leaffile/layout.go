@@ -141,7 +141,7 @@ func (t layout) check(r row) error {
 	case len(r.cells) == 1:
 		return fmt.Errorf("%.40q is no row of the table: mend or remove the line", r.cells[0])
 	case r.mayBeCommentedOut() != t.first.mayBeCommentedOut():
-		return errors.New("only some rows start with #: put a space after it to leave a row out, and else remove it")
+		return errors.New("only some rows start with #: put a space after it to leave a row out, and else quote the cell")
 	case t.header.line > 0 && len(r.cells) > len(t.header.cells) && t.mayHaveShifted(r):
 		return fmt.Errorf("the row has %d cells, and the header %d%s", len(r.cells), len(t.header.cells), advice)
 	case t.header.line > 0 && (r.filled() > t.header.filled() || len(r.cells) < t.header.filled()):
@@ -161,7 +161,7 @@ func (t layout) isFooter(r row) bool {
 }
 
 func (r row) mayBeCommentedOut() bool {
-	return strings.HasPrefix(r.at(0), "#") && !ticket.MatchString(r.at(0)) && !formulaError.MatchString(r.at(0))
+	return strings.HasPrefix(r.at(0), "#") && !r.quoted && !ticket.MatchString(r.at(0)) && !formulaError.MatchString(r.at(0))
 }
 
 // mayHaveShifted reports whether the row's true leaf, or a part of it, could stand to the right of its column.

@@ -19,8 +19,14 @@ const maxChoices = 12
 
 // row is a line of a table that is not blank. A plain list is a table with one column.
 type row struct {
-	cells []string
-	line  int
+	cells  []string
+	line   int
+	quoted bool // the first of several cells is
+}
+
+func (r row) clone() row {
+	r.cells = slices.Clone(r.cells)
+	return r
 }
 
 func (r row) at(column int) string {
@@ -100,7 +106,7 @@ func readTable(input io.Reader, head []byte, options Options, emit func(cell) er
 		}
 		leaf := cell{text: next.at(table.column), line: next.line, key: table.key, index: next.at(table.index)}
 		if table.first.line == 0 {
-			table.first = row{slices.Clone(next.cells), next.line}
+			table.first = next.clone()
 		}
 		if err := table.check(next); err != nil {
 			return leaf.refuse(err)
@@ -171,6 +177,7 @@ func (r rows) next() (row, error) {
 			}
 			return row{}, err
 		}
+		quoted := r.startsQuoted(cells)
 		blank := true
 		for i := range cells {
 			cells[i] = clean(cells[i])
@@ -178,9 +185,18 @@ func (r rows) next() (row, error) {
 		}
 		if !blank {
 			line, _ := r.csv.FieldPos(0)
-			return row{cells, line}, nil
+			return row{cells, line, quoted}, nil
 		}
 	}
+}
+
+// startsQuoted tells from where the second cell starts, as the parser does not say.
+func (r rows) startsQuoted(cells []string) bool {
+	if len(cells) < 2 {
+		return false
+	}
+	_, second := r.csv.FieldPos(1)
+	return second > len(cells[0])+len(`"",`)
 }
 
 // take returns count rows, and the comments among them.
@@ -192,7 +208,7 @@ func (r rows) take(count int) (taken []row, err error) {
 		} else if err != nil {
 			return taken, err
 		}
-		taken = append(taken, row{slices.Clone(next.cells), next.line})
+		taken = append(taken, next.clone())
 		if !next.isComment() {
 			count--
 		}
