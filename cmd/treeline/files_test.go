@@ -8,6 +8,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/ethereum/go-ethereum/accounts/keystore"
+
+	"github.com/treeline/treeline/internal/test/anvil"
 	"github.com/treeline/treeline/internal/test/killed"
 	"github.com/treeline/treeline/internal/test/must"
 )
@@ -43,6 +46,13 @@ func wantGone(t *testing.T, path string) {
 	if _, err := os.Stat(path); err == nil {
 		t.Errorf("%s is still there", path)
 	}
+}
+
+func TestAKeystoreThatCannotBeOpenedSaysWhy(t *testing.T) {
+	s := newStack(t, "--depth 2")
+	encrypted := string(must.Get(keystore.EncryptKey(&keystore.Key{PrivateKey: anvil.Key(1)}, "open sesame", 2, 1)))
+	s.fails("insert 1 --keystore "+s.file("// mine\n"+encrypted), "is not JSON")
+	s.fails("insert 1 --keystore "+s.file(encrypted)+" --password-file "+s.file("\n"), "which is empty")
 }
 
 func TestACostlyKeystoreIsRefused(t *testing.T) {

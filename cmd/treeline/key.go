@@ -46,6 +46,9 @@ func unlock(c *cli.Context, path string) (registry.Signer, error) {
 	if err != nil {
 		return nil, fmt.Errorf("--keystore: %w", err)
 	}
+	if !json.Valid(encrypted) {
+		return nil, fmt.Errorf("--keystore: %s is not JSON: pass the file as the wallet wrote it", inputName(path))
+	}
 	password, err := passwordOf(c)
 	if err != nil {
 		return nil, err
@@ -54,6 +57,9 @@ func unlock(c *cli.Context, path string) (registry.Signer, error) {
 	// Spaces may be part of a password, or an editor's leavings.
 	if trimmed := strings.TrimSpace(password); errors.Is(err, keystore.ErrDecrypt) && trimmed != password {
 		key, err = decrypt(encrypted, trimmed)
+	}
+	if errors.Is(err, keystore.ErrDecrypt) && password == "" {
+		err = fmt.Errorf("%w, which is empty", err)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("unlock the keystore %s: %w", path, err)
