@@ -172,7 +172,11 @@ func TestWhatIsAssumedIsSaid(t *testing.T) {
 		`{"members":[` + ann + `]}`: `reading "members"`,
 	} {
 		var said string
-		for range Read(strings.NewReader(text), Options{Explain: func(how string) { said += how + "\n" }}) {
+		options := Options{Explain: func(how string) { said += how + "\n" }}
+		for _, err := range Read(strings.NewReader(text), options) {
+			if err != nil {
+				t.Errorf("%q: %v", text, err)
+			}
 		}
 		if !strings.Contains(said, want) {
 			t.Errorf("%q: said %q; want %q", text, said, want)
