@@ -24,12 +24,15 @@ abstract contract FixedTree is ImmutableShape, TreeBase {
         HISTORY_SIZE = historySize_;
         HISTORY_TTL = historyTtl_;
         _startTree();
+        FrontierCore.recordFixedEmptyRoot(_store, _treeSettings());
     }
 
     function _treeStore() internal view override returns (FrontierCore.Store storage) {
         return _store;
     }
 
+    /// @dev An override may set `lean`, `historySize` and `historyTtl`, also from immutables, but not the shape. Only the
+    /// TTL may change after the first insert. Keep the size within `MAX_HISTORY_SIZE`.
     function _treeSettings() internal view virtual override returns (FrontierCore.Settings memory settings) {
         (settings.shape, settings.zeros) = (_shape(), _zeros);
         // Without a branch, the optimizer copies this function into every caller, for 2 kB of code.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.23;
 
+import {ConstructorZeros} from "./ConstructorZeros.sol";
 import {Frontier, MAX_DEPTH} from "./Frontier.sol";
 import {RootHistory} from "./RootHistory.sol";
 
@@ -29,13 +30,32 @@ library FrontierCore {
 
     /// @notice The zero value of a lean tree must be 0.
     error LeanZeroValue(uint256 zeroValue);
+    /// @notice The tree has changed, so it cannot be started again.
+    error TreeAlreadyStarted();
+    /// @notice The zeros belong to another zero value, or are too few for the depth.
+    error WrongZeros();
 
     /// @dev Call it once, before anything else, with a shape that has passed `Frontier.checkShape`, and a history size
     /// of at most `MAX_HISTORY`.
     function start(Store storage self, Settings memory settings) internal {
-        Frontier.Shape memory shape = settings.shape;
-        if (settings.lean && shape.zeroValue != 0) revert LeanZeroValue(shape.zeroValue);
-        _recordRoot(self, settings, shape.depth - 1);
+        _recordRoot(self, settings, settings.shape.depth - 1);
+    }
+
+    /// @dev Call it before `start`, wherever an heir can reach that or choose the zeros.
+    function checkStart(Store storage self, Settings memory settings) internal view {
+        if (self.tree.version != 0) revert TreeAlreadyStarted();
+        if (settings.lean) return;
+        uint256[MAX_DEPTH] memory zeros = settings.zeros();
+        uint256 top = settings.shape.depth - 1;
+        bool tooFew = top != 0 && zeros[top] == 0;
+        if (tooFew || zeros[0] != settings.shape.zeroValue) revert WrongZeros();
+    }
+
+    /// @dev A base's constructor runs before its heir's, so it may be told the wrong `lean` or `historySize`. It
+    /// therefore records the empty root of the fixed shape in any case, and a lean tree ignores version 0 of the ring.
+    function recordFixedEmptyRoot(Store storage self, Settings memory settings) internal {
+        if (self.history.roots[0] != 0) return;
+        self.history.roots[0] = ConstructorZeros.emptyRoot(settings.shape, settings.zeros());
     }
 
     function insert(Store storage self, Settings memory settings, uint256 leaf)
@@ -102,7 +122,9 @@ library FrontierCore {
 
     function currentRoot(Store storage self, Settings memory settings) internal view returns (uint256) {
         if (_isLazy(settings)) return _computeRoot(self, settings, 0);
-        return self.history.rootAt(settings.historySize, self.tree.version);
+        uint256 version = self.tree.version;
+        if (_isEmptyLean(settings, version)) return 0;
+        return self.history.rootAt(settings.historySize, version);
     }
 
     function verify(
@@ -134,7 +156,9 @@ library FrontierCore {
     function knows(Store storage self, Settings memory settings, uint256 root) internal view returns (bool) {
         if (root == 0) return false;
         if (_isLazy(settings)) return root == _computeRoot(self, settings, 0);
-        return self.history.knows(settings.historySize, settings.historyTtl, self.tree.version, root);
+        (bool found, uint256 version) =
+            self.history.find(settings.historySize, settings.historyTtl, self.tree.version, root);
+        return found && !_isEmptyLean(settings, version);
     }
 
     function knowsAt(Store storage self, Settings memory settings, uint256 root, uint256 hint)
@@ -142,15 +166,39 @@ library FrontierCore {
         view
         returns (bool)
     {
-        if (root == 0) return false;
+        if (root == 0 || _isEmptyLean(settings, hint)) return false;
         if (_isLazy(settings)) return hint == self.tree.version && root == _computeRoot(self, settings, 0);
         return self.history.knowsAt(settings.historySize, settings.historyTtl, self.tree.version, root, hint);
+    }
+
+    /// @dev Tells a base whether an heir has overridden a function. Equal pointers run the same code, whatever the
+    /// optimizer has done. Assembly, because `==` gives a warning.
+    function isSame(function(uint256) view returns (bool) a, function(uint256) view returns (bool) b)
+        internal
+        pure
+        returns (bool same)
+    {
+        assembly ("memory-safe") {
+            same := eq(a, b)
+        }
+    }
+
+    function isSame(function(uint256, uint64) view returns (bool) a, function(uint256, uint64) view returns (bool) b)
+        internal
+        pure
+        returns (bool same)
+    {
+        assembly ("memory-safe") {
+            same := eq(a, b)
+        }
     }
 
     /// @dev Computes the root from level `from` up and records it, or returns 0 in lazy mode. An insert starts where
     /// its carry stopped. Other changes start at 0, so that inserts after their gas estimate add no hashes to a fold
     /// of fixed depth.
     function _recordRoot(Store storage self, Settings memory settings, uint256 from) private returns (uint256 root) {
+        // At every change, since the constructor may not have seen that the tree is lean.
+        if (settings.lean && settings.shape.zeroValue != 0) revert LeanZeroValue(settings.shape.zeroValue);
         if (_isLazy(settings)) return 0;
         root = _computeRoot(self, settings, from);
         self.history.record(settings.historySize, self.tree.version, root);
@@ -159,6 +207,10 @@ library FrontierCore {
     function _computeRoot(Store storage self, Settings memory settings, uint256 from) private view returns (uint256) {
         if (settings.lean) return self.tree.leanRoot(settings.shape.hasher, from);
         return self.tree.root(settings.shape, settings.zeros(), from);
+    }
+
+    function _isEmptyLean(Settings memory settings, uint256 version) private pure returns (bool) {
+        return version == 0 && settings.lean;
     }
 
     function _isLazy(Settings memory settings) private pure returns (bool) {

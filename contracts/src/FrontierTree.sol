@@ -39,10 +39,13 @@ abstract contract FrontierTree is ImmutableShape {
         HISTORY_SIZE = historySize_;
         HISTORY_TTL = historyTtl_;
         if (historySize_ > MAX_HISTORY) revert HistoryTooLarge(historySize_, MAX_HISTORY);
-        _store.start(_frontierCoreSettings());
+        FrontierCore.Settings memory settings = _frontierCoreSettings();
+        _store.start(settings);
+        if (historySize_ != 0) _store.recordFixedEmptyRoot(settings);
         emit TreeCreated(depth_, zeroValue_);
     }
 
+    /// @dev An override may read an immutable. Its answer must not change after the first insert.
     function isLeanTree() public view virtual returns (bool) {
         return false;
     }
@@ -105,35 +108,40 @@ abstract contract FrontierTree is ImmutableShape {
 
     /// @notice `isKnownRoot` for the root of one version.
     function isKnownRootHinted(uint256 candidate, uint64 version) public view virtual returns (bool) {
-        return _store.knowsAt(_frontierCoreSettings(), candidate, version);
+        bool recorded = _store.knowsAt(_frontierCoreSettings(), candidate, version);
+        if (FrontierCore.isSame(isKnownRoot, FrontierTree.isKnownRoot)) return recorded;
+        if (!FrontierCore.isSame(isKnownRootHinted, FrontierTree.isKnownRootHinted)) return recorded;
+        // An heir's policy may call this function. Asking it by an external call lets us see that, and not loop.
+        if (msg.sig == this.isKnownRoot.selector) return recorded;
+        return this.isKnownRoot(candidate) && (recorded || !FrontierTree.isKnownRoot(candidate));
     }
 
-    function _insert(uint256 leaf) internal returns (uint256) {
+    function _insert(uint256 leaf) internal virtual returns (uint256) {
         (uint64 index, uint256[] memory leaves, uint256 newRoot) = _store.insert(_frontierCoreSettings(), leaf);
         emit LeavesInserted(_store.tree.version, index, leaves, newRoot);
         return index;
     }
 
-    function _insertMany(uint256[] memory leaves) internal returns (uint256) {
+    function _insertMany(uint256[] memory leaves) internal virtual returns (uint256) {
         (uint64 index, uint256 newRoot) = _store.insertMany(_frontierCoreSettings(), leaves);
         emit LeavesInserted(_store.tree.version, index, leaves, newRoot);
         return index;
     }
 
-    function _update(uint256 index, uint256 oldLeaf, uint256 newLeaf, uint256[] memory siblings) internal {
+    function _update(uint256 index, uint256 oldLeaf, uint256 newLeaf, uint256[] memory siblings) internal virtual {
         (uint256[] memory checked, uint256 newRoot) =
             _store.update(_frontierCoreSettings(), index, oldLeaf, newLeaf, siblings);
         // forge-lint: disable-next-line(unsafe-typecast) index is below the size
         emit LeafUpdated(_store.tree.version, uint64(index), oldLeaf, newLeaf, checked, newRoot);
     }
 
-    function _remove(uint256 index, uint256 leaf, uint256[] memory siblings) internal {
+    function _remove(uint256 index, uint256 leaf, uint256[] memory siblings) internal virtual {
         (uint256[] memory checked, uint256 newRoot) = _store.remove(_frontierCoreSettings(), index, leaf, siblings);
         // forge-lint: disable-next-line(unsafe-typecast) index is below the size
         emit LeafRemoved(_store.tree.version, uint64(index), leaf, checked, newRoot);
     }
 
-    function _refillRemovedLeaf(uint256 index, uint256 leaf, uint256[] memory siblings) internal {
+    function _refillRemovedLeaf(uint256 index, uint256 leaf, uint256[] memory siblings) internal virtual {
         (uint256[] memory checked, uint256 newRoot) = _store.refill(_frontierCoreSettings(), index, leaf, siblings);
         // forge-lint: disable-next-line(unsafe-typecast) index is below the size
         emit LeafUpdated(_store.tree.version, uint64(index), ZERO_VALUE, leaf, checked, newRoot);

@@ -53,14 +53,15 @@ abstract contract FrontierTreeUpgradeable is TreeBase {
         _initializeTreeSharingZeros(params, params.zeroValue == 0 ? address(0) : StoredZeros.write(shapeOf(params)));
     }
 
-    /// @param zeros What `StoredZeros.write` gave for this very shape. It is not used if the zero value is 0.
+    /// @param zeros What `StoredZeros.write` gave for this shape. Zeros of another zero value, or too few, are refused. They
+    /// are not hashed again, so never take the address from a stranger. It is not used if the zero value is 0.
     function _initializeTreeSharingZeros(TreeParams memory params, address zeros) internal {
         TreeStorage storage $ = _treeStorage();
         if ($.depth != 0) revert TreeAlreadyInitialized();
         Frontier.checkShape(shapeOf(params));
-        if (params.zeroValue != 0) ($.hasOwnZeros, $.zeroValue, $.ownZeros) = (true, params.zeroValue, zeros);
+        if (params.zeroValue != 0) ($.zeroValue, $.ownZeros) = (params.zeroValue, zeros);
         ($.hasher, $.depth, $.lean) = (IHasher(params.hasher), params.depth, params.lean);
-        ($.historySize, $.historyTtl) = (params.historySize, params.historyTtl);
+        ($.hasOwnZeros, $.historySize, $.historyTtl) = (params.zeroValue != 0, params.historySize, params.historyTtl);
         _startTree();
     }
 

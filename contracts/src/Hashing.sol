@@ -19,10 +19,18 @@ library Hashing {
 
     /// @dev Reverts unless `hasher` gives a known answer. That catches a mistake, not a malicious hasher.
     function check(IHasher hasher) internal view {
-        (bool ok, bytes memory answer) = address(hasher).staticcall(abi.encodeCall(IHasher.hash, ([uint256(1), 2])));
-        if (!ok || answer.length != 32 || abi.decode(answer, (uint256)) != HASH_OF_1_AND_2) {
-            revert InvalidHasher(address(hasher));
+        bytes4 selector = IHasher.hash.selector;
+        bool ok;
+        // As in `parent`. A plain call takes much more code, which the factory would pay for twice.
+        assembly ("memory-safe") {
+            let input := mload(0x40)
+            mstore(input, selector)
+            mstore(add(input, 0x04), 1)
+            mstore(add(input, 0x24), 2)
+            ok := and(eq(returndatasize(), 0x20), staticcall(gas(), hasher, input, 0x44, 0x00, 0x20))
+            ok := and(ok, eq(mload(0x00), HASH_OF_1_AND_2))
         }
+        if (!ok) revert InvalidHasher(address(hasher));
     }
 
     /// @dev The parent of two nodes. Assembly, because a plain call allocates memory for each hash and never frees it.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.23;
 
+import {ConstructorZeros} from "./ConstructorZeros.sol";
 import {Frontier} from "./Frontier.sol";
 import {IHasher} from "./IHasher.sol";
 
@@ -44,7 +45,7 @@ abstract contract ImmutableShape {
 
     constructor(IHasher hasher, uint8 depth, uint256 zeroValue) {
         uint256[32] memory z =
-            Frontier.checkedZeros(Frontier.Shape({hasher: hasher, depth: depth, zeroValue: zeroValue}));
+            ConstructorZeros.checked(Frontier.Shape({hasher: hasher, depth: depth, zeroValue: zeroValue}));
         HASHER = hasher;
         DEPTH = depth;
         (Z0, Z1, Z2, Z3) = (z[0], z[1], z[2], z[3]);

@@ -27,6 +27,7 @@ contract RegistryClone is FrontierTreeUpgradeable, AccessControl, Multicall {
 
     /// @notice Sets up a new clone. Only the factory may, so nobody can take over the contract that clones run.
     function initialize(address admin, TreeParams calldata params, address zeros) external {
+        // Not `_msgSender()`: a forwarder must not be able to speak for the factory.
         if (msg.sender != FACTORY) revert NotTheFactory(msg.sender);
         if (admin == address(0)) revert NoAdmin();
         _initializeTreeSharingZeros(params, zeros);
@@ -35,33 +36,34 @@ contract RegistryClone is FrontierTreeUpgradeable, AccessControl, Multicall {
         _grantRole(EDITOR_ROLE, admin);
     }
 
-    function setInsertsOpen(bool open) external onlyRole(DEFAULT_ADMIN_ROLE) {
+    function setInsertsOpen(bool open) external virtual onlyRole(DEFAULT_ADMIN_ROLE) {
         insertsOpen = open;
         emit InsertsOpenSet(open);
     }
 
-    function insert(uint256 leaf) external onlyInserter returns (uint256 index) {
+    function insert(uint256 leaf) external virtual onlyInserter returns (uint256 index) {
         return _insert(leaf);
     }
 
-    function insertMany(uint256[] calldata leaves) external onlyInserter returns (uint256 startIndex) {
+    function insertMany(uint256[] calldata leaves) external virtual onlyInserter returns (uint256 startIndex) {
         return _insertMany(leaves);
     }
 
     function update(uint256 index, uint256 oldLeaf, uint256 newLeaf, uint256[] calldata siblings)
         external
+        virtual
         onlyRole(EDITOR_ROLE)
     {
         _update(index, oldLeaf, newLeaf, siblings);
     }
 
-    function remove(uint256 index, uint256 leaf, uint256[] calldata siblings) external onlyRole(EDITOR_ROLE) {
+    function remove(uint256 index, uint256 leaf, uint256[] calldata siblings) external virtual onlyRole(EDITOR_ROLE) {
         _remove(index, leaf, siblings);
     }
 
     function _checkInserter() private view {
-        if (!hasRole(INSERTER_ROLE, msg.sender) && !insertsOpen) {
-            revert AccessControlUnauthorizedAccount(msg.sender, INSERTER_ROLE);
-        }
+        address sender = _msgSender();
+        if (hasRole(INSERTER_ROLE, sender)) return;
+        if (!insertsOpen) revert AccessControlUnauthorizedAccount(sender, INSERTER_ROLE);
     }
 }

@@ -30,12 +30,22 @@ library RootHistory {
         view
         returns (bool)
     {
+        (bool found,) = find(self, size, ttl, version, root);
+        return found;
+    }
+
+    /// @dev Like `knows`, and also gives the last version that had `root`.
+    function find(Ring storage self, uint256 size, uint256 ttl, uint256 version, uint256 root)
+        internal
+        view
+        returns (bool, uint256)
+    {
         uint256 oldest = version > size ? version - size : 0;
         for (; rootAt(self, size, version) != root; --version) {
             // forge-lint: disable-next-line(block-timestamp) a TTL is not sensitive to a few seconds
-            if (version == oldest || block.timestamp >= self.since[_position(size, version)] + ttl) return false;
+            if (version == oldest || block.timestamp >= self.since[_position(size, version)] + ttl) return (false, 0);
         }
-        return true;
+        return (true, version);
     }
 
     /// @dev Like `knows`, but it looks only at the root of version `hint`.
@@ -44,9 +54,14 @@ library RootHistory {
         view
         returns (bool)
     {
-        if (hint > version || version - hint > size || rootAt(self, size, hint) != root) return false;
+        uint256 next;
+        // `hint` is at most `version` in the difference, and below it wherever `next` is used.
+        unchecked {
+            if (hint > version || version - hint > size || rootAt(self, size, hint) != root) return false;
+            next = hint + 1;
+        }
         // forge-lint: disable-next-line(block-timestamp) a TTL is not sensitive to a few seconds
-        return hint == version || block.timestamp < self.since[_position(size, hint + 1)] + ttl;
+        return hint == version || block.timestamp < self.since[_position(size, next)] + ttl;
     }
 
     function _position(uint256 size, uint256 version) private pure returns (uint256) {

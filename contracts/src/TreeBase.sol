@@ -85,52 +85,61 @@ abstract contract TreeBase is FrontierRootView {
 
     /// @notice Whether `root` is the current root, or one of the last `historySize` that was superseded less than
     /// `historyTtl` ago. Until then, a removed member can still prove against it. Root 0 is never known.
-    /// @dev If you override this, override `isKnownRootHinted` to match.
+    /// @dev Override this alone, and `isKnownRootHinted` follows it. If you override both, each decides for itself.
     function isKnownRoot(uint256 root) public view virtual returns (bool) {
         return _treeStore().knows(_treeSettings(), root);
     }
 
     /// @notice Whether `candidate` is known as the root of `version`. It spares the search of `isKnownRoot`.
+    /// @dev If an heir overrides only `isKnownRoot`, this asks it too, with the tree as `msg.sender`. A root that only the
+    /// heir knows has no version here, so it passes with any.
     function isKnownRootHinted(uint256 candidate, uint64 version) public view virtual returns (bool) {
-        return _treeStore().knowsAt(_treeSettings(), candidate, version);
+        bool recorded = _treeStore().knowsAt(_treeSettings(), candidate, version);
+        if (FrontierCore.isSame(isKnownRoot, TreeBase.isKnownRoot)) return recorded;
+        if (!FrontierCore.isSame(isKnownRootHinted, TreeBase.isKnownRootHinted)) return recorded;
+        // An heir's policy may call this function. Asking it by an external call lets us see that, and not loop.
+        if (msg.sig == this.isKnownRoot.selector) return recorded;
+        return this.isKnownRoot(candidate) && (recorded || !TreeBase.isKnownRoot(candidate));
     }
 
-    function _insert(uint256 leaf) internal returns (uint256) {
+    function _insert(uint256 leaf) internal virtual returns (uint256) {
         (uint64 index, uint256[] memory leaves, uint256 newRoot) = _treeStore().insert(_treeSettings(), leaf);
         emit LeavesInserted(_treeStore().tree.version, index, leaves, newRoot);
         return index;
     }
 
-    function _insertMany(uint256[] memory leaves) internal returns (uint256) {
+    function _insertMany(uint256[] memory leaves) internal virtual returns (uint256) {
         (uint64 index, uint256 newRoot) = _treeStore().insertMany(_treeSettings(), leaves);
         emit LeavesInserted(_treeStore().tree.version, index, leaves, newRoot);
         return index;
     }
 
-    function _update(uint256 index, uint256 oldLeaf, uint256 newLeaf, uint256[] memory siblings) internal {
+    function _update(uint256 index, uint256 oldLeaf, uint256 newLeaf, uint256[] memory siblings) internal virtual {
         (uint256[] memory checked, uint256 newRoot) =
             _treeStore().update(_treeSettings(), index, oldLeaf, newLeaf, siblings);
         // forge-lint: disable-next-line(unsafe-typecast) index is below the size
         emit LeafUpdated(_treeStore().tree.version, uint64(index), oldLeaf, newLeaf, checked, newRoot);
     }
 
-    function _remove(uint256 index, uint256 leaf, uint256[] memory siblings) internal {
+    function _remove(uint256 index, uint256 leaf, uint256[] memory siblings) internal virtual {
         (uint256[] memory checked, uint256 newRoot) = _treeStore().remove(_treeSettings(), index, leaf, siblings);
         // forge-lint: disable-next-line(unsafe-typecast) index is below the size
         emit LeafRemoved(_treeStore().tree.version, uint64(index), leaf, checked, newRoot);
     }
 
     /// @dev Puts `leaf` in a slot that `_remove` has emptied. It is logged as an update of the zero value.
-    function _refillRemovedLeaf(uint256 index, uint256 leaf, uint256[] memory siblings) internal {
+    function _refillRemovedLeaf(uint256 index, uint256 leaf, uint256[] memory siblings) internal virtual {
         (uint256[] memory checked, uint256 newRoot) = _treeStore().refill(_treeSettings(), index, leaf, siblings);
         // forge-lint: disable-next-line(unsafe-typecast) index is below the size
         emit LeafUpdated(_treeStore().tree.version, uint64(index), zeroValue(), leaf, checked, newRoot);
     }
 
-    /// @dev Call it once, when `_treeSettings` gives a shape that has passed `Frontier.checkShape`.
+    /// @dev Call it once, when `_treeSettings` gives a shape that has passed `Frontier.checkShape`. `FixedTree` and
+    /// `FrontierTreeUpgradeable` do so for their heirs. It reverts if the tree has changed.
     function _startTree() internal {
         FrontierCore.Settings memory settings = _treeSettings();
         if (settings.historySize > MAX_HISTORY) revert HistoryTooLarge(settings.historySize, MAX_HISTORY);
+        _treeStore().checkStart(settings);
         _treeStore().start(settings);
         emit TreeCreated(uint8(settings.shape.depth), settings.shape.zeroValue);
     }
