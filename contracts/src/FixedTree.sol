@@ -23,8 +23,14 @@ abstract contract FixedTree is ImmutableShape, TreeBase {
     {
         HISTORY_SIZE = historySize_;
         HISTORY_TTL = historyTtl_;
-        _startTree();
-        FrontierCore.recordFixedEmptyRoot(_store, _treeSettings());
+        // Not `_startTree`, whose errors would make the ABI differ from that of `FrontierTree`.
+        FrontierCore.Settings memory settings = _treeSettings();
+        if (settings.historySize > MAX_HISTORY_SIZE) revert HistoryTooLarge(settings.historySize, MAX_HISTORY_SIZE);
+        bool zerosFit = settings.shape.zeroValue == zeroValue_ && settings.shape.depth <= depth_;
+        require(settings.lean || zerosFit, "_treeSettings changes the shape");
+        FrontierCore.start(_store, settings);
+        FrontierCore.recordFixedEmptyRoot(_store, settings);
+        emit TreeCreated(uint8(settings.shape.depth), settings.shape.zeroValue);
     }
 
     function _treeStore() internal view override returns (FrontierCore.Store storage) {

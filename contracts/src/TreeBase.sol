@@ -135,7 +135,7 @@ abstract contract TreeBase is FrontierRootView {
     }
 
     /// @dev Call it once, when `_treeSettings` gives a shape that has passed `Frontier.checkShape`. `FixedTree` and
-    /// `FrontierTreeUpgradeable` do so for their heirs. It reverts if the tree has changed.
+    /// `FrontierTreeUpgradeable` start it themselves. It reverts if the tree has changed.
     function _startTree() internal {
         FrontierCore.Settings memory settings = _treeSettings();
         if (settings.historySize > MAX_HISTORY) revert HistoryTooLarge(settings.historySize, MAX_HISTORY);

@@ -155,7 +155,7 @@ contract SettingsTest is Fixture {
     }
 
     function test_overriddenZeroValueIsRefused() public {
-        VM.expectRevert(wrongZeros);
+        VM.expectRevert(abi.encodeWithSignature("Error(string)", "_treeSettings changes the shape"));
         this.constructWithOtherZeroValue();
     }
 

@@ -26,8 +26,6 @@ export const fixedTreeAbi = [
   {"type":"error","name":"InvalidHasher","inputs":[{"name":"hasher","type":"address"}]},
   {"type":"error","name":"LeanZeroValue","inputs":[{"name":"zeroValue","type":"uint256"}]},
   {"type":"error","name":"NotInField","inputs":[{"name":"value","type":"uint256"}]},
-  {"type":"error","name":"TreeAlreadyStarted","inputs":[]},
-  {"type":"error","name":"WrongZeros","inputs":[]},
 ] as const;
 
 export const frontierTreeAbi = [
