@@ -114,17 +114,27 @@ func (p preview) checkGuess(column int) error {
 	}
 	for _, r := range labels {
 		if at := slices.IndexFunc(r.cells, mayBeSecret); at >= 0 {
-			return fmt.Errorf("line %d: no column is called leaf or commitment, and %.40q may mean secrets: if column %d holds leaves that may be published, pass --column %[3]d",
-				r.line, r.cells[at], column+1)
+			return errMayBeSecret(r, at, column)
+		}
+	}
+	for _, r := range p.data {
+		if at := slices.IndexFunc(r.cells, labelsASecret); at >= 0 {
+			return errMayBeSecret(r, at, column)
 		}
 	}
 	return nil
 }
 
-// checkNotAnIndex refuses a table such as "leaf,hash" whose "leaf" counts the rows from 0.
+func errMayBeSecret(r row, label, column int) error {
+	return fmt.Errorf("line %d: no column is called leaf or commitment, and %.40q may mean secrets: if column %d holds leaves that may be published, pass --column %[3]d",
+		r.line, r.cells[label], column+1)
+}
+
+// checkNotAnIndex refuses a table such as "leaf,hash" whose "leaf" numbers the rows.
 func (p preview) checkNotAnIndex(column int) error {
-	for _, other := range p.header.columns(vagueName.MatchString) {
-		if p.holds(other, isLong) && p.countsFrom(0, column) {
+	numbersThem := p.countsFrom(0, column) || mayCountLeaves(p.header.at(column)) && (p.countsFrom(1, column) || p.isShuffled(column))
+	for _, other := range p.header.columns(mayNameLeaves) {
+		if numbersThem && p.holds(other, isLong) {
 			return p.errSeveral([]int{column, other})
 		}
 	}
@@ -179,7 +189,9 @@ func (p preview) isShuffled(column int) bool {
 	if slices.IsSorted(numbers) {
 		return false
 	}
-	return p.numbersRows(column) || slices.Max(numbers) <= uint64(len(numbers))
+	count := uint64(len(numbers))
+	noGap := count > 2 && slices.Max(numbers)-slices.Min(numbers) < count
+	return p.numbersRows(column) || slices.Max(numbers) <= count || noGap
 }
 
 func (p preview) errSeveral(columns []int) error {

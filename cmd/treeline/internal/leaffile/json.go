@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
 )
@@ -141,6 +142,7 @@ func (d *document) entry(l *list, kind jsontext.Kind, wanted bool, reply *page) 
 func (d *document) object(reply *page) (leaf cell, name string, err error) {
 	var nested cell
 	var nestedNames []string
+	var rival string // a key that has the leaves, if the leaf is only their number
 	before := d.count
 	if _, err := d.token(); err != nil {
 		return leaf, "", err
@@ -156,6 +158,7 @@ func (d *document) object(reply *page) (leaf cell, name string, err error) {
 		key := clean(token.String())
 		kind, wanted := d.decoder.PeekKind(), namesLeaves(key, d.options.Column)
 		if kind == '{' {
+			d.keys.secret = d.keys.secret || !d.replay.dropped && labelsASecret(key)
 			reply.graphQL = reply.graphQL || key == "data" && d.decoder.StackDepth() == 1
 			inner, innerName, err := d.object(reply)
 			if err != nil {
@@ -168,6 +171,9 @@ func (d *document) object(reply *page) (leaf cell, name string, err error) {
 		}
 		d.keys.offer(key)
 		if kind == '[' {
+			if !wanted && isVagueKey(key) {
+				rival = key
+			}
 			if err := d.array(key, wanted, reply); err != nil {
 				return leaf, "", err
 			}
@@ -184,11 +190,16 @@ func (d *document) object(reply *page) (leaf cell, name string, err error) {
 		case ordering.beats(leaf.key):
 			leaf.index, leaf.key = text, ordering
 		default:
+			if d.count == 0 && isLong(text) && mayNameLeaves(key) {
+				rival = key
+			}
 			d.see(key, text)
 			reply.seeValue(key, text)
 		}
 	}
 	switch {
+	case rival != "" && d.count == 0 && d.options.Column == "" && mayBeCount(name, leaf.text):
+		return leaf, "", fmt.Errorf("line %d: both %.40q and %.40q may hold the leaves: choose with --column", d.line(), name, rival)
 	case name != "" || d.count > before || nested.line == 0:
 		return leaf, name, nil
 	case len(nestedNames) > 1:
@@ -197,6 +208,11 @@ func (d *document) object(reply *page) (leaf cell, name string, err error) {
 		nested.index, nested.key = leaf.index, leaf.key
 	}
 	return nested, nestedNames[0], nil
+}
+
+// mayBeCount reports whether the first leaf could be how many there are, or the first one's number.
+func mayBeCount(name, text string) bool {
+	return strings.EqualFold(name, "leaves") && !isLong(text) || mayCountLeaves(name) && (text == "0" || text == "1")
 }
 
 func (d *document) array(key string, wanted bool, reply *page) error {

@@ -38,7 +38,7 @@ func (r *replay) drop() {
 type keys struct {
 	all        []string // the first few
 	candidates []string // those that could hold leaves
-	secret     bool     // a candidate may be a secret, or stands inside one
+	secret     bool     // a candidate may be a secret, or stands inside one or beside a label that says so
 }
 
 func (k *keys) offer(key string) {
@@ -49,6 +49,7 @@ func (k *keys) offer(key string) {
 
 // see notes a value under key. path returns the keys that lead to it, with slashes between.
 func (k *keys) see(key, text string, path func() string) {
+	k.secret = k.secret || labelsASecret(text)
 	if len(k.candidates) == maxChoices || slices.Contains(k.candidates, key) {
 		return
 	}

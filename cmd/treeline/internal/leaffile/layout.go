@@ -9,7 +9,7 @@ import (
 )
 
 var (
-	totalName = regexp.MustCompile(`(?i)^((grand|sub) ?)?(totals?|sum|summe|gesamt):?$`)
+	totalName = regexp.MustCompile(`(?i)^(((grand|sub) ?)?(totals?|sum|summe|gesamt)|((merkle|tree)[ _]?)?root):?$`)
 	countName = regexp.MustCompile(`(?i)^(((grand|sub|row|record|member) ?)?(totals?|sum|count)( (count|rows|records|members|leaves))?|rows|records|number of \w+|anzahl):?$`)
 	// placeholder stands where a member has no leaf yet.
 	placeholder = regexp.MustCompile(`(?i)^([-–—?.]+|xx+|pending|waiting|invited|missing|unknown|empty|nil|na|tb[acd]|todo|error|failed|invalid|removed|deleted|revoked|not (yet|set|\w+ed)( \w+)?)$`)
@@ -137,7 +137,7 @@ func (t layout) check(r row) error {
 	case t.list:
 		return errors.New("the row holds more than one value" + advice)
 	case t.isFooter(r):
-		return errors.New("the row looks like a total, which is no leaf: remove it")
+		return errors.New("the row looks like a total or a root, which is no leaf: remove it")
 	case len(r.cells) == 1:
 		return fmt.Errorf("%.40q is no row of the table: mend or remove the line", r.cells[0])
 	case r.mayBeCommentedOut() != t.first.mayBeCommentedOut():

@@ -42,6 +42,7 @@ var layouts = map[string]file{
 	"public key":                {text: "name|publicKey\nann|A!\nbob|B!\ncy|C!"},
 	"beside a secret":           {text: "secret,commitment\nS!,A!\nS!,B!\nS!,C!"},
 	"a secret by choice":        {"secret\nA!\nB!\nC!", "1"},
+	"a secretary":               {text: "secretary,A!\nlost her key,B!\ncy,C!"},
 	"no header":                 {text: "ann,A!\nbob,B!\ncy,C!"},
 	"no header, counted":        {text: "1\tA!\n2\tB!\n3\tC!"},
 	"no header, titled":         {text: "Commitments\nA!,ann\nB!,bob\nC!,cy"},
@@ -156,6 +157,26 @@ func TestNoMemberIsDroppedOrAdded(t *testing.T) {
 		"[\n  A!n,\n  B!n,\n  ... 900 more items\n]": "line 4: malformed JSON",
 	} {
 		wantRefusal(t, text, want)
+	}
+}
+
+func TestNumbersOfLeavesAndLabelledSecretsAreNotTaken(t *testing.T) {
+	for text, want := range map[string]string{
+		"name,leaf,hash\nann,1,A!\nbob,2,B!":                 "several columns",
+		"leaf,hash\n2,C!\n0,A!\n1,B!":                        "several columns",
+		"leaf,data\n0,A!\n1,B!":                              "several columns",
+		`[{"leaf":0,"hash":"A!"},{"leaf":1,"hash":"B!"}]`:    `both "leaf" and "hash"`,
+		`{"leaves":2,"members":["A!","B!"]}`:                 `both "leaves" and "members"`,
+		"secret,A!\nnullifier,B!":                            "may mean secrets",
+		"name,value\ncommitment,A!\nidentityTrapdoor,B!":     "may mean secrets",
+		`[{"name":"secret","value":"A!"}]`:                   "--column",
+		`[{"pub":{"value":"A!"}},{"secret":{"value":"B!"}}]`: "--column",
+		"name,private (do not share)\nann,A!":                "may mean secrets",
+		"name,key (keep safe)\nann,A!":                       "may mean secrets",
+		"name,identity_raw\nann,A!":                          "may mean secrets",
+		"name,leaf\nann,A!\nbob,B!\nMerkle root,C!":          "a root",
+	} {
+		wantRefusal(t, fill(text), want)
 	}
 }
 

@@ -26,10 +26,13 @@ var (
 	secretName = regexp.MustCompile(strings.Join([]string{
 		`secret|nullifier|trapdoor|seed|mnemonic|pass ?(word|phrase|code)|passw|preimage|entropy|blind(ing|er)|randomness|credential`,
 		`priv(ate)? ?(key|val|id|input|scalar)|(signing|spending|viewing) ?key|\b(sk|pk|pwd?|salts?|nonces?|witness)\b`,
-		`(keys?|\b(priv|private|identity|notes?|tokens?|scalars?|random|rand|pass|pin))( (hex|dec|decimal|value|\d+))?$`,
+		`(keys?|\b(priv|private|identity|notes?|tokens?|scalars?|random|rand|pass|pin))( (hex|dec|decimal|raw|value|\d+))?$`,
+		`(not|n t|never) (share|publish)|keep (safe|private)|confidential`,
 		`geheim|schl(ü|ue)ssel|segred|segret|\b(clave|chave|chiave|clé|senha)|секрет|ключ|私钥|密钥|秘密|비밀`,
 	}, "|"))
-	publicKey = regexp.MustCompile(`\bpub(lic)? ?keys?\b`)
+	// secretLabel is for cells of the data, where a member's name or a remark must not count.
+	secretLabel = regexp.MustCompile(`(secret|nullifier|trapdoor|mnemonic|priv(ate)? ?key)s?$`)
+	publicKey   = regexp.MustCompile(`\bpub(lic)? ?keys?\b`)
 	// otherHash is as long as a leaf, and is none.
 	otherHash = regexp.MustCompile(`^((tx|txn|transaction|block) ?(hash|id)?|(\w+ )?root|sig|signature|zero(e?s| value)?)$`)
 
@@ -54,6 +57,20 @@ func namesLeaves(name, choice string) bool {
 // mayBeSecret reports whether a name or a title speaks of something that must never be published by a guess.
 func mayBeSecret(text string) bool {
 	return secretName.MatchString(publicKey.ReplaceAllString(words(text), ""))
+}
+
+func labelsASecret(text string) bool {
+	return !numeric.MatchString(text) && secretLabel.MatchString(words(text))
+}
+
+// mayCountLeaves reports whether the name of the leaves could also be that of their numbers.
+func mayCountLeaves(name string) bool {
+	return strings.EqualFold(name, "leaf") || strings.EqualFold(name, "leaves")
+}
+
+// mayNameLeaves reports whether long numbers under a name could be leaves.
+func mayNameLeaves(name string) bool {
+	return !otherHash.MatchString(words(name)) && !mayBeSecret(name)
 }
 
 // ordering is what a name says of the leaves' order.
