@@ -22,7 +22,12 @@ func allowanceAt(q quote, maxFee *big.Int) *allowance {
 	if maxFee != nil {
 		return &allowance{ceiling: maxFee, floor: maxFee, tip: maxFee}
 	}
-	return &allowance{ceiling: times(q.at(q.tip).limit, 4), floor: sum(q.floor, part(q.price(), 2)), tip: q.tip}
+	a := &allowance{ceiling: times(q.at(q.tip).limit, 4), floor: sum(q.floor, part(q.price(), 2)), tip: q.tip}
+	if q.ignoredTip != nil { // the chain may want what a more modest suggestion would have got
+		a.tip = big.NewInt(believableTip)
+		a.ceiling = larger(a.ceiling, q.at(a.tip).limit)
+	}
+	return a
 }
 
 // mostTip includes the room that the floor leaves.

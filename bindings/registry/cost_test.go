@@ -89,6 +89,13 @@ func TestAnOutlandishTipIsPaidOnlyIfAskedFor(t *testing.T) {
 	}
 }
 
+func TestATipThatIsNotBelievedStillGetsIntoAPoolThatWantsMuch(t *testing.T) {
+	withBench(t, 3, func(b *bench) {
+		b.node = simpool.Node{Tip: simpool.Gwei(45), LeastTip: simpool.Gwei(30)}
+		b.finish()
+	})
+}
+
 func TestATipClimbsOnlyWithinTheCeiling(t *testing.T) {
 	for name, demand := range map[string]func(*bench){
 		"the pool refuses less":   func(b *bench) { b.node.LeastTip = simpool.Gwei(25) },

@@ -110,8 +110,12 @@ func (j journal) resumable(again bool) (Checkpoint, error) {
 		return Checkpoint{}, err
 	}
 	entries := file.entries()
+	var ours entry
 	if at := slices.IndexFunc(entries, j.owns); at >= 0 {
-		return j.resume(entries[at], again)
+		ours = entries[at]
+	}
+	if ours.sent() > 0 {
+		return j.resume(ours, again)
 	}
 	for _, other := range entries {
 		switch {
@@ -122,15 +126,12 @@ func (j journal) resumable(again bool) (Checkpoint, error) {
 			return Checkpoint{}, j.otherJob("is for the sender %s, and will keep that record", other.Sender)
 		}
 	}
-	return Checkpoint{}, nil
+	return ours.Checkpoint, nil
 }
 
 func (j journal) owns(e entry) bool { return e.destination == j.to }
 
 func (j journal) resume(saved entry, again bool) (Checkpoint, error) {
-	if saved.sent() == 0 {
-		return saved.Checkpoint, nil
-	}
 	covered := prefixWith(saved.Digest, j.leaves, saved.sent())
 	complete := !saved.Open && saved.Inserted() >= max(saved.Total, covered)
 	switch {

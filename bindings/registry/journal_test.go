@@ -59,6 +59,18 @@ func TestTheSampleOfAJournalWithTwoChains(t *testing.T) {
 	}
 }
 
+func TestASenderWhoGotNothingInSeesThatAnotherDid(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "leaves.journal")
+	of := func(sender byte) journal {
+		return journal{path, destination{5, common.Address{1}, common.Address{sender}}, naive.Sequence(1, 2)}
+	}
+	must.Do(of(1).save(Checkpoint{Signed: map[common.Hash]Broadcast{{4}: {Count: 2}}}))
+	must.Do(of(2).finish(Checkpoint{Done: []Insertion{{Count: 2}}}))
+	if _, err := of(1).resumable(false); !errors.Is(err, ErrOtherJournal) {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestAJournalClearsUpAfterAKilledInsert(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "leaves.journal")
 	leftover := killed.Writing(path)

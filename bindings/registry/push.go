@@ -107,7 +107,12 @@ func (d *delivery) answerRefusal(ctx context.Context, q quote, refusal error) er
 		d.version.trials = trials
 	}
 	for _, trial := range d.version.trials {
-		if raw, err := trial.MarshalBinary(); err == nil && d.try(ctx, nil, "eth_sendRawTransaction", hexutil.Bytes(raw)) {
+		if d.takes(ctx, d.tx) {
+			d.noteAccepted()
+			return nil
+		}
+		// After a pause, the refusal would be too old to say anything.
+		if d.pool.Paused() == nil && d.takes(ctx, trial) {
 			d.config.Logger.Info("the endpoint refuses the planned transaction, and has taken another version", "tx", trial.Hash(), "gas", trial.Gas(), "tipGwei", gwei(trial.GasTipCap()))
 			if err := d.goOnWith(ctx, trial); err != nil {
 				return rpc.Final(err)
@@ -117,6 +122,11 @@ func (d *delivery) answerRefusal(ctx context.Context, q quote, refusal error) er
 		}
 	}
 	return d.warn(refusal)
+}
+
+func (c *Chain) takes(ctx context.Context, tx *types.Transaction) bool {
+	raw, err := tx.MarshalBinary()
+	return err == nil && c.try(ctx, nil, "eth_sendRawTransaction", hexutil.Bytes(raw))
 }
 
 // signTrials returns a version with less room for the base fee, then ever smaller ones, and then ever dearer ones.

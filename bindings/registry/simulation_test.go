@@ -137,10 +137,11 @@ func simulate(b *bench, random *rand.Rand) {
 		StateDepth: []uint64{0, 4, 128}[random.IntN(3)], MaxRange: 10 * random.Uint64N(2),
 		LogsFee: random.IntN(2) == 0, NoStatus: random.IntN(4) == 0,
 	}
-	dearest := 8 + 5.0 // the highest base fee, and the most that a tip may climb to
+	dearest := 8 + 1.5*9 // the highest base fee, and a tip that has climbed to 1.5 times the highest price
 	switch random.IntN(6) {
 	case 0:
 		b.node.Tip = simpool.Gwei(500)
+		dearest += 40
 	case 1:
 		b.node.LeastTip = simpool.Gwei(25)
 		b.config.MaxFeePerGas = simpool.Gwei(100)

@@ -87,7 +87,7 @@ func signingFlags() []cli.Flag {
 	return []cli.Flag{
 		stringFlag("keystore", "", "sign with the encrypted key in `FILE` (default: the hex key in "+privateKeyEnv+")"),
 		stringFlag("password-file", "", "read the keystore's password from `FILE` (default: "+passwordEnv+", or ask)"),
-		stringFlag("max-fee", "", "pay at most `GWEI` for a unit of gas (default: stay near the price at the start)"),
+		stringFlag("max-fee", "", "pay at most `GWEI` for a unit of gas (default: 1.5 times the price at the start; a replacement may offer four times the first fee)"),
 		stringFlag("tip", "", "start with a tip of `GWEI` (default: the endpoint's suggestion, unless that is far above the base fee)"),
 		durationFlag("tx-timeout", registry.DefaultReceiptTimeout, "how long to wait for each transaction to be mined, or for gas to get cheap enough"),
 	}

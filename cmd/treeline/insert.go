@@ -121,6 +121,9 @@ func insertList(c *cli.Context, t *target, writer *registry.Writer, leaves []fie
 		t.letIndexerCatchUp(c)
 	}
 	_, err := writer.InsertList(c.Context, leaves, options)
+	if err == nil && printErr != nil {
+		return fmt.Errorf("all %d leaves are in, so do not send them again, but the result could not be printed: %w", len(leaves), printErr)
+	}
 	return errors.Join(err, printErr)
 }
 
