@@ -78,6 +78,8 @@ func (b *batch) shrunk(ctx context.Context, q quote, call message, gas uint64) (
 	return fitted.call, uint64(fitted.call.Gas) <= gas && (askedFor || perLeaf(fitted.call) <= mostWaste*perLeaf(call))
 }
 
+func (*batch) idempotent() bool { return false }
+
 func (*batch) made(context.Context, *mined) (bool, error) { return false, nil }
 
 func (b *batch) undermined(ctx context.Context) bool { return b.job.undone(ctx) }
@@ -95,8 +97,9 @@ func (j *insertJob) plan(ctx context.Context, q quote, guess int) (*batch, error
 		return nil, err
 	}
 	budget := min(q.gasCap(0), j.sender.allowance.offer(q, q.tip).gasUnderCostCap())
-	if q.BaseFee != nil { // a block that is more than half full raises the base fee for the next batch
-		budget = min(budget, withHeadroom(max(uint64(q.GasLimit)/2, smallestBudget), drift))
+	// A block that is more than half full raises the base fee for the next batch. In a tiny one, halving would waste more.
+	if half := uint64(q.GasLimit) / 2; q.BaseFee != nil && half > smallestBudget {
+		budget = min(budget, withHeadroom(half, drift))
 	}
 	return j.fit(ctx, q, guess, cmp.Or(j.batchSize, maxBatch), budget)
 }

@@ -25,7 +25,7 @@ func (d *delivery) conclude(ctx context.Context) (*mined, error) {
 			err = d.verdict(ctx, outcome)
 		}
 		mayBeSignedAnew := errors.Is(err, errNonceTaken) || errors.Is(err, errOutOfGas)
-		if !mayBeSignedAnew || d.buried() {
+		if !mayBeSignedAnew || d.load.idempotent() || d.buried() {
 			return outcome, err
 		}
 		if err := d.bury(ctx); err != nil {

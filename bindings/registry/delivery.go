@@ -40,6 +40,8 @@ type payload interface {
 	twin(other spender) bool
 	// find looks for its effect up to a block. It returns errNonceTaken if there is certainly none.
 	find(ctx context.Context, d *delivery, until uint64) (*mined, error)
+	// idempotent reports whether it does no harm if two copies are mined.
+	idempotent() bool
 	// made reports whether the chain's state shows its effect. It is asked if the receipt has no log of the contract.
 	made(ctx context.Context, outcome *mined) (bool, error)
 }

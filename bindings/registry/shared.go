@@ -57,7 +57,7 @@ func (c *Chain) provide(ctx context.Context, signer Signer, contract shared) (co
 	}
 
 	hasCode := func(ctx context.Context, _ *mined) (bool, error) { return c.hasCode(ctx, &fixed) }
-	_, err = c.transact(ctx, signer, &change{call: message{To: &deployer, Data: append(salt[:], creation...)}, inState: hasCode})
+	_, err = c.transact(ctx, signer, &change{call: message{To: &deployer, Data: append(salt[:], creation...)}, inState: hasCode, onlyOnce: true})
 	if isPending(err) {
 		return common.Address{}, err
 	}

@@ -22,6 +22,8 @@ type change struct {
 	drift func(context.Context, header) (uint64, error)
 	// inState is nil for a change that only a log can show.
 	inState evidence
+	// onlyOnce means that a second copy would revert, or change nothing.
+	onlyOnce bool
 
 	signed []common.Hash
 }
@@ -40,6 +42,8 @@ func (*change) shrunk(context.Context, quote, message, uint64) (message, bool) {
 }
 
 func (*change) undermined(context.Context) bool { return false }
+
+func (c *change) idempotent() bool { return c.onlyOnce }
 
 func (c *change) twin(other spender) bool { return other.carries(c.call.To, c.call.Data) }
 
@@ -69,8 +73,8 @@ func (c *Chain) transact(ctx context.Context, signer Signer, load *change) (*min
 		load.call.Gas = hexutil.Uint64(min(withHeadroom(estimate, extra), q.gasCap(estimate)))
 		return load, err
 	})
-	if err != nil {
-		return nil, err
+	if err != nil || load.onlyOnce {
+		return outcome, err
 	}
 	for _, hash := range abandoned {
 		if revived, _ := c.receiptOf(ctx, hash); revived != nil && revived.hasLogOf(load.call.To) {

@@ -41,7 +41,7 @@ func (w *Writer) Insert(ctx context.Context, leaf field.Element) (Insertion, err
 
 // InsertMany puts leaves in the next free slots in one transaction. For a list that may not fit in one, use InsertAll.
 func (w *Writer) InsertMany(ctx context.Context, leaves []field.Element) (Insertion, error) {
-	outcome, err := w.write(ctx, packInsert(leaves), nil)
+	outcome, err := w.write(ctx, &change{call: w.message(packInsert(leaves))})
 	if err != nil {
 		return Insertion{}, err
 	}
@@ -70,15 +70,16 @@ func (w *Writer) outdates(proof tree.Proof) evidence {
 }
 
 func (w *Writer) edit(ctx context.Context, data []byte, inState evidence) (Receipt, error) {
-	outcome, err := w.write(ctx, data, inState)
+	outcome, err := w.write(ctx, &change{call: w.message(data), inState: inState, onlyOnce: true})
 	if err != nil {
 		return Receipt{}, err
 	}
 	return outcome.receipt(), nil
 }
 
-func (w *Writer) write(ctx context.Context, data []byte, inState evidence) (*mined, error) {
-	outcome, err := w.chain.transact(ctx, w.signer, &change{call: w.message(data), drift: w.drift, inState: inState})
+func (w *Writer) write(ctx context.Context, load *change) (*mined, error) {
+	load.drift = w.drift
+	outcome, err := w.chain.transact(ctx, w.signer, load)
 	return outcome, w.explained(ctx, err)
 }
 
