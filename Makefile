@@ -36,11 +36,12 @@ test-contracts: bin/forge
 	bin/forge test --force
 
 # Go's test cache cannot see the files that subprocesses read, hence -count. The race detector is slow, so it
-# leaves out the suites that drive other processes, and takes only a few of the simulations' seeds.
+# leaves out the suites that drive other processes and the leaf reader, which starts no goroutine. It takes only a
+# few of the simulations' seeds.
 SIMULATED := ./indexer ./indexer/peer ./bindings/registry
 test-go: bin/anvil bin/forge bin/apidiff $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(HARDHAT_STAMP) $(SDK)
-	go test -count 1 -parallel 8 -timeout 20m ./test/...
-	go test -race -count 1 -parallel 8 -timeout 20m -skip Simulation $$(go list ./... | grep -v /treeline/test/)
+	go test -count 1 -parallel 8 -timeout 20m ./test/... ./cmd/treeline/internal/leaffile
+	go test -race -count 1 -parallel 8 -timeout 20m -skip Simulation $$(go list ./... | grep -v -e /treeline/test/ -e /leaffile)
 	go test -count 1 -run Simulation $(SIMULATED)
 	go test -race -count 1 -run Simulation $(SIMULATED) -seeds 10
 	go test -tags purego ./tree/poseidon
