@@ -48,19 +48,18 @@ func (b *Broadcast) versions() []Replaced {
 	return append(slices.Clone(b.Replaces), Replaced{b.Count, b.TxHash})
 }
 
-func (b *Broadcast) counts() []int {
-	counts := []int{b.Count}
-	for _, earlier := range b.Replaces {
-		counts = append(counts, earlier.Count)
+func (b *Broadcast) counts() (counts []int) {
+	for _, version := range b.versions() {
+		counts = append(counts, version.Count)
 	}
 	return counts
 }
 
 func (b *Broadcast) hashes() (hashes []common.Hash) {
-	for _, earlier := range b.Replaces {
-		hashes = append(hashes, earlier.TxHash)
+	for _, version := range b.versions() {
+		hashes = append(hashes, version.TxHash)
 	}
-	return append(hashes, b.TxHash)
+	return hashes
 }
 
 // Inserted is how many leaves, from the start of the list, are known to be in the tree.

@@ -234,7 +234,6 @@ func (s *settlement) deliver(ctx context.Context, at int, signed Broadcast, amen
 			return s.write(s.saved)
 		},
 	}
-	load.call.Gas = hexutil.Uint64(tx.Gas())
 	d := &delivery{sender: s.sender, load: load, tx: tx, hashes: signed.hashes(), since: signed.Head, seen: true, resumed: true}
 	if outcome := d.receiptAmong(ctx, d.hashes...); outcome != nil {
 		d.noteSpent(uint64(outcome.Block))
