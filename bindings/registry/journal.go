@@ -152,7 +152,8 @@ func prefixWith(want common.Hash, leaves []field.Element, least int) int {
 	digest := sha256.New()
 	for i, leaf := range leaves {
 		word := leaf.Bytes()
-		if digest.Write(word[:]); i+1 >= least && common.Hash(digest.Sum(word[:0])) == want {
+		digest.Write(word[:])
+		if i+1 >= least && common.Hash(digest.Sum(word[:0])) == want {
 			return i + 1
 		}
 	}

@@ -28,7 +28,8 @@ func TestAShallowReorgOfATakenNonceDoublesNothing(t *testing.T) {
 			withBench(t, 3, func(b *bench) {
 				calls := 0
 				b.loseTheNonce(func(string) {
-					if calls++; calls > delay {
+					calls++
+					if calls > delay {
 						b.Revive(depth)
 					}
 				})
@@ -65,7 +66,8 @@ func TestADeepReorgThatDoublesLeavesIsReported(t *testing.T) {
 			sends := 0
 			b.between = func(method string, forward forwarder) (any, error) {
 				if method == send {
-					if sends++; sends > 1 {
+					sends++
+					if sends > 1 {
 						kill()
 						return nil, ctx.Err()
 					}

@@ -41,7 +41,8 @@ func check(c *cli.Context) error {
 	}
 	meter := progress.New(c.App.ErrWriter, "checking")
 	err = database.Check(c.Context, meter.Set)
-	if meter.Done(); err != nil {
+	meter.Done()
+	if err != nil {
 		return err
 	}
 	result := struct {

@@ -175,7 +175,8 @@ func TestTipFlag(t *testing.T) {
 	var done registry.Insertion
 	must.Do(json.Unmarshal([]byte(s.ok("insert 1 --tip 45.5 --json", "")), &done))
 	var sent struct{ MaxPriorityFeePerGas hexutil.Uint64 }
-	if s.node.Call(&sent, "eth_getTransactionByHash", done.TxHash); sent.MaxPriorityFeePerGas != 45_500_000_000 {
+	s.node.Call(&sent, "eth_getTransactionByHash", done.TxHash)
+	if sent.MaxPriorityFeePerGas != 45_500_000_000 {
 		t.Errorf("the tip is %d", sent.MaxPriorityFeePerGas)
 	}
 	s.fails("insert 1 --tip 3 --max-fee 2", "must be from 0 to the ceiling")

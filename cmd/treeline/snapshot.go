@@ -166,7 +166,8 @@ func importSnapshot(c *cli.Context) error {
 			identity = saved
 			return connectToTree(c, saved)
 		})
-	if meter.Done(); err != nil {
+	meter.Done()
+	if err != nil {
 		return err
 	}
 	result := struct {

@@ -76,7 +76,8 @@ func (s *Server) inTurn(r *http.Request, past func(*indexer.View) (*indexer.View
 			return nil, err
 		}
 		view, err := past(latest)
-		if s.pastStates.release(); !errors.Is(err, indexer.ErrClosed) {
+		s.pastStates.release()
+		if !errors.Is(err, indexer.ErrClosed) {
 			return view, err
 		}
 		select {

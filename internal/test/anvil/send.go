@@ -32,7 +32,8 @@ func (n *Node) SendAs(account int, to *common.Address, data []byte) Receipt {
 	})
 	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(time.Millisecond) {
 		var receipt *Receipt
-		if n.Call(&receipt, "eth_getTransactionReceipt", hash); receipt != nil {
+		n.Call(&receipt, "eth_getTransactionReceipt", hash)
+		if receipt != nil {
 			return *receipt
 		}
 	}
