@@ -102,21 +102,27 @@ func (r *rig) run(duration time.Duration) {
 func (r *rig) settle() {
 	r.Helper()
 	if r.round() != nil {
-		ctx, cancel := context.WithTimeout(context.Background(), 10*time.Minute)
-		defer cancel()
-		go func() {
-			defer cancel()
-			for waited := error(nil); waited == nil && !r.hasSettled(); {
-				waited = rpc.Sleep(ctx, 100*time.Millisecond)
-			}
-		}()
-		r.peer.follower.Run(ctx)
-		if !r.hasSettled() {
-			r.Fatal(r.peer.follower.Health().Fault)
-		}
+		r.runUntilSettled(10*time.Minute, 100*time.Millisecond, func() {})
 	}
 	if got, want := r.peer.file.state.Position.State, r.followed().State; got != want {
 		r.Fatalf("the peer has %s, want %s", got, want)
+	}
+}
+
+// runUntilSettled looks at the peer after each interval, and does something more if it has not settled yet.
+func (r *rig) runUntilSettled(patience, interval time.Duration, meanwhile func()) {
+	r.Helper()
+	ctx, cancel := context.WithTimeout(context.Background(), patience)
+	defer cancel()
+	go func() {
+		defer cancel()
+		for rpc.Sleep(ctx, interval) == nil && !r.hasSettled() {
+			meanwhile()
+		}
+	}()
+	r.peer.follower.Run(ctx)
+	if !r.hasSettled() {
+		r.Fatal(r.peer.follower.Health().Fault)
 	}
 }
 

@@ -3,6 +3,7 @@ package peer
 import (
 	"flag"
 	"fmt"
+	"log/slog"
 	"testing"
 	"time"
 
@@ -40,6 +41,8 @@ func simulate(r *rig, seed uint64) {
 	network, highest := r.Network(random), r.Height()
 	r.transport, r.urls = network, network.URLs
 	r.config.Confirmations, r.config.FromFrontier = []uint64{0, 0, 0, 0, 2}[seed%5], seed%2 == 0 && len(r.contracts) == 0
+	// A seed may not fail again, so the log is kept. It is shown only for one that fails.
+	r.config.Logger = slog.New(slog.NewTextHandler(r.Output(), &slog.HandlerOptions{Level: slog.LevelDebug}))
 	stir := func() {
 		highest = max(highest, r.Height())
 		r.Stir(random, final)
@@ -69,13 +72,9 @@ func simulate(r *rig, seed uint64) {
 	network.Step = nil
 	network.Behave(network.URLs[random.IntN(len(network.URLs))])
 	r.Mine(int(max(highest, r.Height())-r.Height()) + 300) // past any shorter chain and any lag
-	for waited := 0; !r.hasSettled(); waited++ {           // the chain goes on, or a head whose number came too high would never be reached
-		if waited == 60 {
-			r.Fatal(r.peer.follower.Health().Fault)
-		}
-		r.Mine(4)
-		r.run(16 * time.Second)
-	}
+
+	// The chain goes on, or a head whose number came too high would never be reached.
+	r.runUntilSettled(16*time.Minute, 16*time.Second, func() { r.Mine(4) })
 
 	want, index := r.followed(), r.config.Index
 	live, last := index < want.Size && !want.Tree.Leaves[index].IsZero(), Event{}
