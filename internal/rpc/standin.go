@@ -16,11 +16,21 @@ const (
 
 var errPaused = &worded{"it has asked for a pause", ErrShut}
 
+type patientKey struct{}
+
+// Patient returns a context for work that is meant for one endpoint, so that no other can stand in.
+// Its calls wait as long for a pause to end as they would for an answer.
+func Patient(ctx context.Context) context.Context { return context.WithValue(ctx, patientKey{}, true) }
+
 // awaitTurn waits until a call may start. It gives up on a long pause as soon as another endpoint can stand in.
 func (e *Endpoint) awaitTurn(ctx context.Context, r request) error {
+	patience := shortPause
+	if ctx.Value(patientKey{}) != nil {
+		patience = e.pool.config.Timeout
+	}
 	for {
 		for e.limiter.pauseLeft() > 0 {
-			if e.limiter.pauseLeft() > shortPause && e.hasStandIn(ctx) {
+			if e.limiter.pauseLeft() > patience && e.hasStandIn(ctx) {
 				return errPaused
 			}
 			if err := Sleep(ctx, min(e.limiter.pauseLeft(), time.Second)); err != nil {

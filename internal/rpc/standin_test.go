@@ -32,3 +32,18 @@ func TestEndpointsThatPauseInTurnDoNotFailACall(t *testing.T) {
 		}
 	})
 }
+
+func TestOnlyPatientWorkWaitsOutAPauseThoughAnotherEndpointIsFree(t *testing.T) {
+	for _, patient := range []bool{false, true} {
+		synctest.Test(t, func(t *testing.T) {
+			pool := poolOf(pausesOnce{}, time.Minute, "http://a.invalid", "http://b.invalid")
+			ctx := t.Context()
+			if patient {
+				ctx = Patient(ctx)
+			}
+			if err := pool.Endpoints()[0].Call(ctx, nil, "m"); (err == nil) != patient {
+				t.Errorf("patient: %t, and the call gives %v", patient, err)
+			}
+		})
+	}
+}

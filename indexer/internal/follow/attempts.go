@@ -1,6 +1,7 @@
 package follow
 
 import (
+	"cmp"
 	"errors"
 	"maps"
 	"math/bits"
@@ -15,10 +16,12 @@ import (
 // A marked tree is rescanned until it fits, each time on the next node. The attempts start 8 blocks back, then 64, then 512, and so
 // on, but never before the tree's last confirmed change. A log that is merely late must not cost a long scan. So for a while they do
 // not start before the block in which the tree last fitted, and no attempt is planned to take longer than the trouble has lasted.
+// A slow node must not keep the others waiting, so an attempt that finds nothing for a whole turn ends there.
 // After every third attempt comes an inquiry, also on each node in turn. A lap is three attempts on each node.
 
 const (
 	shortestPause, longestPause = 200 * time.Millisecond, 5 * time.Second
+	firstTurn                   = 5 * time.Second
 
 	lookBackFactor                      = 8
 	attemptsPerNode, attemptsPerInquiry = 3, 3
@@ -37,6 +40,10 @@ type attempts struct {
 	count, complete int
 	// lookBack is how many blocks the last attempt has gone back, or the next is to.
 	lookBack uint64
+	// from is where the last one has started.
+	from uint64
+	// turns has those that are longer than the first.
+	turns map[*remote.Node]time.Duration
 	// version is the highest tip that the tree has had before an attempt.
 	version uint64
 
@@ -121,6 +128,9 @@ func (a *attempts) begin(t markedTree, progress replica.Progress) (from uint64) 
 	}
 	sinceFit := before(fitted, overlap)
 	from = before(progress.NextBlock, max(a.lookBack, lookBackFactor))
+	if a.count > 0 { // the head moves on, but the gap does not
+		from = min(from, a.from)
+	}
 	if t.tip.Behind { // the gap may be anywhere after the tip
 		from = min(from, max(t.tip.Anchor.Number, sinceFit))
 	}
@@ -132,8 +142,20 @@ func (a *attempts) begin(t markedTree, progress replica.Progress) (from uint64) 
 		a.complete++
 	}
 	a.lookBack = before(progress.NextBlock, from)
+	a.from = from
 	a.moved = 0
 	return from
+}
+
+// turn returns how long an attempt on a node may go without finding a change.
+func (a *attempts) turn(node *remote.Node) time.Duration { return cmp.Or(a.turns[node], firstTurn) }
+
+// lengthenTurn is for a node that has used up its own. So the slowest finishes too, in the end.
+func (a *attempts) lengthenTurn(node *remote.Node) {
+	if a.turns == nil {
+		a.turns = map[*remote.Node]time.Duration{}
+	}
+	a.turns[node] = 2 * a.turn(node)
 }
 
 // end notes an attempt that has brought the tree no further. The pause grows with the trouble's age.

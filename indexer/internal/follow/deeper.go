@@ -22,7 +22,7 @@ type deeperSearch struct {
 // A log that shows where the contract's oldest tree began speaks against that, unless that tree stays in trouble: the log may have been an orphan.
 func (r *round) planDeeperSearch(t markedTree) error {
 	f, first := r.follower, r.progress.FirstBlock
-	readAll := t.mark.attempts.complete >= f.lap()
+	readAll := t.mark.attempts.complete >= len(f.source.Nodes())
 	if t.tip.Version > 0 || !readAll || first <= 1 || has[*deeperSearch](f.worker) {
 		return nil
 	}

@@ -6,8 +6,8 @@
 //     in the contract's views, and replies then name the goal of that check. A tip that the contract has moved on from, as in
 //     a catch-up, is confirmed by the root in its last event, if that event's block has matched a header. Replies then name that block.
 //  2. A tree's trouble is its own. A tree that does not fit gets a mark, with the reason. It is then not ready, and
-//     serves its last confirmed state. The loop goes on for all others. Only if no tree is left does a round fail for it,
-//     since the endpoint may then be to blame.
+//     serves its last confirmed state. The loop goes on for all others. Only if no tree is left does a round fail for it.
+//     The endpoint may then be to blame, so the next is tried, unless a repair has the trees already.
 //  3. Repair runs beside the loop. One worker fetches for one repair at a time, in short steps. The loop is the only writer.
 //  4. A lone tree is a set of one.
 //

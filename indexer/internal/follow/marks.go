@@ -180,6 +180,15 @@ func (s *marks) underRepair(name replica.Name) bool {
 	return m != nil && (m.repairing || m.awaitsBackfill())
 }
 
+func (s *marks) allUnderRepair() bool {
+	for name, m := range s.trees {
+		if !m.diverged && !s.underRepair(name) {
+			return false
+		}
+	}
+	return true
+}
+
 // allAwaitBackfill reports whether so many trees do, and at least one.
 func (s *marks) allAwaitBackfill(count uint64) bool {
 	waiting := uint64(0)

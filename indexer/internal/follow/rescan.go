@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -23,6 +24,8 @@ type rescan struct {
 	// started is zero until the first batch is committed.
 	started time.Time
 	pruned  error
+	// found is when it has last come upon a change, or else when it started.
+	found time.Time
 
 	node  *remote.Node
 	batch *batch
@@ -59,6 +62,7 @@ func (s *rescan) commit(ctx context.Context, r *round) (outcome, error) {
 			return tryLater, err
 		}
 	}
+	othersWait := len(r.follower.source.Nodes()) > 1
 	var going []markedTree
 	var err error
 	for _, t := range s.trees {
@@ -69,6 +73,9 @@ func (s *rescan) commit(ctx context.Context, r *round) (outcome, error) {
 		case misfit != nil || s.batch.last:
 			t.mark.attempts.stoppedAt(misfit)
 			err = errors.Join(err, s.end(r, t, cmp.Or(s.pruned, misfit)))
+		case othersWait && time.Since(s.found) > t.mark.attempts.turn(s.node):
+			t.mark.attempts.lengthenTurn(s.node)
+			err = errors.Join(err, s.end(r, t, fmt.Errorf("%s is slow to give its logs, so the next endpoint is asked", s.node)))
 		default:
 			going = append(going, t)
 		}
@@ -86,11 +93,15 @@ func (s *rescan) apply(ctx context.Context, r *round) (replica.Misfits, error) {
 			return nil, err
 		}
 		s.started = time.Now()
+		s.found = s.started
 	}
 	s.noteMoved()
 	misfits, err := r.apply(ctx, s.batch, r.progress)
 	if err != nil {
 		return nil, err
+	}
+	if s.batch.words > 0 {
+		s.found = time.Now()
 	}
 	s.next = s.batch.through + 1
 	s.pruned = cmp.Or(s.pruned, s.batch.pruned)

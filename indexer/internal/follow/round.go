@@ -31,6 +31,8 @@ type round struct {
 	sameChain, sameHead bool
 	// unfinished means that trees are left to check, so the next round must start at once.
 	unfinished bool
+	// awaited, unless it is nil, is why no tree is ready while all are under repair. That is no fault of the node.
+	awaited error
 }
 
 // round runs one on each node in turn, until one succeeds.
@@ -39,6 +41,9 @@ func (f *Follower) round(ctx context.Context) (r *round, err error) {
 		r = &round{follower: f, replica: f.replica, node: node}
 		return r.run(ctx)
 	})
+	if err == nil {
+		err = r.awaited
+	}
 	if err != nil && f.config.Explain != nil {
 		err = f.config.Explain(err)
 	}
@@ -58,8 +63,11 @@ func (r *round) run(ctx context.Context) error {
 		}
 	}
 	f := r.follower
-	// If no tree is sound, the endpoint may be to blame.
-	if reason := f.marks.ofAll(r.replica.Count()); reason != nil {
+	switch reason := f.marks.ofAll(r.replica.Count()); {
+	case reason != nil && f.marks.allUnderRepair(): // to try the other nodes would only hold up the repair's next step
+		r.awaited = reason
+		return nil
+	case reason != nil: // the node may be to blame
 		return reason
 	}
 	f.marks.warn()

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/treeline/treeline/indexer/internal/remote"
+	"github.com/treeline/treeline/internal/rpc"
 )
 
 // repair is work beside the loop, done in short steps so that no repair holds up another. These are the kinds:
@@ -150,7 +151,7 @@ func (w *worker) start(ctx context.Context, j *job) {
 	w.done.Store(false)
 	w.running.Go(func() {
 		began := time.Now()
-		j.fetch(ctx, &j.step)
+		j.fetch(rpc.Patient(ctx), &j.step)
 		j.took = time.Since(began)
 		w.done.Store(true)
 		signal(w.fetched)
