@@ -35,15 +35,17 @@ test: lint check-generated test-contracts test-go
 test-contracts: bin/forge
 	bin/forge test --force
 
-# Go's test cache cannot see the files that subprocesses read, hence -count. The race detector is slow, so it
-# leaves out the suites that drive other processes and the leaf reader, which starts no goroutine. It takes only a
-# few of the simulations' seeds.
-SIMULATED := ./indexer ./indexer/peer ./bindings/registry
+# Go's test cache cannot see the files that subprocesses read, hence -count. Many tests wait for a node, hence -p.
+GO_TEST := go test -count 1 -p 3 -parallel 8 -timeout 20m
+# The race detector makes these packages ten times slower. Of them it gets only the tests that stress their
+# goroutines, and of each simulation a few seeds. The suites in test/ drive other processes, which it cannot see.
+HEAVY := ./test/... ./indexer ./internal/logs ./cmd/treeline/internal/leaffile
 test-go: bin/anvil bin/forge bin/apidiff $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(HARDHAT_STAMP) $(SDK)
-	go test -count 1 -parallel 8 -timeout 20m ./test/... ./cmd/treeline/internal/leaffile
-	go test -race -count 1 -parallel 8 -timeout 20m -skip Simulation $$(go list ./... | grep -v -e /treeline/test/ -e /leaffile)
-	go test -count 1 -run Simulation $(SIMULATED)
-	go test -race -count 1 -run Simulation $(SIMULATED) -seeds 10
+	$(GO_TEST) $(HEAVY)
+	$(GO_TEST) -run Simulation ./indexer/peer ./bindings/registry
+	$(GO_TEST) -race -skip Simulation $$(go list ./... | grep -vxF "$$(go list $(HEAVY))")
+	$(GO_TEST) -race -run Simulation ./indexer ./indexer/peer ./bindings/registry -seeds 10
+	$(GO_TEST) -race -run 'ScansShare|AnyScan' ./internal/logs
 	go test -tags purego ./tree/poseidon
 	GOARCH=arm64 go vet ./tree/...
 
