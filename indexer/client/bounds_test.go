@@ -30,7 +30,7 @@ func TestHugeRepliesAreRefusedInLittleMemory(t *testing.T) {
 	}{
 		"empty proofs": {`{"proofs":[` + strings.Repeat("{},", 1<<20) + "{}]}", batch},
 		"deep proof":   {`{"siblings":` + zeros + `,"pathIndices":` + zeros + "}", proof},
-		"long reply":   {strings.Repeat(" ", 17<<20), proof},
+		"long reply":   {strings.Repeat(" ", 100_000), proof},
 		"wide event":   {"event: change\ndata: {\"leaves\":" + zeros + "}\n\n", stream},
 		"long event":   {strings.Repeat("x", 17<<20), stream},
 	} {

@@ -4,24 +4,29 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"math/bits"
 	"net/url"
+	"strconv"
 	"time"
 
 	"github.com/treeline/treeline/indexer/api"
 	"github.com/treeline/treeline/indexer/internal/subtree"
+	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 )
 
 // All makes HideAmong hide a leaf among all of the tree's.
 const All uint64 = 1 << subtree.MaxHeight
 
+// queuePatience is how long a download waits for its turn at a busy indexer.
+const queuePatience = 2 * time.Minute
+
 // HideAmong returns a client whose proofs do not tell the indexer which leaf they are of. It fetches
 // the aligned set of count slots that holds the leaf, and makes the proof itself. count is a power of two from 2 up, or All.
 //
 // ProofByLeaf then needs All, and the indices of Proofs must be in one set. Do not ask again because
 // a slot is removed or unfilled, or a leaf unknown: that would tell the indexer. Use MinBlock instead.
+// "Private proofs" in docs/api.md gives the rule that it keeps, and what still leaks.
 func (c *Client) HideAmong(count uint64) *Client {
 	private := *c
 	private.hideAmong = &count
@@ -34,7 +39,7 @@ func (c *Client) hiddenProofs(ctx context.Context, indices []uint64, leaf *field
 	if err != nil {
 		return nil, err
 	}
-	paths, err := untilReached(ctx, c, func() (*subtree.Paths, error) { return c.readSubtree(ctx, query) })
+	paths, err := c.checkedSubtree(ctx, query)
 	if err != nil {
 		return nil, err
 	}
@@ -44,10 +49,7 @@ func (c *Client) hiddenProofs(ctx context.Context, indices []uint64, leaf *field
 	proofs := make([]api.Proof, len(paths.Indices))
 	for i, index := range paths.Indices {
 		proofs[i] = api.Proof{Version: paths.Version, Block: paths.Block}
-		if proofs[i].Proof, err = paths.Prove(index); err == nil {
-			err = c.verify(proofs[i], true)
-		}
-		if err != nil {
+		if proofs[i].Proof, err = paths.Prove(index); err != nil {
 			return nil, err
 		}
 	}
@@ -81,30 +83,38 @@ func subtreeFor(count uint64, indices []uint64, leaf *field.Element) (subtree.Qu
 	return query, nil
 }
 
-// readSubtree limits each silence and not the whole, as a large tree can take minutes.
 func (c *Client) readSubtree(ctx context.Context, query subtree.Query) (*subtree.Paths, error) {
-	ctx, cancel := context.WithCancelCause(ctx)
-	defer cancel(nil)
-	watchdog := time.AfterFunc(requestTimeout, func() { cancel(context.DeadlineExceeded) })
-	defer watchdog.Stop()
-	response, err := c.open(ctx, c.ofState(fmt.Sprintf("subtrees/%d/%d", query.Height, query.Number), url.Values{}))
+	response, err := c.openWatched(ctx, c.ofState(fmt.Sprintf("subtrees/%d/%d", query.Height, query.Number), url.Values{}))
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = response.Body.Close() }()
-	paths, err := subtree.Read(watchedReader{response.Body, watchdog}, query)
+	// Indexers of earlier releases do not send this header.
+	if block, err := strconv.ParseUint(response.Header.Get("Treeline-Block"), 10, 64); err == nil {
+		if err := c.requireBlock(block); err != nil {
+			return nil, fmt.Errorf("%w: %w", tree.ErrInvalidProof, err)
+		}
+	}
+	paths, err := subtree.Read(response.Body, query)
 	if err != nil {
 		return nil, fmt.Errorf("read the reply of the indexer at %s: %w", c.host(), err)
 	}
 	return paths, nil
 }
 
-type watchedReader struct {
-	body     io.Reader
-	watchdog *time.Timer
-}
-
-func (r watchedReader) Read(p []byte) (int, error) {
-	r.watchdog.Reset(requestTimeout)
-	return r.body.Read(p)
+// checkedSubtree does all that the indexer can see. None of it depends on which slots are wanted.
+func (c *Client) checkedSubtree(ctx context.Context, query subtree.Query) (*subtree.Paths, error) {
+	paths, err := persist(ctx, c, queuePatience, func() (*subtree.Paths, error) { return c.readSubtree(ctx, query) })
+	if err != nil {
+		return nil, err
+	}
+	if !c.isOfState(paths.Version, paths.Root) {
+		return nil, errAnother
+	}
+	return paths, c.checkShape(ctx, func(shape *tree.Shape) error {
+		if !shape.Equal(paths.Shape()) {
+			return errAnother
+		}
+		return nil
+	})
 }

@@ -48,6 +48,8 @@ func TestRequestsAreTheSameForEverySlotOfASet(t *testing.T) {
 		c, take := overheard(t, stack)
 		c, model := c.MinBlock(stack.Height()), stack.Latest().Tree
 		prove := model.Prover()
+		must.Get(c.Proof(t.Context(), 0)) // it learns the tree's shape
+		take()
 		for _, count := range []uint64{32, client.All} {
 			var first []string
 			check := func(index uint64, got api.Proof, err error, right bool) {

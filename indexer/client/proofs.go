@@ -7,6 +7,7 @@ import (
 	"net/url"
 
 	"github.com/treeline/treeline/indexer/api"
+	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 )
@@ -51,7 +52,7 @@ func (c *Client) ProofByLeaf(ctx context.Context, leaf field.Element) (api.Proof
 func (c *Client) proof(ctx context.Context, r request, asAsked func(api.Proof) bool) (api.Proof, error) {
 	proof, err := fetch[api.Proof](ctx, c, r)
 	if err == nil {
-		err = c.verify(proof, asAsked(proof))
+		err = c.verify(ctx, proof, asAsked(proof))
 	}
 	if err != nil {
 		return api.Proof{}, err
@@ -66,6 +67,7 @@ func (c *Client) Proofs(ctx context.Context, indices []uint64) ([]api.Proof, err
 	}
 	r := c.ofState("proofs", url.Values{})
 	r.body = api.ProofsRequest{Indices: append([]uint64{}, indices...)}
+	r.entryBytes = bytesOf(len(indices), proofBytes)
 	reply, err := fetch[api.Proofs](ctx, c, r)
 	if err != nil {
 		return nil, err
@@ -75,18 +77,46 @@ func (c *Client) Proofs(ctx context.Context, indices []uint64) ([]api.Proof, err
 	}
 	for i, proof := range reply.Proofs {
 		sameState := proof.Version == reply.Proofs[0].Version && proof.Root == reply.Proofs[0].Root
-		if err := c.verify(proof, sameState && proof.Index == indices[i]); err != nil {
+		if err := c.verify(ctx, proof, sameState && proof.Index == indices[i]); err != nil {
 			return nil, err
 		}
 	}
 	return reply.Proofs, nil
 }
 
-func (c *Client) verify(proof api.Proof, asAsked bool) error {
-	otherVersion := c.state.Has("version") && c.state.Get("version") != fmt.Sprint(proof.Version)
-	otherRoot := c.state.Has("root") && c.state.Get("root") != proof.Root.String()
-	if !asAsked || otherVersion || otherRoot || proof.Arity() != 2 {
-		return fmt.Errorf("%w: the indexer sent another than was asked for", tree.ErrInvalidProof)
+func (c *Client) verify(ctx context.Context, proof api.Proof, asAsked bool) error {
+	if !asAsked || !c.isOfState(proof.Version, proof.Root) {
+		return errAnother
 	}
-	return proof.Verify()
+	if err := c.requireFresh(proof.Block); err != nil {
+		return fmt.Errorf("%w: %w", tree.ErrInvalidProof, err)
+	}
+	// A path alone does not show that it starts at a live leaf.
+	return c.checkShape(ctx, func(shape *tree.Shape) error { return shape.Verify(proof.Proof) })
+}
+
+var errAnother = fmt.Errorf("%w: the indexer sent another than was asked for", tree.ErrInvalidProof)
+
+func (c *Client) isOfState(version uint64, root field.Element) bool {
+	otherVersion := c.state.Has("version") && c.state.Get("version") != fmt.Sprint(version)
+	otherRoot := c.state.Has("root") && c.state.Get("root") != root.String()
+	return !otherVersion && !otherRoot
+}
+
+// checkShape runs a check against the tree's shape, which it asks for once. It asks again before
+// it lets the check fail, since the name may have come to mean another tree.
+func (c *Client) checkShape(ctx context.Context, check func(*tree.Shape) error) error {
+	if known, ok := c.shapes.Load(c.tree); ok && check(known.(*tree.Shape)) == nil {
+		return nil
+	}
+	status, err := c.MinBlock(0).Status(ctx)
+	if err != nil {
+		return err
+	}
+	shape, err := chain.Identity{Depth: status.Depth, ZeroValue: status.ZeroValue, Lean: status.Lean}.Shape()
+	if err != nil {
+		return fmt.Errorf("%w: the indexer's status describes no tree: %w", tree.ErrInvalidProof, err)
+	}
+	c.shapes.Store(c.tree, shape)
+	return check(shape)
 }

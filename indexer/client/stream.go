@@ -17,9 +17,6 @@ import (
 	"github.com/treeline/treeline/indexer/api"
 )
 
-// The indexer sends a heartbeat three times in this span.
-const streamSilence = 45 * time.Second
-
 // Event is one step of the tree's history.
 type Event struct {
 	// Type is api.EventStart, api.EventChange or api.EventRollback.
@@ -75,11 +72,7 @@ func (c *Client) stream(ctx context.Context, start url.Values) iter.Seq2[Event, 
 
 // listen reads one connection to its end, which is always an error.
 func (c *Client) listen(ctx context.Context, query url.Values, opened func(), visit func(Event) bool) error {
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	watchdog := time.AfterFunc(streamSilence, cancel)
-	defer watchdog.Stop()
-	response, err := c.open(ctx, request{path: c.route("stream"), query: query})
+	response, err := c.openWatched(ctx, request{path: c.route("stream"), query: query})
 	if err != nil {
 		return err
 	}
@@ -89,7 +82,6 @@ func (c *Client) listen(ctx context.Context, query url.Values, opened func(), vi
 	lines, fields := bufio.NewScanner(response.Body), map[string]string{}
 	lines.Buffer(nil, maxReplyBytes)
 	for lines.Scan() {
-		watchdog.Reset(streamSilence)
 		if name, value, _ := strings.Cut(lines.Text(), ":"); lines.Text() != "" {
 			if name == "id" || name == "event" || name == "data" { // others could pile up without end
 				fields[name] = strings.TrimPrefix(value, " ")

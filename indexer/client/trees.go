@@ -23,7 +23,7 @@ func (c *Client) Trees(ctx context.Context, after string, limit int) (api.Trees,
 	if after != "" {
 		query.Set("after", after)
 	}
-	return fetch[api.Trees](ctx, c, request{path: "v1/trees", query: query})
+	return fetch[api.Trees](ctx, c, request{path: "v1/trees", query: query, entryBytes: maxReplyBytes})
 }
 
 // route returns the path of a route of the client's tree.

@@ -14,17 +14,35 @@ const retryPause = time.Second
 
 // MinBlock returns a client whose answers include all changes up to a block, such as that of the
 // caller's own transaction. Its calls wait until the indexer has the block, or their context ends.
+// They refuse an older reply.
 func (c *Client) MinBlock(block uint64) *Client {
 	waiting := *c
 	waiting.minBlock = block
 	return &waiting
 }
 
-// untilReached asks again while the indexer lacks the client's block, or has no room for another waiter.
-func untilReached[T any](ctx context.Context, c *Client, ask func() (T, error)) (T, error) {
-	for {
+// requireBlock refuses a reply that is older than MinBlock allows, as one from a cache may be.
+func (c *Client) requireBlock(block uint64) error {
+	if block < c.minBlock {
+		return fmt.Errorf("the reply is of block %d, and so older than block %d, which was asked for", block, c.minBlock)
+	}
+	return nil
+}
+
+// requireFresh is requireBlock for the client's state. A past one is as old as it is.
+func (c *Client) requireFresh(block uint64) error {
+	if c.state != nil {
+		return nil
+	}
+	return c.requireBlock(block)
+}
+
+// persist asks again while the indexer is behind or busy. With a MinBlock it does so until ctx ends, and otherwise for a while.
+func persist[T any](ctx context.Context, c *Client, patience time.Duration, ask func() (T, error)) (T, error) {
+	for began := time.Now(); ; {
 		answer, err := ask()
-		if c.minBlock == 0 || !passing(err) {
+		gaveUp := c.minBlock == 0 && time.Since(began) >= patience
+		if gaveUp || !passing(err) {
 			return answer, err
 		}
 		select {

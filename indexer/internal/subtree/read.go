@@ -12,8 +12,10 @@ import (
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
-	"github.com/treeline/treeline/tree/poseidon"
 )
+
+// checkedWhole is the most filled slots of a set that is hashed from all its leaves.
+const checkedWhole = 4096
 
 // Query is the subtree that was asked for, and the slots in it that are wanted.
 type Query struct {
@@ -32,17 +34,24 @@ type Paths struct {
 	Indices []uint64
 
 	layout
-	groups map[place][]byte // by their first node
-	above  []byte
+	bands []*band
+	above []byte
 }
 
-type place struct {
-	level int
-	index uint64
+// band is the levels from a row of the reply up to top. A group is the nodes of that row which are under one node of top.
+type band struct {
+	row span
+	top int
+	// groups has those that were kept, and hashed all their levels, by the index of that node.
+	groups map[uint64][]byte
+	hashed map[uint64][][]field.Element
 }
 
-// Read keeps only the nodes that the wanted slots need. It reads to the end and judges no node
-// whatever is wanted, as the server could tell the slot from where its client stops.
+// Read keeps only the nodes that the wanted slots need. Nothing that the server can see depends on which those are:
+// it reads to the end at one pace, and only then judges any node.
+//
+// It then checks the first slot's path. A small set is one group, so that checks it whole, and it fails for all its slots alike.
+// For a larger set it shows that a lean tree is as high as the reply says, so a small one cannot pose as large.
 func Read(body io.Reader, q Query) (*Paths, error) {
 	r := bufio.NewReaderSize(body, 32<<10)
 	var h header
@@ -53,24 +62,22 @@ func Read(body io.Reader, q Query) (*Paths, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", tree.ErrInvalidProof, err)
 	}
-	if q.Leaf != nil && *q.Leaf == p.shape.Zero(0) {
-		q.Leaf = nil // it is never a member
-	}
-	for _, row := range p.rows() {
-		if err := p.readRow(r, row, q.Leaf); err != nil {
-			return nil, cutShort(err)
-		}
-		q.Leaf = nil
-	}
-	p.above = make([]byte, len(p.siblings())*field.Size)
-	if _, err := io.ReadFull(r, p.above); err != nil {
+	if err := p.readNodes(r, q.Leaf); err != nil {
 		return nil, cutShort(err)
 	}
 	if _, err := r.ReadByte(); !errors.Is(err, io.EOF) {
 		return nil, cmp.Or(err, fmt.Errorf("%w: the subtree is longer than its header says", tree.ErrInvalidProof))
 	}
-	return p, nil
+	if p.size > 0 {
+		_, err = p.path(p.firstSlot())
+	}
+	return p, err
 }
+
+// Shape returns the one that the reply states.
+func (p *Paths) Shape() *tree.Shape { return p.shape }
+
+func (p *Paths) firstSlot() uint64 { return p.number << p.height }
 
 func cutShort(err error) error {
 	if errors.Is(err, io.EOF) {
@@ -90,111 +97,66 @@ func (h header) open(q Query) (*Paths, error) {
 		return nil, err
 	}
 	l, err := layoutOf(shape, h.Size, q.Height, q.Number)
-	if err != nil || l.height != int(h.Height) || h.Size > shape.Capacity() {
+	if err != nil || l.height != int(h.Height) || h.Size > shape.Capacity() || zero != shape.Zero(0) {
 		return nil, errors.New("the subtree is another than was asked for")
 	}
-	return &Paths{Version: h.Version, Block: h.Block, Root: root, Indices: slices.Clone(q.Indices), layout: l, groups: map[place][]byte{}}, nil
+	return &Paths{Version: h.Version, Block: h.Block, Root: root, Indices: slices.Clone(q.Indices), layout: l}, nil
 }
 
-func (p *Paths) readRow(r io.Reader, row span, sought *field.Element) error {
-	wanted := map[uint64]bool{}
+func (p *Paths) readNodes(r *bufio.Reader, sought *field.Element) error {
+	if sought != nil && *sought == p.shape.Zero(0) {
+		sought = nil // it is never a member
+	}
+	rows, levels := p.rows(), stride
+	if rows[0].count <= checkedWhole {
+		levels = max(p.height, 1)
+	}
+	for _, row := range rows {
+		if row.level%levels != 0 {
+			if _, err := r.Discard(int(row.count) * field.Size); err != nil {
+				return err
+			}
+			continue
+		}
+		b := &band{row: row, top: min(row.level+levels, p.height), groups: map[uint64][]byte{}, hashed: map[uint64][][]field.Element{}}
+		if err := p.readBand(r, b, sought); err != nil {
+			return err
+		}
+		p.bands = append(p.bands, b)
+		sought = nil
+	}
+	p.above = make([]byte, len(p.siblings())*field.Size)
+	_, err := io.ReadFull(r, p.above)
+	return err
+}
+
+func (p *Paths) readBand(r io.Reader, b *band, sought *field.Element) error {
+	wanted := map[uint64]bool{p.firstSlot() >> b.top: true}
 	for _, index := range p.Indices {
-		wanted[p.groupOf(row.level, index).index] = true
+		wanted[index>>b.top] = true
 	}
 	var word [field.Size]byte
 	if sought != nil {
 		word = sought.Bytes()
 	}
-	buffer, found := make([]byte, group*field.Size), false
-	for first, end := row.first, row.first+row.count; first < end; first += group {
-		nodes := buffer[:min(group, end-first)*field.Size]
+	width := uint64(1) << (b.top - b.row.level)
+	buffer := make([]byte, min(width, b.row.count)*field.Size)
+	found := false
+	for first, end := b.row.first, b.row.first+b.row.count; first < end; first += width {
+		nodes := buffer[:min(width, end-first)*field.Size]
 		if _, err := io.ReadFull(r, nodes); err != nil {
 			return err
 		}
 		for i := 0; sought != nil && i < len(nodes); i += field.Size { // it goes on after a find, to keep one pace
 			if [field.Size]byte(nodes[i:]) == word && !found {
-				p.Indices, wanted[first], found = append(p.Indices, first+uint64(i/field.Size)), true, true
+				p.Indices = append(p.Indices, first+uint64(i/field.Size))
+				wanted[first/width] = true
+				found = true
 			}
 		}
-		if wanted[first] {
-			p.groups[place{row.level, first}] = slices.Clone(nodes)
+		if wanted[first/width] {
+			b.groups[first/width] = slices.Clone(nodes)
 		}
 	}
 	return nil
-}
-
-// groupOf returns the first of the nodes that share an ancestor with a slot on the next level that is sent.
-func (l layout) groupOf(level int, slot uint64) place {
-	top := min(level+stride, l.height)
-	return place{level, slot >> top << (top - level)}
-}
-
-// Prove returns the verified proof of one of p.Indices, or else tree.ErrNotFilled, tree.ErrRemoved or tree.ErrInvalidProof.
-func (p *Paths) Prove(index uint64) (tree.Proof, error) {
-	if index >= p.size {
-		return tree.Proof{}, fmt.Errorf("index %d: %w", index, tree.ErrNotFilled)
-	}
-	proof := tree.Proof{Root: p.Root, Index: index, Siblings: []field.Element{}, PathIndices: []int{}, Lean: p.shape.Lean()}
-	var top field.Element
-	for _, row := range p.rows() {
-		start := p.groupOf(row.level, index)
-		nodes, err := elements(p.groups[start])
-		if err != nil {
-			return tree.Proof{}, err
-		}
-		own := index>>row.level - start.index
-		if row.level == 0 {
-			proof.Leaf, top = nodes[own], nodes[own]
-		}
-		nodes[own] = top // so that the chain of hashes is unbroken, whatever was sent in its place
-		for level := row.level; level < min(row.level+stride, p.height); level, own = level+1, own/2 {
-			if len(nodes)%2 == 1 && !proof.Lean {
-				nodes = append(nodes, p.shape.Zero(level))
-			}
-			if own^1 < uint64(len(nodes)) {
-				proof.Siblings, proof.PathIndices = append(proof.Siblings, nodes[own^1]), append(proof.PathIndices, int(own%2))
-			}
-			nodes = parentsOf(nodes)
-		}
-		top = nodes[0]
-	}
-	above, err := elements(p.above)
-	if err != nil {
-		return tree.Proof{}, err
-	}
-	for i, sibling := range p.siblings() {
-		side, pair := index>>sibling.level%2, [2]field.Element{above[i], above[i]}
-		pair[side] = top
-		top = poseidon.Hash(pair[:]...)
-		proof.Siblings, proof.PathIndices = append(proof.Siblings, above[i]), append(proof.PathIndices, int(side))
-	}
-	switch {
-	case top != p.Root:
-		return tree.Proof{}, fmt.Errorf("%w: the subtree leads to %s, not to the root", tree.ErrInvalidProof, top)
-	case proof.Leaf == p.shape.Zero(0):
-		return tree.Proof{}, fmt.Errorf("index %d: %w", index, tree.ErrRemoved)
-	}
-	return proof, nil
-}
-
-// parentsOf moves a last node with no sibling up unchanged.
-func parentsOf(nodes []field.Element) (parents []field.Element) {
-	for pair := range slices.Chunk(nodes, 2) {
-		if len(pair) == 1 {
-			return append(parents, pair[0])
-		}
-		parents = append(parents, poseidon.Hash(pair...))
-	}
-	return parents
-}
-
-func elements(words []byte) (nodes []field.Element, _ error) {
-	for word := range slices.Chunk(words, field.Size) {
-		node, err := field.FromBytes([field.Size]byte(word))
-		if err != nil {
-			return nil, fmt.Errorf("%w: %w", tree.ErrInvalidProof, err)
-		}
-		nodes = append(nodes, node)
-	}
-	return nodes, nil
 }

@@ -16,9 +16,8 @@ const MaxHeight = 32
 
 const (
 	format = 1
-	// stride is how many levels lie between two that are sent, and group how many nodes are under one of the next.
+	// stride is how many levels lie between two that are sent.
 	stride = 4
-	group  = 1 << stride
 )
 
 // header is as it is on the wire.
