@@ -1,4 +1,5 @@
-import { asFailure, type Endpoint, type Query, refusal } from "./http.js";
+import type { Endpoint } from "./endpoint.js";
+import { asFailure, type Query, refusal } from "./http.js";
 import { messages } from "./sse.js";
 import { backOff } from "./time.js";
 import { count, countArgument, element, type Fields, list, malformed, parse, text } from "./values.js";

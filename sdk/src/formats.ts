@@ -25,7 +25,7 @@ function fixedKit({ root, leaf, index, siblings, pathIndices }: Proof): FixedKit
   return { root, leaf, leafIndex: index, siblings: siblings.map((sibling) => [sibling]), pathIndices };
 }
 
-function leanKit({ root, leaf, siblings, pathIndices }: Proof): LeanKitProof {
+export function leanKit({ root, leaf, siblings, pathIndices }: Proof): LeanKitProof {
   return { root, leaf, index: pathIndices.reduceRight((higher, side) => 2 * higher + side, 0), siblings };
 }
 

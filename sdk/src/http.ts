@@ -1,18 +1,13 @@
+import { Body } from "./body.js";
+import type { Endpoint } from "./endpoint.js";
 import { type ErrorCode, TreelineError } from "./errors.js";
 import { backOff, Watchdog } from "./time.js";
-import { countArgument, type Fields, fields, parse, text } from "./values.js";
+import { countArgument, type Fields, fields, text } from "./values.js";
 
 export interface ReadOptions {
   /** Waits until this block is indexed. Pass a receipt's `blockNumber` to see that transaction. */
   minBlock?: number | bigint | undefined;
   signal?: AbortSignal | undefined;
-}
-
-/** Where the routes of one tree are, and how to ask. */
-export interface Endpoint {
-  base: string;
-  fetch: typeof fetch;
-  timeout: number;
 }
 
 export type Query = Record<string, string | number | bigint | undefined>;
@@ -29,32 +24,48 @@ export const asFailure = (cause: unknown): TreelineError =>
     : new TreelineError("unreachable", "the indexer cannot be reached, or does not allow this origin", { cause });
 
 /** Returns a reply that is 2xx, and throws for any other. */
-export async function open({ base, fetch }: Endpoint, route: string, query: Query, signal: AbortSignal) {
+export async function open({ base, fetch, close }: Endpoint, route: string, query: Query, signal: AbortSignal) {
   const given = Object.entries(query).flatMap(([name, value]) => (value === undefined ? [] : [[name, `${value}`]]));
   const url = given.length > 0 ? `${base}${route}?${new URLSearchParams(given)}` : base + route;
-  // A cookie or the page's address could say who is asking.
-  const reply = await fetch(url, { signal, credentials: "omit", referrerPolicy: "no-referrer" });
+  const reply = await fetch(url, {
+    signal,
+    // A cookie, the page's address or a cached ETag could say who is asking.
+    credentials: "omit",
+    referrerPolicy: "no-referrer",
+    cache: "no-store",
+    // A browser drops this header, but its connections do not end with a script.
+    ...(close && { headers: { Connection: "close" } }),
+  });
   if (reply.ok) return reply;
-  const body = await reply.text();
-  let failure: TreelineError;
-  try {
-    failure = refusal(parse(body));
-  } catch {
-    failure = new TreelineError(reply.status >= 500 ? "unreachable" : "bad_reply", `HTTP ${reply.status} from ${base}`);
-  }
-  throw failure;
+  const limited = reply.status === 429; // only a gateway sends that
+  const other = new TreelineError(
+    limited || reply.status >= 500 ? "unreachable" : "bad_reply",
+    `HTTP ${reply.status} from ${base}`,
+  );
+  if (limited) throw other;
+  throw await new Body(reply)
+    .json()
+    .then(refusal)
+    .catch(() => other);
 }
 
-/** Reads a whole reply. While the indexer is behind or busy, it repeats the very same request. */
-export async function getBytes(endpoint: Endpoint, route: string, query: Query, options: ReadOptions) {
+/** While the indexer is behind or busy, it repeats the very same request. The request ends when `read` returns. */
+export async function get<T>(
+  endpoint: Endpoint,
+  route: string,
+  query: Query,
+  options: ReadOptions,
+  read: (body: Body, headers: Headers) => Promise<T>,
+): Promise<T> {
   const asked = { ...query, minBlock: countArgument("minBlock", options.minBlock) };
   const watchdog = new Watchdog(options.signal);
+  const inTime = <T>(step: () => Promise<T>) => watchdog.within(endpoint.timeout, step);
   let refused: TreelineError | undefined;
   try {
-    return await watchdog.within(endpoint.timeout, async () => {
+    const reply = await inTime(async () => {
       for (let attempt = 0; ; attempt++) {
         try {
-          return await (await open(endpoint, route, asked, watchdog.signal)).arrayBuffer();
+          return await open(endpoint, route, asked, watchdog.signal);
         } catch (error) {
           if (!(error instanceof TreelineError) || !["behind", "unavailable"].includes(error.code)) throw error;
           refused = error;
@@ -63,6 +74,8 @@ export async function getBytes(endpoint: Endpoint, route: string, query: Query, 
         watchdog.signal.throwIfAborted();
       }
     });
+    refused = undefined;
+    return await read(new Body(reply, inTime), reply.headers);
   } catch (error) {
     options.signal?.throwIfAborted();
     if (!watchdog.signal.aborted) throw asFailure(error);
@@ -73,5 +86,12 @@ export async function getBytes(endpoint: Endpoint, route: string, query: Query, 
   }
 }
 
-export const getJson = async (endpoint: Endpoint, route: string, query: Query, options: ReadOptions) =>
-  parse(new TextDecoder().decode(await getBytes(endpoint, route, query, options)));
+export const getJson = (endpoint: Endpoint, route: string, query: Query, options: ReadOptions) =>
+  get(endpoint, route, query, options, (body) => body.json());
+
+/** Refuses a reply from before `minBlock`, as one from a cache may be. */
+export function requireBlock(block: number, { minBlock = 0 }: ReadOptions): void {
+  if (block < minBlock) {
+    throw new TreelineError("invalid_proof", `the reply is of block ${block}, and so older than minBlock`);
+  }
+}

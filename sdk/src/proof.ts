@@ -8,7 +8,7 @@ export interface Proof {
   /** A block in which the contract had this root. */
   block: number;
   root: bigint;
-  /** The leaf's position. */
+  /** The leaf's position. Semaphore's `generateProof` needs another number here: use `groupProof` for it. */
   index: number;
   leaf: bigint;
   /** Bottom up, as the contract's functions take them. A lean tree leaves out levels with no sibling. */
@@ -47,14 +47,13 @@ function pathFits({ index, pathIndices }: Proof, { depth, lean }: Shape): boolea
   return pathIndices.slice(level).join() === [...ancestor(index, level).toString(2).replaceAll("0", "")].join();
 }
 
-/** Throws unless the proof leads from a live leaf at its index to its root, in a tree of this shape. */
-export function verify(proof: Proof, shape: Shape): void {
+/** Throws unless the proof leads from its leaf, at its index, to its root in a tree of this shape. */
+export function verifyPath(proof: Proof, shape: Shape): void {
   const { leaf, siblings, pathIndices } = proof;
   if (proof.lean !== shape.lean || siblings.length !== pathIndices.length || !pathFits(proof, shape)) {
     invalid("its path does not fit its index");
   }
   if (![leaf, ...siblings].every(isElement)) invalid("it has a value outside the field");
-  if (leaf === shape.zeroValue) invalid("its slot is empty");
   const root = siblings.reduce(
     (node, sibling, i) => (pathIndices[i] ? hash(sibling, node) : hash(node, sibling)),
     leaf,

@@ -1,4 +1,5 @@
-import { type Endpoint, open, type Query } from "./http.js";
+import type { Endpoint } from "./endpoint.js";
+import { open, type Query } from "./http.js";
 import { Watchdog } from "./time.js";
 import { malformed } from "./values.js";
 

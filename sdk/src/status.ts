@@ -1,5 +1,6 @@
+import type { Endpoint } from "./endpoint.js";
 import { TreelineError } from "./errors.js";
-import { type Endpoint, getJson, type ReadOptions } from "./http.js";
+import { getJson, type ReadOptions, requireBlock } from "./http.js";
 import { count, element, fields, text } from "./values.js";
 
 export interface Shape {
@@ -44,6 +45,7 @@ export async function status(endpoint: Endpoint, options: ReadOptions): Promise<
   if (reply.name === undefined) {
     throw new TreelineError("tree_required", `the indexer follows ${count(reply.trees)} trees: name one with \`tree\``);
   }
+  requireBlock(count(reply.block), options);
   return {
     name: text(reply.name),
     kind: text(reply.kind),

@@ -20,6 +20,17 @@ export function countArgument(name: string, value: number | bigint | undefined):
   throw new TreelineError("bad_argument", `${name} must be a whole number, 0 or more`);
 }
 
+/** An option that is misspelt, or in the wrong place, must not reveal a leaf. */
+export function knownOptions(options: object, names: string[]): void {
+  if (typeof options !== "object" || options === null) {
+    throw new TreelineError("bad_argument", "the options must be an object");
+  }
+  const unknown = Object.keys(options).find((key) => !names.includes(key));
+  if (unknown !== undefined) {
+    throw new TreelineError("bad_argument", `there is no option ${unknown}, only ${names.join(", ")}`);
+  }
+}
+
 export function malformed(what: string): never {
   throw new TreelineError("bad_reply", `the indexer's reply is malformed: expected ${what}`);
 }

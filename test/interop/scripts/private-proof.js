@@ -13,14 +13,9 @@ let bytes = 0;
  */
 async function counted(input, init) {
   const reply = await fetch(input, init);
-  const read = reply.arrayBuffer.bind(reply);
-  return Object.assign(reply, {
-    async arrayBuffer() {
-      const body = await read();
-      bytes += body.byteLength;
-      return body;
-    },
-  });
+  const length = reply.headers.get("Content-Length");
+  bytes += Number(length ?? (await reply.clone().arrayBuffer()).byteLength);
+  return reply;
 }
 
 /** What a private dApp does without the SDK. */

@@ -39,7 +39,7 @@ export async function aTrueProofOfSomethingElseIsRefused({ url, through, states 
 export async function aChangedSubtreeIsRefused({ through }) {
   const flip = (offset) => (bytes) => bytes.with(offset, bytes.at(offset) ^ 1);
   const changes = [
-    ...[1, 2, 3, 63, 95, 127, 159, -1].map((offset) => ["invalid_proof", flip(offset)]),
+    ...[1, 2, 3, 63, 95, 127, 159, 1119, -1].map((offset) => ["invalid_proof", flip(offset)]),
     ["bad_reply", flip(0)],
     ["bad_reply", (bytes) => bytes.slice(0, -32)],
     ["bad_reply", (bytes) => bytes.slice(0, 50)],
@@ -55,11 +55,32 @@ export async function failuresOfTheNetworkAreTyped({ through }) {
   const answers = [
     ["unreachable", () => Promise.reject(new TypeError("fetch failed"))],
     ["unreachable", async () => new Response("Bad Gateway", { status: 502 })],
+    ["unreachable", async () => Response.json({ error: { code: "slow_down", message: "" } }, { status: 429 })],
     ["bad_reply", async () => new Response("<html>")],
   ];
   for (const [code, answer] of answers) {
     const tree = await through(answer);
     await fails(tree.status(), code);
     await fails(tree.changes().next(), code);
+  }
+}
+
+export async function anOldReplyIsRefused({ url, through }) {
+  const { block } = await (await fetch(`${url}/v1/status`)).json();
+  const cached = await through((url) => fetch(url.replace(/[?&]minBlock=\d+/, "")));
+  for (const hideAmong of [undefined, 2]) {
+    await cached.proof({ index: 1, hideAmong, minBlock: block });
+    await fails(cached.proof({ index: 1, hideAmong, minBlock: block + 1000 }), "invalid_proof");
+  }
+  await fails(cached.status({ minBlock: block + 1000 }), "invalid_proof");
+}
+
+export async function anEndlessReplyIsLeft({ through }) {
+  for (const status of [200, 404]) {
+    let sent = 0;
+    const pull = (stream) => ((sent += 1024) > 1 << 20 ? stream.error() : stream.enqueue(new Uint8Array(1024).fill(32)));
+    const tree = await through(async () => new Response(new ReadableStream({ pull }), { status }));
+    await fails(tree.proof({ index: 1 }), "bad_reply");
+    equal(sent < 100_000, true, `${sent} bytes:`);
   }
 }

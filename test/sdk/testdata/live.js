@@ -28,9 +28,30 @@ export async function aWaitEnds({ tree, through }) {
   await fails((await through(fetch, { timeout: 50 })).proof(never), "timeout");
 }
 
+export async function aDownloadMayTakeLongButNotPause({ url, through }) {
+  const bytes = new Uint8Array(await (await fetch(`${url}/v1/subtrees/1/0`)).arrayBuffer());
+  const pause = () => new Promise((resolve) => setTimeout(resolve, 10));
+  // Timers fire in order however slow the machine is, so no pause is taken for a long one.
+  const trickle = (stopsAt) => async (_, { signal }) => {
+    let sent = 0;
+    return new Response(new ReadableStream({
+      start: (stream) => signal.addEventListener("abort", () => stream.error(signal.reason)),
+      async pull(stream) {
+        await pause();
+        if (sent >= bytes.length) stream.close();
+        else if (sent < stopsAt) stream.enqueue(bytes.slice(sent, (sent += 16)));
+      },
+    }));
+  };
+  equal((await (await through(trickle(Infinity), { timeout: 100 })).proof({ index: 1, hideAmong: 2 })).index, 1);
+  await fails((await through(trickle(128), { timeout: 100 })).proof({ index: 1, hideAmong: 2 }), "timeout");
+}
+
 export async function theStreamOutlivesItsConnection({ through, states }) {
-  // Each connection breaks off inside its third event.
+  // Each connection breaks off inside its third event, and a gateway refuses the second.
+  let connections = 0;
   const tree = await through(async (url, init) => {
+    if (++connections === 2) return new Response("slow down", { status: 429 });
     const reader = (await fetch(url, init)).body.pipeThrough(new TextDecoderStream()).getReader();
     let text = "";
     while (text.split("\n\n").length < 3) text += (await reader.read()).value;

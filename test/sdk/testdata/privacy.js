@@ -1,3 +1,4 @@
+import { connect } from "treeline";
 import { equal, fails } from "./check.js";
 import { leafAt, REMOVED } from "./scene.js";
 
@@ -27,6 +28,15 @@ export async function requestsAreTheSameForAnyLeafOfASet({ through }) {
       for (const answer of [fetch, garbage]) equal(await requestsFor(through, { ...member, hideAmong, minBlock: 1 }, answer), first);
     }
   }
+}
+
+export async function connectSetsTheDefault({ url, through }) {
+  const routes = [];
+  const tree = await through((url) => routes.push(url.split("/").slice(-3).join("/")) && fetch(url), { hideAmong: "all" });
+  for (const more of [{}, { hideAmong: undefined }, { index: 1, hideAmong: 4 }]) await tree.proof({ leaf: leafAt(1), ...more });
+  equal(routes, ["subtrees/32/0", "subtrees/32/0", "subtrees/2/0"]);
+  await fails((await connect(url, { hideAmong: 4 })).proof({ leaf: leafAt(1) }), "cannot_hide");
+  for (const options of [{ hideamong: "all" }, { hideAmong: 3 }, { format: "zk-kit" }, null]) await fails(connect(url, options), "bad_argument");
 }
 
 export async function badOptionsSendNothing({ tree, through }) {

@@ -63,3 +63,8 @@ export async function connectChecksTheTree({ url, address, tree, lean, states })
   await fails(connect(url, { tree: stranger }), "unknown_tree");
   await fails(connect(url, { tree: stranger, fetch: () => fetch(`${url}/v1/status`) }), "bad_reply");
 }
+
+export async function aFetchWithoutStreamsWillDo({ through, states }) {
+  const tree = await through(async (url) => Object.defineProperty(await fetch(url), "body", { value: undefined }));
+  for (const hideAmong of [undefined, "all"]) equal((await tree.proof({ index: 1, hideAmong })).root, states.at(-1).root);
+}
