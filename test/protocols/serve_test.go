@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"math/big"
 	"net/http"
 	"os"
 	"reflect"
@@ -108,19 +107,8 @@ func TestSemaphoreAcceptsAProofFromAServedPath(t *testing.T) {
 	if status != http.StatusOK {
 		t.Fatalf("status %d: %s", status, path)
 	}
-	made := runScript[[]struct {
-		Proof struct {
-			MerkleTreeRoot, Nullifier, Message, Scope field.Element
-			Points                                    [8]string // of the curve's larger field
-		}
-	}](t, "prove.js", marshal([]map[string]any{{"privateKey": keys[4], "path": json.RawMessage(path), "message": "1", "scope": "2", "depth": 3}}))[0].Proof
-	proof := struct {
-		MerkleTreeDepth, MerkleTreeRoot, Nullifier, Message, Scope *big.Int
-		Points                                                     [8]*big.Int
-	}{big.NewInt(3), made.MerkleTreeRoot.Big(), made.Nullifier.Big(), made.Message.Big(), made.Scope.Big(), [8]*big.Int{}}
-	for i, text := range made.Points {
-		proof.Points[i], _ = new(big.Int).SetString(text, 10)
-	}
+	asked := []map[string]any{{"privateKey": keys[4], "path": json.RawMessage(path), "message": "1", "scope": "2", "depth": 3}}
+	proof := runScript[[]struct{ Proof semaphoreProof }](t, "prove.js", marshal(asked))[0].Proof.argument()
 	if node.Send(&contract.Address, must.Get(contract.ABI.Pack("validateProof", s.models[0].id.Big(), proof))).Status == 1 {
 		t.Error("another group accepts the proof")
 	}
