@@ -42,6 +42,11 @@ func TestSemaphore(t *testing.T) {
 	}
 
 	dir := t.TempDir()
-	must.Do(os.Symlink(checkout.Path("test/interop/node_modules"), filepath.Join(dir, "node_modules")))
+	must.Do(os.Mkdir(filepath.Join(dir, "node_modules"), 0o700))
+	for name, source := range map[string]string{
+		"treeline": "sdk", "@semaphore-protocol": "test/interop/node_modules/@semaphore-protocol", "@zk-kit": "test/interop/node_modules/@zk-kit",
+	} {
+		must.Do(os.Symlink(checkout.Path(source), filepath.Join(dir, "node_modules", name)))
+	}
 	runPage(t, "docs/semaphore.md", dir, "RPC_URL="+node.URL)
 }
