@@ -118,15 +118,15 @@ func (f *feed) add(event api.EventType, data any) {
 	f.pending = append(appendJSON(f.pending, data), "\n\n"...)
 }
 
-func (f *feed) flush(w http.ResponseWriter) error {
-	_, err := pacedWriter{w}.Write(f.pending)
+func (f *feed) flush(w *pacedWriter) error {
+	_, err := w.Write(f.pending)
 	f.pending = nil
 	control := http.NewResponseController(w)
 	if err := cmp.Or(err, control.Flush()); err != nil {
 		return err
 	}
 	// HTTP/2 ends a reply at its deadline even while it is idle.
-	_ = control.SetWriteDeadline(time.Now().Add(heartbeat + stallTimeout))
+	_ = control.SetWriteDeadline(time.Now().Add(heartbeat + maxStall))
 	return nil
 }
 

@@ -2,7 +2,6 @@ package server
 
 import (
 	"context"
-	"net/http"
 	"time"
 
 	"github.com/treeline/treeline/indexer/api"
@@ -43,20 +42,3 @@ func (q quota) exhausted() error {
 }
 
 func (q quota) release() { <-q.slots }
-
-// stallTimeout is how long a client of a long reply may take over one piece of it.
-const stallTimeout = 10 * time.Second
-
-// pacedWriter replaces the deadline of a whole reply with one for each piece.
-type pacedWriter struct{ w http.ResponseWriter }
-
-func (p pacedWriter) Write(data []byte) (written int, err error) {
-	const piece = 64 << 10
-	for written < len(data) && err == nil {
-		_ = http.NewResponseController(p.w).SetWriteDeadline(time.Now().Add(stallTimeout)) // not every writer has one
-		var n int
-		n, err = p.w.Write(data[written:min(written+piece, len(data))])
-		written += n
-	}
-	return written, err
-}

@@ -167,6 +167,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 		MaxHeaderBytes:    maxHeaderBytes,
 		ErrorLog:          slog.NewLogLogger(s.log.Handler(), slog.LevelWarn),
 		BaseContext:       func(net.Listener) context.Context { return ctx }, // ends the streams
+		ConnContext:       withConn,
 	}
 	failed := make(chan error, 1)
 	go func() { failed <- server.Serve(listener) }()

@@ -29,7 +29,9 @@ func (s *Server) snapshot(w http.ResponseWriter, r *http.Request) error {
 	header.Set("Content-Disposition", fmt.Sprintf(`attachment; filename="%s-%d.snapshot"`, file, view.State().Version))
 	// With the length announced, a reply that breaks off cannot pass for a whole one.
 	header.Set("Content-Length", fmt.Sprint(view.SnapshotSize()))
-	if err := view.WriteSnapshot(pacedWriter{w}); err != nil {
+	paced := pace(w, r)
+	defer paced.done()
+	if err := view.WriteSnapshot(paced); err != nil {
 		s.log.Warn("a snapshot download broke off", "error", err)
 	}
 	return nil

@@ -42,9 +42,11 @@ func (s *Server) stream(w http.ResponseWriter, r *http.Request) error {
 	header.Set("Content-Type", "text/event-stream")
 	header.Set("X-Accel-Buffering", "no") // or nginx holds events back
 
+	paced := pace(w, r)
+	defer paced.done()
 	ticker := time.NewTicker(heartbeat)
 	defer ticker.Stop()
-	for more, rest := true, time.Duration(0); r.Method != http.MethodHead && feed.flush(w) == nil && err == nil; {
+	for more, rest := true, time.Duration(0); r.Method != http.MethodHead && feed.flush(paced) == nil && err == nil; {
 		if !more {
 			time.Sleep(rest)
 			select {

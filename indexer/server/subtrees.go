@@ -53,7 +53,9 @@ func (s *Server) subtree(w http.ResponseWriter, r *http.Request) error {
 		}
 		defer s.largeSubtrees.release()
 		start(http.StatusOK)
-		if err := body.Send(pacedWriter{w}); err != nil { // the announced length tells the client
+		paced := pace(w, r)
+		defer paced.done()
+		if err := body.Send(paced); err != nil { // the announced length tells the client
 			s.log.Warn("a subtree download broke off", "error", err)
 		}
 	}
