@@ -113,30 +113,57 @@ func (r Reply) Len() uint64 {
 	return length
 }
 
-// Send writes the reply in pieces of about 32 KiB.
+// Send writes the reply in pieces of 32 KiB.
 func (r Reply) Send(w io.Writer) error {
-	const piece = 32 << 10
-	nodes := make([]field.Element, min(piece, r.Len())/field.Size)
-	pending := append([]byte(nil), r.Header...)
-	for _, s := range r.spans {
-		for s.count > 0 {
-			some := nodes[:min(s.count, uint64(len(nodes)))]
-			if err := r.tree.Nodes(s.level, s.first, some); err != nil {
-				return err
-			}
-			s.first, s.count = s.first+uint64(len(some)), s.count-uint64(len(some))
-			if len(pending) >= piece {
-				if _, err := w.Write(pending); err != nil {
-					return err
-				}
-				pending = pending[:0]
-			}
-			for _, node := range some {
-				word := node.Bytes()
-				pending = append(pending, word[:]...)
-			}
-		}
-	}
-	_, err := w.Write(pending)
+	_, err := io.Copy(w, r.Reader())
 	return err
+}
+
+// Reader returns the reply's bytes. It reads the tree only for those that are asked for.
+func (r Reply) Reader() *io.SectionReader { return io.NewSectionReader(r, 0, int64(r.Len())) }
+
+// ReadAt implements io.ReaderAt.
+func (r Reply) ReadAt(data []byte, offset int64) (n int, err error) {
+	if offset < 0 {
+		return 0, fmt.Errorf("offset %d is negative", offset)
+	}
+	skip := uint64(offset)
+	n = copy(data, r.Header[min(skip, uint64(len(r.Header))):])
+	skip -= min(skip, uint64(len(r.Header)))
+	for _, s := range r.spans {
+		if length := s.count * field.Size; skip >= length {
+			skip -= length
+			continue
+		}
+		read, err := r.readSpan(data[n:], s, skip)
+		n += read
+		if err != nil {
+			return n, err
+		}
+		skip = 0
+	}
+	if n < len(data) {
+		return n, io.EOF
+	}
+	return n, nil
+}
+
+// readSpan fills data, as far as it can, with the bytes of a span from an offset on. Either end may be within a node.
+func (r Reply) readSpan(data []byte, s span, offset uint64) (n int, err error) {
+	if len(data) == 0 {
+		return 0, nil
+	}
+	first := offset / field.Size
+	last := min((offset+uint64(len(data))-1)/field.Size, s.count-1)
+	nodes := make([]field.Element, last-first+1)
+	if err := r.tree.Nodes(s.level, s.first+first, nodes); err != nil {
+		return 0, err
+	}
+	within := offset % field.Size
+	for _, node := range nodes {
+		word := node.Bytes()
+		n += copy(data[n:], word[within:])
+		within = 0
+	}
+	return n, nil
 }
