@@ -132,3 +132,19 @@ func TestEveryRouteRefusesAnUnknownParameter(t *testing.T) {
 		}
 	}
 }
+
+func TestEveryRouteIgnoresACacheBuster(t *testing.T) {
+	s := fiveSlots(t)
+	gone, leave := context.WithCancel(t.Context())
+	leave() // so that a stream ends
+	values := strings.NewReplacer("{index}", "1", "{name}", simchain.Contract.Hex(), "{k}", "1", "{n}", "0", "{$}", "", "{file}", "main.js")
+	for _, route := range s.Server.Routes() {
+		query := "?_=1&_=2"
+		if strings.HasPrefix(route, "GET") && strings.HasSuffix(route, "/proofs") {
+			query += "&leaf=2"
+		}
+		if reply := askWith(gone, s, values.Replace(route)+query+` {"indices":[1]}`); reply.Code != http.StatusOK {
+			t.Errorf("%s: %d %s", route, reply.Code, reply.Body)
+		}
+	}
+}

@@ -24,6 +24,8 @@ func parseQuery(r *http.Request, known ...string) (url.Values, error) {
 	if err != nil {
 		return nil, refuse(api.CodeBadRequest, "malformed query: %v", err)
 	}
+	// Polyfills of fetch add this one to get past caches.
+	delete(query, "_")
 	known = append(known, "minBlock") // see afterBlock
 	for name, values := range query {
 		if !slices.Contains(known, name) {
