@@ -3,7 +3,9 @@ package server
 import (
 	"bytes"
 	"cmp"
+	"crypto/sha256"
 	"embed"
+	"encoding/base64"
 	"net/http"
 	"time"
 
@@ -14,8 +16,17 @@ import (
 var explorerFiles embed.FS
 
 // explorerPolicy keeps the page to its own origin, and has the browser refuse to turn a string into markup.
-const explorerPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
-	"base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"
+var explorerPolicy = "default-src 'none'; script-src 'self' " + inlineScriptSource() + "; style-src 'self'; img-src 'self'; " +
+	"connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"
+
+// inlineScriptSource allows the page's one inline script by its hash. That script cannot be a file: it finds where the files are.
+func inlineScriptSource() string {
+	page, _ := explorerFiles.ReadFile("explorer/index.html") // it is embedded
+	_, rest, _ := bytes.Cut(page, []byte("<script>"))
+	script, _, _ := bytes.Cut(rest, []byte("</script>"))
+	digest := sha256.Sum256(bytes.ReplaceAll(script, []byte("\r\n"), []byte("\n"))) // as a browser reads it
+	return "'sha256-" + base64.StdEncoding.EncodeToString(digest[:]) + "'"
+}
 
 func serveExplorer(w http.ResponseWriter, r *http.Request) error {
 	name := cmp.Or(r.PathValue("file"), "index.html")
