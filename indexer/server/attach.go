@@ -51,6 +51,5 @@ func (s *Server) awaitIndexer(w http.ResponseWriter, r *http.Request) error {
 	case <-r.Context().Done():
 	case <-time.After(s.maxWait):
 	}
-	w.Header().Set("Retry-After", "1")
 	return refuse(api.CodeUnavailable, starting)
 }

@@ -27,6 +27,32 @@ func TestCORS(t *testing.T) {
 	}
 }
 
+func TestCORSBehindACacheAndAProxy(t *testing.T) {
+	const app = "https://app.example"
+	open := indexertest.Start(t, simchain.Deployed(3, false), server.Config{CORSOrigins: []string{"*"}})
+	named := indexertest.Start(t, simchain.Deployed(3, false), server.Config{CORSOrigins: []string{app}})
+	for _, line := range []string{"GET /v1/subtrees/1/0", "GET /v1/proofs/9", "GET /nowhere"} {
+		if h := ask(open, line).Header(); h.Get("Access-Control-Allow-Origin") != "*" || h.Get("Access-Control-Expose-Headers") == "" {
+			t.Errorf("%s with no Origin: %v", line, h)
+		}
+		if h := ask(named, line).Header(); h.Get("Vary") != "Origin" || h.Get("Access-Control-Allow-Origin") != "" {
+			t.Errorf("%s with no Origin: %v", line, h)
+		}
+	}
+	for _, s := range []*indexertest.Stack{open, named} {
+		const headers = "authorization,if-range,range"
+		preflight := askWithHeaders(s, "OPTIONS /v1/stream",
+			"Origin", app, "Access-Control-Request-Method", "GET", "Access-Control-Request-Headers", headers)
+		if preflight.Header().Get("Access-Control-Allow-Headers") != headers {
+			t.Errorf("the preflight has %v", preflight.Header())
+		}
+		exposed := askWithHeaders(s, "GET /v1/subtrees/1/0", "Origin", app).Header().Get("Access-Control-Expose-Headers")
+		if !strings.Contains(exposed, "Treeline-Block") || !strings.Contains(exposed, "Content-Range") {
+			t.Errorf("a page can read only %s", exposed)
+		}
+	}
+}
+
 func TestMetrics(t *testing.T) {
 	s := fiveSlots(t)
 	ask(s, "GET /v1/proofs/1")

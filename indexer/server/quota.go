@@ -25,9 +25,8 @@ func (q quota) take() error {
 	}
 }
 
-// await is take for short work: it queues for a while first.
-func (q quota) await(ctx context.Context) error {
-	const longestWait = 5 * time.Second
+// await is take, but queues for a while first. Requests get their turns in the order in which they came.
+func (q quota) await(ctx context.Context, longestWait time.Duration) error {
 	select {
 	case q.slots <- struct{}{}:
 		return nil

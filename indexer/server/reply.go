@@ -40,6 +40,9 @@ func refuse(code api.Code, format string, args ...any) error {
 
 func (s *Server) fail(w http.ResponseWriter, r *http.Request, err error) api.Code {
 	status, body := s.explain(r, err)
+	if status == http.StatusServiceUnavailable {
+		w.Header().Set("Retry-After", "1")
+	}
 	_ = sendJSON(w, status, body) // two strings always encode
 	return body.Error.Code
 }

@@ -11,8 +11,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/rs/cors"
-
 	"github.com/treeline/treeline/indexer"
 	"github.com/treeline/treeline/indexer/api"
 )
@@ -48,8 +46,10 @@ type Server struct {
 
 	confirmations uint64
 
-	exports, streams, pastStates, largeSubtrees, waiters quota
-	maxWait                                              time.Duration
+	pastStates *pastStates
+
+	exports, streams, largeSubtrees, waiters quota
+	maxWait                                  time.Duration
 }
 
 // New returns a server for ix. To listen while indexer.Open is still at work, give it nil and call Attach later.
@@ -59,18 +59,10 @@ func New(ix *indexer.Indexer, config Config) *Server {
 	s.confirmations = config.Confirmations
 	s.exports = newQuota("snapshot downloads", maxExports)
 	s.streams = newQuota("streams", maxStreams)
-	s.pastStates = newQuota("requests for a past state", maxPastStates)
+	s.pastStates = newPastStates()
 	s.largeSubtrees = newQuota("downloads of large subtrees", maxLargeSubtrees)
 	s.waiters = newQuota("waits for the indexer", maxWaiters)
-	s.handler = s.router(s.routes())
-	if len(config.CORSOrigins) > 0 {
-		s.handler = cors.New(cors.Options{
-			AllowedOrigins: config.CORSOrigins,
-			AllowedHeaders: []string{"Content-Type", "Last-Event-ID", "Cache-Control", "If-None-Match"},
-			ExposedHeaders: []string{"ETag", "Retry-After"},
-			MaxAge:         int(time.Hour.Seconds()),
-		}).Handler(s.handler)
-	}
+	s.handler = allowOrigins(config.CORSOrigins, s.router(s.routes()))
 	if ix != nil {
 		s.Attach(ix)
 	}

@@ -12,14 +12,17 @@ func (s *Server) snapshot(w http.ResponseWriter, r *http.Request) error {
 	if _, err := parseQuery(r); err != nil {
 		return err
 	}
+	if _, err := s.soundView(r); err != nil { // what will be refused does not queue
+		return err
+	}
+	if err := s.awaitTurn(w, r, s.exports); err != nil {
+		return err
+	}
+	defer s.exports.release()
 	view, err := s.soundView(r)
 	if err != nil {
 		return err
 	}
-	if err := s.exports.take(); err != nil {
-		return err
-	}
-	defer s.exports.release()
 	file, header := "treeline", w.Header()
 	if treeName(r) != "" {
 		file += "-" + strings.ReplaceAll(view.Identity().Name(), ":", "-")

@@ -2,6 +2,7 @@ package server
 
 import (
 	"errors"
+	"fmt"
 	"net/http"
 	"net/url"
 	"time"
@@ -9,9 +10,6 @@ import (
 	"github.com/treeline/treeline/indexer"
 	"github.com/treeline/treeline/indexer/api"
 )
-
-// A past state costs hashing, so only a few are computed at a time.
-const maxPastStates = 4
 
 // stateQuery reads the query of a route that can answer for a past state.
 func stateQuery(r *http.Request, others ...string) (url.Values, error) {
@@ -21,16 +19,25 @@ func stateQuery(r *http.Request, others ...string) (url.Values, error) {
 // viewFor returns the state of the request's tree that the version or root parameter names, or else the latest.
 // It may queue, so check the rest of the request first.
 func (s *Server) viewFor(r *http.Request, query url.Values) (*indexer.View, error) {
-	latest, err := s.indexer.ViewOf(treeName(r))
+	latest, err := s.latestView(r)
 	if err != nil {
 		return nil, err
 	}
 	return s.stateFor(r, query, latest)
 }
 
+// latestView returns that of the request's tree. Its block is not below the request's minBlock.
+func (s *Server) latestView(r *http.Request) (*indexer.View, error) {
+	view, err := s.indexer.ViewOf(treeName(r))
+	if err != nil {
+		return nil, err
+	}
+	return view, checkMinBlock(r, view.Block().Number)
+}
+
 // soundView returns the latest view of the request's tree, unless that has diverged.
 func (s *Server) soundView(r *http.Request) (*indexer.View, error) {
-	view, err := s.indexer.ViewOf(treeName(r))
+	view, err := s.latestView(r)
 	if err != nil {
 		return nil, err
 	}
@@ -50,33 +57,30 @@ func (s *Server) stateFor(r *http.Request, query url.Values, view *indexer.View)
 		if latest := view.State().Version; version >= latest || version < view.Base() || latest-version > indexer.Reach {
 			return view.At(version) // there is nothing to undo
 		}
-		return s.inTurn(r, func(view *indexer.View) (*indexer.View, error) { return view.At(version) })
+		derive := func(latest *indexer.View) (*indexer.View, error) { return latest.At(version) }
+		return s.inTurn(r, pastState{fmt.Sprint("version ", version), derive})
 	case byRoot:
 		root, err := parseElement("root", query.Get("root"))
 		if err != nil {
 			return nil, err
 		}
 		if root != view.State().Root {
-			return s.inTurn(r, func(view *indexer.View) (*indexer.View, error) { return view.AtRoot(root) })
+			derive := func(latest *indexer.View) (*indexer.View, error) { return latest.AtRoot(root) }
+			return s.inTurn(r, pastState{"root " + root.String(), derive})
 		}
 	}
 	return view, nil
 }
 
 // inTurn derives a past state from the latest. If that version is being fetched again, it waits a moment for that.
-func (s *Server) inTurn(r *http.Request, past func(*indexer.View) (*indexer.View, error)) (*indexer.View, error) {
+func (s *Server) inTurn(r *http.Request, wanted pastState) (*indexer.View, error) {
 	const longestWait = 3 * time.Second
 	for patience := time.After(longestWait); ; {
-		if err := s.pastStates.await(r.Context()); err != nil {
-			return nil, err
-		}
-		latest, err := s.indexer.ViewOf(treeName(r))
+		latest, err := s.latestView(r)
 		if err != nil {
-			s.pastStates.release()
 			return nil, err
 		}
-		view, err := past(latest)
-		s.pastStates.release()
+		view, err := s.pastStates.get(r.Context(), s.indexer, latest, wanted)
 		if !errors.Is(err, indexer.ErrClosed) {
 			return view, err
 		}

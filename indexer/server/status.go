@@ -52,6 +52,9 @@ func (s *Server) status(w http.ResponseWriter, r *http.Request) error {
 	status, err := s.indexer.StatusOf(name)
 	switch {
 	case err == nil:
+		if err := checkMinBlock(r, status.Block); err != nil {
+			return err
+		}
 		return reply(w, s.statusOf(status))
 	case name != "":
 		return err

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/treeline/treeline/indexer/api"
@@ -54,15 +55,41 @@ func (s *Server) awaitBlock(w http.ResponseWriter, r *http.Request) error {
 	if err := s.indexer.Await(ctx, treeName(r), block); err == nil || !errors.Is(err, ctx.Err()) {
 		return err
 	}
-	w.Header().Set("Retry-After", "1")
+	return behind(block)
+}
+
+func behind(block uint64) error {
 	return refuse(api.CodeBehind, "block %d is not indexed yet: try again", block)
+}
+
+// checkMinBlock refuses to answer as of a block below minBlock. A reorg can take that block back after the wait for it.
+func checkMinBlock(r *http.Request, block uint64) error {
+	if !strings.Contains(r.URL.RawQuery, "minBlock") {
+		return nil
+	}
+	wanted, err := parseNumber("minBlock", r.URL.Query().Get("minBlock"))
+	if err == nil && block < wanted { // awaitBlock has refused a malformed one
+		return behind(wanted)
+	}
+	return nil
+}
+
+// awaitTurn takes a slot for a download, which the caller must release unless there is an error.
+func (s *Server) awaitTurn(w http.ResponseWriter, r *http.Request, downloads quota) error {
+	if downloads.take() == nil {
+		return nil
+	}
+	if err := s.admitWaiter(w, r); err != nil {
+		return err
+	}
+	defer s.waiters.release()
+	return downloads.await(r.Context(), s.maxWait)
 }
 
 // admitWaiter takes a place among the waiters, which the caller must release unless there is an error.
 // It sees to it that the wait uses up neither the time to send a body nor the time to read the reply.
 func (s *Server) admitWaiter(w http.ResponseWriter, r *http.Request) error {
 	if err := s.waiters.take(); err != nil {
-		w.Header().Set("Retry-After", "1")
 		return err
 	}
 	if r.Method == http.MethodPost {
