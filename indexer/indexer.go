@@ -20,6 +20,7 @@ import (
 	"github.com/treeline/treeline/indexer/internal/remote"
 	"github.com/treeline/treeline/indexer/internal/replica"
 	"github.com/treeline/treeline/indexer/internal/store"
+	"github.com/treeline/treeline/indexer/protocol/known"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/kv"
 	"github.com/treeline/treeline/tree/levelstore"
@@ -122,6 +123,9 @@ func (ix *Indexer) View() *View {
 // ViewOf returns the latest confirmed state of a tree, or ErrUnknownTree. A name is ADDRESS, or ADDRESS:ID where a
 // contract has many trees. While one contract is followed, ID alone will do. The empty name is that of the only tree,
 // or else gives ErrManyTrees.
+//
+// The name of a published deployment may stand for ADDRESS, as in "semaphore:1". If that deployment
+// is not followed, and just one followed contract is of a kind with that name, that one is meant.
 func (ix *Indexer) ViewOf(name string) (*View, error) {
 	parsed, err := ix.parseName(name)
 	if err != nil {
@@ -138,9 +142,17 @@ func (ix *Indexer) ViewOf(name string) (*View, error) {
 func (ix *Indexer) parseName(text string) (replica.Name, error) {
 	name, err := ix.store.ParseName(text)
 	paused := ix.follower.Paused()
+	if len(paused) == 0 {
+		return name, err
+	}
 	address, _, _ := strings.Cut(text, ":")
+	// A kind does not say which is meant, since a contract that is not followed yet may be of it too.
+	if published, unpublished := known.Named(address, ix.store.ChainID()); unpublished == nil {
+		text = published.Address.Hex() + text[len(address):]
+		address = published.Address.Hex()
+		name, err = ix.store.ParseName(text)
+	}
 	switch {
-	case len(paused) == 0:
 	case text == "":
 		err = fmt.Errorf("%w: several contracts were given", ErrManyTrees)
 	case !common.IsHexAddress(address):

@@ -131,3 +131,15 @@ func TestAnIndexerWithNoTreeAnswers(t *testing.T) {
 	wantRefusal(t, s, "GET /v1/leaves", http.StatusBadRequest, api.CodeTreeRequired, "0 trees")
 	wantRefusal(t, s, "GET /v1/trees/0/leaves", http.StatusNotFound, api.CodeUnknownTree, "not in sync")
 }
+
+func TestAKindStandsForItsOnlyContract(t *testing.T) {
+	s := indexertest.Forest(t, 2)
+	for name, want := range map[string]string{"semaphore:1": group(1), "privacy-pool": simchain.Pool.Hex(), "treeline": simchain.Contract.Hex()} {
+		if status := decode[api.Status](t, ask(s, "GET /v1/trees/"+name+"/status?minBlock=1"), http.StatusOK); status.Name != want {
+			t.Errorf("%s is %s, want %s", name, status.Name, want)
+		}
+	}
+	for name, cause := range map[string]string{"semaphore": "has many trees", "privacy-pool-eth": "not published on chain 777", "rln": "not the kind"} {
+		wantRefusal(t, s, "GET /v1/trees/"+name+"/status", http.StatusNotFound, api.CodeUnknownTree, cause)
+	}
+}

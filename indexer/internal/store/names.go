@@ -99,6 +99,7 @@ func (g *generation) onlyName() (replica.Name, error) {
 }
 
 // ParseName reads ADDRESS, ADDRESS:ID, or, while one contract is followed, ID. The empty text names the only tree.
+// The name of a published deployment, or of a kind, may stand for ADDRESS.
 // It fails for a name that no tree can come to have.
 func (s *Store) ParseName(text string) (name replica.Name, err error) {
 	g := s.current()
@@ -108,6 +109,10 @@ func (s *Store) ParseName(text string) (name replica.Name, err error) {
 	address, id, hasID := strings.Cut(text, ":")
 	if len(address) == 2+2*common.AddressLength && common.IsHexAddress(address) {
 		name.Address = common.HexToAddress(address)
+	} else if g.catalog.isContractName(address) {
+		if name.Address, err = g.catalog.addressOf(address); err != nil {
+			return name, err
+		}
 	} else if followed := slices.Collect(g.catalog.followed); len(followed) == 1 && !hasID {
 		name.Address = followed[0].Address
 		id, hasID = text, true
