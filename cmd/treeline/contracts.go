@@ -95,7 +95,8 @@ func parseContract(what, text string) (source.Contract, error) {
 func parseTree(name string) (of *source.Contract, id protocol.ID, err error) {
 	contractText, idText, both := strings.Cut(name, ":")
 	// An address would also pass for an ID in hex.
-	if both || common.IsHexAddress(name) && strings.HasPrefix(name, "0x") {
+	isAddress := common.IsHexAddress(name) && strings.HasPrefix(name, "0x")
+	if both || isAddress || slices.Contains(deploymentNames(), name) {
 		contract, err := parseContract("--tree", contractText)
 		if of = &contract; err != nil || !both {
 			return of, "", err

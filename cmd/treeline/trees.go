@@ -3,6 +3,8 @@ package main
 import (
 	"errors"
 	"fmt"
+	"strings"
+	"sync"
 
 	"github.com/urfave/cli/v2"
 
@@ -14,10 +16,20 @@ import (
 )
 
 func treeFlag() cli.Flag {
-	return stringFlag("tree", "", "the tree's `NAME`, where there are many: ID, ADDRESS or ADDRESS:ID")
+	return stringFlag("tree", "", "the tree's `NAME`, where there are many: ID, ADDRESS or ADDRESS:ID; a name such as semaphore may stand for ADDRESS")
 }
 
-// treeNameOf returns --tree as an indexer knows it. It asks for the chain only to look up a published name.
+// askedName returns --tree as an indexer or its database is asked for it.
+// Only they can tell what a kind means, since that depends on the contracts that they follow.
+func askedName(c *cli.Context, chainID func() (uint64, error)) (string, error) {
+	contract, _, _ := strings.Cut(c.String("tree"), ":")
+	if _, err := known.Kind(contract); err == nil {
+		return c.String("tree"), nil
+	}
+	return treeNameOf(c, chainID)
+}
+
+// treeNameOf returns --tree with an address for its contract. It asks for the chain only to look up a published name.
 func treeNameOf(c *cli.Context, chainID func() (uint64, error)) (string, error) {
 	if c.String("tree") == "" {
 		return "", nil
@@ -46,10 +58,7 @@ func clientOf(c *cli.Context, url string) (*client.Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	name, err := treeNameOf(c, func() (uint64, error) {
-		status, err := whole.Status(c.Context)
-		return status.ChainID, err
-	})
+	name, err := treeNameAt(c, whole)
 	block := c.Uint64("min-block")
 	if err == nil && block > 0 { // the wait has no end, so show a mistyped block
 		if status, err := whole.Status(c.Context); err == nil && status.HeadBlock+1 < block {
@@ -59,9 +68,30 @@ func clientOf(c *cli.Context, url string) (*client.Client, error) {
 	return whole.Tree(name).MinBlock(block), err
 }
 
+// treeNameAt is askedName for an indexer. One of an earlier release knows no
+// names, so a published deployment goes by its address if the indexer has that tree.
+func treeNameAt(c *cli.Context, whole *client.Client) (string, error) {
+	chainID := sync.OnceValues(func() (uint64, error) {
+		status, err := whole.Status(c.Context)
+		return status.ChainID, err
+	})
+	asked, err := askedName(c, chainID)
+	if err != nil {
+		return "", err
+	}
+	published, err := treeNameOf(c, chainID)
+	if err != nil || published == asked {
+		return asked, nil
+	}
+	if _, err := whole.Tree(published).Status(c.Context); err != nil {
+		return asked, nil
+	}
+	return published, nil
+}
+
 // viewOf returns the tree that --tree names in a database.
 func viewOf(c *cli.Context, database *indexer.Database) (*indexer.View, error) {
-	name, err := treeNameOf(c, func() (uint64, error) { return database.Identity().ChainID, nil })
+	name, err := askedName(c, func() (uint64, error) { return database.Identity().ChainID, nil })
 	if err != nil {
 		return nil, err
 	}
