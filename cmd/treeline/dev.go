@@ -12,7 +12,6 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/treeline/treeline/bindings/registry"
-	"github.com/treeline/treeline/cmd/treeline/internal/progress"
 	"github.com/treeline/treeline/indexer"
 	"github.com/treeline/treeline/indexer/client"
 	"github.com/treeline/treeline/indexer/source"
@@ -98,7 +97,7 @@ func dev(c *cli.Context) error {
 	}
 	logger := loggerOf(c)
 	if !c.Bool("verbose") { // keep the commands on the screen
-		logger = slog.New(slog.NewTextHandler(progress.Above(c.App.ErrWriter), &slog.HandlerOptions{Level: slog.LevelWarn}))
+		logger = slog.New(slog.NewTextHandler(display(c.App.ErrWriter), &slog.HandlerOptions{Level: slog.LevelWarn}))
 	}
 	from := source.Config{URLs: []string{rpcURL}, Contract: t.registry.Address(), FromBlock: &deployedIn, Logger: logger}
 	mirror := indexer.Config{Dir: dir, Poll: devPoll, Logger: logger}

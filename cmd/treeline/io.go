@@ -12,16 +12,15 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/treeline/treeline/cmd/treeline/internal/progress"
 	"github.com/treeline/treeline/cmd/treeline/internal/textfile"
 )
 
 // report prints one result on stdout: value with --json, and else the text.
 func report(c *cli.Context, value any, format string, args ...any) error {
 	if c.Bool("json") {
-		return json.NewEncoder(progress.Above(c.App.Writer)).Encode(value)
+		return json.NewEncoder(display(c.App.Writer)).Encode(value)
 	}
-	_, err := fmt.Fprintf(progress.Above(c.App.Writer), format+"\n", args...)
+	_, err := fmt.Fprintf(display(c.App.Writer), format+"\n", args...)
 	return err
 }
 
@@ -36,7 +35,7 @@ func reportJSON(c *cli.Context, value any) error {
 
 // note tells the user something on stderr.
 func note(c *cli.Context, format string, args ...any) {
-	fmt.Fprintf(progress.Above(c.App.ErrWriter), format+"\n", args...)
+	fmt.Fprintf(display(c.App.ErrWriter), format+"\n", args...)
 }
 
 func loggerOf(c *cli.Context) *slog.Logger {
@@ -44,7 +43,7 @@ func loggerOf(c *cli.Context) *slog.Logger {
 	if c.Bool("verbose") {
 		level = slog.LevelDebug
 	}
-	return slog.New(slog.NewTextHandler(progress.Above(c.App.ErrWriter), &slog.HandlerOptions{Level: level}))
+	return slog.New(slog.NewTextHandler(display(c.App.ErrWriter), &slog.HandlerOptions{Level: level}))
 }
 
 // surviveBrokenPipes makes a write to stdout or stderr fail if its reader has gone. By default it would

@@ -51,7 +51,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	if ctx.Err() != nil {
 		message, status = strings.ReplaceAll(message, context.Canceled.Error(), "interrupted"), exitInterrupted
 	}
-	fmt.Fprintln(stderr, "treeline:", message)
+	fmt.Fprintln(display(stderr), "treeline:", message)
 	return status
 }
 

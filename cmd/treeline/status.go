@@ -62,10 +62,10 @@ func printStatus(c *cli.Context) error {
 		depth = "lean, up to " + depth
 	}
 	if refuseForeign(s) != nil {
-		which = "\nkind      " + s.Kind
+		which = "\nkind      " + printable(s.Kind)
 	}
 	if s.Tree != "" {
-		which += "\ntree      " + s.Tree
+		which += "\ntree      " + printable(s.Tree)
 	}
 	return report(c, s, statusText, s.Contract, which, s.ChainID, depth, s.ZeroValue, s.Version, s.Size, s.Root, s.Block, s.HeadBlock, readiness(s))
 }
@@ -116,11 +116,11 @@ func tableOf(page api.Trees, whole api.Status) string {
 	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
 	fmt.Fprint(table, "tree\tkind\tsize\tversion\tstate")
 	for _, tree := range page.Trees {
-		fmt.Fprintf(table, "\n%s\t%s\t%d\t%d\t%s", tree.Name, tree.Kind, tree.Size, tree.Version, stateOf(tree, whole))
+		fmt.Fprintf(table, "\n%s\t%s\t%d\t%d\t%s", printable(tree.Name), printable(tree.Kind), tree.Size, tree.Version, stateOf(tree, whole))
 	}
 	_ = table.Flush() // a Builder takes everything
 	if page.Next != nil {
-		text.WriteString("\nFor more, add --after " + *page.Next)
+		text.WriteString("\nFor more, add --after " + printable(*page.Next))
 	}
 	return "\n\n" + text.String()
 }

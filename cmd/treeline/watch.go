@@ -8,7 +8,6 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/treeline/treeline/cmd/treeline/internal/progress"
 	"github.com/treeline/treeline/indexer/peer"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/tree/proofjson"
@@ -64,7 +63,7 @@ func watch(c *cli.Context) error {
 			if err := format.Check(event.Proof.Proof); err != nil {
 				return err
 			}
-			return json.NewEncoder(progress.Above(c.App.Writer)).Encode(inFormat(format, *event.Proof))
+			return json.NewEncoder(display(c.App.Writer)).Encode(inFormat(format, *event.Proof))
 		}
 		logLeafEvent(config.Logger.With("index", config.Index), event)
 		return nil
