@@ -19,13 +19,21 @@ const maxSize = 256 << 10
 // bare one or a string, decimal or hex, but Railgun has only hex. Without an index, the path gives it.
 // For a lean tree that is not the position: see tree.LeanIndex.
 // It refuses more than 256 KiB.
+//
+// ZKKitCircom, ZKKitNoir and ProverTOML have no root, so Decode computes it from the path.
+// Any leaf then passes Verify: the proof shows nothing until you compare Root with one that you trust.
 func Decode(data []byte) (tree.Proof, error) {
 	if len(data) > maxSize {
 		return tree.Proof{}, fmt.Errorf("it is longer than %d KiB", maxSize>>10)
 	}
-	var has struct{ Elements, Siblings, PathElements json.RawMessage }
-	if json.Unmarshal(data, &has) == nil && has.Elements != nil && has.Siblings == nil && has.PathElements == nil {
+	var has struct{ Root, Depth, Elements, Siblings, PathElements json.RawMessage }
+	switch isJSON := json.Unmarshal(data, &has) == nil; {
+	case !isJSON && tomlInput.Match(data):
+		return decodeTOML(data)
+	case isJSON && has.Elements != nil && has.Siblings == nil && has.PathElements == nil:
 		return decodeRailgun(data)
+	case isJSON && has.Depth != nil && has.Root == nil:
+		return decodeInputs(data)
 	}
 	var file struct {
 		Root, Leaf             *field.Element

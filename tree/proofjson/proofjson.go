@@ -1,4 +1,4 @@
-// Package proofjson writes a proof in the JSON shapes that other tools take, and reads them all.
+// Package proofjson writes a proof in the shapes that other tools take, and reads them all. All but one are JSON.
 package proofjson
 
 import (
@@ -31,6 +31,13 @@ const (
 	// Railgun is {leaf, elements, indices, root}, as Railgun's engine has it. Each value is 64 hex digits
 	// without 0x, and indices is the position.
 	Railgun Format = "railgun"
+	// ZKKitCircom is {leaf, depth, index, siblings}, the inputs of zk-kit's BinaryMerkleRoot. depth is the length of the path,
+	// and bit k of index is the side at sibling k. Zeros pad the siblings to the circuit's size, so it needs an Output.
+	ZKKitCircom Format = "zk-kit-circom"
+	// ZKKitNoir is {leaf, depth, indices, siblings}, the inputs of zk-kit's binary_merkle_root. It needs an Output too.
+	ZKKitNoir Format = "zk-kit-noir"
+	// ProverTOML is ZKKitNoir as a Prover.toml for nargo.
+	ProverTOML Format = "prover-toml"
 )
 
 // poolDepth is that of the circuit of Privacy Pools.
@@ -41,15 +48,19 @@ func ParseFormat(name string) (Format, error) {
 	switch format := Format(name); format {
 	case "":
 		return Treeline, nil
-	case Treeline, ZKKit, Circom, PrivacyPool, RLN, Railgun:
+	case Treeline, ZKKit, Circom, PrivacyPool, RLN, Railgun, ZKKitCircom, ZKKitNoir, ProverTOML:
 		return format, nil
 	}
-	return "", fmt.Errorf("unknown format %.40q: choose %s, %s, %s, %s, %s or %s", name, Treeline, ZKKit, Circom, PrivacyPool, RLN, Railgun)
+	return "", fmt.Errorf("unknown format %.40q: choose %s, %s, %s, %s, %s, %s, %s, %s or %s",
+		name, Treeline, ZKKit, Circom, PrivacyPool, RLN, Railgun, ZKKitCircom, ZKKitNoir, ProverTOML)
 }
 
 // Check returns an error if the tool that takes this format would get another root from the proof.
+// It refuses a format that needs the circuit's size: see Output.
 func (f Format) Check(proof tree.Proof) error {
 	switch {
+	case f.needsSize():
+		return Output{Format: f}.Validate()
 	case (f == RLN || f == Railgun) && (proof.Lean || proof.Arity() != 2):
 		return fmt.Errorf("format %s is only for a binary tree of fixed depth", f)
 	case f != PrivacyPool:
@@ -72,9 +83,7 @@ func (f Format) Value(proof tree.Proof) any {
 		}
 		return zkKitProof{proof.Root, proof.Leaf, proof.Index, levels, proof.PathIndices}
 	case PrivacyPool:
-		padded := make([]field.Element, max(poolDepth, len(proof.Siblings)))
-		copy(padded, proof.Siblings)
-		return leanProof{proof.Root, proof.Leaf, pathNumber(proof.PathIndices, 2), padded}
+		return leanProof{proof.Root, proof.Leaf, pathNumber(proof.PathIndices, 2), padded(proof.Siblings, poolDepth)}
 	case RLN:
 		return rlnProof{proof.Root, proof.Leaf, proof.Siblings, proof.PathIndices}
 	case Railgun:

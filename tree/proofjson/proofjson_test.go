@@ -97,6 +97,9 @@ func FuzzDecode(f *testing.F) {
 		f.Add(must.Get(json.Marshal(format.Value(proofOfSeventh(2)))))
 	}
 	f.Add(must.Get(json.Marshal(proofOfSeventh(3))))
+	for _, format := range sizedFormats {
+		f.Add(textOf(proofjson.Output{Format: format, PadTo: 4}, proofOfSeventh(2)))
+	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if proof, err := proofjson.Decode(data); err == nil && proof.Verify() == nil {
 			requireRoundTrips(t, proof)
