@@ -89,6 +89,8 @@ func TestRepliesMatchTheOpenAPIDocument(t *testing.T) {
 			"GET /v1/frontier?version=1", "GET /v1/leaves?limit=2", "GET /v1/leaves?from=9", "GET /v1/roots",
 			"GET /v1/subtrees/1/1?minBlock=1", "GET /v1/subtrees/32/0?version=2", "GET /v1/subtrees/1/2",
 			"GET /v1/changes", "GET /v1/changes?from=2&limit=1", "GET /v1/stream?from=1", "GET /v1/stream?from=9", "GET /v1/trees",
+			"GET /v1/proofs/1?format=zk-kit-circom&padTo=5", "GET /v1/proofs?leaf=2&format=prover-toml&padTo=3",
+			`POST /v1/proofs?format=zk-kit-noir&padTo=256 {"indices":[1,2]}`, "GET /v1/proofs/1?format=prover-toml&padTo=1",
 		} {
 			check(line)
 			if !strings.Contains(line, "/v1/trees") {
@@ -113,6 +115,8 @@ func TestEachProofFitsOnlyItsOwnSchema(t *testing.T) {
 		s := indexertest.Start(t, chain, server.Config{})
 		schemas := must.Get(openapi3.NewLoader().LoadFromData(ask(s, "GET /openapi.json").Body.Bytes())).Components.Schemas
 		formats := map[string]string{"treeline": "Proof", "zk-kit": zkKit, "circom": "CircomProof"}
+		formats["zk-kit-circom&padTo=4"] = "ZkKitCircomInputs"
+		formats["zk-kit-noir&padTo=4"] = "ZkKitNoirInputs"
 		for format, own := range map[string]string{"rln": "RlnProof", "railgun": "RailgunProof"} {
 			if zkKit == "ZkKitProof" {
 				formats[format] = own
