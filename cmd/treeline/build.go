@@ -9,6 +9,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/treeline/treeline/cmd/treeline/internal/leaffile"
+	"github.com/treeline/treeline/indexer/api"
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/internal/prefetch"
 	"github.com/treeline/treeline/internal/staging"
@@ -35,8 +36,8 @@ func buildCommand() *cli.Command {
 			stringFlag("zero", "0", "the `VALUE` of an empty slot"),
 			boolFlag("lean", "build a LeanIMT, as Semaphore v4 has; --depth is then the most that it may grow to (default: 32)"),
 			stringFlag("datadir", "", "build in LevelDB in a new `DIR` (default: in memory)"),
-			uintFlag("proof", "none", "print the proof of the leaf at `INDEX`, as JSON"),
-			formatFlag(), columnFlag(),
+			uintFlag("proof", "none", "print the proof of the leaf at `INDEX`"),
+			formatFlag(), padToFlag(), columnFlag(),
 		},
 		Action: build,
 	}
@@ -57,7 +58,7 @@ func build(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	format, err := proofjson.ParseFormat(c.String("format"))
+	output, err := outputOf(c)
 	if err != nil {
 		return err
 	}
@@ -80,11 +81,8 @@ func build(c *cli.Context) error {
 	if result.Proof == nil {
 		return report(c, result, "root %s\nsize %d", result.Root, result.Size)
 	}
-	if err := format.Check(*result.Proof); err != nil {
-		return err
-	}
-	if format != proofjson.Treeline {
-		return reportJSON(c, format.Value(*result.Proof))
+	if output.Format != proofjson.Treeline {
+		return reportProof(c, output, api.Proof{Proof: *result.Proof})
 	}
 	return reportJSON(c, result)
 }

@@ -17,7 +17,7 @@ var completionScripts embed.FS
 
 // choices are the values of the flags, and the arguments of the commands, that have only a few.
 var choices = map[string][]string{
-	"--format":   {"treeline", "zk-kit", "circom", "privacy-pool", "rln", "railgun"},
+	"--format":   {"treeline", "zk-kit", "circom", "privacy-pool", "rln", "railgun", "zk-kit-circom", "zk-kit-noir", "prover-toml"},
 	"--follow":   {"latest", "safe", "finalized"},
 	"--kind":     kindNames(),
 	"--contract": deploymentNames(),

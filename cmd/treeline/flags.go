@@ -59,7 +59,13 @@ func indexerFlag() cli.Flag {
 }
 
 func formatFlag() cli.Flag {
-	return stringFlag("format", string(proofjson.Treeline), "the proof's `SHAPE`: treeline, zk-kit, circom, privacy-pool, rln or railgun")
+	return stringFlag("format", string(proofjson.Treeline), "the proof's `SHAPE`: treeline, zk-kit, circom, privacy-pool, rln, railgun, or with --pad-to: zk-kit-circom, zk-kit-noir or prover-toml")
+}
+
+func padToFlag() cli.Flag {
+	flag := intFlag("pad-to", 0, "pad the path for a circuit of size `N`, its MAX_DEPTH; only for zk-kit-circom, zk-kit-noir and prover-toml")
+	flag.DefaultText = "none"
+	return flag
 }
 
 func columnFlag() cli.Flag {

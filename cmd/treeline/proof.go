@@ -10,7 +10,6 @@ import (
 	"github.com/treeline/treeline/indexer/api"
 	"github.com/treeline/treeline/indexer/client"
 	"github.com/treeline/treeline/tree/field"
-	"github.com/treeline/treeline/tree/proofjson"
 )
 
 func proofCommand() *cli.Command {
@@ -18,9 +17,10 @@ func proofCommand() *cli.Command {
 		Name:      "proof",
 		Usage:     "fetch a leaf's proof from the indexer",
 		ArgsUsage: "INDEX",
-		Description: examples("The proof is checked against its own root, and printed as JSON.",
+		Description: examples("The proof is checked against its own root, and printed as JSON, or as a Prover.toml.",
 			"treeline proof 3 > proof.json",
 			"treeline proof 3 --format circom > input.json",
+			"treeline proof 3 --format prover-toml --pad-to 20 > Prover.toml",
 			"treeline proof --tree 7 --leaf 42 --format zk-kit",
 			"treeline proof 3 --hide-among 4096 --min-block 1200",
 			"treeline proof 3 --root 0x1f...",
@@ -29,14 +29,14 @@ func proofCommand() *cli.Command {
 			stringFlag("leaf", "", "prove the lowest index that holds `VALUE`"),
 			&cli.StringFlag{Name: "version", Usage: "prove against the past version `N` (default: the latest)"}, // see stateSetting
 			&cli.StringFlag{Name: "root", Usage: "prove against the latest version that had `ROOT`"},
-			hideAmongFlag(), minBlockFlag(), treeFlag(), formatFlag(), indexerFlag(), waitFlag(),
+			hideAmongFlag(), minBlockFlag(), treeFlag(), formatFlag(), padToFlag(), indexerFlag(), waitFlag(),
 		},
 		Action: printProof,
 	}
 }
 
 func printProof(c *cli.Context) error {
-	format, err := proofjson.ParseFormat(c.String("format"))
+	output, err := outputOf(c)
 	if err != nil {
 		return err
 	}
@@ -61,18 +61,7 @@ func printProof(c *cli.Context) error {
 	if err != nil {
 		return hintAtLeaf(c.Args().First(), hintAtTree(err))
 	}
-	if err := format.Check(proof.Proof); err != nil {
-		return err
-	}
-	return reportJSON(c, inFormat(format, proof))
-}
-
-// inFormat keeps the version and the block, which only Treeline's own format has room for.
-func inFormat(format proofjson.Format, proof api.Proof) any {
-	if format == proofjson.Treeline {
-		return proof
-	}
-	return format.Value(proof.Proof)
+	return reportProof(c, output, proof)
 }
 
 func indexerAtState(c *cli.Context) (*client.Client, error) {

@@ -38,7 +38,7 @@ func TestVerifyReadsEveryFormat(t *testing.T) {
 		s.stdin = s.ok(build, field)
 		s.ok("verify - --offline", "leaf 7 at index 6")
 	}
-	s.fails("proof 2 --format noir", "choose treeline, zk-kit, circom, privacy-pool, rln or railgun")
+	s.fails("proof 2 --format noir", "choose treeline, zk-kit, circom, privacy-pool, rln, railgun, zk-kit-circom, zk-kit-noir or prover-toml")
 	s.fails("proof 2 --format privacy-pool", "only for a lean tree")
 	s.fails("serve --cors app.example --datadir "+t.TempDir()+" --contract "+s.contract.Address().Hex(), "is not an origin")
 }

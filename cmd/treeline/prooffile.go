@@ -17,6 +17,8 @@ type proofFile struct {
 	api.Proof
 	// pathOnly means that Index is only the path as a number. In a lean tree, that is not the position.
 	pathOnly bool
+	// rootless means that the file has no root, so Root is whatever the path leads to.
+	rootless bool
 }
 
 func readProof(c *cli.Context, path string) (proof proofFile, err error) {
@@ -34,9 +36,11 @@ func readProof(c *cli.Context, path string) (proof proofFile, err error) {
 	var made struct{ Version, Block uint64 }
 	_ = json.Unmarshal(text, &made)
 	proof.Version, proof.Block = made.Version, made.Block
-	var has struct{ Index, LeafIndex, PathIndices, IdentityPathIndex, Indices json.RawMessage }
+	var has struct{ Root, Index, LeafIndex, PathIndices, IdentityPathIndex, Indices json.RawMessage }
 	_ = json.Unmarshal(text, &has)
-	fixedDepth := has.LeafIndex != nil || has.IdentityPathIndex != nil || has.Indices != nil
+	proof.rootless = has.Root == nil
+	railgun := has.Indices != nil && !proof.rootless
+	fixedDepth := has.LeafIndex != nil || has.IdentityPathIndex != nil || railgun
 	proof.pathOnly = proof.Arity() == 2 && !fixedDepth && (has.Index == nil || has.PathIndices == nil)
 	return proof, nil
 }
@@ -47,7 +51,7 @@ func holdsSeveral(text []byte) bool {
 	return decoder.Decode(&first) == nil && bytes.HasPrefix(bytes.TrimSpace(text[decoder.InputOffset():]), []byte("{"))
 }
 
-// assumeShape settles what the circom format does not say.
+// assumeShape settles what the formats for circuits do not say.
 func (p *proofFile) assumeShape(lean bool) {
 	if p.pathOnly && !p.Lean {
 		p.Lean, p.pathOnly = lean, lean

@@ -37,11 +37,17 @@ func verify(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
+	if proof.rootless && c.Bool("offline") {
+		return errors.New("this format has no root, so --offline has nothing to check its path against: let the contract check it")
+	}
 	finding, err := judge(c, &proof)
 	if err != nil && !errors.Is(err, tree.ErrInvalidProof) {
 		return err
 	}
 	verdict := finding.verdict
+	if proof.rootless && (verdict == registry.Invalid || verdict == unconfirmed) {
+		finding.text += " (the root was computed from the path, so a leaf or a sibling may also be wrong)"
+	}
 	result := struct {
 		Valid   bool             `json:"valid"`
 		Verdict registry.Verdict `json:"verdict"`

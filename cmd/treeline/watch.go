@@ -29,14 +29,17 @@ func watchCommand() *cli.Command {
 			stringFlag("state", "", "keep the peer's state in `FILE` (required)"),
 			boolFlag("from-frontier", "start at the contract's present frontier, before the leaf is inserted"),
 			stringFlag("from-proof", "", "start from the proof in `FILE`, which is checked against the chain"),
-			formatFlag()),
+			formatFlag(), padToFlag()),
 		Action: watch,
 	}
 }
 
 func watch(c *cli.Context) error {
 	surviveBrokenPipes()
-	format, err := proofjson.ParseFormat(c.String("format"))
+	if c.String("format") == string(proofjson.ProverTOML) {
+		return notJSON("watch prints a line of JSON for each proof")
+	}
+	output, err := outputOf(c)
 	if err != nil {
 		return err
 	}
@@ -60,10 +63,10 @@ func watch(c *cli.Context) error {
 	meter.Go(func() { showCatchUp(ctx, c, peerStanding(p)) })
 	return p.Run(ctx, func(event peer.Event) error {
 		if event.Kind == peer.Proved {
-			if err := format.Check(event.Proof.Proof); err != nil {
+			if err := output.Check(event.Proof.Proof); err != nil {
 				return err
 			}
-			return json.NewEncoder(display(c.App.Writer)).Encode(inFormat(format, *event.Proof))
+			return json.NewEncoder(display(c.App.Writer)).Encode(inFormat(output, *event.Proof))
 		}
 		logLeafEvent(config.Logger.With("index", config.Index), event)
 		return nil
