@@ -1,9 +1,11 @@
 // Offers a proof to copy, in the chosen format.
 
+import { CIRCUIT_FORMATS, circuitInputs } from "./circuit.js";
 import { byId, say } from "./dom.js";
 
 const box = /** @type {HTMLTextAreaElement} */ (byId("json"));
-const button = byId("copy");
+const button = /** @type {HTMLButtonElement} */ (byId("copy"));
+const padTo = /** @type {HTMLInputElement} */ (byId("pad-to"));
 
 /** @type {Record<string, object>} */
 let formats = {};
@@ -34,8 +36,15 @@ export function chooseFormatFor(kind) {
  */
 export function offer(proofByFormat, noteByFormat) {
   [formats, notes] = [proofByFormat, noteByFormat];
-  box.value = JSON.stringify(formats[chosenFormat()], null, 2);
-  say("format-note", notes[chosenFormat()] ?? "");
+  const format = chosenFormat();
+  const padded = CIRCUIT_FORMATS.includes(format);
+  const { text, note } = padded
+    ? circuitInputs(/** @type {import("./api.js").Proof} */ (formats.treeline), format, padTo.valueAsNumber)
+    : { text: JSON.stringify(formats[format], null, 2), note: notes[format] ?? "" };
+  byId("circuit").hidden = !padded;
+  box.value = text;
+  button.disabled = text === "";
+  say("format-note", note);
   say("copied", "");
 }
 
@@ -53,4 +62,5 @@ async function copy() {
 }
 
 byId("formats").addEventListener("change", () => offer(formats, notes));
+padTo.addEventListener("input", () => offer(formats, notes));
 button.addEventListener("click", copy);
