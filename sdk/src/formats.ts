@@ -20,6 +20,7 @@ export interface LeanKitProof {
 }
 
 const POOL_DEPTH = 32;
+const MAX_PAD_TO = 256;
 
 function fixedKit({ root, leaf, index, siblings, pathIndices }: Proof): FixedKitProof {
   return { root, leaf, leafIndex: index, siblings: siblings.map((sibling) => [sibling]), pathIndices };
@@ -29,12 +30,14 @@ export function leanKit({ root, leaf, siblings, pathIndices }: Proof): LeanKitPr
   return { root, leaf, index: pathIndices.reduceRight((higher, side) => 2 * higher + side, 0), siblings };
 }
 
+const pad = <T>(list: T[], length: number, zero: T): T[] => Array.from({ length }, (_, i) => list[i] ?? zero);
+
 function privacyPool(proof: Proof): LeanKitProof {
   // Its circuit takes 0 for padding, and would get another root.
   if (!proof.lean || proof.siblings.includes(0n)) {
     throw new TreelineError("unsupported", "privacy-pool needs a lean tree, and a leaf whose sibling was not removed");
   }
-  return { ...leanKit(proof), siblings: Array.from({ length: POOL_DEPTH }, (_, i) => proof.siblings[i] ?? 0n) };
+  return { ...leanKit(proof), siblings: pad(proof.siblings, POOL_DEPTH, 0n) };
 }
 
 function fixed(proof: Proof): Proof {
@@ -52,13 +55,37 @@ function railgun({ root, leaf, siblings, index }: Proof) {
   return { leaf: hex(leaf), elements: siblings.map(hex), indices: hex(index), root: hex(root) };
 }
 
-export const formats = {
+function kitCircom(proof: Proof, size: number) {
+  const { leaf, index, siblings } = leanKit(proof);
+  if (siblings.length > size) {
+    throw new TreelineError("unsupported", `the path has ${siblings.length} levels, and padTo is only ${size}`);
+  }
+  return { leaf, depth: siblings.length, index, siblings: pad(siblings, size, 0n) };
+}
+
+/** noir_js takes no bigints. It reads 0 and 1 both as bool and as u1, which older versions of the circuit have. */
+function kitNoir(proof: Proof, size: number) {
+  const { leaf, depth, siblings } = kitCircom(proof, size);
+  return { leaf: `${leaf}`, depth, indices: pad(proof.pathIndices, size, 0), siblings: siblings.map(String) };
+}
+
+/** These values are written the same in JSON and in TOML. */
+const proverToml = (proof: Proof, size: number) =>
+  Object.entries(kitNoir(proof, size))
+    .map(([name, value]) => `${name} = ${JSON.stringify(value)}\n`)
+    .join("");
+
+/** The inputs of zk-kit's circuits, which need the circuit's size. */
+const sized = { "zk-kit-circom": kitCircom, "zk-kit-noir": kitNoir, "prover-toml": proverToml };
+
+const formats = {
   treeline: (proof: Proof) => proof,
   "zk-kit": (proof: Proof) => (proof.lean ? leanKit(proof) : fixedKit(proof)),
   circom: ({ root, leaf, siblings, pathIndices }: Proof) => ({ root, leaf, pathElements: siblings, pathIndices }),
   "privacy-pool": privacyPool,
   rln: (proof: Proof) => rln(fixed(proof)),
   railgun: (proof: Proof) => railgun(fixed(proof)),
+  ...sized,
 };
 
 export type Format = keyof typeof formats;
@@ -68,3 +95,25 @@ export type Formatted<F extends Format, Lean extends boolean = boolean> = F exte
     ? LeanKitProof
     : FixedKitProof
   : ReturnType<(typeof formats)[F]>;
+
+export interface FormatOptions<F extends Format = Format> {
+  format?: F | undefined;
+  /** The circuit's size, its MAX_DEPTH. zk-kit-circom, zk-kit-noir and prover-toml need it, and no other takes it. */
+  padTo?: number | undefined;
+}
+
+/** Checks the options at once, so that a mistake costs no request. */
+export function formatter({ format = "treeline", padTo }: FormatOptions): (proof: Proof) => Formatted<Format> {
+  if (!Object.hasOwn(formats, format)) {
+    throw new TreelineError("bad_argument", `format must be one of ${Object.keys(formats).join(", ")}`);
+  }
+  const size = padTo ?? 0;
+  if (format in sized) {
+    if (!Number.isInteger(size) || size < 1 || size > MAX_PAD_TO) {
+      throw new TreelineError("bad_argument", `${format} needs padTo, the circuit's size, from 1 to ${MAX_PAD_TO}`);
+    }
+  } else if (padTo !== undefined) {
+    throw new TreelineError("bad_argument", `padTo is only for ${Object.keys(sized).join(", ")}`);
+  }
+  return (proof) => formats[format](proof, size);
+}

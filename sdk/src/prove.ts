@@ -1,7 +1,7 @@
 import { download } from "./download.js";
 import type { Endpoint } from "./endpoint.js";
 import { TreelineError } from "./errors.js";
-import { type Format, formats } from "./formats.js";
+import { type Format, type FormatOptions, formatter } from "./formats.js";
 import { get, getJson, type ReadOptions, requireBlock } from "./http.js";
 import { ancestor, invalid, type Proof, readProof, verifyPath } from "./proof.js";
 import type { Shape } from "./status.js";
@@ -19,8 +19,8 @@ export interface StateOptions extends ReadOptions {
 
 /** Name the leaf by its index, its value or both. With both, the slot must hold that value. */
 export type ProofOptions<F extends Format = Format> = StateOptions &
+  FormatOptions<F> &
   ({ index: number | bigint; leaf?: bigint | undefined } | { index?: undefined; leaf: bigint }) & {
-    format?: F | undefined;
     /** Asks for the whole set that holds the leaf. The default is that of `connect`. */
     hideAmong?: HideAmong | undefined;
   };
@@ -90,13 +90,11 @@ async function plainProof(endpoint: Endpoint, request: Request, shape: Shape): P
 }
 
 export async function prove(endpoint: Endpoint, shape: Shape, options: ProofOptions, byDefault?: HideAmong) {
-  knownOptions(options, ["index", "leaf", "format", "hideAmong", ...STATE_OPTIONS]);
-  const { format = "treeline", hideAmong = byDefault } = options;
+  knownOptions(options, ["index", "leaf", "format", "padTo", "hideAmong", ...STATE_OPTIONS]);
+  const { hideAmong = byDefault } = options;
   const request = requestOf(options);
   const height = heightOf(hideAmong);
-  if (!Object.hasOwn(formats, format)) {
-    throw new TreelineError("bad_argument", `format must be one of ${Object.keys(formats).join(", ")}`);
-  }
+  const format = formatter(options);
   if (request.index === undefined && typeof hideAmong === "number") {
     throw new TreelineError(
       "cannot_hide",
@@ -110,5 +108,5 @@ export async function prove(endpoint: Endpoint, shape: Shape, options: ProofOpti
   if ((request.leaf ?? proof.leaf) !== proof.leaf) {
     throw new TreelineError("unknown_leaf", "that slot holds another leaf");
   }
-  return formats[format](proof);
+  return format(proof);
 }
