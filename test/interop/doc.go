@@ -1,2 +1,2 @@
-// Package interop tests Treeline's proofs in the tools that take them: zk-kit, Semaphore, circom, and the worked example.
+// Package interop tests Treeline's proofs in the tools that take them: zk-kit, Semaphore, circom, Noir, and the worked example.
 package interop

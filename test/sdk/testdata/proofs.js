@@ -23,6 +23,14 @@ export async function formatsAreTheServersOwn({ url, tree, lean }) {
   for (const format of lean ? ["rln", "railgun"] : []) await fails(tree.proof({ index: 0, format }), "unsupported");
 }
 
+export async function padToMustSuitTheFormatAndThePath({ tree }) {
+  for (const format of ["zk-kit-circom", "zk-kit-noir", "prover-toml"]) {
+    for (const padTo of [undefined, null, 0, 1.5, 257, "20", 20n]) await fails(tree.proof({ index: 0, format, padTo }), "bad_argument");
+    await fails(tree.proof({ index: 0, format, padTo: 1 }), "unsupported");
+  }
+  await fails(tree.proof({ index: 0, format: "circom", padTo: 20 }), "bad_argument");
+}
+
 export async function privacyPoolIsPadded({ tree, lean, states }) {
   const format = "privacy-pool";
   await fails(tree.proof({ index: lean ? REMOVED + 1 : 0, format }), "unsupported");

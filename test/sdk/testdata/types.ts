@@ -10,6 +10,7 @@ const address = (await fixed.status()).contract;
 
 const kit: IMTMerkleProof = await fixed.proof({ index: 1, format: "zk-kit" });
 const siblings: bigint[] = (await lean.proof({ leaf: 1n, format: "zk-kit" })).siblings;
+const toml: string = await lean.proof({ leaf: 1n, format: "prover-toml", padTo: 20 });
 const root: bigint = await client.readContract({ address, abi: registryAbi, functionName: "root" });
 const known: boolean = await fixed.isKnownRoot(client, { address, root });
 
