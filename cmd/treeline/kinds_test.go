@@ -25,6 +25,11 @@ func onScriptedChain(t *testing.T) (*stack, *simchain.Chain) {
 }
 
 func TestWatchProvesADeposit(t *testing.T) {
+	t.Run("zk-kit", func(t *testing.T) { watchADeposit(t, "--format", "zk-kit") })
+	t.Run("padded", func(t *testing.T) { watchADeposit(t, "--format", "zk-kit-noir", "--pad-to", "32") })
+}
+
+func watchADeposit(t *testing.T, formatFlags ...string) {
 	s, chain := onScriptedChain(t)
 	for range 5 {
 		chain.Deposit()
@@ -34,8 +39,8 @@ func TestWatchProvesADeposit(t *testing.T) {
 	proofs, stdout := io.Pipe()
 	exited := make(chan int)
 	go func() {
-		args := []string{"treeline", "watch", "--contract", simchain.Pool.Hex(), "--index", "4", "--format", "zk-kit", "--state", filepath.Join(s.dir, "state")}
-		status := run(ctx, args, nil, stdout, t.Output())
+		args := []string{"treeline", "watch", "--contract", simchain.Pool.Hex(), "--index", "4", "--state", filepath.Join(s.dir, "state")}
+		status := run(ctx, append(args, formatFlags...), nil, stdout, t.Output())
 		stdout.Close()
 		exited <- status
 	}()
