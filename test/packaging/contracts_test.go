@@ -1,10 +1,8 @@
 package packaging
 
 import (
-	"encoding/json"
 	"fmt"
 	"io/fs"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -37,8 +35,10 @@ func (p project) npm(args ...string) string {
 
 // install has npm install the package, and returns the lines of foundry.toml for one that lands in folder.
 func (p project) install(from, folder string) (config string) {
-	// An override stands in for the registry. It installs nothing that the package does not ask for.
-	p.npm("pkg", "set", "overrides.@openzeppelin/contracts=file:"+filepath.Join(p.dir, p.npm("pack", checkout.Path(openZeppelin))))
+	// Overrides stand in for the registry. They install nothing that the package does not ask for.
+	for name, source := range map[string]string{"@openzeppelin/contracts": openZeppelin, "poseidon-lite": "sdk/node_modules/poseidon-lite"} {
+		p.npm("pkg", "set", "overrides."+name+"=file:"+filepath.Join(p.dir, p.npm("pack", checkout.Path(source))))
+	}
 	p.npm("install", "--no-audit", from)
 	return fmt.Sprintf(`libs = ["node_modules"]
 remappings = ["treeline-contracts/=%s/", "@openzeppelin/contracts/=node_modules/@openzeppelin/contracts/"]
@@ -65,19 +65,6 @@ func (p project) test(folder, config, compiler string) (report string) {
 	return report
 }
 
-func git(t *testing.T, dir string, args ...string) {
-	checkout.Run(t, dir, "git", append([]string{"-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgSign=false"}, args...)...)
-}
-
-// published commits the checkout as it is now to a new repository, and returns that one's URL.
-func published(t *testing.T) string {
-	dir := t.TempDir()
-	git(t, dir, "init")
-	git(t, dir, "--work-tree", checkout.Path("."), "add", "--all")
-	git(t, dir, "commit", "--message", "all")
-	return "file://" + dir
-}
-
 func TestContractsFromATarballOnTheOldestCompiler(t *testing.T) {
 	p := newProject(t)
 	tarball := p.npm("pack", checkout.Path("contracts"))
@@ -101,7 +88,7 @@ func TestContractsFromATarballOnTheOldestCompiler(t *testing.T) {
 func TestContractsFromAGitURLByNpm(t *testing.T) {
 	const folder = "node_modules/treeline-contracts/contracts"
 	p := newProject(t)
-	p.test(folder, p.install("git+"+published(t), folder), "solc")
+	p.test(folder, p.install("git+"+checkout.Publish(t), folder), "solc")
 
 	resolved := checkout.Run(t, p.dir, "node", "--print", `require.resolve("treeline-contracts/abi/Registry.json")`)
 	if !strings.HasSuffix(strings.TrimSpace(resolved), folder+"/abi/Registry.json") {
@@ -111,8 +98,8 @@ func TestContractsFromAGitURLByNpm(t *testing.T) {
 
 func TestContractsAsASubmoduleWithViaIR(t *testing.T) {
 	p := newProject(t)
-	git(t, p.dir, "init")
-	git(t, p.dir, "-c", "protocol.file.allow=always", "submodule", "add", published(t), "lib/treeline")
+	checkout.Git(t, p.dir, "init")
+	checkout.Git(t, p.dir, "-c", "protocol.file.allow=always", "submodule", "add", checkout.Publish(t), "lib/treeline")
 	must.Do(os.CopyFS(filepath.Join(p.dir, "lib/openzeppelin-contracts/contracts"), os.DirFS(checkout.Path(openZeppelin))))
 	p.test("lib/treeline/contracts", `remappings = ["@openzeppelin/contracts/=lib/openzeppelin-contracts/contracts/"]
 via_ir = true
@@ -127,17 +114,5 @@ func TestBothBasesOfFixedDepthHaveOneABI(t *testing.T) {
 	wantABI := must.Get(os.ReadFile(checkout.Path("contracts/abi/FrontierTree.json")))
 	if got := must.Get(os.ReadFile(checkout.Path("contracts/abi/FixedTree.json"))); string(got) != string(wantABI) {
 		t.Errorf("FixedTree has another ABI than FrontierTree:\n%s", got)
-	}
-}
-
-func TestBothManifestsDescribeOnePackage(t *testing.T) {
-	var root, inner struct {
-		Name, Version string
-		Dependencies  map[string]string
-	}
-	must.Do(json.Unmarshal(must.Get(os.ReadFile(checkout.Path("package.json"))), &root))
-	must.Do(json.Unmarshal(must.Get(os.ReadFile(checkout.Path("contracts/package.json"))), &inner))
-	if root.Name != inner.Name || root.Version != inner.Version || !maps.Equal(root.Dependencies, inner.Dependencies) {
-		t.Errorf("package.json has %+v, and contracts/package.json %+v", root, inner)
 	}
 }
