@@ -13,7 +13,6 @@ HARDHAT_STAMP := test/hardhat/node_modules/.package-lock.json
 PONDER := test/bench/ponder
 PONDER_STAMP := $(PONDER)/node_modules/.package-lock.json
 SDK_STAMP := sdk/node_modules/.package-lock.json
-SDK := sdk/dist/index.js
 GO_TOOLS := bin/abigen bin/apidiff bin/golangci-lint
 SOLIDITY := contracts/src contracts/test indexer/protocol/internal/foreign $(EXAMPLE)/Club.sol test/packaging/testdata/consumer/test test/protocols/testdata treelinetest/testdata
 
@@ -40,7 +39,7 @@ GO_TEST := go test -count 1 -p 3 -parallel 8 -timeout 20m
 # The race detector makes these packages ten times slower. Of them it gets only the tests that stress their
 # goroutines, and of each simulation a few seeds. The suites in test/ drive other processes, which it cannot see.
 HEAVY := ./test/... ./indexer ./internal/logs ./cmd/treeline/internal/leaffile
-test-go: bin/anvil bin/forge bin/apidiff $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(HARDHAT_STAMP) $(SDK)
+test-go: bin/anvil bin/forge bin/apidiff $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(HARDHAT_STAMP) $(SDK_STAMP)
 	$(GO_TEST) $(HEAVY)
 	$(GO_TEST) -run Simulation ./indexer/peer ./bindings/registry
 	$(GO_TEST) -race -skip Simulation $$(go list ./... | grep -vxF "$$(go list $(HEAVY))")
@@ -54,7 +53,7 @@ test-go: bin/anvil bin/forge bin/apidiff $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(HAR
 BENCH ?= .
 SHRINK ?= 0
 ONLY_RELEASE = $(if $(findstring |,$(BENCH)),,$(filter Release%,$(BENCH)))
-bench: $(if $(ONLY_RELEASE),,bin/anvil $(INTEROP_STAMP) $(PONDER_STAMP) $(SDK))
+bench: $(if $(ONLY_RELEASE),,bin/anvil $(INTEROP_STAMP) $(PONDER_STAMP) $(SDK_STAMP))
 	go test ./test/bench -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 2h -shrink $(SHRINK) $(if $(RELEASE),-release '$(RELEASE)')
 
 # Prints the gas table, and writes it into docs/gas.md.
@@ -77,40 +76,40 @@ lint-go: bin/golangci-lint
 	bin/golangci-lint run ./...
 	cd tools/kernels && ../../bin/golangci-lint run ./...
 
-lint-contracts: bin/forge $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(SDK)
+lint-contracts: bin/forge $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(SDK_STAMP)
 	bin/forge fmt --check $(SOLIDITY)
 	FOUNDRY_OUT=contracts/out/lint FOUNDRY_CACHE_PATH=contracts/cache/lint bin/forge lint --deny warnings $(SOLIDITY)
 	$(NODE_MODULES)/.bin/tsc --project contracts
 	$(NODE_MODULES)/.bin/tsc --project $(EXAMPLE)
 	$(NODE_MODULES)/.bin/tsc --project $(INTEROP)
 	$(NODE_MODULES)/.bin/tsc --project indexer/server/explorer
+	$(NODE_MODULES)/.bin/tsc --project test/sdk/testdata/install
 
-lint-sdk: $(SDK)
+lint-sdk: $(SDK_STAMP)
 	cd sdk && npm run --silent lint
-
-# Building is also the type check.
-$(SDK): $(SDK_STAMP) sdk/tsconfig.json $(wildcard sdk/src/*.ts)
-	cd sdk && npm run --silent build
 
 fmt: bin/forge bin/golangci-lint $(SDK_STAMP)
 	cd sdk && node_modules/.bin/biome check --write
 	bin/forge fmt $(SOLIDITY)
 	bin/golangci-lint fmt ./...
 
-generate: bin/forge bin/abigen
-	go generate ./...
+# The SDK's build comes last, as its ABIs are generated. It is committed, and no other target writes it: one that did
+# would hide from check-generated that it was stale.
+GENERATE := go generate ./...; node tools/sdk/build.js
+generate: bin/forge bin/abigen $(SDK_STAMP)
+	$(GENERATE)
 
 # Compares every source file before and after, so it covers any generator and ignores uncommitted edits.
 CHECKSUMS := find . \( -name .git -o -name node_modules -o -path ./bin -o -path ./contracts/out \
 	-o -path ./contracts/cache \) -prune -o -type f -exec cksum {} + | sort -k 3
-check-generated: bin/forge bin/abigen
+check-generated: bin/forge bin/abigen $(SDK_STAMP)
 	@before=$$($(CHECKSUMS)); \
-	go generate ./...; \
+	$(GENERATE); \
 	after=$$($(CHECKSUMS)); \
 	diff <(echo "$$before") <(echo "$$after") || { \
 		echo "These generated files were stale. They are now up to date: commit them." >&2; exit 1; }
 
-tools: bin/forge bin/anvil $(GO_TOOLS) $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(HARDHAT_STAMP) $(SDK)
+tools: bin/forge bin/anvil $(GO_TOOLS) $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(HARDHAT_STAMP) $(SDK_STAMP)
 
 $(NPM_STAMP) $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(HARDHAT_STAMP) $(PONDER_STAMP) $(SDK_STAMP): %/node_modules/.package-lock.json: %/package-lock.json
 	cd $* && npm ci
@@ -130,4 +129,4 @@ $(GO_TOOLS): bin/%: tools/pinned/go.mod tools/pinned/go.sum
 
 clean:
 	rm -rf bin dist contracts/out contracts/cache $(NODE_MODULES) $(EXAMPLE)/build $(EXAMPLE)/node_modules $(INTEROP)/node_modules $(PONDER)/node_modules
-	rm -rf sdk/dist sdk/node_modules test/hardhat/node_modules
+	rm -rf sdk/node_modules test/hardhat/node_modules

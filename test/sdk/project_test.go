@@ -12,24 +12,35 @@ import (
 
 // newProject returns a dApp's folder, with the files of testdata/ and the packed SDK installed.
 func newProject(t *testing.T) string {
-	// Packing builds. In the checkout, that would rewrite dist/ under other packages' tests.
+	// A build of its own tests the sources as they are now, whether or not `make generate` has run.
 	source, project := t.TempDir(), t.TempDir()
-	must.Do(os.CopyFS(filepath.Join(source, "src"), os.DirFS(checkout.Path("sdk/src"))))
-	for _, name := range []string{"package.json", "tsconfig.json", ".npmrc"} {
-		must.Do(os.WriteFile(filepath.Join(source, name), must.Get(os.ReadFile(checkout.Path("sdk/"+name))), 0o600))
-	}
-	must.Do(os.Symlink(checkout.Path("sdk/node_modules"), filepath.Join(source, "node_modules")))
+	checkout.Run(t, source, "node", checkout.Path("tools/sdk/build.js"), source)
+	must.Do(os.WriteFile(filepath.Join(source, "package.json"), must.Get(os.ReadFile(checkout.Path("sdk/package.json"))), 0o600))
 	must.Do(os.CopyFS(project, os.DirFS("testdata")))
-
-	npm := func(dir string, args ...string) string {
-		return checkout.Run(t, dir, "npm", append(args, "--silent", "--offline", "--no-audit", "--cache", t.TempDir())...)
-	}
-	tarballs := npm(source, "pack", ".", "./node_modules/poseidon-lite", "--pack-destination", project)
-	npm(project, append([]string{"install"}, strings.Fields(tarballs)...)...)
+	install(t, project, pack(t, source))
 
 	must.Do(os.Mkdir(filepath.Join(project, "node_modules/@zk-kit"), 0o700))
 	for name, owner := range map[string]string{"viem": "examples/membership", "@zk-kit/imt": "contracts", "@zk-kit/lean-imt": "test/interop"} {
 		must.Do(os.Symlink(checkout.Path(owner+"/node_modules/"+name), filepath.Join(project, "node_modules", name)))
 	}
 	return project
+}
+
+func npm(t *testing.T, dir string, args ...string) string {
+	offline := []string{"--offline", "--ignore-scripts", "--no-audit", "--cache", t.TempDir()}
+	return strings.TrimSpace(checkout.Run(t, dir, "npm", append(args, offline...)...))
+}
+
+// pack returns the path of a tarball of the package in source.
+func pack(t *testing.T, source string) string {
+	dir := t.TempDir()
+	return filepath.Join(dir, npm(t, dir, "pack", source))
+}
+
+// install runs `npm install`. Overrides stand in for the registry, and install nothing that the package does not ask for.
+func install(t *testing.T, project, from string) {
+	npm(t, project, "pkg", "set",
+		"overrides.poseidon-lite=file:"+pack(t, checkout.Path("sdk/node_modules/poseidon-lite")),
+		"overrides.@openzeppelin/contracts=file:"+pack(t, checkout.Path("contracts/node_modules/@openzeppelin/contracts")))
+	npm(t, project, "install", from)
 }
