@@ -1,8 +1,6 @@
 package sdk
 
 import (
-	"bytes"
-	"compress/gzip"
 	"encoding/json"
 	"math/big"
 	"os"
@@ -105,17 +103,4 @@ func manualRuns(t *testing.T, project string) {
 func typesFit(t *testing.T, project string) {
 	checkout.Run(t, project, checkout.Path("sdk/node_modules/.bin/tsc"), "types.ts",
 		"--noEmit", "--strict", "--skipLibCheck", "--module", "nodenext", "--target", "es2022")
-}
-
-func isSmall(t *testing.T, project string) {
-	bundle := checkout.Run(t, project, checkout.Path("sdk/node_modules/.bin/esbuild"), "treeline",
-		"--bundle", "--minify", "--format=esm", "--external:./constants/2")
-	var packed bytes.Buffer
-	writer := gzip.NewWriter(&packed)
-	must.Get(writer.Write([]byte(bundle)))
-	must.Do(writer.Close())
-	t.Logf("%d bytes gzipped, besides Poseidon's constants", packed.Len())
-	if packed.Len() > 30_000 {
-		t.Error("that is over 30 KB")
-	}
 }

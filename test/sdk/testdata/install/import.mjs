@@ -1,0 +1,5 @@
+import * as main from "treeline";
+import * as semaphore from "treeline/semaphore";
+import prove from "./prove.cjs";
+
+await prove(main, semaphore);
