@@ -1,6 +1,30 @@
 // Package peer is the light peer: it follows a tree contract with no database,
 // and keeps the proof of one leaf. Once it has started, no request that it makes
 // depends on which leaf that is. The contract must be Treeline's own, or one that only appends.
+//
+// When another leaf changes, one sibling of the tracked leaf changes too. Package
+// frontier computes the new one from the changed leaf's siblings. Treeline's events
+// carry those, and other contracts' do not.
+//
+// # Starting
+//
+// By default the peer replays every log. To start from the frontier, it calls the
+// views frontier() and state() at the followed block, and checks that they agree.
+//
+// A start from a proof makes the same calls. If the leaf's peak has changed since
+// the proof was made, the peer repeats them at the proof's block, and replays the
+// logs from there. It never calls verify() or contains(), which would name the leaf.
+//
+// # The state file
+//
+// The file is replaced atomically after each batch of changes, and the peer moves
+// on only once that write has succeeded. A killed run may leave a .treeline-*.tmp
+// beside it, which the next start removes.
+//
+// The file holds up to 32 checkpoints, each a frontier with its block. Older ones
+// are thinned out, whichever leaf is tracked, and the first always stays. The peer
+// goes back only on proof of a reorg. It then replays from the latest checkpoint
+// whose block is still on the chain, or else from the deployment.
 package peer
 
 import (

@@ -9,6 +9,29 @@
 //	              /      \          peak 1
 //	            / \      / \         / \
 //	leaves     0   1    2   3       4   5
+//
+// # Keeping a witness
+//
+// Leaf i has a witness of k = bitLength(i XOR size) - 1 siblings, where size
+// counts the slots ever filled. Two kinds of change affect it. Take leaf 3 above.
+//
+// An insert can merge its peak. Leaves 6 and 7 complete a second subtree of four
+// leaves, whose root is hashed with peak 2. Each time the leaf's peak is hashed
+// with another node, that node becomes the next sibling.
+//
+// Another leaf under the same peak can change. A change to leaf 0 changes the node
+// above leaves 0 and 1, which is in the witness. In general, a change to leaf j
+// replaces the sibling at level bitLength(i XOR j) - 1. The new value is computed
+// from j's siblings, which must first lead from j's old leaf to the peak.
+//
+// # The rest of a proof
+//
+// The sibling at level k covers everything to the right of the leaf's peak. It is
+// the computation of the root, stopped at level k. At each higher level, the
+// sibling is the peak of that level, or else the root of an empty subtree.
+//
+// A lean tree has the same peaks and witnesses, and no empty subtrees. Its proof
+// leaves out each level whose sibling would be one.
 package frontier
 
 import (
