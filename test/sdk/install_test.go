@@ -1,6 +1,7 @@
 package sdk
 
 import (
+	"encoding/json"
 	"math/big"
 	"os"
 	"testing"
@@ -24,21 +25,29 @@ func TestInstall(t *testing.T) {
 	var head hexutil.Uint64
 	node.Call(&head, "eth_blockNumber")
 
-	for name, from := range map[string]string{
-		"tarball": pack(t, checkout.Path("sdk")),
-		"git":     "treeline@git+" + checkout.Publish(t),
-	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			project := t.TempDir()
-			must.Do(os.CopyFS(project, os.DirFS("testdata/install")))
-			install(t, project, from)
-			for _, script := range []string{"import.mjs", "require.cjs"} {
-				checkout.Run(t, project, "node", script, indexer.URL, head.String())
-			}
-			typesResolve(t, project)
-		})
+	// Overrides stand in for the registry. They install nothing that the package does not ask for.
+	manifest := must.Get(json.Marshal(map[string]any{"overrides": map[string]string{
+		"poseidon-lite":           "file:" + pack(t, checkout.Path(poseidonLite)),
+		"@openzeppelin/contracts": "file:" + pack(t, checkout.Path("contracts/node_modules/@openzeppelin/contracts")),
+	}}))
+	installAndProve := func(t *testing.T, from string) (project string) {
+		project = t.TempDir()
+		must.Do(os.CopyFS(project, os.DirFS("testdata/install")))
+		must.Do(os.WriteFile(project+"/package.json", manifest, 0o600))
+		npm(t, project, "install", from)
+		for _, script := range []string{"import.mjs", "require.cjs"} {
+			checkout.Run(t, project, "node", script, indexer.URL, head.String())
+		}
+		return project
 	}
+
+	t.Run("tarball", func(t *testing.T) {
+		installAndProve(t, pack(t, checkout.Path("sdk")))
+	})
+	t.Run("git", func(t *testing.T) {
+		project := installAndProve(t, "treeline@git+"+checkout.Publish(t))
+		typesResolve(t, project) // once is enough: test/packaging holds both manifests to the same entry points
+	})
 }
 
 // typesResolve also checks the package's declarations, so that an import which they cannot resolve is an error.

@@ -10,6 +10,8 @@ import (
 	"github.com/treeline/treeline/internal/test/must"
 )
 
+const poseidonLite = "sdk/node_modules/poseidon-lite"
+
 // newProject returns a dApp's folder, with the files of testdata/ and the packed SDK installed.
 func newProject(t *testing.T) string {
 	// A build of its own tests the sources as they are now, whether or not `make generate` has run.
@@ -17,7 +19,7 @@ func newProject(t *testing.T) string {
 	checkout.Run(t, source, "node", checkout.Path("tools/sdk/build.js"), source)
 	must.Do(os.WriteFile(filepath.Join(source, "package.json"), must.Get(os.ReadFile(checkout.Path("sdk/package.json"))), 0o600))
 	must.Do(os.CopyFS(project, os.DirFS("testdata")))
-	install(t, project, pack(t, source))
+	npm(t, project, "install", pack(t, source), pack(t, checkout.Path(poseidonLite)))
 
 	must.Do(os.Mkdir(filepath.Join(project, "node_modules/@zk-kit"), 0o700))
 	for name, owner := range map[string]string{"viem": "examples/membership", "@zk-kit/imt": "contracts", "@zk-kit/lean-imt": "test/interop"} {
@@ -35,12 +37,4 @@ func npm(t *testing.T, dir string, args ...string) string {
 func pack(t *testing.T, source string) string {
 	dir := t.TempDir()
 	return filepath.Join(dir, npm(t, dir, "pack", source))
-}
-
-// install runs `npm install`. Overrides stand in for the registry, and install nothing that the package does not ask for.
-func install(t *testing.T, project, from string) {
-	npm(t, project, "pkg", "set",
-		"overrides.poseidon-lite=file:"+pack(t, checkout.Path("sdk/node_modules/poseidon-lite")),
-		"overrides.@openzeppelin/contracts=file:"+pack(t, checkout.Path("contracts/node_modules/@openzeppelin/contracts")))
-	npm(t, project, "install", from)
 }
