@@ -5,7 +5,6 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/treeline/treeline/cmd/treeline/internal/progress"
 	"github.com/treeline/treeline/indexer/api"
 	"github.com/treeline/treeline/tree/proofjson"
 )
@@ -45,7 +44,7 @@ func reportProof(c *cli.Context, output proofjson.Output, proof api.Proof) error
 		return err
 	}
 	if output.Format == proofjson.ProverTOML {
-		_, err := fmt.Fprint(progress.Above(c.App.Writer), output.Value(proof.Proof))
+		_, err := fmt.Fprint(display(c.App.Writer), output.Value(proof.Proof))
 		return err
 	}
 	return reportJSON(c, inFormat(output, proof))

@@ -1,5 +1,6 @@
 // Package client talks to an indexer over HTTP, and verifies each proof that it
 // receives. Whether the contract knows a proof's root is the caller's to check.
+// So is the leaf, in a lean tree: its root does not fix its height, so an inner node can pass for one.
 //
 // When the indexer refuses a request, the error is an *api.Error.
 package client

@@ -44,6 +44,11 @@ func fetch[T any](ctx context.Context, c *Client, r request) (T, error) {
 }
 
 func fetchOnce[T any](ctx context.Context, c *Client, r request) (reply T, err error) {
+	if r.entryBytes == 0 { // a short reply must not trickle
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, longestSilence)
+		defer cancel()
+	}
 	response, err := c.openWatched(ctx, r)
 	if err != nil {
 		return reply, err
@@ -108,7 +113,7 @@ func (c *Client) open(ctx context.Context, r request) (*http.Response, error) {
 	if err != nil {
 		return nil, err
 	}
-	response, err := c.http.Do(outgoing)
+	response, err := c.do(outgoing)
 	if err != nil {
 		// The wrapper that Do adds only repeats the URL.
 		return nil, fmt.Errorf("cannot reach the indexer at %s: %w", c.host(), errors.Unwrap(err))
@@ -150,9 +155,30 @@ func (c *Client) httpRequest(ctx context.Context, r request) (*http.Request, err
 	if body != nil {
 		outgoing.Header.Set("Content-Type", "application/json")
 	}
-	// An open connection would show when the program ends, and that depends on what it has found.
-	outgoing.Close = c.hideAmong != nil
 	return outgoing, nil
+}
+
+// do closes each connection of a private client with its reply. An open one
+// would show when the program ends, and that depends on what it has found.
+func (c *Client) do(outgoing *http.Request) (*http.Response, error) {
+	if c.hideAmong == nil {
+		return c.http.Do(outgoing)
+	}
+	closing := *c.http
+	closing.Transport = closingTransport{c.http.Transport}
+	if c.http.Transport == nil {
+		closing.Transport = closingTransport{http.DefaultTransport}
+	}
+	return closing.Do(outgoing)
+}
+
+// closingTransport also sees the requests that follow a redirect.
+type closingTransport struct{ http.RoundTripper }
+
+func (t closingTransport) RoundTrip(r *http.Request) (*http.Response, error) {
+	r = r.Clone(r.Context())
+	r.Close = true
+	return t.RoundTripper.RoundTrip(r)
 }
 
 func (c *Client) host() string { return redact.URL(c.base.String()) }

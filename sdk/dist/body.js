@@ -2,9 +2,11 @@
 import { malformed, parse } from "./values.js";
 const MAX_JSON = 64 << 10;
 export class Body {
+    #guard;
     #next;
     #rest = new Uint8Array();
     constructor(reply, guard = (step) => step()) {
+        this.#guard = guard;
         const reader = reply.body?.getReader?.();
         let taken = false;
         this.#next = () => guard(async () => {
@@ -28,7 +30,7 @@ export class Body {
         return bytes.subarray(0, filled);
     }
     async json() {
-        const bytes = await this.read(MAX_JSON);
+        const bytes = await this.#guard(() => this.read(MAX_JSON));
         return bytes.length < MAX_JSON ? parse(new TextDecoder().decode(bytes)) : malformed("a shorter one");
     }
 }

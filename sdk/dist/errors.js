@@ -3,7 +3,7 @@ export class TreelineError extends Error {
     code;
     name = "TreelineError";
     constructor(code, message, options) {
-        super(message, options);
+        super(message.replace(/\p{Cc}/gu, encodeURIComponent), options);
         this.code = code;
     }
 }

@@ -8,10 +8,12 @@ type Guard = <T>(step: () => Promise<T>) => Promise<T>;
 
 /** A reply that is read only as far as it is asked for, since the indexer chooses its length. */
 export class Body {
+  readonly #guard: Guard;
   readonly #next: () => Promise<Uint8Array | undefined>;
   #rest: Uint8Array | undefined = new Uint8Array();
 
   constructor(reply: Response, guard: Guard = (step) => step()) {
+    this.#guard = guard;
     // React Native's fetch has no streams.
     const reader = reply.body?.getReader?.();
     let taken = false;
@@ -38,7 +40,7 @@ export class Body {
   }
 
   async json(): Promise<Fields> {
-    const bytes = await this.read(MAX_JSON);
+    const bytes = await this.#guard(() => this.read(MAX_JSON)); // a short reply must not trickle
     return bytes.length < MAX_JSON ? parse(new TextDecoder().decode(bytes)) : malformed("a shorter one");
   }
 }

@@ -31,6 +31,7 @@ export class TreelineError extends Error {
     message: string,
     options?: ErrorOptions,
   ) {
-    super(message, options);
+    // A message may quote the indexer, which must not get to drive a terminal.
+    super(message.replace(/\p{Cc}/gu, encodeURIComponent), options);
   }
 }

@@ -129,7 +129,7 @@ func (ix *indexer) serve(connection net.Conn) {
 	requests := bufio.NewReader(connection)
 	request, err := http.ReadRequest(requests)
 	if err != nil {
-		return // a connection that was never used
+		return // Node.js opens a spare connection after an abort: see "What still leaks" in docs/api.md
 	}
 	ix.update(func() { ix.open++ })
 	defer ix.update(func() { ix.open-- })

@@ -36,8 +36,8 @@ type lie struct {
 	slots []uint64
 	// codes has the ways of failing. With none, each slot must get its true proof.
 	codes []string
-	// busy means that the first request is refused.
-	busy bool
+	// first, unless it is nil, comes before the reply.
+	first *reply
 	// zeroValue, unless it is 0, is the one that the status gives.
 	zeroValue field.Element
 }
@@ -45,6 +45,9 @@ type lie struct {
 var (
 	invalid = []string{"invalid_proof"}
 	refused = []string{"invalid_proof", "bad_reply"}
+
+	busy     = reply{status: http.StatusServiceUnavailable, body: []byte(`{"error":{"code":"unavailable","message":"busy"}}`)}
+	redirect = reply{status: http.StatusTemporaryRedirect, header: http.Header{"Location": {"/elsewhere"}}}
 )
 
 // overwritten returns a body in which some nodes have another value.
@@ -61,7 +64,8 @@ func liesAbout(s set) []lie {
 	body, zero, junk := s.encode(), s.shape.Zero(0).Bytes(), field.FromUint64(1).Bytes()
 	lies := []lie{
 		{name: "the truth", reply: reply{body: body}},
-		{name: "busy at first", reply: reply{body: body}, busy: true},
+		{name: "busy at first", reply: reply{body: body}, first: &busy},
+		{name: "redirected", reply: reply{body: body}, first: &redirect},
 		{name: "a spoilt node of level 4", reply: reply{body: overwritten(body, 56, 57, junk)}},
 		{name: "half is blanked", reply: reply{body: overwritten(body, 32, 56, zero)}, codes: invalid},
 		{name: "one slot is blanked", reply: reply{body: overwritten(body, 17, 18, zero)}, codes: invalid},
@@ -124,8 +128,8 @@ var allLies = sync.OnceValue(func() []lie {
 
 func (l lie) start(t *testing.T) *indexer {
 	ix := startIndexer(t, l.set.shape, func(earlier int) reply {
-		if l.busy && earlier == 0 {
-			return reply{status: http.StatusServiceUnavailable, body: []byte(`{"error":{"code":"unavailable","message":"busy"}}`)}
+		if l.first != nil && earlier == 0 {
+			return *l.first
 		}
 		return l.reply
 	})

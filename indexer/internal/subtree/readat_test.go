@@ -1,7 +1,6 @@
 package subtree_test
 
 import (
-	"bytes"
 	"testing"
 	"testing/iotest"
 
@@ -14,9 +13,7 @@ func TestAReplyCanBeReadFromAnyByte(t *testing.T) {
 		for _, size := range []uint64{0, 1, 70} {
 			stored, _ := grow(shape, size)
 			reply := must.Get(subtree.New(stored, 5, 6, 6, 0))
-			var whole bytes.Buffer
-			must.Do(reply.Send(&whole))
-			if err := iotest.TestReader(reply.Reader(), whole.Bytes()); err != nil {
+			if err := iotest.TestReader(reply.Reader(), encode(stored, 6, 0)); err != nil {
 				t.Errorf("%d leaves: %.200v", size, err)
 			}
 		}

@@ -104,19 +104,13 @@ func New(t tree.Reader, version, block uint64, height int, number uint64) (Reply
 	return Reply{encoded, t, append(l.rows(), l.siblings()...)}, err
 }
 
-// Len returns how many bytes Send writes.
+// Len returns how many bytes it has.
 func (r Reply) Len() uint64 {
 	length := uint64(len(r.Header))
 	for _, s := range r.spans {
 		length += s.count * field.Size
 	}
 	return length
-}
-
-// Send writes the reply in pieces of 32 KiB.
-func (r Reply) Send(w io.Writer) error {
-	_, err := io.Copy(w, r.Reader())
-	return err
 }
 
 // Reader returns the reply's bytes. It reads the tree only for those that are asked for.

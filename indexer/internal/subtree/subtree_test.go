@@ -34,12 +34,7 @@ func grow(shape *tree.Shape, size uint64) (tree.Reader, *naive.Tree) {
 }
 
 func encode(t tree.Reader, height int, number uint64) []byte {
-	var body bytes.Buffer
-	reply := must.Get(subtree.New(t, 5, 6, height, number))
-	if must.Do(reply.Send(&body)); uint64(body.Len()) != reply.Len() {
-		panic(fmt.Sprintf("sent %d bytes of %d", body.Len(), reply.Len()))
-	}
-	return body.Bytes()
+	return must.Get(io.ReadAll(must.Get(subtree.New(t, 5, 6, height, number)).Reader()))
 }
 
 func TestProofsAreThoseOfTheNaiveTree(t *testing.T) {

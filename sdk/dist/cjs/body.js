@@ -5,9 +5,11 @@ exports.Body = void 0;
 const values_js_1 = require("./values.js");
 const MAX_JSON = 64 << 10;
 class Body {
+    #guard;
     #next;
     #rest = new Uint8Array();
     constructor(reply, guard = (step) => step()) {
+        this.#guard = guard;
         const reader = reply.body?.getReader?.();
         let taken = false;
         this.#next = () => guard(async () => {
@@ -31,7 +33,7 @@ class Body {
         return bytes.subarray(0, filled);
     }
     async json() {
-        const bytes = await this.read(MAX_JSON);
+        const bytes = await this.#guard(() => this.read(MAX_JSON));
         return bytes.length < MAX_JSON ? (0, values_js_1.parse)(new TextDecoder().decode(bytes)) : (0, values_js_1.malformed)("a shorter one");
     }
 }

@@ -6,7 +6,7 @@ class TreelineError extends Error {
     code;
     name = "TreelineError";
     constructor(code, message, options) {
-        super(message, options);
+        super(message.replace(/\p{Cc}/gu, encodeURIComponent), options);
         this.code = code;
     }
 }

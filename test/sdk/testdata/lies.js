@@ -1,5 +1,5 @@
 // The indexer's replies, changed on their way.
-import { fails } from "./check.js";
+import { equal, fails } from "./check.js";
 import { leafAt } from "./scene.js";
 
 const MODULUS = 21888242871839275222246405745257275088548364400416034343698204186575808495617n;
@@ -83,4 +83,9 @@ export async function anEndlessReplyIsLeft({ through }) {
     await fails(tree.proof({ index: 1 }), "bad_reply");
     equal(sent < 100_000, true, `${sent} bytes:`);
   }
+}
+
+export async function escapeCodesArePrintedAsText({ through }) {
+  const tree = await through(async () => Response.json({ error: { code: "internal", message: "\x1b[2J" } }, { status: 500 }));
+  equal(await tree.status().catch(({ message }) => message), "%1B[2J");
 }

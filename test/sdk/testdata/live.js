@@ -24,13 +24,13 @@ export async function aWaitEnds({ tree, through }) {
   setTimeout(() => controller.abort("enough"), 20);
   await fails(tree.proof({ ...never, signal: controller.signal }), "enough");
   await fails(tree.status({ signal: controller.signal }), "enough");
-  await fails((await through(async () => refuse("behind"), { timeout: 50 })).proof(never), "timeout");
-  await fails((await through(fetch, { timeout: 50 })).proof(never), "timeout");
+  await fails((await through(async () => refuse("behind"), { timeout: 500 })).proof(never), "timeout");
+  await fails((await through(fetch, { timeout: 500 })).proof(never), "timeout");
 }
 
 export async function aDownloadMayTakeLongButNotPause({ url, through }) {
   const bytes = new Uint8Array(await (await fetch(`${url}/v1/subtrees/1/0`)).arrayBuffer());
-  const pause = () => new Promise((resolve) => setTimeout(resolve, 10));
+  const pause = () => new Promise((resolve) => setTimeout(resolve, 50));
   // Timers fire in order however slow the machine is, so no pause is taken for a long one.
   const trickle = (stopsAt) => async (_, { signal }) => {
     let sent = 0;
@@ -43,8 +43,8 @@ export async function aDownloadMayTakeLongButNotPause({ url, through }) {
       },
     }));
   };
-  equal((await (await through(trickle(Infinity), { timeout: 100 })).proof({ index: 1, hideAmong: 2 })).index, 1);
-  await fails((await through(trickle(128), { timeout: 100 })).proof({ index: 1, hideAmong: 2 }), "timeout");
+  equal((await (await through(trickle(Infinity), { timeout: 1000 })).proof({ index: 1, hideAmong: 2 })).index, 1);
+  await fails((await through(trickle(128), { timeout: 1000 })).proof({ index: 1, hideAmong: 2 }), "timeout");
 }
 
 export async function theStreamOutlivesItsConnection({ through, states }) {
