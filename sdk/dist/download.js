@@ -5,7 +5,7 @@ const FORMAT = 1;
 const HEADER = 96;
 const WORD = 32;
 const STRIDE = 4;
-const PIECE = 4096;
+export const PIECE = 4096;
 function wordAt(view, offset) {
     let word = 0n;
     for (let i = 0; i < WORD; i += 8)
@@ -32,14 +32,16 @@ function readHeader(view) {
     };
 }
 function find(piece, value) {
-    const parts = Int32Array.from({ length: WORD / 4 }, (_, i) => Number(BigInt.asIntN(32, value >> BigInt(224 - 32 * i))));
+    const part = (i) => Number(BigInt.asIntN(32, value >> BigInt(224 - 32 * i)));
+    const [a, b, c, d, e, f, g, h] = [part(0), part(1), part(2), part(3), part(4), part(5), part(6), part(7)];
     let found = -1;
-    for (let offset = piece.byteLength - WORD; offset >= 0; offset -= WORD) {
-        let difference = 0;
-        for (let i = 0; i < WORD / 4; i++)
-            difference |= piece.getInt32(offset + 4 * i) ^ parts[i];
+    for (let at = piece.byteLength - WORD; at >= 0; at -= WORD) {
+        let difference = (piece.getInt32(at) ^ a) | (piece.getInt32(at + 4) ^ b);
+        difference |= (piece.getInt32(at + 8) ^ c) | (piece.getInt32(at + 12) ^ d);
+        difference |= (piece.getInt32(at + 16) ^ e) | (piece.getInt32(at + 20) ^ f);
+        difference |= (piece.getInt32(at + 24) ^ g) | (piece.getInt32(at + 28) ^ h);
         if (difference === 0)
-            found = offset / WORD;
+            found = at / WORD;
     }
     return found;
 }

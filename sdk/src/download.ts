@@ -11,7 +11,7 @@ const WORD = 32;
 /** The reply has every fourth level. */
 const STRIDE = 4;
 /** A level is read in pieces of so many nodes. Of a set that fits in one, only the leaves are kept. */
-const PIECE = 4096;
+export const PIECE = 4096;
 
 /** The `number`-th aligned set of 2^`height` slots, and the index or else the value of the wanted leaf. */
 export interface Wanted {
@@ -49,16 +49,17 @@ function readHeader(view: DataView) {
   };
 }
 
-/** The lowest position of a value, or -1. It takes as long for any value. */
+/** The lowest position of a value, or -1. It compares all of every node, so it takes as long for any value. */
 function find(piece: DataView, value: bigint): number {
-  const parts = Int32Array.from({ length: WORD / 4 }, (_, i) =>
-    Number(BigInt.asIntN(32, value >> BigInt(224 - 32 * i))),
-  );
+  const part = (i: number) => Number(BigInt.asIntN(32, value >> BigInt(224 - 32 * i)));
+  const [a, b, c, d, e, f, g, h] = [part(0), part(1), part(2), part(3), part(4), part(5), part(6), part(7)];
   let found = -1;
-  for (let offset = piece.byteLength - WORD; offset >= 0; offset -= WORD) {
-    let difference = 0;
-    for (let i = 0; i < WORD / 4; i++) difference |= piece.getInt32(offset + 4 * i) ^ (parts[i] as number);
-    if (difference === 0) found = offset / WORD;
+  for (let at = piece.byteLength - WORD; at >= 0; at -= WORD) {
+    let difference = (piece.getInt32(at) ^ a) | (piece.getInt32(at + 4) ^ b);
+    difference |= (piece.getInt32(at + 8) ^ c) | (piece.getInt32(at + 12) ^ d);
+    difference |= (piece.getInt32(at + 16) ^ e) | (piece.getInt32(at + 20) ^ f);
+    difference |= (piece.getInt32(at + 24) ^ g) | (piece.getInt32(at + 28) ^ h);
+    if (difference === 0) found = at / WORD;
   }
   return found;
 }

@@ -1,5 +1,5 @@
 // Makes a proof from a downloaded set.
-import type { Download } from "./download.js";
+import { type Download, PIECE } from "./download.js";
 import { TreelineError } from "./errors.js";
 import { ancestor, hash, invalid, type Proof, verifyPath } from "./proof.js";
 import { isElement } from "./values.js";
@@ -17,10 +17,11 @@ export class Subtree {
   /** The verified proof of the wanted leaf. `byValue` only chooses the error. */
   proof(byValue: boolean): Proof {
     const { slot, filled, header } = this.#set;
-    // A small set has only its leaves, so this checks it whole, and it fails for all its slots alike.
-    // For a larger one it shows that a lean tree is as high as it is said to be, so a small one cannot pose as large.
-    if (filled > 0) this.#path(0);
+    // A small set has only its leaves, so any path checks it whole, and it fails for all its slots alike.
     const proof = slot !== undefined && slot < filled ? this.#path(slot) : undefined;
+    // A small lean tree could pose as large to escape that. But it has no long path, as the first slot's would have to be.
+    const showsHeight = proof && 2 ** proof.siblings.length > PIECE;
+    if (filled > 0 && !showsHeight) this.#path(0);
     if (proof && proof.leaf !== header.zeroValue) return proof;
     if (byValue) throw new TreelineError("unknown_leaf", "no live leaf has that value");
     if (proof) throw new TreelineError("removed", "that leaf was removed");

@@ -2,6 +2,7 @@
 "use strict";
 Object.defineProperty(exports, "__esModule", { value: true });
 exports.Subtree = void 0;
+const download_js_1 = require("./download.js");
 const errors_js_1 = require("./errors.js");
 const proof_js_1 = require("./proof.js");
 const values_js_1 = require("./values.js");
@@ -15,9 +16,10 @@ class Subtree {
     }
     proof(byValue) {
         const { slot, filled, header } = this.#set;
-        if (filled > 0)
-            this.#path(0);
         const proof = slot !== undefined && slot < filled ? this.#path(slot) : undefined;
+        const showsHeight = proof && 2 ** proof.siblings.length > download_js_1.PIECE;
+        if (filled > 0 && !showsHeight)
+            this.#path(0);
         if (proof && proof.leaf !== header.zeroValue)
             return proof;
         if (byValue)
