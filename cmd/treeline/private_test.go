@@ -39,7 +39,7 @@ func TestHideAmongAndMinBlock(t *testing.T) {
 	s.fails("proof 1 --hide-among=", "power of two")
 	s.fails("proof --leaf 99 --hide-among all", "no live leaf")
 	s.fails("proof 6 --hide-among 4", "never filled")
-	if got := requests.Load(); got != 2 {
+	if got := requests.Load(); got != 4 { // each asks for its set, and for the tree's shape
 		t.Errorf("two missing leaves took %d requests", got)
 	}
 
