@@ -36,15 +36,15 @@ test-contracts: bin/forge
 
 # Go's test cache cannot see the files that subprocesses read, hence -count. Many tests wait for a node, hence -p.
 GO_TEST := go test -count 1 -p 3 -parallel 8 -timeout 20m
-# The race detector makes these packages ten times slower. Of them it gets only the tests that stress their
+# The race detector makes these packages many times slower. Of them it gets only the tests that stress their
 # goroutines, and of each simulation a few seeds. The suites in test/ drive other processes, which it cannot see.
-HEAVY := ./test/... ./indexer ./internal/logs ./cmd/treeline/internal/leaffile
+HEAVY := ./test/... ./indexer ./internal/logs ./bindings/registry ./cmd/treeline/internal/leaffile
 test-go: bin/anvil bin/forge bin/apidiff $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(HARDHAT_STAMP) $(SDK_STAMP)
 	$(GO_TEST) $(HEAVY)
-	$(GO_TEST) -run Simulation ./indexer/peer ./bindings/registry
+	$(GO_TEST) -run Simulation ./indexer/peer
 	$(GO_TEST) -race -skip Simulation $$(go list ./... | grep -vxF "$$(go list $(HEAVY))")
 	$(GO_TEST) -race -run Simulation ./indexer ./indexer/peer ./bindings/registry -seeds 10
-	$(GO_TEST) -race -run 'ScansShare|AnyScan' ./internal/logs
+	$(GO_TEST) -race -run 'ScansShare|AnyScan|Senders|NoSpeedUp' ./internal/logs ./bindings/registry
 	go test -tags purego ./tree/poseidon
 	GOARCH=arm64 go vet ./tree/...
 
