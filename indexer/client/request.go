@@ -2,6 +2,7 @@ package client
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -165,10 +166,7 @@ func (c *Client) do(outgoing *http.Request) (*http.Response, error) {
 		return c.http.Do(outgoing)
 	}
 	closing := *c.http
-	closing.Transport = closingTransport{c.http.Transport}
-	if c.http.Transport == nil {
-		closing.Transport = closingTransport{http.DefaultTransport}
-	}
+	closing.Transport = closingTransport{cmp.Or(c.http.Transport, http.DefaultTransport)}
 	return closing.Do(outgoing)
 }
 
