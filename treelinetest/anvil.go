@@ -19,8 +19,10 @@ func Anvil(t testing.TB, flags ...string) *Chain {
 		var snapshot string
 		c.Call(&snapshot, "evm_snapshot")
 		return func() {
-			oldHeight, reverted := c.block("latest").Number, false
-			if c.Call(&reverted, "evm_revert", snapshot); !reverted {
+			oldHeight := c.block("latest").Number
+			var reverted bool
+			c.Call(&reverted, "evm_revert", snapshot)
+			if !reverted {
 				t.Fatal("treelinetest: anvil has forgotten this fork: call Fork again")
 			}
 			c.Call(nil, "anvil_dropAllTransactions")

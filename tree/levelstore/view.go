@@ -51,7 +51,8 @@ func (v *View) Size() uint64 { return v.size }
 // Nodes implements tree.Reader.
 func (v *View) Nodes(level int, first uint64, dst []field.Element) error {
 	if height := v.height(); level >= height {
-		if clear(dst); level == height && first == 0 {
+		clear(dst)
+		if level == height && first == 0 {
 			copy(dst, []field.Element{v.root})
 		}
 		return nil

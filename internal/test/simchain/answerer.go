@@ -56,7 +56,8 @@ func (answer Answerer) serve(w http.ResponseWriter, r *http.Request) error {
 	if refusal.RetryAfter > 0 {
 		w.Header().Set("Retry-After", strconv.Itoa(refusal.RetryAfter))
 	}
-	if w.WriteHeader(max(refusal.Status, http.StatusOK)); refusal.Page {
+	w.WriteHeader(max(refusal.Status, http.StatusOK))
+	if refusal.Page {
 		_, err := io.WriteString(w, "<html>"+refusal.Message)
 		return err
 	}

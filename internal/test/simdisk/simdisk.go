@@ -126,7 +126,8 @@ func (d *Disk) SetMeta(fd storage.FileDesc) error {
 
 // GetMeta implements storage.Storage.
 func (d *Disk) GetMeta() (fd storage.FileDesc, err error) {
-	if d.locked(func() { fd = d.meta }); fd.Zero() {
+	d.locked(func() { fd = d.meta })
+	if fd.Zero() {
 		err = os.ErrNotExist
 	}
 	return fd, err
