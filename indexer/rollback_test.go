@@ -344,3 +344,25 @@ func TestVersionZeroHasABlockThatHadIt(t *testing.T) {
 		})
 	}
 }
+
+// A node with pruned headers cannot show that a cursor is orphaned. Sound blocks then follow it, which a node that lags does not have.
+func TestAReorgThatWasHiddenUndoesNoLaterChange(t *testing.T) {
+	inBothModes(t, func(r *rig) {
+		r.insert(n(1))
+		r.Mine(10)
+		r.start()
+		r.converge()
+		r.stop()
+
+		r.Rewind(r.Height() - 5)
+		r.Mine(300)
+		r.insert(n(2))
+		r.endpoint.SetHabits(simchain.Habits{PrunedBelow: r.Height() - 280})
+		r.start()
+		r.converge()
+
+		r.endpoint.SetHabits(simchain.Habits{Lag: 250})
+		r.stall("the endpoint is behind", r.Latest())
+		r.steady()
+	})
+}

@@ -140,10 +140,12 @@ func (r *round) stands(ctx context.Context, block chain.Block) (bool, error) {
 	return false, errors.New("the chain changes while it is read")
 }
 
-// excuseWithheld returns an error, unless the node is more likely to have pruned a block than to lag.
+// excuseWithheld returns an error, unless the node is more likely to have pruned a block than to lag. The cursors up to
+// that block are then forgotten. They may be orphans, which a node that lags could later disprove, and all sound blocks after them.
 func (r *round) excuseWithheld(block chain.Block) error {
 	branch := &r.follower.branch
 	if buried(block, r.goal) || branch.withheldRounds >= patience {
+		r.progress = r.progress.WithoutCursorsTo(block.Number)
 		return nil
 	}
 	branch.withheldRounds++

@@ -57,6 +57,12 @@ func (p Progress) WithCursor(cursor chain.Block) Progress {
 	return p
 }
 
+// WithoutCursorsTo keeps only the cursors after a block.
+func (p Progress) WithoutCursorsTo(block uint64) Progress {
+	p.Cursors = slices.DeleteFunc(slices.Clone(p.Cursors), func(cursor chain.Block) bool { return cursor.Number <= block })
+	return p
+}
+
 // HasUnread reports whether a contract's old logs are yet to be read.
 func (p Progress) HasUnread(address common.Address) bool {
 	_, unread := p.Unread[address]
