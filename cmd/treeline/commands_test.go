@@ -12,6 +12,7 @@ import (
 	"os"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/ethereum/go-ethereum/accounts/keystore"
@@ -19,7 +20,9 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/treeline/treeline/bindings/registry"
+	"github.com/treeline/treeline/indexer/api"
 	"github.com/treeline/treeline/internal/test/anvil"
+	"github.com/treeline/treeline/internal/test/must"
 )
 
 func TestALeafsLife(t *testing.T) {
@@ -135,6 +138,29 @@ func TestProofWaitsForAnIndexerThatIsBehind(t *testing.T) {
 	behind := httptest.NewServer(proxy)
 	defer behind.Close()
 	s.ok("proof --leaf 7 --url "+behind.URL, `"index": 0`)
+}
+
+func TestARetryWaitsForAnIndexerThatHasRolledBack(t *testing.T) {
+	s := newStack(t, "--depth 2")
+	s.ok("insert 1 2", "")
+	proxy := httputil.NewSingleHostReverseProxy(must.Get(url.Parse(os.Getenv("TREELINE_INDEXER"))))
+	var rolledBack atomic.Bool
+	rolling := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if !rolledBack.Swap(false) {
+			proxy.ServeHTTP(w, r)
+			return
+		}
+		w.WriteHeader(http.StatusNotFound)
+		must.Do(json.NewEncoder(w).Encode(api.ErrorReply{Error: &api.Error{Code: api.CodeNotFilled, Message: "never filled"}}))
+	}))
+	defer rolling.Close()
+	s.ok("remove 0 --url "+rolling.URL+s.racing(func(call int) error {
+		if call == 1 {
+			s.ok("update 1 20", "")
+			rolledBack.Store(true)
+		}
+		return nil
+	}), "removed 1 from index 0")
 }
 
 func TestKeystore(t *testing.T) {

@@ -78,7 +78,7 @@ func removeAll(c *cli.Context, t *target, writer *registry.Writer, proofs []tree
 	}
 	for i, proof := range proofs {
 		meter.Set(uint64(i), uint64(len(proofs)))
-		receipt, err := writer.RemoveWithRetry(c.Context, proof, t.prove)
+		receipt, err := writer.RemoveWithRetry(c.Context, proof, t.prover(c))
 		if err != nil && len(indices) > 1 {
 			return fmt.Errorf("index %d: %w (removed: %v; not tried: %v)", proof.Index, err, indices[:i], indices[i+1:])
 		}

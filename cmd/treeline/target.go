@@ -227,10 +227,12 @@ func (t *target) awaitIndexer(ctx context.Context) error {
 	return err
 }
 
-// prove is the registry.Prover of this target.
-func (t *target) prove(ctx context.Context, index uint64) (tree.Proof, error) {
-	proof, err := t.indexer.Proof(ctx, index)
-	return proof.Proof, err
+// prover is patient at each fetch, since an indexer that had a leaf lacks it again while it follows a reorg.
+func (t *target) prover(c *cli.Context) registry.Prover {
+	return func(ctx context.Context, index uint64) (tree.Proof, error) {
+		proof, err := patiently(c, func() (api.Proof, error) { return t.indexer.Proof(ctx, index) })
+		return proof.Proof, err
+	}
 }
 
 // patiently asks again, for as long as --wait allows, while the answer is one that an indexer a poll behind would give.

@@ -4,7 +4,6 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/treeline/treeline/bindings/registry"
-	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 )
 
@@ -34,11 +33,12 @@ func update(c *cli.Context) error {
 		return err
 	}
 	return withWriter(c, true, func(t *target, writer *registry.Writer) error {
-		proof, err := patiently(c, func() (tree.Proof, error) { return t.prove(c.Context, index) })
+		prove := t.prover(c)
+		proof, err := prove(c.Context, index)
 		if err != nil {
 			return err
 		}
-		receipt, err := writer.UpdateWithRetry(c.Context, proof, leaf, t.prove)
+		receipt, err := writer.UpdateWithRetry(c.Context, proof, leaf, prove)
 		if err != nil {
 			return err
 		}
