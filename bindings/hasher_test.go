@@ -15,6 +15,7 @@ import (
 	"github.com/treeline/treeline/bindings"
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/naive"
+	"github.com/treeline/treeline/internal/test/reference"
 	"github.com/treeline/treeline/tree/field"
 )
 
@@ -41,7 +42,7 @@ func deployHasher(t *testing.T) (compare func(left, right *big.Int)) {
 func TestHasherOnEdgeValuesInAndAboveTheField(t *testing.T) {
 	compare := deployHasher(t)
 	words := []*big.Int{math.MaxBig256}
-	for _, edge := range naive.EdgeValues() {
+	for _, edge := range reference.EdgeValues() {
 		words = append(words, edge.Big())
 	}
 	for multiple := field.Modulus(); multiple.BitLen() <= 256; multiple = new(big.Int).Add(multiple, field.Modulus()) {

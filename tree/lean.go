@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/treeline/treeline/tree/field"
-	"github.com/treeline/treeline/tree/poseidon"
 )
 
 // NewLeanShape describes zk-kit's LeanIMT, with room for 2^depth leaves. A node with no right
@@ -79,9 +78,9 @@ func (p Proof) verifyLean() error {
 	current := p.Leaf
 	for level, sibling := range p.Siblings {
 		if p.PathIndices[level] == 0 {
-			current = poseidon.Hash(current, sibling)
+			current = p.Hash.Node(current, sibling)
 		} else {
-			current = poseidon.Hash(sibling, current)
+			current = p.Hash.Node(sibling, current)
 		}
 	}
 	return p.leadsTo(current)

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/treeline/treeline/tree/field"
-	"github.com/treeline/treeline/tree/poseidon"
 )
 
 // maxProofDepth bounds the work of Verify. It allows for other libraries' trees, with a level for each bit of a hash.
@@ -22,6 +21,8 @@ type Proof struct {
 	PathIndices []int `json:"pathIndices"`
 	// Lean means that the tree is lean. Both lists then leave out each level that has no sibling.
 	Lean bool `json:"lean,omitempty"`
+	// Hash is the tree's. JSON leaves Poseidon out.
+	Hash Hash `json:"hash,omitempty"`
 }
 
 // Prove returns the proof of a live leaf of r, or else ErrNotFilled or ErrRemoved.
@@ -39,6 +40,7 @@ func Prove(r Reader, index uint64) (Proof, error) {
 		Siblings:    make([]field.Element, 0, depth*int(arity-1)),
 		PathIndices: make([]int, 0, depth),
 		Lean:        shape.lean,
+		Hash:        shape.hash,
 	}
 	group := make([]field.Element, arity)
 	for level := 0; level < depth; level, index = level+1, index/arity {
@@ -77,6 +79,9 @@ func (p Proof) Arity() int {
 // must still trust Root. A proof alone cannot tell a leaf from an inner node or
 // from an empty slot: Shape.Verify can. In a lean tree, that takes the size too: see LeanIndex.
 func (p Proof) Verify() error {
+	if !p.Hash.known() {
+		return fmt.Errorf("%w: there is no hash %d", ErrInvalidProof, p.Hash)
+	}
 	if p.Lean {
 		return p.verifyLean()
 	}
@@ -84,7 +89,7 @@ func (p Proof) Verify() error {
 		return fmt.Errorf("%w: it has %d levels, and no tree has more than %d", ErrInvalidProof, len(p.PathIndices), maxProofDepth)
 	}
 	arity := p.Arity()
-	if arity == 0 {
+	if arity == 0 || arity != 2 && p.Hash != Poseidon {
 		return fmt.Errorf("%w: %d siblings do not fit %d path indices", ErrInvalidProof, len(p.Siblings), len(p.PathIndices))
 	}
 	current, rest := p.Leaf, p.Index
@@ -93,7 +98,7 @@ func (p Proof) Verify() error {
 			return fmt.Errorf("%w: path index %d at level %d is not that of index %d", ErrInvalidProof, own, level, p.Index)
 		}
 		siblings := p.Siblings[level*(arity-1):][:arity-1]
-		current = poseidon.Hash(slices.Concat(siblings[:own], []field.Element{current}, siblings[own:])...)
+		current = p.Hash.parent(slices.Concat(siblings[:own], []field.Element{current}, siblings[own:]))
 		rest /= uint64(arity)
 	}
 	if rest != 0 {
@@ -115,7 +120,7 @@ func (s *Shape) Verify(p Proof) error {
 	if s.lean {
 		fits = len(p.PathIndices) <= s.Depth() && p.Index < s.Capacity()
 	}
-	if !fits || p.Lean != s.lean {
+	if !fits || p.Lean != s.lean || p.Hash != s.hash {
 		return fmt.Errorf("%w: it is not for a tree of %s", ErrInvalidProof, s)
 	}
 	if p.Leaf == s.Zero(0) {

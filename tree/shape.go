@@ -15,10 +15,11 @@ const (
 	MaxCapacity = 1 << 62 // so that every node index fits 63 bits
 )
 
-// Shape is what never changes about a tree: its depth, arity and zero value, and whether it is lean.
+// Shape is what never changes about a tree: its depth, arity, zero value and hash, and whether it is lean.
 type Shape struct {
 	arity     int
 	lean      bool
+	hash      Hash
 	zeros     []field.Element // by level
 	spans     []uint64        // leaves under one node, by level
 	hashLevel func(parents, children []field.Element, arity int)
@@ -54,6 +55,30 @@ func newShape(depth, arity int) (*Shape, error) {
 	return s, nil
 }
 
+// WithHash returns the same shape with another hash. All but Poseidon need arity 2.
+func (s *Shape) WithHash(hash Hash) (*Shape, error) {
+	if hash == s.hash {
+		return s, nil
+	}
+	if !hash.known() {
+		return nil, fmt.Errorf("there is no hash %d", hash)
+	}
+	if s.arity != 2 {
+		return nil, fmt.Errorf("%s is for arity 2, not %d", hash, s.arity)
+	}
+	other := *s
+	other.hash = hash
+	other.hashLevel = func(parents, children []field.Element, _ int) { hash.Level(parents, children) }
+	other.zeros = slices.Clone(s.zeros)
+	for level := 0; level < s.Depth() && !s.lean; level++ {
+		other.zeros[level+1] = hash.Node(other.zeros[level], other.zeros[level])
+	}
+	return &other, nil
+}
+
+// Hash returns the function that makes a node of its children.
+func (s *Shape) Hash() Hash { return s.hash }
+
 // Depth returns the level of the root, or in a lean tree the highest that it can reach. Leaves are level 0.
 func (s *Shape) Depth() int { return len(s.zeros) - 1 }
 
@@ -68,7 +93,7 @@ func (s *Shape) Capacity() uint64 { return s.spans[s.Depth()] }
 
 // Equal reports whether both describe the same tree.
 func (s *Shape) Equal(other *Shape) bool {
-	return s.arity == other.arity && s.lean == other.lean && slices.Equal(s.zeros, other.zeros)
+	return s.arity == other.arity && s.lean == other.lean && s.hash == other.hash && slices.Equal(s.zeros, other.zeros)
 }
 
 // String lists the parameters.

@@ -22,6 +22,8 @@ type Identity struct {
 	ZeroValue field.Element  `json:"zeroValue"`
 	// Lean means that the tree is a LeanIMT. Depth is then the most that it can grow to.
 	Lean bool `json:"lean,omitempty"`
+	// Hash makes a node of its children. JSON leaves Poseidon out.
+	Hash tree.Hash `json:"hash,omitempty"`
 	// Kind is that of the contract's protocol. It is empty for Treeline's own.
 	Kind string `json:"kind,omitempty"`
 	// Tree is the tree's ID, where a contract has many.
@@ -41,10 +43,14 @@ func (id Identity) Shape() (*tree.Shape, error) {
 	if id.Depth > MaxDepth {
 		return nil, fmt.Errorf("depth %d is above %d", id.Depth, MaxDepth)
 	}
-	if id.Lean {
-		return tree.NewLeanShape(id.Depth)
+	shape, err := tree.NewLeanShape(id.Depth)
+	if !id.Lean {
+		shape, err = tree.NewShape(id.Depth, 2, id.ZeroValue)
 	}
-	return tree.NewShape(id.Depth, 2, id.ZeroValue)
+	if err != nil {
+		return nil, err
+	}
+	return shape.WithHash(id.Hash)
 }
 
 // String names the tree for an error message.
@@ -52,6 +58,9 @@ func (id Identity) String() string {
 	shape := "zero value " + id.ZeroValue.String()
 	if id.Lean {
 		shape = "lean"
+	}
+	if id.Hash != tree.Poseidon {
+		shape += ", hash " + id.Hash.String()
 	}
 	if id.Kind != "" {
 		shape += ", kind " + id.Kind

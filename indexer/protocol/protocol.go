@@ -14,6 +14,7 @@ import (
 	"github.com/ethereum/go-ethereum/common"
 
 	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 )
 
@@ -118,6 +119,7 @@ type Shape struct {
 	Depth int           `json:"depth"`
 	Zero  field.Element `json:"zero,omitzero"`
 	Lean  bool          `json:"lean,omitempty"`
+	Hash  tree.Hash     `json:"hash,omitempty"`
 }
 
 // View is calls to the contract, and how to read their answers. The indexer makes them at one block, and may bundle them with others.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
 
-	"github.com/treeline/treeline/internal/test/naive"
+	"github.com/treeline/treeline/internal/test/reference"
 	"github.com/treeline/treeline/tree/field"
 )
 
@@ -27,8 +27,8 @@ func (s Schedule) run(inputs ...field.Element) string {
 
 func TestKnownAnswers(t *testing.T) {
 	for want, got := range map[string]string{
-		"7853200120776062878684798364095072458815029376092732009249414926327459813530": TwoInputs().run(naive.Sequence(1, 2)...),
-		"6183221330272524995739186171720101788151706631170188140075976616310159254464": Derive(5, 60).run(naive.Sequence(1, 5)...),
+		"7853200120776062878684798364095072458815029376092732009249414926327459813530": TwoInputs().run(reference.Sequence(1, 2)...),
+		"6183221330272524995739186171720101788151706631170188140075976616310159254464": Derive(5, 60).run(reference.Sequence(1, 5)...),
 	} {
 		if got != want {
 			t.Errorf("got %s, want %s", got, want)
@@ -39,8 +39,8 @@ func TestKnownAnswers(t *testing.T) {
 func TestRandomInputsMatchIden3(t *testing.T) {
 	s, random := TwoInputs(), rand.New(rand.NewPCG(1, 1))
 	for range 100 {
-		left, right := naive.RandomLeaf(random), naive.RandomLeaf(random)
-		if got := s.run(left, right); got != naive.Hash(left, right).String() {
+		left, right := reference.RandomLeaf(random), reference.RandomLeaf(random)
+		if got := s.run(left, right); got != reference.Poseidon(left, right).String() {
 			t.Fatalf("hash(%s, %s) = %s", left, right, got)
 		}
 	}

@@ -11,7 +11,7 @@ import (
 	iden3 "github.com/iden3/go-iden3-crypto/poseidon"
 
 	"github.com/treeline/treeline/internal/test/must"
-	"github.com/treeline/treeline/internal/test/naive"
+	"github.com/treeline/treeline/internal/test/reference"
 	"github.com/treeline/treeline/tree/field"
 )
 
@@ -24,7 +24,7 @@ var paths = map[string]func(parents, children []field.Element, arity int){
 func randomElements(seed uint64, count int) []field.Element {
 	random, elements := rand.New(rand.NewPCG(seed, 0)), make([]field.Element, count)
 	for i := range elements {
-		elements[i] = naive.RandomLeaf(random)
+		elements[i] = reference.RandomLeaf(random)
 	}
 	return elements
 }
@@ -32,7 +32,7 @@ func randomElements(seed uint64, count int) []field.Element {
 func requireParents(t *testing.T, name string, parents, children []field.Element, arity int) {
 	t.Helper()
 	for i, parent := range parents {
-		if group := children[i*arity:][:arity]; parent != naive.Hash(group...) {
+		if group := children[i*arity:][:arity]; parent != reference.Poseidon(group...) {
 			t.Fatalf("%s: parent %d of %d: hash%v = %s", name, i, len(parents), group, parent)
 		}
 	}
@@ -43,7 +43,7 @@ func requireEveryPath(t *testing.T, children []field.Element, arity int) {
 	count := len(children) / arity
 	want := make([]field.Element, count+1) // nothing may write the last
 	for i := range count {
-		want[i] = naive.Hash(children[i*arity:][:arity]...)
+		want[i] = reference.Poseidon(children[i*arity:][:arity]...)
 	}
 	for name, hash := range paths {
 		parents := make([]field.Element, count+1)
@@ -60,7 +60,7 @@ func reduced(n *big.Int) field.Element { return must.Get(field.FromBig(n.Mod(n, 
 
 // Each edge value is tried in each position, among copies of each other one.
 func TestEdgeValues(t *testing.T) {
-	edges := naive.EdgeValues()
+	edges := reference.EdgeValues()
 	for arity := minArity; arity <= maxArity; arity++ {
 		var children []field.Element
 		for _, rest := range edges {
@@ -80,7 +80,7 @@ func TestEdgeValues(t *testing.T) {
 func TestEdgeValuesInTheFirstPowers(t *testing.T) {
 	for arity := minArity; arity <= maxArity; arity++ {
 		var children []field.Element
-		for _, edge := range naive.EdgeValues() {
+		for _, edge := range reference.EdgeValues() {
 			for _, s := range program(arity)[:arity] {
 				children = append(children, reduced(new(big.Int).Sub(edge.Big(), s.constant.BigInt(new(big.Int)))))
 			}

@@ -37,7 +37,7 @@ func IdentityOf(chainID uint64, name Name, kind string, shape protocol.Shape) ch
 	}
 	return chain.Identity{
 		ChainID: chainID, Contract: name.Address, Tree: string(name.ID), Kind: kind,
-		Depth: shape.Depth, ZeroValue: shape.Zero, Lean: shape.Lean,
+		Depth: shape.Depth, ZeroValue: shape.Zero, Lean: shape.Lean, Hash: shape.Hash,
 	}
 }
 
@@ -51,7 +51,7 @@ func KindOf(identity chain.Identity) string {
 
 // ShapeOf returns the shape in an identity.
 func ShapeOf(identity chain.Identity) protocol.Shape {
-	return protocol.Shape{Depth: identity.Depth, Zero: identity.ZeroValue, Lean: identity.Lean}
+	return protocol.Shape{Depth: identity.Depth, Zero: identity.ZeroValue, Lean: identity.Lean, Hash: identity.Hash}
 }
 
 // Contract is one that a replica follows.

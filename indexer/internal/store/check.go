@@ -10,7 +10,6 @@ import (
 	"github.com/treeline/treeline/indexer/internal/replica"
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
-	"github.com/treeline/treeline/tree/poseidon"
 )
 
 // Check recomputes every followed tree's nodes and lookup index from its leaves, and undoes its change log against them.
@@ -109,7 +108,7 @@ func (c checker) nodes() error {
 			if 2*(first+n) > count && children[2*n-1] != shape.Zero(level) {
 				return fmt.Errorf("%w: level %d has a node beyond the last leaf", ErrDamaged, level)
 			}
-			poseidon.HashLevel(want, children, 2)
+			shape.Hash().Level(want, children)
 			if shape.Lean() && 2*(first+n) > count {
 				want[n-1] = children[2*n-2]
 			}

@@ -1,15 +1,12 @@
 // Package naive is the reference that tests compare Treeline with: a list of
-// leaves, hashed from scratch by go-iden3-crypto whenever it is asked.
+// leaves, hashed from scratch by package reference whenever it is asked.
 package naive
 
 import (
-	"math/big"
-	"math/rand/v2"
 	"slices"
-	"sync"
 
-	"github.com/iden3/go-iden3-crypto/poseidon"
-
+	"github.com/treeline/treeline/internal/test/reference"
+	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 )
 
@@ -19,6 +16,7 @@ type Tree struct {
 	Zero         field.Element
 	Leaves       []field.Element
 	Lean         bool
+	Hash         tree.Hash
 }
 
 // New returns an empty tree.
@@ -29,15 +27,15 @@ func New(depth, arity int, zero field.Element) *Tree {
 // NewLean returns an empty LeanIMT.
 func NewLean(depth int) *Tree { return &Tree{Depth: depth, Arity: 2, Lean: true} }
 
-// Of returns an empty tree of a tree.Shape.
-func Of(shape interface {
-	Depth() int
-	Arity() int
-	Zero(level int) field.Element
-	Lean() bool
-},
-) *Tree {
-	return &Tree{Depth: shape.Depth(), Arity: shape.Arity(), Zero: shape.Zero(0), Lean: shape.Lean()}
+// Of returns an empty tree of a shape.
+func Of(shape *tree.Shape) *Tree {
+	return &Tree{Depth: shape.Depth(), Arity: shape.Arity(), Zero: shape.Zero(0), Lean: shape.Lean(), Hash: shape.Hash()}
+}
+
+// With returns the tree, which from now on has another hash.
+func (t *Tree) With(hash tree.Hash) *Tree {
+	t.Hash = hash
+	return t
 }
 
 // leanLevels ends with the root's, and pads nothing.
@@ -47,7 +45,7 @@ func (t *Tree) leanLevels() [][]field.Element {
 		var parents []field.Element
 		for children := range slices.Chunk(nodes, 2) {
 			if parents = append(parents, children[0]); len(children) == 2 {
-				parents[len(parents)-1] = Hash(children...)
+				parents[len(parents)-1] = t.parent(children...)
 			}
 		}
 		nodes = parents
@@ -57,7 +55,7 @@ func (t *Tree) leanLevels() [][]field.Element {
 
 // Clone returns a copy that shares nothing with t.
 func (t *Tree) Clone() *Tree {
-	return &Tree{t.Depth, t.Arity, t.Zero, slices.Clone(t.Leaves), t.Lean}
+	return &Tree{t.Depth, t.Arity, t.Zero, slices.Clone(t.Leaves), t.Lean, t.Hash}
 }
 
 // Levels returns the nodes from the leaves up, each level padded to whole groups.
@@ -74,9 +72,9 @@ func (t *Tree) Levels() [][]field.Element {
 		levels = append(levels, nodes)
 		var parents []field.Element
 		for children := range slices.Chunk(nodes, t.Arity) {
-			parents = append(parents, Hash(children...))
+			parents = append(parents, t.parent(children...))
 		}
-		nodes, zero = parents, Hash(slices.Repeat([]field.Element{zero}, t.Arity)...)
+		nodes, zero = parents, t.parent(slices.Repeat([]field.Element{zero}, t.Arity)...)
 	}
 	return append(levels, nodes)
 }
@@ -92,14 +90,7 @@ func top(levels [][]field.Element) field.Element {
 func (t *Tree) Siblings(index uint64) []field.Element { return t.Proof(index).Siblings }
 
 // Proof converts to a tree.Proof.
-type Proof struct {
-	Root        field.Element
-	Index       uint64
-	Leaf        field.Element
-	Siblings    []field.Element
-	PathIndices []int
-	Lean        bool
-}
+type Proof tree.Proof
 
 // Proof returns the proof of a filled slot.
 func (t *Tree) Proof(index uint64) Proof { return t.Prover()(index) }
@@ -108,7 +99,7 @@ func (t *Tree) Proof(index uint64) Proof { return t.Prover()(index) }
 func (t *Tree) Prover() func(index uint64) Proof {
 	levels := t.Levels()
 	return func(index uint64) Proof {
-		proof := Proof{Root: top(levels), Index: index, Leaf: levels[0][index], Siblings: []field.Element{}, PathIndices: []int{}, Lean: t.Lean}
+		proof := Proof{Root: top(levels), Index: index, Leaf: levels[0][index], Siblings: []field.Element{}, PathIndices: []int{}, Lean: t.Lean, Hash: t.Hash}
 		at := int(index)
 		for _, nodes := range levels[:len(levels)-1] {
 			if first := at - at%t.Arity; first+t.Arity <= len(nodes) {
@@ -132,70 +123,23 @@ func (t *Tree) Live() []uint64 {
 	return live
 }
 
-// hashes remembers answers by their inputs, which makes hashing from scratch affordable.
-var hashes sync.Map
+// These are package reference's, which most tests then need not import.
+var (
+	Hash       = reference.Poseidon
+	RandomLeaf = reference.RandomLeaf
+	Sequence   = reference.Sequence
+)
 
-// Hash is go-iden3-crypto's Poseidon.
-func Hash(inputs ...field.Element) field.Element {
-	var key []byte
-	for _, input := range inputs {
-		b := input.Bytes()
-		key = append(key, b[:]...)
-	}
-	if hash, ok := hashes.Load(string(key)); ok {
-		return hash.(field.Element)
-	}
-	var numbers []*big.Int
-	for _, input := range inputs {
-		numbers = append(numbers, input.Big())
-	}
-	sum, err := poseidon.Hash(numbers)
-	if err != nil {
-		panic(err)
-	}
-	hash, err := field.FromBig(sum)
-	if err != nil {
-		panic(err)
-	}
-	hashes.Store(string(key), hash)
-	return hash
+var nodeHashes = map[tree.Hash]func(left, right field.Element) field.Element{
+	tree.Poseidon2Noir:  reference.Poseidon2Noir,
+	tree.Poseidon2World: reference.Poseidon2World,
+	tree.MiMCSponge:     reference.MiMCSponge,
+	tree.MiMC7:          reference.MiMC7,
 }
 
-var topLimb = new(big.Int).Rsh(field.Modulus(), 192).Uint64()
-
-// RandomLeaf draws uniformly from the field.
-func RandomLeaf(r *rand.Rand) field.Element {
-	for {
-		limbs := [4]uint64{r.Uint64(), r.Uint64(), r.Uint64(), r.Uint64() >> 2}
-		if limbs[3] > topLimb { // spares FromLimbs the wording of an error
-			continue
-		}
-		if leaf, err := field.FromLimbs(limbs); err == nil {
-			return leaf
-		}
+func (t *Tree) parent(children ...field.Element) field.Element {
+	if t.Hash == tree.Poseidon {
+		return Hash(children...)
 	}
-}
-
-// Sequence returns the leaves first, first+1, ... last.
-func Sequence(first, last uint64) []field.Element {
-	var leaves []field.Element
-	for n := first; n <= last; n++ {
-		leaves = append(leaves, field.FromUint64(n))
-	}
-	return leaves
-}
-
-// EdgeValues returns elements at the ends of the field, and at the seams of 29, 52 and 64-bit limbs.
-func EdgeValues() []field.Element {
-	one, p := big.NewInt(1), field.Modulus()
-	numbers := []*big.Int{new(big.Int).Sub(p, one), new(big.Int).Rsh(p, 1)}
-	for _, bit := range []uint{1, 29, 52, 64, 104, 128, 208, 232, 253} {
-		power := new(big.Int).Lsh(one, bit)
-		numbers = append(numbers, power, new(big.Int).Sub(power, one), new(big.Int).Sub(p, power))
-	}
-	edges := make([]field.Element, len(numbers)+1) // the last stays 0
-	for i, n := range numbers {
-		edges[i], _ = field.FromBig(n) // all are in the field
-	}
-	return edges
+	return nodeHashes[t.Hash](children[0], children[1])
 }
