@@ -34,10 +34,16 @@ type Stack struct {
 // It follows the contracts, or if none is given simchain.Contract.
 func Start(t testing.TB, chain *simchain.Chain, config server.Config, contracts ...common.Address) *Stack {
 	t.Helper()
-	s := &Stack{Chain: chain, Endpoint: chain.Endpoint(simchain.Habits{})}
+	var followed []source.Contract
 	for _, address := range contracts {
-		s.contracts = append(s.contracts, source.Contract{Address: address})
+		followed = append(followed, source.Contract{Address: address})
 	}
+	return start(t, chain, config, followed)
+}
+
+func start(t testing.TB, chain *simchain.Chain, config server.Config, contracts []source.Contract) *Stack {
+	t.Helper()
+	s := &Stack{Chain: chain, Endpoint: chain.Endpoint(simchain.Habits{}), contracts: contracts}
 	ctx, stop := context.WithCancel(context.Background())
 	s.Indexer = must.Get(indexer.Open(ctx, simchain.SourceOf(s.contracts, s.Endpoint),
 		indexer.Config{Dir: t.TempDir(), Poll: 5 * time.Millisecond, Logger: simchain.Quiet}))

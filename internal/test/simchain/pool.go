@@ -44,6 +44,16 @@ func (c *Chain) DeployPools(count int) []common.Address {
 	return addresses
 }
 
+// DeployPoolOf creates one more contract like Pool, with an empty tree of any shape.
+func (c *Chain) DeployPoolOf(tree *naive.Tree) common.Address {
+	pool := c.DeployPools(1)[0]
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.pending.setTree(pool.Hex(), nil) // so that the count of versions starts anew
+	c.set(pool.Hex(), tree)
+	return pool
+}
+
 // Deposit adds a new leaf to the Pool.
 func (c *Chain) Deposit() { c.DepositTo(Pool) }
 
