@@ -31,6 +31,8 @@ type Status struct {
 	ZeroValue field.Element  `json:"zeroValue"`
 	// Lean means that the tree is a LeanIMT. Depth is then the most that it can grow to.
 	Lean bool `json:"lean,omitempty"`
+	// Hash makes a node of its children. JSON leaves Poseidon out.
+	Hash tree.Hash `json:"hash,omitempty"`
 	// Version, Size and Root are the served state, which the contract had in Block.
 	Version uint64        `json:"version"`
 	Size    uint64        `json:"size"`

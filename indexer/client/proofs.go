@@ -113,7 +113,7 @@ func (c *Client) checkShape(ctx context.Context, check func(*tree.Shape) error) 
 	if err != nil {
 		return err
 	}
-	shape, err := chain.Identity{Depth: status.Depth, ZeroValue: status.ZeroValue, Lean: status.Lean}.Shape()
+	shape, err := chain.Identity{Depth: status.Depth, ZeroValue: status.ZeroValue, Lean: status.Lean, Hash: status.Hash}.Shape()
 	if err != nil {
 		return fmt.Errorf("%w: the indexer's status describes no tree: %w", tree.ErrInvalidProof, err)
 	}

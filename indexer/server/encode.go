@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/treeline/treeline/indexer/api"
+	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 )
 
@@ -23,6 +24,9 @@ func appendProof(b []byte, proof api.Proof) []byte {
 	b = appendList(append(b, `,"pathIndices":`...), proof.PathIndices, appendInt)
 	if proof.Lean {
 		b = append(b, `,"lean":true`...)
+	}
+	if proof.Hash != tree.Poseidon {
+		b = appendJSON(append(b, `,"hash":`...), proof.Hash)
 	}
 	return append(b, '}')
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/treeline/treeline/internal/test/indexertest"
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/simchain"
+	"github.com/treeline/treeline/tree"
 )
 
 // forbidExtraFields makes a field that the document lacks an error, which for clients it must not be.
@@ -100,6 +101,24 @@ func TestRepliesMatchTheOpenAPIDocument(t *testing.T) {
 		for _, route := range s.Server.Routes() {
 			if !succeeded[route] {
 				t.Errorf("%s is not documented, or not tried here", route)
+			}
+		}
+	}
+}
+
+func TestRepliesNameEachHashButPoseidon(t *testing.T) {
+	s, trees := indexertest.Shaped(t, 2, indexertest.EveryHash(2)...)
+	check := documentChecker(t, s, map[string]bool{})
+	for name, model := range trees {
+		var want any
+		if model.Hash != tree.Poseidon {
+			want = model.Hash.String()
+		}
+		for _, route := range []string{"status", "proofs/1"} {
+			line := "GET /v1/trees/" + name + "/" + route
+			check(line)
+			if got := decode[map[string]any](t, ask(s, line), http.StatusOK)["hash"]; got != want {
+				t.Errorf("%s has the hash %v, want %v", route, got, want)
 			}
 		}
 	}

@@ -76,7 +76,8 @@ type overview struct {
 
 func (s *Server) statusOf(status indexer.Status) api.Status {
 	body := api.Status{
-		ChainID: status.ChainID, Contract: status.Contract, Depth: status.Depth, ZeroValue: status.ZeroValue, Lean: status.Lean,
+		ChainID: status.ChainID, Contract: status.Contract,
+		Depth: status.Depth, ZeroValue: status.ZeroValue, Lean: status.Lean, Hash: status.Hash,
 		Version: status.Version, Size: status.Size, Root: status.Root, Block: status.Block,
 		HeadBlock: status.HeadBlock, TargetVersion: status.TargetVersion, Ready: status.Ready,
 		Name: status.Name(), Tree: status.Tree, Kind: cmp.Or(status.Kind, treeline.Protocol.Kind()), Trees: status.Trees,

@@ -6,7 +6,6 @@ import (
 
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
-	"github.com/treeline/treeline/tree/poseidon"
 )
 
 // Prove returns the verified proof of one of p.Indices, or else tree.ErrNotFilled, tree.ErrRemoved or tree.ErrInvalidProof.
@@ -23,7 +22,9 @@ func (p *Paths) Prove(index uint64) (tree.Proof, error) {
 
 // path returns the verified path of a filled slot, whatever that holds.
 func (p *Paths) path(index uint64) (tree.Proof, error) {
-	proof := tree.Proof{Root: p.Root, Index: index, Siblings: []field.Element{}, PathIndices: []int{}, Lean: p.shape.Lean()}
+	proof := tree.Proof{
+		Root: p.Root, Index: index, Siblings: []field.Element{}, PathIndices: []int{}, Lean: p.shape.Lean(), Hash: p.shape.Hash(),
+	}
 	add := func(level int, sibling field.Element) {
 		proof.Siblings = append(proof.Siblings, sibling)
 		proof.PathIndices = append(proof.PathIndices, int(index>>level%2))
@@ -63,7 +64,7 @@ func topOf(path tree.Proof) field.Element {
 	for i, sibling := range path.Siblings {
 		pair := [2]field.Element{sibling, sibling}
 		pair[path.PathIndices[i]] = node
-		node = poseidon.Hash(pair[:]...)
+		node = path.Hash.Node(pair[0], pair[1])
 	}
 	return node
 }
@@ -83,16 +84,16 @@ func (b *band) levelsOf(group uint64, shape *tree.Shape) ([][]field.Element, err
 			nodes = append(nodes, shape.Zero(level))
 		}
 		levels = append(levels, nodes)
-		nodes = parentsOf(nodes)
+		nodes = parentsOf(nodes, shape.Hash())
 	}
 	b.hashed[group] = append(levels, nodes)
 	return b.hashed[group], nil
 }
 
 // parentsOf moves a last node with no sibling up unchanged.
-func parentsOf(nodes []field.Element) []field.Element {
+func parentsOf(nodes []field.Element, hash tree.Hash) []field.Element {
 	parents := make([]field.Element, len(nodes)/2)
-	poseidon.HashLevel(parents, nodes[:2*len(parents)], 2)
+	hash.Level(parents, nodes[:2*len(parents)])
 	return append(parents, nodes[2*len(parents):]...)
 }
 

@@ -87,12 +87,12 @@ func cutShort(err error) error {
 }
 
 func (h header) open(q Query) (*Paths, error) {
-	if h.Format != format || h.Lean > 1 {
+	if h.Format != formatOf(h.Hash) || h.Lean > 1 {
 		return nil, errors.New("the subtree is in an unknown format")
 	}
 	root, rootErr := field.FromBytes(h.Root)
 	zero, zeroErr := field.FromBytes(h.Zero)
-	shape, err := chain.Identity{Depth: int(h.Depth), ZeroValue: zero, Lean: h.Lean == 1}.Shape()
+	shape, err := chain.Identity{Depth: int(h.Depth), ZeroValue: zero, Lean: h.Lean == 1, Hash: h.Hash}.Shape()
 	if err := cmp.Or(rootErr, zeroErr, err); err != nil {
 		return nil, err
 	}

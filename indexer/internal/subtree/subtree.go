@@ -14,16 +14,22 @@ import (
 // MaxHeight asks for the whole of any tree.
 const MaxHeight = 32
 
-const (
-	format = 1
-	// stride is how many levels lie between two that are sent.
-	stride = 4
-)
+// stride is how many levels lie between two that are sent.
+const stride = 4
+
+// formatOf gives all hashes but Poseidon a format of their own, which a client that knows only Poseidon refuses.
+func formatOf(hash tree.Hash) uint8 {
+	if hash == tree.Poseidon {
+		return 1
+	}
+	return 2
+}
 
 // header is as it is on the wire.
 type header struct {
 	Format, Lean, Depth, Height uint8
-	_                           [4]byte
+	Hash                        tree.Hash
+	_                           [3]byte
 	Version, Size, Block        uint64
 	Root, Zero                  [field.Size]byte
 }
@@ -94,7 +100,7 @@ func New(t tree.Reader, version, block uint64, height int, number uint64) (Reply
 		return Reply{}, err
 	}
 	h := header{
-		Format: format, Depth: uint8(shape.Depth()), Height: uint8(l.height),
+		Format: formatOf(shape.Hash()), Depth: uint8(shape.Depth()), Height: uint8(l.height), Hash: shape.Hash(),
 		Version: version, Size: l.size, Block: block, Root: root.Bytes(), Zero: shape.Zero(0).Bytes(),
 	}
 	if shape.Lean() {
