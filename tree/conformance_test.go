@@ -35,6 +35,10 @@ func TestRandomHistoriesMatchNaiveTree(t *testing.T) {
 	for _, depth := range []int{1, 2, 3, 4, 5, 8, 9, 32, 32, 32} {
 		shapes = append(shapes, must.Get(tree.NewLeanShape(depth)))
 	}
+	for _, hash := range tree.Hashes()[1:] { // small trees, as their references are slow
+		shapes = append(shapes, must.Get(must.Get(tree.NewShape(4, 2, n(7))).WithHash(hash)))
+		shapes = append(shapes, must.Get(must.Get(tree.NewLeanShape(3)).WithHash(hash)))
+	}
 	for seed, shape := range shapes {
 		t.Run(shape.String(), func(t *testing.T) {
 			onEveryStore(t, shape, func(t *testing.T, store tree.Store) {

@@ -75,13 +75,5 @@ func (p Proof) verifyLean() error {
 	if p.Leaf.IsZero() {
 		return fmt.Errorf("%w: %w", ErrInvalidProof, ErrZeroLeaf)
 	}
-	current := p.Leaf
-	for level, sibling := range p.Siblings {
-		if p.PathIndices[level] == 0 {
-			current = p.Hash.Node(current, sibling)
-		} else {
-			current = p.Hash.Node(sibling, current)
-		}
-	}
-	return p.leadsTo(current)
+	return p.verifyRoot()
 }

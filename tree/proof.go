@@ -89,27 +89,34 @@ func (p Proof) Verify() error {
 		return fmt.Errorf("%w: it has %d levels, and no tree has more than %d", ErrInvalidProof, len(p.PathIndices), maxProofDepth)
 	}
 	arity := p.Arity()
-	if arity == 0 || arity != 2 && p.Hash != Poseidon {
+	if arity == 0 {
 		return fmt.Errorf("%w: %d siblings do not fit %d path indices", ErrInvalidProof, len(p.Siblings), len(p.PathIndices))
 	}
-	current, rest := p.Leaf, p.Index
+	if arity != 2 && p.Hash != Poseidon {
+		return fmt.Errorf("%w: %s is for arity 2, not %d", ErrInvalidProof, p.Hash, arity)
+	}
+	rest := p.Index
 	for level, own := range p.PathIndices {
 		if own != int(rest%uint64(arity)) {
 			return fmt.Errorf("%w: path index %d at level %d is not that of index %d", ErrInvalidProof, own, level, p.Index)
 		}
-		siblings := p.Siblings[level*(arity-1):][:arity-1]
-		current = p.Hash.parent(slices.Concat(siblings[:own], []field.Element{current}, siblings[own:]))
 		rest /= uint64(arity)
 	}
 	if rest != 0 {
 		return fmt.Errorf("%w: index %d lies outside a tree of depth %d", ErrInvalidProof, p.Index, len(p.PathIndices))
 	}
-	return p.leadsTo(current)
+	return p.verifyRoot()
 }
 
-func (p Proof) leadsTo(top field.Element) error {
-	if top != p.Root {
-		return fmt.Errorf("%w: the path leads to %s, not to the root", ErrInvalidProof, top)
+// verifyRoot folds a path whose lengths and indices have been checked.
+func (p Proof) verifyRoot() error {
+	node, perLevel := p.Leaf, p.Arity()-1
+	for level, own := range p.PathIndices {
+		siblings := p.Siblings[level*perLevel:][:perLevel]
+		node = p.Hash.parent(slices.Concat(siblings[:own], []field.Element{node}, siblings[own:]))
+	}
+	if node != p.Root {
+		return fmt.Errorf("%w: the path leads to %s, not to the root", ErrInvalidProof, node)
 	}
 	return nil
 }
@@ -120,7 +127,10 @@ func (s *Shape) Verify(p Proof) error {
 	if s.lean {
 		fits = len(p.PathIndices) <= s.Depth() && p.Index < s.Capacity()
 	}
-	if !fits || p.Lean != s.lean || p.Hash != s.hash {
+	if p.Hash != s.hash {
+		return fmt.Errorf("%w: it is for a tree of the hash %s, not %s", ErrInvalidProof, p.Hash, s.hash)
+	}
+	if !fits || p.Lean != s.lean {
 		return fmt.Errorf("%w: it is not for a tree of %s", ErrInvalidProof, s)
 	}
 	if p.Leaf == s.Zero(0) {

@@ -96,12 +96,16 @@ func (s *Shape) Equal(other *Shape) bool {
 	return s.arity == other.arity && s.lean == other.lean && s.hash == other.hash && slices.Equal(s.zeros, other.zeros)
 }
 
-// String lists the parameters.
+// String lists the parameters. It names the hash unless that is Poseidon.
 func (s *Shape) String() string {
+	text := fmt.Sprintf("depth %d, arity %d, zero value %s", s.Depth(), s.arity, s.zeros[0])
 	if s.lean {
-		return fmt.Sprintf("depth %d, lean", s.Depth())
+		text = fmt.Sprintf("depth %d, lean", s.Depth())
 	}
-	return fmt.Sprintf("depth %d, arity %d, zero value %s", s.Depth(), s.arity, s.zeros[0])
+	if s.hash != Poseidon {
+		text += ", hash " + s.hash.String()
+	}
+	return text
 }
 
 // NodeIndex returns a node's place in the array that lists the leaves first,

@@ -18,10 +18,11 @@ import (
 //	for each tracked index, ascending: index (8 bytes), and if it is filled, leaf and witness
 //	SHA-256 of all the above
 //
-// Format 2 is the same for a lean tree.
+// Format 2 is the same for a lean tree. Both are for Poseidon. Format 3 is for the other hashes:
+// it has the byte 3 and the hash's number after the magic, and goes on as format 1 or 2 does.
 const (
-	magic                   = "treeline frontier\n"
-	fixedFormat, leanFormat = 1, 2
+	magic                               = "treeline frontier\n"
+	fixedFormat, leanFormat, hashFormat = 1, 2, 3
 )
 
 // MarshalBinary never fails. With one leaf tracked at depth 32, it returns under 3 KB.
@@ -30,7 +31,11 @@ func (f *Frontier) MarshalBinary() ([]byte, error) {
 	if f.shape.Lean() {
 		format = leanFormat
 	}
-	data := append([]byte(magic), format, byte(f.shape.Depth()))
+	data := []byte(magic)
+	if hash := f.shape.Hash(); hash != tree.Poseidon {
+		data = append(data, hashFormat, byte(hash))
+	}
+	data = append(data, format, byte(f.shape.Depth()))
 	data = appendElements(binary.BigEndian.AppendUint64(data, f.size), f.shape.Zero(0))
 	for height, peak := range f.peaks {
 		if isRight(f.size, height) {
@@ -57,19 +62,19 @@ func appendElements(data []byte, elements ...field.Element) []byte {
 // UnmarshalBinary replaces f, which may be the zero Frontier, with what
 // MarshalBinary wrote. It checks each witness against its peak.
 func (f *Frontier) UnmarshalBinary(data []byte) error {
-	start, end := len(magic)+1, len(data)-sha256.Size
+	start, end := len(magic), len(data)-sha256.Size
 	switch {
 	case !bytes.HasPrefix(data, []byte(magic)):
 		return errors.New("not a Treeline frontier")
-	case end < start:
+	case end <= start:
 		return errors.New("the frontier is damaged: it is cut short")
-	case data[len(magic)] != fixedFormat && data[len(magic)] != leanFormat:
-		return fmt.Errorf("the frontier has format %d, and this release reads up to format %d", data[len(magic)], leanFormat)
+	case data[start] < fixedFormat || data[start] > hashFormat:
+		return fmt.Errorf("the frontier has format %d, and this release reads up to format %d", data[start], hashFormat)
 	case sha256.Sum256(data[:end]) != [sha256.Size]byte(data[end:]):
 		return errors.New("the frontier is damaged: its checksum is wrong")
 	}
 	d := decoder{rest: data[start:end]}
-	decoded, err := d.frontier(data[len(magic)] == leanFormat)
+	decoded, err := d.frontier()
 	if d.err != nil {
 		err = d.err // the cause of whatever followed
 	}
@@ -97,6 +102,8 @@ func (d *decoder) take(count int) (taken []byte) {
 	return taken
 }
 
+func (d *decoder) byte() byte { return d.take(1)[0] }
+
 func (d *decoder) number() uint64 { return binary.BigEndian.Uint64(d.take(8)) }
 
 func (d *decoder) element() field.Element {
@@ -107,19 +114,39 @@ func (d *decoder) element() field.Element {
 	return element
 }
 
-func (d *decoder) frontier(lean bool) (*Frontier, error) {
-	depth, size := int(d.take(1)[0]), d.number()
-	zero := d.element()
-	shape, err := tree.NewShape(depth, arity, zero)
-	if lean && !zero.IsZero() {
+// header reads all that comes before the peaks.
+func (d *decoder) header() (shape *tree.Shape, size uint64, err error) {
+	format, hash := d.byte(), tree.Poseidon
+	if format == hashFormat {
+		if hash = tree.Hash(d.byte()); hash == tree.Poseidon {
+			return nil, 0, fmt.Errorf("format %d is not for %s", hashFormat, hash)
+		}
+		format = d.byte()
+	}
+	depth, size := int(d.byte()), d.number()
+	switch zero := d.element(); {
+	case format == fixedFormat:
+		shape, err = tree.NewShape(depth, arity, zero)
+	case format != leanFormat:
+		err = errors.New("the tree is neither of fixed depth nor lean")
+	case !zero.IsZero():
 		err = errors.New("a lean tree's zero value is 0")
-	} else if lean {
+	default:
 		shape, err = tree.NewLeanShape(depth)
 	}
 	if err != nil {
+		return nil, 0, err
+	}
+	shape, err = shape.WithHash(hash)
+	return shape, size, err
+}
+
+func (d *decoder) frontier() (*Frontier, error) {
+	shape, size, err := d.header()
+	if err != nil {
 		return nil, err
 	}
-	peaks := make([]field.Element, depth+1)
+	peaks := make([]field.Element, shape.Depth()+1)
 	for height := range peaks {
 		if isRight(size, height) {
 			peaks[height] = d.element()

@@ -3,14 +3,17 @@ package frontier
 import (
 	"bytes"
 	"crypto/sha256"
+	"errors"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"testing"
 
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/naive"
 	"github.com/treeline/treeline/internal/test/sample"
+	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 )
 
@@ -44,10 +47,51 @@ func TestFormat1StillOpens(t *testing.T) {
 	}
 }
 
+// format3 has the leaves 1 to 21, and tracks the 18th.
+func format3(shape *tree.Shape) []byte {
+	f := must.Get(New(shape))
+	must.Do(errors.Join(f.Track(17), f.Append(naive.Sequence(1, 21)...)))
+	return must.Get(f.MarshalBinary())
+}
+
+func TestFormat3Opens(t *testing.T) {
+	shapes := map[string]*tree.Shape{
+		"poseidon2-noir":  must.Get(tracking(5).Shape().WithHash(tree.Poseidon2Noir)),
+		"poseidon2-world": must.Get(tracking(6).Shape().WithHash(tree.Poseidon2World)),
+		"mimc-sponge":     must.Get(tracking(7).Shape().WithHash(tree.MiMCSponge)),
+		"mimc7-lean":      must.Get(must.Get(tree.NewLeanShape(32)).WithHash(tree.MiMC7)),
+	}
+	dir := sample.Copy(t, "testdata/format3", func(dir string) {
+		for name, shape := range shapes {
+			must.Do(os.WriteFile(filepath.Join(dir, name), format3(shape), 0o644))
+		}
+	})
+	for name, shape := range shapes {
+		var f Frontier
+		if err := f.UnmarshalBinary(must.Get(os.ReadFile(filepath.Join(dir, name)))); err != nil || !f.Shape().Equal(shape) {
+			t.Fatalf("%s: %v, %v", name, f.Shape(), err)
+		}
+		model := naive.Of(shape)
+		model.Leaves = naive.Sequence(1, 27)
+		must.Do(f.Append(model.Leaves[21:]...))
+		must.Do(f.Remove(20, model.Leaves[20], model.Siblings(20)))
+		model.Leaves[20] = model.Zero
+		if proof, err := f.Proof(17); !reflect.DeepEqual(proof, tree.Proof(model.Proof(17))) {
+			t.Errorf("%s: %v, %v", name, proof, err)
+		}
+	}
+}
+
+func TestPoseidonKeepsItsBytes(t *testing.T) {
+	if !bytes.Equal(sampleBytes(), must.Get(os.ReadFile("testdata/format1/frontier"))) {
+		t.Error("a release wrote other bytes")
+	}
+}
+
 // The worst case has a peak of every height, and its leaf under the highest.
 func TestOneLeafAtDepth32TakesUnder3KB(t *testing.T) {
 	peaks, siblings := append(naive.Sequence(1, 32), field.Element{}), naive.Sequence(1, 31)
-	peaks[31] = ancestors(0, n(1), siblings)[31]
+	peaks[31] = tracking(32).ancestors(0, n(1), siblings)[31]
 	f := must.Get(FromPeaks(tracking(32).Shape(), 1<<32-1, peaks))
 	f.keep(witness{0, n(1), siblings})
 	data := must.Get(f.MarshalBinary())
@@ -62,6 +106,10 @@ func FuzzUnmarshalBinary(f *testing.F) {
 	for end := len(body); end > 0; end -= 8 {
 		f.Add(body[:end])
 	}
+	for hash := range byte(len(tree.Hashes()) + 1) {
+		f.Add(slices.Insert(slices.Clone(body), len(magic), hashFormat, hash))
+	}
+	f.Add(bodyOf(format3(must.Get(tracking(5).Shape().WithHash(tree.MiMC7)))))
 	f.Fuzz(func(t *testing.T, body []byte) {
 		var decoded Frontier
 		if decoded.UnmarshalBinary(sealed(body)) != nil {

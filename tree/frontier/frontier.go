@@ -41,7 +41,6 @@ import (
 
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
-	"github.com/treeline/treeline/tree/poseidon"
 )
 
 const arity = 2
@@ -117,7 +116,7 @@ func (f *Frontier) edge() []field.Element {
 	for level := range siblings {
 		siblings[level] = f.besideEdge(level)
 	}
-	return ancestors(f.size, f.shape.Zero(0), siblings)
+	return f.ancestors(f.size, f.shape.Zero(0), siblings)
 }
 
 // leanEdge closes the frontier the other way: the node on each level joins only the peaks below it. It is 0 while there are none.
@@ -128,7 +127,7 @@ func (f *Frontier) leanEdge() []field.Element {
 		case !isRight(f.size, level):
 			edge[level+1] = edge[level]
 		case f.hasPeakBelow(level):
-			edge[level+1] = poseidon.Hash(f.peaks[level], edge[level])
+			edge[level+1] = f.shape.Hash().Node(f.peaks[level], edge[level])
 		default:
 			edge[level+1] = f.peaks[level]
 		}
@@ -161,7 +160,7 @@ func (f *Frontier) Append(leaves ...field.Element) error {
 		for level := 0; len(nodes) > 0; level++ {
 			pairs := f.extendLevel(level, nodes, row)
 			nodes = parents[:len(pairs)/arity]
-			poseidon.HashLevel(nodes, pairs, arity)
+			f.shape.Hash().Level(nodes, pairs)
 		}
 		f.size += added
 	}
@@ -219,7 +218,7 @@ func (f *Frontier) write(index uint64, old, leaf field.Element, siblings []field
 	if err != nil {
 		return err
 	}
-	path := ancestors(index, leaf, siblings)
+	path := f.ancestors(index, leaf, siblings)
 	f.peaks[len(siblings)] = path[len(siblings)]
 	for i := range f.witnesses {
 		f.witnesses[i].follow(index, path)
@@ -251,18 +250,18 @@ func (f *Frontier) checkPath(index uint64, leaf field.Element, siblings []field.
 }
 
 func (f *Frontier) leadsToPeak(index uint64, leaf field.Element, siblings []field.Element) bool {
-	return ancestors(index, leaf, siblings)[len(siblings)] == f.peaks[len(siblings)]
+	return f.ancestors(index, leaf, siblings)[len(siblings)] == f.peaks[len(siblings)]
 }
 
 // ancestors returns leaf, and then one ancestor for each sibling.
-func ancestors(index uint64, leaf field.Element, siblings []field.Element) []field.Element {
+func (f *Frontier) ancestors(index uint64, leaf field.Element, siblings []field.Element) []field.Element {
 	path := append(make([]field.Element, 0, len(siblings)+1), leaf)
 	for level, sibling := range siblings {
 		left, right := path[level], sibling
 		if isRight(index, level) {
 			left, right = right, left
 		}
-		path = append(path, poseidon.Hash(left, right))
+		path = append(path, f.shape.Hash().Node(left, right))
 	}
 	return path
 }

@@ -235,7 +235,7 @@ func TestARejectedCallChangesNothing(t *testing.T) {
 		"needs 4 peaks":       errorOf(FromPeaks(f.Shape(), 6, f.Peaks()[1:])),
 		"no peak of height 1": errorOf(FromPeaks(f.Shape(), 4, f.Peaks())),
 		"not a Treeline":      f.UnmarshalBinary([]byte("{}")),
-		"has format 3":        f.UnmarshalBinary(slices.Replace(slices.Clone(before), len(magic), len(magic)+1, 3)),
+		"has format 4":        f.UnmarshalBinary(slices.Replace(slices.Clone(before), len(magic), len(magic)+1, 4)),
 		"checksum is wrong":   f.UnmarshalBinary(before[:len(before)-1]),
 		"lead to its peak":    f.UnmarshalBinary(sealed(bytes.Replace(bodyOf(before), appendElements(nil, n(2)), appendElements(nil, n(3)), 1))),
 	} {

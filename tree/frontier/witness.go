@@ -109,7 +109,8 @@ func (f *Frontier) Proof(index uint64) (tree.Proof, error) {
 	depth, edge := f.shape.Depth(), f.edge()
 	proof := tree.Proof{
 		Root: edge[depth], Index: index, Leaf: w.leaf,
-		Siblings: make([]field.Element, 0, depth), PathIndices: make([]int, 0, depth), Lean: f.shape.Lean(),
+		Siblings: make([]field.Element, 0, depth), PathIndices: make([]int, 0, depth),
+		Lean: f.shape.Lean(), Hash: f.shape.Hash(),
 	}
 	for level := range depth {
 		sibling, exists := f.besideEdge(level), isRight(f.size, level)

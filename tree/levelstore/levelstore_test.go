@@ -1,8 +1,10 @@
 package levelstore_test
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"strings"
 	"testing"
@@ -91,8 +93,9 @@ func TestOpenRefuses(t *testing.T) {
 		}
 	}
 	refuses(must.Get(tree.NewShape(20, 2, field.Element{})), "has depth 32")
-	write(dir, func(b *kv.Batch) { b.Put([]byte("T"), []byte{3}) })
-	refuses(shape, "format 3")
+	refuses(must.Get(shape.WithHash(tree.MiMC7)), "has the hash poseidon, not mimc7")
+	write(dir, func(b *kv.Batch) { b.Put([]byte("T"), []byte{4}) })
+	refuses(shape, "format 4")
 	write(dir, func(b *kv.Batch) { b.Put([]byte("M"), []byte("{}")) })
 	refuses(shape, "more than a tree")
 }
@@ -122,39 +125,41 @@ func TestLostAndStaleTilesAreNeverRead(t *testing.T) {
 	}
 }
 
-func TestFormat1Opens(t *testing.T) {
-	want := naive.New(32, 2, field.Element{})
-	want.Leaves = naive.Sequence(1, 40)
-	want.Leaves[17] = want.Zero
-	dir := sample.Copy(t, "testdata/format1", func(dir string) {
-		edit(dir, func(d *tree.Draft) error { return d.AppendSlots(want.Leaves...) })
-	})
-	store := must.Get(levelstore.Open(dir, shape))
-	defer func() { must.Do(store.Close()) }()
-	for _, index := range want.Live() {
-		if proof := must.Get(tree.Prove(store, index)); proof.Root != want.Root() || proof.Verify() != nil {
-			t.Errorf("proof is %+v", proof)
-		}
-	}
-}
-
-func TestFormat2Opens(t *testing.T) {
-	lean, want := must.Get(tree.NewLeanShape(32)), naive.NewLean(32)
-	want.Leaves = naive.Sequence(1, 40)
-	want.Leaves[17] = want.Zero
-	dir := sample.Copy(t, "testdata/format2", func(dir string) {
-		store := must.Get(levelstore.Open(dir, lean))
-		must.Do(tree.New(store).Batch(func(d *tree.Draft) error { return d.AppendSlots(want.Leaves...) }))
-		must.Do(store.Close())
-	})
-	if _, err := levelstore.Open(dir, shape); err == nil || !strings.Contains(err.Error(), "lean") {
-		t.Errorf("as a tree of fixed depth: %v", err)
-	}
-	store := must.Get(levelstore.Open(dir, lean))
-	defer func() { must.Do(store.Close()) }()
-	for _, index := range want.Live() {
-		if proof := must.Get(tree.Prove(store, index)); proof.Root != want.Root() || proof.Verify() != nil {
-			t.Errorf("proof is %+v", proof)
-		}
+func TestEachFormatOpens(t *testing.T) {
+	lean, noir := must.Get(tree.NewLeanShape(32)), must.Get(shape.WithHash(tree.Poseidon2Noir))
+	for _, c := range []struct {
+		sample       string
+		shape, other *tree.Shape
+		refusal      string
+	}{
+		{"format1", shape, lean, "not depth 32, lean"},
+		{"format2", lean, shape, "has depth 32, lean"},
+		{"format3", noir, shape, "has the hash poseidon2-noir, not poseidon"},
+	} {
+		t.Run(c.sample, func(t *testing.T) {
+			want := naive.Of(c.shape)
+			want.Leaves = naive.Sequence(1, 40)
+			want.Leaves[17] = want.Zero
+			create := func(dir string) {
+				store := must.Get(levelstore.Open(dir, c.shape))
+				must.Do(tree.New(store).Batch(func(d *tree.Draft) error { return d.AppendSlots(want.Leaves...) }))
+				must.Do(store.Close())
+			}
+			dir, fresh := sample.Copy(t, "testdata/"+c.sample, create), t.TempDir()
+			create(fresh)
+			if !maps.EqualFunc(records(dir), records(fresh), bytes.Equal) {
+				t.Error("the same tree is now stored in other bytes")
+			}
+			if _, err := levelstore.Open(dir, c.other); err == nil || !strings.Contains(err.Error(), c.refusal) {
+				t.Errorf("got %v, want %q", err, c.refusal)
+			}
+			store, root := must.Get(levelstore.Open(dir, c.shape)), want.Root()
+			defer func() { must.Do(store.Close()) }()
+			for _, index := range want.Live() {
+				if proof := must.Get(tree.Prove(store, index)); proof.Root != root || proof.Verify() != nil {
+					t.Errorf("proof is %+v", proof)
+				}
+			}
+		})
 	}
 }

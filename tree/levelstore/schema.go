@@ -22,7 +22,11 @@ import (
 // last one in "T". Comparing the two ties every tile to the root without hashing.
 //
 // Format 2 is the same for a lean tree. The slots above its root repeat the root, and the tiles above it are absent.
-const fixedFormat, leanFormat = 1, 2
+//
+// Both are for Poseidon. Format 3 is for the other hashes, and differs only in its head:
+//
+//	"T"                   -> 3 hash(1), and then the head of format 1 or 2
+const fixedFormat, leanFormat, hashFormat = 1, 2, 3
 
 func formatOf(shape *tree.Shape) uint8 {
 	if shape.Lean() {
@@ -45,14 +49,27 @@ type head struct {
 
 func encodeHead(shape *tree.Shape, size uint64, root field.Element) []byte {
 	h := head{formatOf(shape), uint8(shape.Depth()), uint8(shape.Arity()), size, shape.Zero(0).Bytes(), root.Bytes()}
-	value, _ := binary.Append(nil, binary.BigEndian, h) // a head has a fixed size
+	var value []byte
+	if shape.Hash() != tree.Poseidon {
+		value = []byte{hashFormat, byte(shape.Hash())}
+	}
+	value, _ = binary.Append(value, binary.BigEndian, h) // a head has a fixed size
 	return value
 }
 
-func decodeHead(value []byte, shape *tree.Shape) (size uint64, root field.Element, err error) {
-	if len(value) > 0 && value[0] != fixedFormat && value[0] != leanFormat {
-		return 0, root, fmt.Errorf("the tree is stored in format %d, and this release reads up to format %d", value[0], leanFormat)
+// cutHash returns the hash of a stored head, and the rest, which has format 1 or 2.
+func cutHash(value []byte) (tree.Hash, []byte) {
+	if len(value) >= 2 && value[0] == hashFormat {
+		return tree.Hash(value[1]), value[2:]
 	}
+	return tree.Poseidon, value
+}
+
+func decodeHead(value []byte, shape *tree.Shape) (size uint64, root field.Element, err error) {
+	if len(value) > 0 && (value[0] < fixedFormat || value[0] > hashFormat) {
+		return 0, root, fmt.Errorf("the tree is stored in format %d, and this release reads up to format %d", value[0], hashFormat)
+	}
+	hash, value := cutHash(value)
 	var h head
 	if _, err := binary.Decode(value, binary.BigEndian, &h); err != nil {
 		return 0, root, fmt.Errorf("%w: the tree's head: %w", ErrDamaged, err)
@@ -60,6 +77,9 @@ func decodeHead(value []byte, shape *tree.Shape) (size uint64, root field.Elemen
 	zero, zeroErr := field.FromBytes(h.Zero)
 	if root, err = field.FromBytes(h.Root); err != nil || zeroErr != nil {
 		return 0, root, fmt.Errorf("%w: the tree's head holds a value outside the field", ErrDamaged)
+	}
+	if hash != shape.Hash() {
+		return 0, root, fmt.Errorf("the stored tree has the hash %s, not %s", hash, shape.Hash())
 	}
 	if h.Format == leanFormat && (!shape.Lean() || int(h.Depth) != shape.Depth()) {
 		return 0, root, fmt.Errorf("the stored tree has depth %d, lean, not %s", h.Depth, shape)

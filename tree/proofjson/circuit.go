@@ -6,7 +6,6 @@ import (
 
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
-	"github.com/treeline/treeline/tree/poseidon"
 )
 
 // zk-kit's circuits hash the first depth siblings, even those that are 0, and ignore the rest.
@@ -46,7 +45,7 @@ func padded[T any](list []T, size int) []T {
 const maxPathLength = 64
 
 // decodeInputs reads the inputs of either circuit, and computes the root as the circuit does.
-func decodeInputs(data []byte) (tree.Proof, error) {
+func decodeInputs(data []byte, hash tree.Hash) (tree.Proof, error) {
 	var file struct {
 		Leaf         *field.Element
 		Depth, Index *small
@@ -68,7 +67,7 @@ func decodeInputs(data []byte) (tree.Proof, error) {
 		return tree.Proof{}, fmt.Errorf("index %d is too large for depth %d", *file.Index, *file.Depth)
 	}
 	// Only in a lean tree can a leaf be the root. Otherwise the inputs do not tell the kind of tree.
-	proof := tree.Proof{Root: *file.Leaf, Leaf: *file.Leaf, Siblings: file.Siblings[:*file.Depth], PathIndices: []int{}, Lean: *file.Depth == 0}
+	proof := tree.Proof{Root: *file.Leaf, Leaf: *file.Leaf, Siblings: file.Siblings[:*file.Depth], PathIndices: []int{}, Lean: *file.Depth == 0, Hash: hash}
 	for level, sibling := range proof.Siblings {
 		var side small
 		if file.Index != nil {
@@ -78,9 +77,9 @@ func decodeInputs(data []byte) (tree.Proof, error) {
 		}
 		switch side {
 		case 0:
-			proof.Root = poseidon.Hash(proof.Root, sibling)
+			proof.Root = hash.Node(proof.Root, sibling)
 		case 1:
-			proof.Root = poseidon.Hash(sibling, proof.Root)
+			proof.Root = hash.Node(sibling, proof.Root)
 		default:
 			return tree.Proof{}, fmt.Errorf("indices has %d, which is neither 0 nor 1", side)
 		}

@@ -22,18 +22,49 @@ const maxSize = 256 << 10
 //
 // ZKKitCircom, ZKKitNoir and ProverTOML have no root, so Decode computes it from the path.
 // Any leaf then passes Verify: the proof shows nothing until you compare Root with one that you trust.
+//
+// Only Treeline names its hash. A proof that names none is taken for Poseidon's: see DecodeWithHash.
 func Decode(data []byte) (tree.Proof, error) {
-	if len(data) > maxSize {
-		return tree.Proof{}, fmt.Errorf("it is longer than %d KiB", maxSize>>10)
+	hash, err := hashOf(data, tree.Poseidon)
+	if err != nil {
+		return tree.Proof{}, err
 	}
+	return decode(data, hash)
+}
+
+// DecodeWithHash is Decode for a caller who knows the tree's hash. It refuses a proof that names another.
+func DecodeWithHash(data []byte, hash tree.Hash) (tree.Proof, error) {
+	switch named, err := hashOf(data, hash); {
+	case err != nil:
+		return tree.Proof{}, err
+	case named != hash:
+		return tree.Proof{}, fmt.Errorf("it names the hash %s, not %s", named, hash)
+	}
+	return decode(data, hash)
+}
+
+// hashOf returns the hash that a proof names, or else assumed.
+func hashOf(data []byte, assumed tree.Hash) (tree.Hash, error) {
+	if len(data) > maxSize {
+		return 0, fmt.Errorf("it is longer than %d KiB", maxSize>>10)
+	}
+	file := struct{ Hash tree.Hash }{assumed}
+	if !json.Valid(data) {
+		return assumed, nil
+	}
+	err := unmarshal(data, &file)
+	return file.Hash, err
+}
+
+func decode(data []byte, hash tree.Hash) (tree.Proof, error) {
 	var has struct{ Root, Depth, Elements, Siblings, PathElements json.RawMessage }
 	switch isJSON := json.Unmarshal(data, &has) == nil; {
 	case !isJSON && tomlInput.Match(data):
-		return decodeTOML(data)
+		return decodeTOML(data, hash)
 	case isJSON && has.Elements != nil && has.Siblings == nil && has.PathElements == nil:
-		return decodeRailgun(data)
+		return decodeRailgun(data, hash)
 	case isJSON && has.Depth != nil && has.Root == nil:
-		return decodeInputs(data)
+		return decodeInputs(data, hash)
 	}
 	var file struct {
 		Root, Leaf             *field.Element
@@ -64,7 +95,7 @@ func Decode(data []byte) (tree.Proof, error) {
 	case file.Root == nil || file.Leaf == nil || len(file.PathIndices) == 0 && !lean:
 		return tree.Proof{}, errors.New("it lacks root, leaf or pathIndices")
 	}
-	proof := tree.Proof{Root: *file.Root, Leaf: *file.Leaf, Siblings: []field.Element{}, PathIndices: []int{}, Lean: lean}
+	proof := tree.Proof{Root: *file.Root, Leaf: *file.Leaf, Siblings: []field.Element{}, PathIndices: []int{}, Lean: lean, Hash: hash}
 	levels := slices.Concat(file.Siblings, file.PathElements)
 	for i, siblings := range levels {
 		if proof.Siblings = append(proof.Siblings, siblings...); len(siblings) != len(levels[0]) {

@@ -34,6 +34,8 @@ func (o Output) Check(proof tree.Proof) error {
 		return err
 	case !o.Format.needsSize():
 		return o.Format.Check(proof)
+	case !o.Format.takes(proof.Hash):
+		return o.Format.hashError(proof.Hash)
 	case proof.Arity() != 2:
 		return fmt.Errorf("format %s is only for a binary tree", o.Format)
 	case len(proof.Siblings) > o.PadTo:

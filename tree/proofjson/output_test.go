@@ -3,6 +3,7 @@ package proofjson_test
 import (
 	"encoding/json"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -56,6 +57,29 @@ func TestCircuitInputsComeBackWithTheirRoot(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestAnotherHash(t *testing.T) {
+	model := naive.New(3, 2, field.Element{}).With(tree.Poseidon2Noir)
+	model.Leaves = naive.Sequence(1, 7)
+	want := tree.Proof(model.Proof(6))
+	for _, output := range []proofjson.Output{
+		{Format: proofjson.Treeline}, {Format: proofjson.ZKKit}, {Format: proofjson.Circom}, {Format: proofjson.ZKKitNoir, PadTo: 4}, {Format: proofjson.ProverTOML, PadTo: 4},
+	} {
+		must.Do(output.Check(want))
+		text := textOf(output, want)
+		if got, err := proofjson.DecodeWithHash(text, want.Hash); err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("%s is read as %+v, %v", text, got, err)
+		}
+		if named := must.Get(proofjson.Decode(text)).Hash == want.Hash; named != (output.Format == proofjson.Treeline) {
+			t.Errorf("%s names its hash: %t", text, named)
+		}
+	}
+	for _, output := range []proofjson.Output{{Format: proofjson.PrivacyPool}, {Format: proofjson.RLN}, {Format: proofjson.Railgun}, {Format: proofjson.ZKKitCircom, PadTo: 4}} {
+		wantCause(t, output.Check(want), "hashes with poseidon, not poseidon2-noir")
+	}
+	_, err := proofjson.DecodeWithHash(must.Get(json.Marshal(want)), tree.Poseidon)
+	wantCause(t, err, "names the hash poseidon2-noir, not poseidon")
 }
 
 func TestASizeMustSuitTheFormatAndThePath(t *testing.T) {

@@ -14,7 +14,7 @@ type Format string
 
 // The formats.
 const (
-	// Treeline is {root, index, leaf, siblings, pathIndices}, as tree.Proof encodes.
+	// Treeline is {root, index, leaf, siblings, pathIndices}, as tree.Proof encodes. It alone names a hash other than Poseidon.
 	Treeline Format = "treeline"
 	// ZKKit is @zk-kit/imt's {root, leaf, leafIndex, siblings, pathIndices}, with one list of siblings a level.
 	// For a lean tree it is @zk-kit/lean-imt's {root, leaf, index, siblings}. That index is not the
@@ -61,6 +61,8 @@ func (f Format) Check(proof tree.Proof) error {
 	switch {
 	case f.needsSize():
 		return Output{Format: f}.Validate()
+	case !f.takes(proof.Hash):
+		return f.hashError(proof.Hash)
 	case (f == RLN || f == Railgun) && (proof.Lean || proof.Arity() != 2):
 		return fmt.Errorf("format %s is only for a binary tree of fixed depth", f)
 	case f != PrivacyPool:
@@ -71,6 +73,15 @@ func (f Format) Check(proof tree.Proof) error {
 		return fmt.Errorf("format %s cannot prove a leaf whose sibling was removed: its circuit takes 0 for padding", f)
 	}
 	return nil
+}
+
+// takes reports whether the format's tool can have this hash. Some circuits have Poseidon built in.
+func (f Format) takes(hash tree.Hash) bool {
+	return hash == tree.Poseidon || !slices.Contains([]Format{PrivacyPool, RLN, Railgun, ZKKitCircom}, f)
+}
+
+func (f Format) hashError(hash tree.Hash) error {
+	return fmt.Errorf("format %s is for a circuit that hashes with %s, not %s", f, tree.Poseidon, hash)
 }
 
 // Value returns the proof in this format, for encoding/json to marshal. The proof must pass Check.

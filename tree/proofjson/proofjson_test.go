@@ -37,7 +37,7 @@ func requireRoundTrips(t *testing.T, want tree.Proof) {
 			continue
 		}
 		text := must.Get(json.Marshal(format.Value(want)))
-		if got, err := proofjson.Decode(text); err != nil || !reflect.DeepEqual(got, want) {
+		if got, err := proofjson.DecodeWithHash(text, want.Hash); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%s is read as %+v, %v", text, got, err)
 		}
 	}
@@ -81,6 +81,8 @@ func TestDecodeNamesTheCause(t *testing.T) {
 		`{"siblings":[1,2],"pathElements":[1,2],` + rest:                                "mixes",
 		`{"siblings":[1,2],"index":18446744073709551616,` + rest:                        "too large",
 		`{"siblings":[1,2],"identityPathIndex":[0,0],` + rest:                           "mixes",
+		`{"siblings":[1,2],"hash":"sha256",` + rest:                                     "unknown hash",
+		`{"siblings":[1,2],"hash":1,` + rest:                                            "cannot be a JSON number",
 		`{"elements":["12"]}`:                                                           "64 hex digits",
 		`{"elements":[null]}`:                                                           "64 hex digits",
 		`{"elements":[` + two + `]}`:                                                    "lacks root",

@@ -28,7 +28,7 @@ func railgunOf(proof tree.Proof) railgunProof {
 }
 
 // decodeRailgun stands apart because its hex can look like a decimal number.
-func decodeRailgun(data []byte) (tree.Proof, error) {
+func decodeRailgun(data []byte, hash tree.Hash) (tree.Proof, error) {
 	var file railgunProof
 	if err := unmarshal(data, &file); err != nil {
 		return tree.Proof{}, err
@@ -40,7 +40,7 @@ func decodeRailgun(data []byte) (tree.Proof, error) {
 	if index.BitLen() > min(len(file.Elements), 64) {
 		return tree.Proof{}, fmt.Errorf("index %s is too large for %d elements", index, len(file.Elements))
 	}
-	proof := tree.Proof{Root: field.Element(*file.Root), Leaf: field.Element(*file.Leaf), Index: index.Uint64()}
+	proof := tree.Proof{Root: field.Element(*file.Root), Leaf: field.Element(*file.Leaf), Index: index.Uint64(), Hash: hash}
 	for level, sibling := range file.Elements {
 		proof.Siblings = append(proof.Siblings, field.Element(sibling))
 		proof.PathIndices = append(proof.PathIndices, int(index.Bit(level)))

@@ -21,7 +21,7 @@ func (n noirInputs) toml() string {
 var tomlInput = regexp.MustCompile(`(?m)^[ \t]*(leaf|depth|indices|siblings)[ \t]*=(.*)`)
 
 // decodeTOML reads what toml writes, and not TOML at large.
-func decodeTOML(data []byte) (tree.Proof, error) {
+func decodeTOML(data []byte, hash tree.Hash) (tree.Proof, error) {
 	values := map[string]json.RawMessage{}
 	for i, line := range strings.Split(string(data), "\n") {
 		line, _, _ = strings.Cut(line, "#")
@@ -38,5 +38,5 @@ func decodeTOML(data []byte) (tree.Proof, error) {
 	if err != nil {
 		return tree.Proof{}, err
 	}
-	return decodeInputs(object)
+	return decodeInputs(object, hash)
 }
