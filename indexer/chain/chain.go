@@ -91,15 +91,17 @@ func (s State) String() string {
 // Divergence is an event whose root is not that of the leaves which the contract has logged.
 type Divergence struct {
 	// Version is the one that the event would have made.
-	Version  uint64        `json:"version"`
-	Block    uint64        `json:"block"`
+	Version uint64 `json:"version"`
+	Block   uint64 `json:"block"`
+	// Index is the first slot that it would have changed.
+	Index    uint64        `json:"index"`
 	Logged   field.Element `json:"loggedRoot"`
 	Computed field.Element `json:"computedRoot"`
 }
 
 // String describes the event for a message.
 func (d Divergence) String() string {
-	return fmt.Sprintf("version %d, in block %d, has root %s, but its event says %s", d.Version, d.Block, d.Computed, d.Logged)
+	return fmt.Sprintf("version %d, in block %d at leaf %d, has root %s, but its event says %s", d.Version, d.Block, d.Index, d.Computed, d.Logged)
 }
 
 // Mark is a version on one branch of the chain, told by the block of its change.

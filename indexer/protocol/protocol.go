@@ -3,7 +3,7 @@
 //
 // A protocol makes no request of its own, and keeps no state. Retries, ordering, reorgs
 // and checking are the indexer's. The packages below this one are the built-in protocols.
-// To follow another kind of contract, implement Protocol and name it in a source.Contract.
+// To follow another kind of contract, describe it with package description or implement Protocol, and name it in a source.Contract.
 package protocol
 
 import (
@@ -18,7 +18,7 @@ import (
 	"github.com/treeline/treeline/tree/field"
 )
 
-// Protocol describes one kind of contract. It may also be a Counter, a SlotReader or Dated.
+// Protocol describes one kind of contract. It may also be a Counter, a Lister, a SlotReader, Dated or Preset.
 type Protocol interface {
 	// Kind is its name, which databases and snapshots record.
 	Kind() string
@@ -50,11 +50,23 @@ type Traits struct {
 	Doubts bool `json:"doubts,omitempty"`
 	// Confirms means that State may only confirm the mirrored state as one that the tree has had. The logs are then always read.
 	Confirms bool `json:"confirms,omitempty"`
+	// Sizeless means that no view gives the size, so State has only one that the tree has at least. The logs are then always read.
+	Sizeless bool `json:"sizeless,omitempty"`
+	// Unindexed means that some events are of the kind Append.
+	Unindexed bool `json:"unindexed,omitempty"`
 }
 
 // Counter is a protocol whose trees have the IDs 0, 1, 2 and so on. With their count, the
 // indexer notices a tree of which it has seen no log. A contract may lack the view.
 type Counter interface{ Count() View[uint64] }
+
+// Lister is a protocol that may know the IDs of all its trees. They are then followed by name.
+type Lister interface{ Trees() []ID }
+
+// Preset is a protocol whose trees may begin with leaves that no event gave. They are version 1, in block 0.
+type Preset interface {
+	FirstLeaves(id ID) []field.Element
+}
 
 // SlotReader is a protocol whose contract gives the value of a slot.
 type SlotReader interface {
@@ -109,6 +121,12 @@ const (
 	Create chain.Kind = "create"
 	// Put writes NewLeaf to the slot Index, which is filled or is the next one.
 	Put chain.Kind = "put"
+	// Append is an Insert that does not say its Index.
+	Append chain.Kind = "append"
+	// Clear is a Remove that does not say its OldLeaf.
+	Clear chain.Kind = "clear"
+	// Replace writes NewLeaf to the lowest live slot that holds OldLeaf.
+	Replace chain.Kind = "replace"
 	// Doubt may or may not have emptied the slot Index. The indexer reads the slot to find out.
 	Doubt chain.Kind = "doubt"
 )

@@ -37,7 +37,8 @@ func (r *Reader) fail(err error) {
 
 func (r *Reader) count() uint64 { return uint64(len(r.words) / field.Size) }
 
-func (r *Reader) word(i uint64) (word [field.Size]byte) {
+// Word reads one as it is.
+func (r *Reader) Word(i uint64) (word [field.Size]byte) {
 	if i >= r.count() {
 		r.fail(errTruncated)
 		return word
@@ -47,16 +48,35 @@ func (r *Reader) word(i uint64) (word [field.Size]byte) {
 
 // Number reads a word that fits 64 bits.
 func (r *Reader) Number(i uint64) uint64 {
-	word := r.word(i)
+	word := r.Word(i)
 	if [24]byte(word[:]) != [24]byte{} {
 		r.fail(fmt.Errorf("word %d does not fit 64 bits", i))
 	}
 	return binary.BigEndian.Uint64(word[24:])
 }
 
+// Bool reads a word that is 0 or 1.
+func (r *Reader) Bool(i uint64) bool {
+	number := r.Number(i)
+	if number > 1 {
+		r.fail(fmt.Errorf("word %d is neither true nor false", i))
+	}
+	return number == 1
+}
+
+// Enter moves on to the tuple that a word points to. Positions then count from its start.
+func (r *Reader) Enter(i uint64) {
+	offset := r.Number(i)
+	if offset > uint64(len(r.words)) {
+		r.fail(errTruncated)
+		return
+	}
+	r.words = r.words[offset:]
+}
+
 // Element reads a field element.
 func (r *Reader) Element(i uint64) field.Element {
-	element, err := field.FromBytes(r.word(i))
+	element, err := field.FromBytes(r.Word(i))
 	r.fail(err)
 	return element
 }
