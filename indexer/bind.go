@@ -24,13 +24,14 @@ func create(ctx context.Context, s *store.Store, src *remote.Source, config foll
 // resume makes a database follow the source's contracts. It needs an endpoint only for those that are new to it.
 func resume(ctx context.Context, s *store.Store, src *remote.Source, config follow.Config) (follow.Start, error) {
 	start := follow.Start{ChainID: s.ChainID()}
-	if err := recallKinds(s, src); err != nil {
+	redescribed, err := recallKinds(s, src)
+	if err != nil {
 		return start, err
 	}
 	var added []*remote.Contract
 	for _, c := range src.Contracts() {
 		switch named, err := storedIdentities(s, c); {
-		case errors.Is(err, ErrUnknownTree):
+		case redescribed[c] != nil, errors.Is(err, ErrUnknownTree):
 			added = append(added, c)
 		case err != nil:
 			return start, err
@@ -51,29 +52,36 @@ func resume(ctx context.Context, s *store.Store, src *remote.Source, config foll
 	return start, s.Follow(start.Contracts)
 }
 
-// recallKinds gives a source's contracts their stored kinds. If the database has none of them, it is most likely the wrong folder.
-func recallKinds(s *store.Store, src *remote.Source) error {
+// recallKinds gives a source's contracts their stored kinds, and returns how some have come to mean something else.
+// If the database has none of them, it is most likely the wrong folder.
+func recallKinds(s *store.Store, src *remote.Source) (redescribed map[*remote.Contract]error, err error) {
 	if err := src.Resolve(s.ChainID()); err != nil {
-		return err
+		return nil, err
 	}
+	redescribed = map[*remote.Contract]error{}
 	shared := false
 	for _, c := range src.Contracts() {
-		if kind, stored := s.Kind(c.Address); stored {
-			shared = true
-			if err := c.Recall(kind); err != nil {
-				return err
-			}
+		saved, stored := s.Contract(c.Address)
+		if !stored {
+			continue
+		}
+		shared = true
+		switch err := c.Recall(saved); {
+		case errors.Is(err, remote.ErrRedescribed):
+			redescribed[c] = err
+		case err != nil:
+			return nil, err
 		}
 	}
 	if !shared {
-		return fmt.Errorf("it is for contract %s, and has none of those that were given (name that one too, or use a new folder)", s.Contracts()[0].Address)
+		return nil, fmt.Errorf("it is for contract %s, and has none of those that were given (name that one too, or use a new folder)", s.Contracts()[0].Address)
 	}
-	return nil
+	return redescribed, nil
 }
 
 // storedIdentities returns ErrUnknownTree unless the database has the contract, and each tree that it follows by name.
 func storedIdentities(s *store.Store, c *remote.Contract) (named []chain.Identity, err error) {
-	if _, stored := s.Kind(c.Address); !stored {
+	if _, stored := s.Contract(c.Address); !stored {
 		return nil, ErrUnknownTree
 	}
 	for _, t := range c.Named() {

@@ -18,12 +18,16 @@ import (
 // then in memory, up to the latest block. A tree that has diverged is left out.
 func (d *Database) Compare(ctx context.Context, src *source.Source) error {
 	nodes := (*remote.Source)(src)
-	if err := recallKinds(d.store, nodes); err != nil {
+	redescribed, err := recallKinds(d.store, nodes)
+	if err != nil {
 		return err
 	}
 	return d.store.Each(func(name replica.Name) error {
 		if nodes.Contract(name.Address) == nil {
 			return fmt.Errorf("contract %s was not given", name.Address)
+		}
+		if err := redescribed[nodes.Contract(name.Address)]; err != nil {
+			return err
 		}
 		view, err := d.store.View(name)
 		if err != nil || view.Err() != nil {
@@ -64,6 +68,20 @@ func compareOn(ctx context.Context, node *remote.Node, t remote.Tree, view *stor
 	if err != nil {
 		return err
 	}
+	if state.Version > t.PresetVersion() {
+		if err := compareAnchor(ctx, node, t, state, anchor); err != nil {
+			return err
+		}
+	}
+	// A view may be of a state in the middle of its block.
+	if then, known := node.OldState(ctx, t, state, block); known && (then == state || t.Versioned() && then.Version <= state.Version) {
+		return sameState(state, then, block)
+	}
+	return replay(ctx, node, t, view, remote.Query{After: place, StartBlock: block, UntilBlock: head.Number})
+}
+
+// compareAnchor returns an error if a state's last change cannot have been in a block.
+func compareAnchor(ctx context.Context, node *remote.Node, t remote.Tree, state chain.State, anchor chain.Block) error {
 	switch header, err := node.Header(ctx, anchor.Number); {
 	case remote.Withheld(err):
 	case err != nil:
@@ -74,11 +92,7 @@ func compareOn(ctx context.Context, node *remote.Node, t remote.Tree, view *stor
 	if then, known := node.OldState(ctx, t, state, anchor.Number); known && (then.Version < state.Version || then.Size < state.Size) {
 		return sameState(state, then, anchor.Number)
 	}
-	// A view may be of a state in the middle of its block.
-	if then, known := node.OldState(ctx, t, state, block); known && (then == state || t.Versioned() && then.Version <= state.Version) {
-		return sameState(state, then, block)
-	}
-	return replay(ctx, node, t, view, remote.Query{After: place, StartBlock: block, UntilBlock: head.Number})
+	return nil
 }
 
 // replay applies the changes that follow a view in memory, and compares the result.

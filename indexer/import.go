@@ -34,7 +34,7 @@ func Import(ctx context.Context, dir string, snapshot io.Reader, connect func(ch
 	src := (*remote.Source)(connected)
 	err = src.RecallTree(reader.Identity)
 	if err == nil {
-		err = withTree(ctx, src, reader.Identity, func(*remote.Node, remote.Tree) error { return nil })
+		err = withTree(ctx, src, reader.Identity, func(node *remote.Node, t remote.Tree) error { return checkSize(ctx, node, t, reader) })
 	}
 	if err != nil {
 		return chain.State{}, fmt.Errorf("the snapshot: %w", err)
@@ -56,6 +56,28 @@ func Import(ctx context.Context, dir string, snapshot io.Reader, connect func(ch
 		return chain.State{}, err
 	}
 	return reader.Position.State, nil
+}
+
+// checkSize is for a lean tree with no view of its size. Its inner nodes, given as leaves, would lead to the same root.
+func checkSize(ctx context.Context, node *remote.Node, t remote.Tree, snapshot *store.SnapshotReader) error {
+	at := snapshot.Position
+	if !snapshot.Identity.Lean || !t.Protocol.Traits().Sizeless || at.Version == 0 {
+		return nil
+	}
+	head, err := node.Head(ctx, remote.Latest)
+	if err != nil {
+		return err
+	}
+	logged, err := node.Logged(ctx, t, at.Anchor.Number, head.Number)
+	if err != nil {
+		return err
+	}
+	for _, change := range logged {
+		if change.Kind == chain.Insert && change.Index+uint64(len(change.Leaves)) == at.Size && change.Root == at.Root {
+			return nil
+		}
+	}
+	return errors.New("a lean tree's root does not show its size, and neither does a view or an insert with that root: sync from the logs instead")
 }
 
 // restore fills an empty database with the snapshot's slots, and returns the result.

@@ -60,7 +60,7 @@ type Indexer struct {
 }
 
 // Open opens or creates the database. It follows the source's contracts and trees, and keeps what it has of any others for later.
-// It refuses a database that is for another chain, or that has none of the contracts.
+// A contract whose description has changed is synced anew. It refuses a database that is for another chain, or that has none of the contracts.
 // With an existing database it succeeds even if no endpoint answers, so that the
 // last confirmed state can be served. A damaged one is set aside. The source stays the caller's to close.
 func Open(ctx context.Context, src *source.Source, config Config) (*Indexer, error) {

@@ -176,6 +176,8 @@ func (s state) after(edit replica.Edit) (_ state, err error) {
 	if s.Position.Position, err = s.Position.After(edit, result); err != nil || len(edit.Changes) == 0 {
 		return s, err
 	}
+	s.Position.InBlock = edit.InBlock
+	next.InBlock = edit.InBlock
 	next.Mark = s.Position.LastChange()
 	s.Checkpoints = withCheckpoint(s.Checkpoints, next)
 	return s, nil

@@ -29,13 +29,16 @@ type checkpoint struct {
 	// LeafChange is the latest change to the tracked slot.
 	LeafChange chain.Mark         `json:"leafChange"`
 	Frontier   *frontier.Frontier `json:"frontier"`
+	// InBlock is as in replica.Place. A peer needs it only where inserts have no index.
+	InBlock uint64 `json:"inBlock,omitempty"`
 }
 
 func (s state) tip() checkpoint { return s.Checkpoints[len(s.Checkpoints)-1] }
 
 // earlier is the checkpoint as a version to go back to.
 func (c checkpoint) earlier() replica.Earlier {
-	return replica.Earlier{State: chain.State{Version: c.Mark.Version, Size: c.Frontier.Size(), Root: c.Frontier.Root()}, Anchor: c.Mark.Block}
+	state := chain.State{Version: c.Mark.Version, Size: c.Frontier.Size(), Root: c.Frontier.Root()}
+	return replica.Earlier{State: state, Anchor: c.Mark.Block, InBlock: c.InBlock}
 }
 
 // startingAt returns the state that has only one checkpoint, which is confirmed.

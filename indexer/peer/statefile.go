@@ -11,6 +11,7 @@ import (
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/internal/atomicfile"
+	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/frontier"
 )
 
@@ -18,10 +19,11 @@ import (
 //
 //	magic, format (1 byte), the state as JSON, SHA-256 of all the above
 //
-// In the JSON, each frontier is its binary form in base64. Format 2 is for a tree that format 1 cannot describe.
+// In the JSON, each frontier is its binary form in base64. Format 2 is for a tree that format 1 cannot describe,
+// and format 3 for any hash but Poseidon.
 const (
 	magic        = "treeline peer\n\x00"
-	newestFormat = 2
+	newestFormat = 3
 	// maxFileSize is several times what maxCheckpoints need at the greatest depth.
 	maxFileSize = 1 << 20
 )
@@ -61,6 +63,9 @@ func (s state) encode() ([]byte, error) {
 	format := byte(1)
 	if s.Identity.Lean || s.Identity.Kind != "" {
 		format = 2
+	}
+	if s.Identity.Hash != tree.Poseidon {
+		format = 3
 	}
 	return seal(format, body), err
 }
@@ -120,7 +125,7 @@ func decodeBody(body []byte) (state, error) {
 		if _, err := f.Leaf(s.Index); errors.Is(err, frontier.ErrNotTracked) || !f.Shape().Equal(shape) {
 			return s, fmt.Errorf("the checkpoint of version %d is for another tree or index", c.Mark.Version)
 		}
-		s.Checkpoints = append(s.Checkpoints, checkpoint{c.Mark, c.LeafChange, f})
+		s.Checkpoints = append(s.Checkpoints, checkpoint{c.Mark, c.LeafChange, f, c.InBlock})
 	}
 	if len(s.Checkpoints) == 0 || s.tip().earlier().State != s.Position.State {
 		return s, fmt.Errorf("it has no checkpoint of version %d", s.Position.Version)

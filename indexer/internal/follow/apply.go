@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/remote"
 	"github.com/treeline/treeline/indexer/internal/replica"
 	"github.com/treeline/treeline/indexer/protocol"
@@ -55,7 +56,7 @@ func (r *round) apply(ctx context.Context, b *batch, progress replica.Progress) 
 				f.marks.untilChecked(edit.Name, errBackfilling)
 			}
 		}
-		if at.Version == 0 && len(edit.Changes) > 0 { // an empty tree cannot show that the URL has come to serve another chain
+		if at.Unlogged() && len(edit.Changes) > 0 { // an empty tree cannot show that the URL has come to serve another chain
 			if err := r.recheckChain(ctx); err != nil {
 				return nil, err
 			}
@@ -84,7 +85,7 @@ func (r *round) treesOf(b *batch) (parts []*treeLogs, positions map[replica.Name
 			r.follower.log.Warn("a log does not say which tree it is of", "error", logged.malformed)
 			continue
 		}
-		if !b.ofRepair && r.follower.mustWaitForRepair(t, logged) {
+		if !b.ofRepair && r.mustWaitForRepair(t, logged) {
 			continue
 		}
 		parts = append(parts, logged)
@@ -100,23 +101,52 @@ func (r *round) treesOf(b *batch) (parts []*treeLogs, positions map[replica.Name
 	return parts, positions, unknown, nil
 }
 
-// mustWaitForRepair reports whether a tree under repair could take new changes with nothing to show that older ones are missing.
+// mustWaitForRepair reports whether a tree that waits for older logs could take new changes with nothing to show that those are missing.
 // Its tip would then be past the logs that the repair brings.
-func (f *Follower) mustWaitForRepair(t remote.Tree, logged *treeLogs) bool {
+func (r *round) mustWaitForRepair(t remote.Tree, logged *treeLogs) bool {
 	traits := t.Protocol.Traits()
-	showsGap := traits.Versioned || traits.AppendOnly || len(logged.changes) == 0 || logged.changes[0].HasRoot()
-	return !showsGap && f.marks.underRepair(t.Name())
+	showsGap := traits.Versioned || traits.AppendOnly && !traits.Unindexed || len(logged.changes) == 0 || logged.changes[0].HasRoot()
+	return !showsGap && (r.follower.marks.underRepair(t.Name()) || r.progress.HasUnread(t.Address))
+}
+
+// addFirstLeaves gives the trees that are followed by name the leaves that no event gave. Any other gets them with its first log.
+func (r *round) addFirstLeaves(ctx context.Context) error {
+	var b batch
+	for name := range r.follower.identities {
+		if len(r.follower.tree(name).FirstLeaves()) == 0 {
+			continue
+		}
+		at, _, err := r.replica.Position(name)
+		if err != nil {
+			return rpc.Final(err)
+		}
+		if at.Version == 0 {
+			b.trees = append(b.trees, &treeLogs{name: name})
+		}
+	}
+	if len(b.trees) == 0 {
+		return nil
+	}
+	_, err := r.apply(ctx, &b, r.progress)
+	return err
 }
 
 // editOf returns what a batch does to a tree, and why that is not all of the tree's logs, if it is not.
 func (r *round) editOf(b *batch, logged *treeLogs, at replica.Position) (edit replica.Edit, misfit error) {
-	place := at.Place()
-	changes, gap := place.Continue(logged.changes, r.follower.tree(logged.name).Versioned())
-	misfit = logged.malformed
-	if gap != nil && misfit == nil {
-		misfit = r.node.MissingLogs(fmt.Sprintf("a change after version %d should be there by block %d", place.Version, gap.Block.Number))
+	t, place := r.follower.tree(logged.name), at.Place()
+	changes, gap := t.Continue(&place, logged.changes)
+	switch {
+	case logged.malformed != nil:
+		misfit = fmt.Errorf("at leaf %d: %w", sizeBefore(logged.malformedIn, changes, place.Size), logged.malformed)
+	case gap != nil:
+		misfit = r.node.MissingLogs(fmt.Sprintf("a change after version %d should be there by block %d, whose event is of leaf %d in a tree of size %d",
+			place.Version, gap.Block.Number, gap.Index, place.Size))
 	}
 	edit = replica.Edit{Name: logged.name, Noticed: logged.first, CreatedIn: logged.created, Changes: changes, Gap: misfit != nil}
+	if t.Protocol.Traits().Unindexed {
+		edit.Unindexed = true
+		edit.InBlock = place.InBlock
+	}
 	if len(changes) > 0 {
 		anchor := changes[len(changes)-1].Block
 		edit.NearHead = b.last
@@ -125,6 +155,16 @@ func (r *round) editOf(b *batch, logged *treeLogs, at replica.Position) (edit re
 		edit.Canonical = !b.last && anchor == b.matched && buried(anchor, r.goal)
 	}
 	return edit, misfit
+}
+
+// sizeBefore returns a tree's at the start of a block, given its size after some changes.
+func sizeBefore(block uint64, changes []chain.Change, size uint64) uint64 {
+	for i := range changes {
+		if changes[i].Block.Number >= block {
+			size -= uint64(len(changes[i].Leaves))
+		}
+	}
+	return size
 }
 
 // shapesOf asks about new trees, side by side. A tree that its contract does not describe is left out, and its answer has the reason.

@@ -84,6 +84,9 @@ func (f *Follower) planForMarks(progress replica.Progress) (next time.Time, err 
 		if a.sinceInquiry >= attemptsPerInquiry && !m.diverged && !has[*inquiry](f.worker) {
 			f.addRepair(f.newInquiry(t), a.inquiredOn)
 			a.sinceInquiry = 0
+			if err := f.planBisection(t, progress); err != nil {
+				return next, err
+			}
 		}
 		from := a.begin(t, progress)
 		f.log.Debug("rescanning", "tree", name, "fromBlock", from, "attempt", a.count, "error", m.reason())
@@ -122,7 +125,7 @@ func (f *Follower) markedTree(name replica.Name, m *mark) (t markedTree, exists 
 func (a *attempts) begin(t markedTree, progress replica.Progress) (from uint64) {
 	a.version = max(a.version, t.tip.Version)
 	floor, fitted := t.confirmed.Anchor.Number, max(t.tip.Seen.Number, t.mark.absentIn)
-	if t.confirmed.Version == 0 {
+	if t.confirmed.Unlogged() {
 		floor = progress.FirstBlock
 		fitted = max(fitted, t.tip.Origin)
 	}

@@ -110,7 +110,7 @@ func (f *Follower) needNoBackfill(contracts []*remote.Contract) (addresses []com
 	}
 	marked := func(t remote.Tree) bool { return f.marks.trees[t.Name()] != nil }
 	for _, c := range contracts {
-		if !c.Open() && !c.OnlyVouches() && !slices.ContainsFunc(c.Named(), marked) {
+		if !c.Open() && c.ShowsAll() && !slices.ContainsFunc(c.Named(), marked) {
 			addresses = append(addresses, c.Address)
 		}
 	}

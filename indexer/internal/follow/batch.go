@@ -44,7 +44,9 @@ type treeLogs struct {
 	// first is the block of its first event. created is that of its creation, or 0.
 	first, created uint64
 	changes        []chain.Change
-	malformed      error
+	// malformed, unless it is nil, is why the first log that does not decode, in the block malformedIn, does not.
+	malformed   error
+	malformedIn uint64
 }
 
 func (b *batch) add(page remote.Page) {
@@ -64,6 +66,7 @@ func (b *batch) add(page remote.Page) {
 		switch {
 		case event.Err != nil:
 			tree.malformed = cmp.Or(tree.malformed, event.Err)
+			tree.malformedIn = cmp.Or(tree.malformedIn, event.Block.Number)
 		case event.Kind == protocol.Create:
 			tree.created = event.Block.Number
 		default:

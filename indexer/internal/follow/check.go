@@ -81,7 +81,7 @@ func (r *round) logsMayGoUnread(c *check) (bool, error) {
 		return false, nil
 	}
 	for _, contract := range r.follower.contracts {
-		if contract.OnlyVouches() {
+		if !contract.ShowsAll() {
 			return false, nil
 		}
 		if !contract.Open() {
@@ -133,7 +133,7 @@ func (r *round) settle(ctx context.Context, c *check) error {
 		return err
 	}
 	for _, d := range s.differing {
-		f.marks.forRepair(d.tree.Name(), d.at, r.whyItDiffers(d, c.block.Number))
+		f.marks.forRepair(d.tree.Name(), d.at, r.whyItDiffers(d, c.block.Number)).differsIn = r.goal.Number
 	}
 	if err := r.confirm(s.fitting); err != nil {
 		return err
@@ -216,6 +216,8 @@ func (r *round) whyItDiffers(d comparison, block uint64) error {
 		return errors.New("its logs are being read again")
 	case ahead, !d.tree.Versioned() && d.at.Confirmed == d.at.Version:
 		return r.node.MissingLogs(fmt.Sprintf("a change after version %d should be there by block %d", d.at.Version, block))
+	case d.tree.OnlyVouches() && d.found.Root.IsZero():
+		return fmt.Errorf("%w: they give %s, but in block %d it does not know that root", replica.ErrMismatch, d.at.State, block)
 	}
 	return replica.Mismatch(d.at.State, d.found, block)
 }

@@ -23,7 +23,7 @@ type deeperSearch struct {
 func (r *round) planDeeperSearch(t markedTree) error {
 	f, first := r.follower, r.progress.FirstBlock
 	readAll := t.mark.attempts.complete >= len(f.source.Nodes())
-	if t.tip.Version > 0 || !readAll || first <= 1 || has[*deeperSearch](f.worker) {
+	if !t.mayLackFirstLog(t.tip) || !readAll || first <= 1 || has[*deeperSearch](f.worker) {
 		return nil
 	}
 	oldest, _, err := r.replica.Position(t.Lowest().Name())
@@ -31,11 +31,16 @@ func (r *round) planDeeperSearch(t markedTree) error {
 		return rpc.Final(err)
 	}
 	mark := f.marks.trees[t.Lowest().Name()]
-	staysInTrouble := mark != nil && oldest.Confirmed == 0 && time.Since(mark.made) > trustInLastFit
+	staysInTrouble := mark != nil && oldest.Confirmed <= t.Lowest().PresetVersion() && time.Since(mark.made) > trustInLastFit
 	if staysInTrouble || oldest.Origin == 0 && t.tip.Origin == 0 {
 		f.addRepair(&deeperSearch{tree: t, past: replica.Past{Block: first - 1}}, nil)
 	}
 	return nil
+}
+
+// mayLackFirstLog is true of a tip that has no log. Inserts with no index begin any tree, so there only old state rules it out.
+func (t markedTree) mayLackFirstLog(tip replica.Position) bool {
+	return tip.Unlogged() || t.Protocol.Traits().Unindexed && t.confirmed.Unlogged() && t.mark.lacksOldState
 }
 
 func (d *deeperSearch) fetch(ctx context.Context, s *step) {
@@ -49,7 +54,7 @@ func (d *deeperSearch) commit(_ context.Context, r *round) (outcome, error) {
 	switch {
 	case err != nil:
 		return tryLater, rpc.Final(err)
-	case at.Version > 0 || r.follower.marks.trees[d.tree.Name()] == nil:
+	case !d.tree.mayLackFirstLog(at) || r.follower.marks.trees[d.tree.Name()] == nil:
 		return finished, nil
 	case d.err != nil:
 		r.follower.marks.change(d.tree.Name(), func(m *mark) { m.fromInquiry = d.err })

@@ -30,6 +30,7 @@
 //	replica.go    what the loop writes to
 //	worker.go     the queue of repairs, which fetch through step.go:
 //	  attempts.go, rescan.go, inquiry.go   marked trees
+//	  bisection.go                         where a description stops fitting
 //	  backfill.go, deeper.go               old logs that were never read
 //	  refetch.go, admission.go             a wrong past version, and a paused contract
 //	schedule.go   when to start the next round
@@ -45,4 +46,7 @@
 //	Many       Semaphore has a tree for each group, and gains more.
 //	Doubts     RLN logs the end of a membership, but not whether its leaf was erased. A check reads that slot.
 //	Confirms   Railgun does not show a closed tree's state. It only vouches for any root that the tree has had (OnlyVouches).
+//	Sizeless   Privacy Pools 2 has no view of its size. An insert that is removed again leaves no trace in such views.
+//	Unindexed  Some events append with no index. They fit any tip, so a missing one shows only in the root.
+//	Preset     MACI's constructor fills slot 0 with no event. That is version 1, in block 0, which no reorg reaches.
 package follow

@@ -58,13 +58,13 @@ func (q *inquiry) judge(ctx context.Context, s *step) (v verdict, err error) {
 			return verdict{reason: err}, nil
 		}
 	}
-	if t.confirmed.Version > 0 {
+	if !t.confirmed.Unlogged() {
 		// A query that fails proves nothing.
 		if disproved, err := remote.Twice(func() (bool, error) { return q.disprove(ctx, s) }); disproved && err == nil {
 			return verdict{disproved: true}, s.node.RecheckChain(ctx)
 		}
 	}
-	if t.tip.Confirmed < t.tip.Version {
+	if t.tip.Confirmed < t.tip.Version && !t.tip.Unlogged() {
 		stands, err := s.node.HasBlock(ctx, t.tip.Anchor)
 		if !stands {
 			return v, err
@@ -160,7 +160,7 @@ func (q *inquiry) commit(_ context.Context, r *round) (outcome, error) {
 	edit := replica.Edit{Name: name, Canonical: v.canonical}
 	if v.diverged {
 		edit.Diverged = q.attempts.wrongRoot.Divergence
-		f.log.Error("a tree has diverged: its contract's root is wrong, unless every endpoint withholds a log", "tree", name.String(), "event", edit.Diverged.String())
+		f.log.Error("a tree has diverged: its contract's root is wrong, unless its description is or every endpoint withholds a log", "tree", name.String(), "event", edit.Diverged.String())
 		f.due.add(name)
 	}
 	if _, err := r.replica.Apply([]replica.Edit{edit}, r.progress); err != nil {

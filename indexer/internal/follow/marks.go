@@ -22,6 +22,8 @@ type mark struct {
 	// These are what the last check, the logs and an inquiry have found. Each says more than the one before.
 	fromCheck, fromLogs, fromInquiry error
 	diverged                         bool
+	// stopped, unless it is zero, is where a described tree stops fitting its contract's views.
+	stopped stop
 
 	// The rest is the loop's alone.
 
@@ -30,6 +32,9 @@ type mark struct {
 	wantsRepair, repairing bool
 	// absentIn, unless it is 0, is a block in which the tree did not exist yet.
 	absentIn uint64
+	// differsIn is the goal of the last check that the tree has failed, and lacksOldState means that a bisection has found none.
+	differsIn     uint64
+	lacksOldState bool
 	// rescanned means that the last rescan has come to its end, and all its logs have fitted.
 	rescanned bool
 	// warned means that the operator has been told.
@@ -37,7 +42,12 @@ type mark struct {
 	attempts attempts
 }
 
-func (m *mark) reason() error { return cmp.Or(m.fromInquiry, m.fromLogs, m.fromCheck) }
+func (m *mark) reason() error {
+	if cause := cmp.Or(m.fromInquiry, m.fromLogs); cause != nil || m.stopped == (stop{}) {
+		return cmp.Or(cause, m.fromCheck)
+	}
+	return fmt.Errorf("%s: %w", m.stopped, m.fromCheck)
+}
 
 func (m *mark) awaitsBackfill() bool { return errors.Is(m.fromCheck, errBackfilling) }
 
@@ -84,6 +94,7 @@ func (s *marks) untilChecked(name replica.Name, reason error) *mark {
 		m.fromCheck = reason
 		m.fromLogs = nil
 		m.fromInquiry = nil
+		m.stopped = stop{}
 		m.wantsRepair = false
 	})
 }
@@ -95,8 +106,8 @@ func (s *marks) unanswered(name replica.Name, at replica.Position, reason error)
 }
 
 // forRepair marks a tree that a check has found to differ from its contract. Nothing else starts a rescan.
-func (s *marks) forRepair(name replica.Name, at replica.Position, reason error) {
-	s.change(name, func(m *mark) {
+func (s *marks) forRepair(name replica.Name, at replica.Position, reason error) *mark {
+	return s.change(name, func(m *mark) {
 		m.fromCheck = reason
 		m.diverged = at.HasDiverged()
 		m.wantsRepair = !m.awaitsBackfill()

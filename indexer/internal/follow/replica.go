@@ -34,6 +34,8 @@ type Mirror interface {
 	Fits(name replica.Name, change chain.Change) (bool, error)
 	// Doubts returns the slots whose last change is a protocol.Doubt that has not been settled.
 	Doubts(name replica.Name) ([]uint64, error)
+	// History returns a tip's.
+	History(name replica.Name) (replica.History, error)
 	// TakeSuspect returns a past version that a reader has found wrong, or nil.
 	TakeSuspect() *replica.Suspect
 	// Around returns the places before and after the changes within width versions of a suspect.

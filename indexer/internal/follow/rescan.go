@@ -154,7 +154,8 @@ func (s *rescan) end(r *round, t markedTree, reason error) error {
 	f.due.add(t.Name())
 
 	tip, _, err := r.replica.Position(t.Name())
-	if tip.Version <= m.attempts.version {
+	// Where inserts have no index, new logs fit any tip, so a later one shows nothing.
+	if tip.Version <= m.attempts.version || t.Protocol.Traits().Unindexed {
 		m.attempts.end(tip, time.Since(cmp.Or(s.started, time.Now())), len(f.source.Nodes()))
 		return rpc.Final(err)
 	}

@@ -88,6 +88,9 @@ func (r *round) reachGoal(ctx context.Context) error {
 	if err := r.commitRepair(ctx); err != nil {
 		return err
 	}
+	if err := r.addFirstLeaves(ctx); err != nil {
+		return err
+	}
 
 	// The views come first. They may show that no log is worth reading, and they outlast a long reading of logs.
 	c, err := r.askDue(ctx)

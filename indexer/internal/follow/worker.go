@@ -15,6 +15,7 @@ import (
 //
 //   - a rescan reads the logs of marked trees again;
 //   - an inquiry finds out why rescans do not help a tree;
+//   - a bisection finds where a described tree stops fitting;
 //   - a backfill reads the past of a contract that was added;
 //   - a deeperSearch looks for logs before the block that was taken for the first;
 //   - a refetch replaces a past version that a reader has found wrong;

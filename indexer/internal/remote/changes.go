@@ -52,16 +52,16 @@ func (q *queryRun) run(ctx context.Context) (err error) {
 	if q.reached() {
 		return nil
 	}
-	if q.After.Version == 0 {
-		if q.After.Block, err = q.firstBlock(ctx, 0); err != nil {
+	if q.unlogged() {
+		if err := q.searchFrom(ctx, 0); err != nil {
 			return err
 		}
 	}
 	err = q.read(ctx, max(q.StartBlock, q.After.Block), false)
 	for inVain := 0; err == nil && !q.done && inVain < thoroughReadings; inVain++ {
 		before := q.After.Version
-		if before == 0 && inVain > 0 && q.After.Block > 0 { // the first block may be too late
-			if q.After.Block, err = q.firstBlock(ctx, q.After.Block); err != nil {
+		if q.unlogged() && inVain > 0 && q.After.Block > 0 { // the first block may be too late
+			if err := q.searchFrom(ctx, q.After.Block); err != nil {
 				return err
 			}
 		}
@@ -86,15 +86,20 @@ func (q *queryRun) reached() bool {
 	return (q.tree.Versioned() || q.Until > 0) && q.After.Version >= q.Until
 }
 
-func (q *queryRun) firstBlock(ctx context.Context, searchFrom uint64) (block uint64, err error) {
-	from := Pasts{q.tree.Address: {Block: searchFrom}}
+// unlogged reports whether the place is before the tree's first event.
+func (q *queryRun) unlogged() bool { return q.After.Version <= q.tree.PresetVersion() }
+
+// searchFrom moves the place to the block of the tree's first log. It searches down from a block, or with 0 from the start.
+func (q *queryRun) searchFrom(ctx context.Context, block uint64) error {
+	from := Pasts{q.tree.Address: {Block: block}}
 	for pasts, err := range q.node.Search(ctx, []*Contract{q.tree.Contract}, from, At(q.UntilBlock)) {
 		if err != nil {
-			return 0, fmt.Errorf("search for the deployment: %w", err)
+			return fmt.Errorf("search for the deployment: %w", err)
 		}
-		block = pasts[q.tree.Address].Block
+		q.After.Block = pasts[q.tree.Address].Block
+		q.After.InBlock = 0
 	}
-	return block, nil
+	return nil
 }
 
 // read goes on until it is done, or finds a gap.
@@ -109,7 +114,7 @@ func (q *queryRun) read(ctx context.Context, first uint64, thorough bool) error 
 		}
 		logged, malformed := changesIn(page.Events)
 		q.cause = cmp.Or(q.cause, page.Pruned, malformed)
-		changes, gap := q.After.Continue(logged, q.tree.Versioned())
+		changes, gap := q.tree.Continue(&q.After, logged)
 		if q.reached() {
 			changes = changes[:len(changes)-int(q.After.Version-q.Until)]
 		}

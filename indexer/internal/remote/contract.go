@@ -1,7 +1,6 @@
 package remote
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,6 +14,7 @@ import (
 	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/indexer/protocol/known"
 	"github.com/treeline/treeline/internal/rpc"
+	"github.com/treeline/treeline/tree/field"
 )
 
 // Contract is one that is followed. Resolve, Recall and Detect fill in what is missing, before anything reads it.
@@ -26,6 +26,17 @@ type Contract struct {
 	// Only lists the trees to follow, if not all.
 	Only      []protocol.ID
 	FromBlock *uint64
+
+	// presumed means that Protocol was not given, and is that of a published deployment.
+	presumed bool
+}
+
+// adopt sets the protocol. One that lists its trees has them followed by name.
+func (c *Contract) adopt(p protocol.Protocol) {
+	c.Protocol = p
+	if lister, lists := p.(protocol.Lister); lists && len(c.Only) == 0 {
+		c.Only = lister.Trees()
+	}
 }
 
 // Open reports whether trees that appear later are to be followed.
@@ -56,10 +67,8 @@ func (c *Contract) Counts() bool {
 // OnlyVouches reports whether the contract's views may say no more than that a tree once had a state.
 func (c *Contract) OnlyVouches() bool { return c.Protocol.Traits().Confirms }
 
-// Listing returns what a replica keeps of the contract.
-func (c *Contract) Listing(named []chain.Identity) replica.Contract {
-	return replica.Contract{Address: c.Address, Kind: c.Protocol.Kind(), Traits: c.Protocol.Traits(), Only: c.Only, Named: named}
-}
+// ShowsAll reports whether the contract's views give the exact present state, so that no change gets past them.
+func (c *Contract) ShowsAll() bool { return !c.OnlyVouches() && !c.Protocol.Traits().Sizeless }
 
 // Tree is one tree of a contract.
 type Tree struct {
@@ -72,6 +81,29 @@ func (t Tree) Name() replica.Name { return replica.Name{Address: t.Address, ID: 
 
 // Versioned reports whether the tree's events have versions.
 func (t Tree) Versioned() bool { return t.Protocol.Traits().Versioned }
+
+// FirstLeaves returns those that no event gave.
+func (t Tree) FirstLeaves() []field.Element {
+	if preset, has := t.Protocol.(protocol.Preset); has {
+		return preset.FirstLeaves(t.ID)
+	}
+	return nil
+}
+
+// PresetVersion returns the tree's before its first event.
+func (t Tree) PresetVersion() uint64 { return uint64(min(len(t.FirstLeaves()), 1)) }
+
+// Continue is Place.Continue. From version 0, it begins with the first leaves.
+func (t Tree) Continue(place *replica.Place, logged []chain.Change) (next []chain.Change, gap *chain.Change) {
+	first := t.FirstLeaves()
+	if place.Version > 0 || len(first) == 0 {
+		return place.Continue(logged, t.Versioned())
+	}
+	place.Version = 1
+	place.Size = uint64(len(first))
+	next, gap = place.Continue(logged, t.Versioned())
+	return slices.Insert(next, 0, chain.Change{Version: 1, Kind: chain.Insert, Leaves: first}), gap
+}
 
 // Alone returns the contract with only this tree to follow.
 func (t Tree) Alone() *Contract {
@@ -159,44 +191,13 @@ func (s *Source) Resolve(chainID uint64) error {
 				continue
 			}
 			if c.Protocol == nil {
-				c.Protocol = d.Protocol
+				c.adopt(d.Protocol)
+				c.presumed = true
 			}
 			if c.FromBlock == nil && d.Block > 0 {
 				c.FromBlock = &d.Block
 			}
 		}
-	}
-	return nil
-}
-
-// Recall gives a contract the kind that saved data has for it, unless it was given another.
-func (c *Contract) Recall(kind string) (err error) {
-	if c.Protocol == nil {
-		c.Protocol, err = known.Kind(kind)
-	}
-	if err == nil && c.Protocol.Kind() != kind {
-		err = fmt.Errorf("it has contract %s as of kind %s, not %s", c.Address, kind, c.Protocol.Kind())
-	}
-	return cmp.Or(err, c.checkOnly())
-}
-
-// RecallTree ties a source to the one tree that saved data is of, without asking an endpoint.
-func (s *Source) RecallTree(saved chain.Identity) error {
-	if err := s.Resolve(saved.ChainID); err != nil {
-		return err
-	}
-	c := s.Contract(saved.Contract)
-	if c == nil || len(s.contracts) > 1 {
-		return fmt.Errorf("it is for contract %s, not %s", saved.Contract, s.contracts[len(s.contracts)-1].Address)
-	}
-	if err := c.Recall(replica.KindOf(saved)); err != nil {
-		return err
-	}
-	if id := protocol.ID(saved.Tree); id != "" && len(c.Only) == 0 {
-		c.Only = []protocol.ID{id}
-	}
-	if t, lone := s.Lone(); !lone || t.Name() != replica.NameOf(saved) {
-		return fmt.Errorf("it is for tree %s, not %v", saved.Tree, c.Only)
 	}
 	return nil
 }

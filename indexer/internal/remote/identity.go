@@ -40,28 +40,50 @@ func (n *Node) Detect(ctx context.Context, c *Contract) error {
 	if c.Protocol == nil {
 		candidates, what = known.Protocols(), ", nor do those of any other known kind"
 	}
-	var paused error
+	var paused, unanswered error
 	for _, p := range candidates {
-		id := protocol.ID("")
-		if p.Traits().Many {
-			id = "0"
-		}
-		_, err := read(p.State(id, chain.State{}), n.caller(ctx, c.Address))
-		if err == nil {
-			c.Protocol = p
+		_, unanswered = read(p.State(c.sampleID(p), chain.State{}), naming(p, n.caller(ctx, c.Address)))
+		if unanswered == nil {
+			c.adopt(p)
 			return rpc.Final(c.checkOnly())
 		}
-		if !ContractsFault(err) {
-			return err
+		if !ContractsFault(unanswered) {
+			return unanswered
 		}
-		if Paused(err) {
-			paused = err
+		if Paused(unanswered) {
+			paused = unanswered
 		}
 	}
 	if paused != nil {
 		return fmt.Errorf("the views of the contract at %s do not answer: %w", c.Address, paused)
 	}
+	if c.Described() {
+		what = ": " + unanswered.Error()
+	}
 	return cmp.Or(n.checkCode(ctx, c.Address), notA(c.Address, candidates[0], errors.New("its views do not answer"+what)))
+}
+
+// sampleID returns that of a tree to ask a protocol about.
+func (c *Contract) sampleID(p protocol.Protocol) protocol.ID {
+	switch {
+	case !p.Traits().Many:
+		return ""
+	case len(c.Only) > 0:
+		return c.Only[0]
+	}
+	return "0"
+}
+
+// naming has a caller's errors name the view, if the protocol can.
+func naming(p protocol.Protocol, call protocol.Caller) protocol.Caller {
+	namer, names := p.(interface{ NameOf(call []byte) string })
+	return func(input []byte) ([]byte, error) {
+		answer, err := call(input)
+		if err != nil && names {
+			err = fmt.Errorf("%s: %w", namer.NameOf(input), err)
+		}
+		return answer, err
+	}
 }
 
 func notA(address common.Address, p protocol.Protocol, cause error) error {

@@ -41,6 +41,9 @@ type Node struct {
 // New returns the source of some contracts.
 func New(pool *rpc.Pool, contracts []*Contract) *Source {
 	s := &Source{pool: pool, contracts: contracts, nodes: map[*rpc.Endpoint]*Node{}}
+	for _, c := range contracts {
+		c.adopt(c.Protocol)
+	}
 	for _, endpoint := range pool.Endpoints() {
 		s.nodes[endpoint] = &Node{pool: pool, endpoint: endpoint, logs: logs.NewReader(endpoint), bundles: newBundleLimits()}
 	}

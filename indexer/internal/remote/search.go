@@ -109,7 +109,7 @@ func (n *Node) hadLeaves(ctx context.Context, c *Contract, block uint64) bool {
 	return known && !empty
 }
 
-// empty reports whether none of a contract's followed trees has a leaf at the end of a block.
+// empty reports whether none of a contract's followed trees has a logged leaf at the end of a block. Only a size can show that.
 func (n *Node) empty(ctx context.Context, c *Contract, block Header) (empty, known bool) {
 	trees := c.Named()
 	var views Views
@@ -128,13 +128,13 @@ func (n *Node) empty(ctx context.Context, c *Contract, block Header) (empty, kno
 	if n.Ask(ctx, &views, block) != nil {
 		return false, false
 	}
-	for _, state := range states {
+	for i, state := range states {
 		switch {
 		case errors.Is(state.Err, ErrNoContract):
 			return true, true
 		case state.Err != nil:
 			return false, false
-		case state.Value.Size > 0:
+		case state.Value.Size > uint64(len(trees[i].FirstLeaves())), c.Protocol.Traits().Sizeless:
 			return false, true
 		}
 	}
@@ -225,6 +225,6 @@ func (s *search) found(address common.Address, block uint64) {
 }
 
 func (t Tree) beginsWith(e Event) bool {
-	firstLeaf := e.Kind == chain.Insert && e.Index == 0 && !t.Protocol.Traits().IDInTopic
+	firstLeaf := e.Kind == chain.Insert && e.Index == uint64(len(t.FirstLeaves())) && !t.Protocol.Traits().IDInTopic
 	return e.Err == nil && e.Tree == t.Name() && (e.Kind == protocol.Create || firstLeaf)
 }

@@ -26,7 +26,7 @@ type states struct {
 func (n *Node) statesOf(ctx context.Context, reading Reading) (_ *states, shown bool) {
 	s := &states{node: n, recent: reading.Recent.Number}
 	for _, c := range reading.Contracts {
-		if c.OnlyVouches() {
+		if !c.ShowsAll() {
 			return nil, false
 		}
 		trees := c.Named()

@@ -167,6 +167,9 @@ func (t Tree) Comparable(state, mirrored chain.State) chain.State {
 		return state
 	}
 	state.Version = mirrored.Version
+	if t.Protocol.Traits().Sizeless {
+		state.Size = max(state.Size, mirrored.Size)
+	}
 	if state.Size == 0 && mirrored.Size == 0 { // a tree that does not exist yet has no root
 		state.Root = mirrored.Root
 	}

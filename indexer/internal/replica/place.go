@@ -73,6 +73,8 @@ func (p Place) fits(change *chain.Change, versioned bool) bool {
 	switch {
 	case versioned:
 		return change.Version == p.Version+1
+	case change.Kind == protocol.Append, change.Kind == protocol.Replace:
+		return true
 	case change.Kind == chain.Insert:
 		return change.Index == p.Size
 	case change.Kind == protocol.Put:
@@ -81,8 +83,12 @@ func (p Place) fits(change *chain.Change, versioned bool) bool {
 	return change.Index < p.Size
 }
 
-// pass also gives the change its version.
+// pass also gives the change its version, and an Append its index.
 func (p *Place) pass(change *chain.Change) {
+	if change.Kind == protocol.Append {
+		change.Kind = chain.Insert
+		change.Index = p.Size
+	}
 	if change.Block.Number != p.Block {
 		p.Block = change.Block.Number
 		p.InBlock = 0

@@ -1,6 +1,8 @@
 package replica
 
 import (
+	"slices"
+
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/tree/field"
 )
@@ -20,7 +22,7 @@ type Position struct {
 	// Seen, unless it is zero, is a block at whose end the contract had that version. Replies name it, or else that version's own block.
 	Seen chain.Block `json:"cursor,omitzero"`
 
-	// Origin is a block in which the tree existed and was empty, if one is known.
+	// Origin is a block in which the tree existed and was Unlogged, if one is known.
 	Origin uint64 `json:"origin,omitempty"`
 	// Noticed is the block that first told of the tree, if it is not followed by name. A reorg of that block drops the tree.
 	Noticed uint64 `json:"created,omitempty"`
@@ -38,6 +40,9 @@ func (p Position) LastChange() chain.Mark { return chain.Mark{Version: p.Version
 func (p Position) Place() Place {
 	return Place{Version: p.Version, Size: p.Size, Block: p.Anchor.Number, InBlock: p.InBlock}
 }
+
+// Unlogged reports whether no event has changed the tree. It is empty, or has only the first leaves of a protocol.Preset.
+func (p Position) Unlogged() bool { return p.Version == 0 || p.Anchor.Number == 0 }
 
 // HasDiverged reports whether Diverged is set.
 func (p Position) HasDiverged() bool { return p.Diverged.Version > 0 }
@@ -64,13 +69,13 @@ func (p Position) After(edit Edit, result Result) (Position, error) {
 	if edit.Shape != nil {
 		p.Noticed = edit.Noticed
 	}
-	if p.Version == 0 {
+	if p.Unlogged() {
 		p.Origin = origin(p.Origin, edit)
 	}
 	if len(edit.Changes) > 0 {
 		last := &edit.Changes[len(edit.Changes)-1]
 		if last.HasRoot() && last.Root != result.Root {
-			divergence := chain.Divergence{Version: last.Version, Block: last.Block.Number, Logged: last.Root, Computed: result.Root}
+			divergence := chain.Divergence{Version: last.Version, Block: last.Block.Number, Index: last.Index, Logged: last.Root, Computed: result.Root}
 			return p, WrongRoot{divergence, last.Block.Hash}
 		}
 		p.State = chain.State{Version: last.Version, Size: result.Size, Root: result.Root}
@@ -89,13 +94,14 @@ func (p Position) After(edit Edit, result Result) (Position, error) {
 	return p, nil
 }
 
-// origin returns the last block in which a tree is known to be empty.
+// origin returns the last block in which a tree is known to be Unlogged.
 func origin(known uint64, edit Edit) uint64 {
 	created := max(known, edit.CreatedIn)
-	if len(edit.Changes) == 0 {
+	logged := slices.IndexFunc(edit.Changes, func(change chain.Change) bool { return change.Block.Number > 0 })
+	if logged < 0 || edit.Unindexed {
 		return created
 	}
-	first := edit.Changes[0].Block.Number
+	first := edit.Changes[logged].Block.Number
 	if created >= first { // it was created and filled in one block
 		return first
 	}

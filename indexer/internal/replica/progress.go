@@ -119,11 +119,11 @@ type Lone struct {
 
 // Progress returns that of a tree at an address. firstBlock is that of the oldest version which it can go back to.
 func (l Lone) Progress(address common.Address, firstBlock uint64) Progress {
-	if l.Version == 0 && l.NextBlock == 0 {
+	if l.Unlogged() && l.NextBlock == 0 {
 		return Progress{Unread: map[common.Address]Past{address: {Block: l.SearchFrom}}}
 	}
 	p := Progress{FirstBlock: firstBlock, NextBlock: max(l.NextBlock, l.Anchor.Number)}
-	if l.Version == 0 {
+	if l.Unlogged() {
 		p.FirstBlock = l.NextBlock
 	}
 	for _, cursor := range []chain.Block{l.Anchor, l.Seen} {

@@ -58,7 +58,9 @@ func ShapeOf(identity chain.Identity) protocol.Shape {
 type Contract struct {
 	Address common.Address
 	Kind    string
-	Traits  protocol.Traits
+	// Description is what defines a kind that has no name of its own, as JSON.
+	Description string
+	Traits      protocol.Traits
 	// Only lists the trees that are followed, if the contract has many and not all are.
 	Only []protocol.ID
 	// Named has the identities of the trees that are followed by name: its one tree, or those in Only.
@@ -75,6 +77,9 @@ type Edit struct {
 	CreatedIn uint64
 	// Changes follow on from the tip. A replica takes as many of them as fit.
 	Changes []chain.Change
+	// Unindexed means that nothing shows whether one is missing before them. InBlock is then as in Place, after the last.
+	Unindexed bool
+	InBlock   uint64
 	// Gap means that a change is missing after them.
 	Gap bool
 	// Canonical means that the block of the tree's last change has matched a header. That change's root then confirms the tip.
@@ -138,6 +143,12 @@ func (w WrongRoot) Unwrap() error { return ErrMismatch }
 // Mismatch returns the error for a tip that is not what the contract has.
 func Mismatch(tip, found chain.State, block uint64) error {
 	return fmt.Errorf("%w: they give %s, but in block %d it has %s", ErrMismatch, tip, block, found)
+}
+
+// History is an unchanging copy of a tip with its changes. It is safe for concurrent use.
+type History interface {
+	// AfterBlock returns the state at the end of a block, and the first slot of the change after that, or else the size.
+	AfterBlock(block uint64) (state chain.State, nextSlot uint64, err error)
 }
 
 // Suspect is a past version whose stored changes have turned out wrong.

@@ -12,9 +12,7 @@ import (
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/replica"
-	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/tree"
-	"github.com/treeline/treeline/tree/field"
 )
 
 // Apply makes all edits and records the progress, in one write.
@@ -93,11 +91,12 @@ func (v *View) longestFit(edit replica.Edit) (write, error) {
 // applying hashes an edit over a tip.
 func (v *View) applying(edit replica.Edit) (w write, err error) {
 	w = write{tip: v, manifest: v.manifest, created: edit.Shape != nil, records: make([]record, len(edit.Changes))}
-	draft, at := tree.NewDraft(v.tree), v.manifest.Position
+	replay, at := v.Replay(), v.manifest.Position
+	draft := replay.draft
 	block := at.Anchor.Number
 	for i := range edit.Changes {
 		change := &edit.Changes[i]
-		if err := draftChange(draft, change, v.identity.ZeroValue); err != nil {
+		if err := replay.Apply(change); err != nil {
 			return w, err
 		}
 		w.records[i] = recordOf(change, draft.Size())
@@ -146,78 +145,4 @@ func checkRecentRoots(after tree.Reader, changes []chain.Change) error {
 		after = before
 	}
 	return nil
-}
-
-// draftChange returns replica.ErrMismatch for a change that the contract could not have made next.
-// It turns a protocol.Put into what that turns out to be, and fills in the leaf that it or a protocol.Doubt finds.
-func draftChange(draft *tree.Draft, change *chain.Change, zero field.Element) error {
-	err := editDraft(draft, change, zero)
-	for _, refusal := range []error{errUnexpected, tree.ErrFull, tree.ErrNotFilled} {
-		if errors.Is(err, refusal) {
-			return fmt.Errorf("%w: version %d: %w", replica.ErrMismatch, change.Version, err)
-		}
-	}
-	return err
-}
-
-var errUnexpected = errors.New("unexpected change")
-
-func editDraft(draft *tree.Draft, change *chain.Change, zero field.Element) error {
-	if change.Kind == protocol.Put && change.Index == draft.Size() {
-		change.Kind = chain.Insert
-		change.Leaves = []field.Element{change.NewLeaf}
-		change.NewLeaf = field.Element{}
-	}
-	if change.Kind == chain.Insert {
-		if change.Index != draft.Size() {
-			return fmt.Errorf("%w: an insert at index %d, after %d leaves", errUnexpected, change.Index, draft.Size())
-		}
-		return draft.AppendSlots(change.Leaves...)
-	}
-	// The old leaf is what undoes the change, so it has to be right.
-	switch old, err := draft.Leaf(change.Index); {
-	case err != nil && !errors.Is(err, tree.ErrRemoved):
-		return err
-	case change.Kind == protocol.Doubt:
-		change.OldLeaf, change.NewLeaf = old, old
-		return nil
-	case change.Kind == protocol.Put:
-		change.Kind = chain.Update
-		change.OldLeaf = old
-	case old != change.OldLeaf:
-		return fmt.Errorf("%w: index %d holds %s, not %s", errUnexpected, change.Index, old, change.OldLeaf)
-	}
-	if change.Kind == chain.Remove || change.NewLeaf == zero {
-		change.Kind = chain.Remove
-		change.NewLeaf = field.Element{}
-		return draft.Restore(change.Index, zero)
-	}
-	return draft.Restore(change.Index, change.NewLeaf)
-}
-
-// Replay is a state with later changes applied in memory.
-type Replay struct {
-	draft   *tree.Draft
-	zero    field.Element
-	version uint64
-}
-
-// Replay starts one at the view's state.
-func (v *View) Replay() *Replay {
-	return &Replay{draft: tree.NewDraft(v.tree), zero: v.identity.ZeroValue, version: v.state.Version}
-}
-
-// Apply makes the next change.
-func (r *Replay) Apply(change *chain.Change) error {
-	r.version = change.Version
-	return draftChange(r.draft, change, r.zero)
-}
-
-// Set writes to a slot that is filled.
-func (r *Replay) Set(index uint64, value field.Element) error { return r.draft.Restore(index, value) }
-
-// State hashes the changes so far.
-func (r *Replay) State() (chain.State, error) {
-	_, root, err := hashDraft(r.draft)
-	return chain.State{Version: r.version, Size: r.draft.Size(), Root: root}, err
 }

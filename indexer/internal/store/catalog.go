@@ -33,7 +33,9 @@ type catalog struct {
 type listed struct {
 	Address common.Address `json:"address"`
 	Kind    string         `json:"kind"`
-	Traits  traits         `json:"traits"`
+	// Description defines the kind, if that has no name of its own.
+	Description string `json:"description,omitempty"`
+	Traits      traits `json:"traits"`
 	// Only lists the trees that are followed, if not all. Others may be stored from an earlier run.
 	Only []protocol.ID `json:"only,omitempty"`
 	// Count is how many trees are stored.

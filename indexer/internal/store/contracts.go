@@ -1,7 +1,7 @@
 package store
 
 import (
-	"errors"
+	"math"
 	"slices"
 
 	"github.com/ethereum/go-ethereum/common"
@@ -18,17 +18,21 @@ func (s *Store) ChainID() uint64 { return s.current().catalog.ChainID }
 // Contracts returns those that are followed. They lack Traits and Named.
 func (s *Store) Contracts() (contracts []replica.Contract) {
 	for contract := range s.current().catalog.followed {
-		contracts = append(contracts, replica.Contract{Address: contract.Address, Kind: contract.Kind, Only: contract.Only})
+		contracts = append(contracts, contract.saved())
 	}
 	return contracts
 }
 
-// Kind returns that of a contract which is followed or ever was.
-func (s *Store) Kind(address common.Address) (kind string, known bool) {
+// Contract returns one that is followed or ever was, as Contracts does.
+func (s *Store) Contract(address common.Address) (_ replica.Contract, known bool) {
 	if contract := s.current().catalog.contract(address); contract != nil {
-		return contract.Kind, true
+		return contract.saved(), true
 	}
-	return "", false
+	return replica.Contract{}, false
+}
+
+func (l *listed) saved() replica.Contract {
+	return replica.Contract{Address: l.Address, Kind: l.Kind, Description: l.Description, Only: l.Only}
 }
 
 // Identity returns that of a stored tree, followed or not, or else ErrUnknownTree.
@@ -60,7 +64,9 @@ func (s *Store) Create(chainID uint64, contracts []replica.Contract) error {
 }
 
 func listing(contract replica.Contract) listed {
-	return listed{Address: contract.Address, Kind: contract.Kind, Traits: traitsOf(contract.Traits), Only: sortedIDs(contract.Only)}
+	return listed{
+		Address: contract.Address, Kind: contract.Kind, Description: contract.Description, Traits: traitsOf(contract.Traits), Only: sortedIDs(contract.Only),
+	}
 }
 
 // Follow makes these the contracts and trees that are followed. What is stored of any others is kept for later.
@@ -89,17 +95,26 @@ func (s *Store) Add(contract replica.Contract) error {
 	return s.include(s.latest.catalog.clone(), s.latest.progress, []replica.Contract{contract})
 }
 
-// include makes a catalog follow some contracts, and commits it if that is a change.
+// include makes a catalog follow some contracts, and commits it if that is a change. One that now means something else starts anew.
 func (s *Store) include(next *catalog, progress replica.Progress, contracts []replica.Contract) error {
 	pasts := map[common.Address]replica.Past{}
 	var named []chain.Identity
 	var unnamed []replica.Name
+	var redefined []common.Address
 	for _, contract := range contracts {
 		named = append(named, contract.Named...)
 		stored := next.contract(contract.Address)
 		if stored == nil {
 			next.add(listing(contract))
 			pasts[contract.Address] = replica.Past{}
+			continue
+		}
+		if stored.Kind != contract.Kind || stored.Description != contract.Description {
+			anew := listing(contract)
+			anew.Count = stored.Count // until its trees are erased
+			*stored = anew
+			pasts[contract.Address] = replica.Past{}
+			redefined = append(redefined, contract.Address)
 			continue
 		}
 		if !covers(stored.Only, contract.Only) {
@@ -126,7 +141,32 @@ func (s *Store) include(next *catalog, progress replica.Progress, contracts []re
 	if err != nil {
 		return err
 	}
+	for _, address := range redefined {
+		erasures, err := s.latest.erasuresOf(address)
+		if err != nil {
+			return err
+		}
+		drops = append(drops, erasures...)
+		s.layouts.forget()
+		s.log.Warn("the description of a contract has changed, so it is synced anew", "contract", address)
+	}
 	return s.rewrite(next, progress.WithUnread(pasts), named, drops...)
+}
+
+// erasuresOf returns the writes that leave nothing of a contract's trees, followed or not.
+func (g *generation) erasuresOf(address common.Address) (erasures []write, err error) {
+	names, err := g.storedNames(g.catalog.contract(address), nil, math.MaxInt, func(replica.Name, []byte) {})
+	if err != nil {
+		return nil, err
+	}
+	for _, name := range names {
+		site := g.site(name)
+		if _, err := g.readManifest(site); err != nil {
+			return nil, err
+		}
+		erasures = append(erasures, write{tip: site, manifest: site.manifest, dropped: true, erased: true})
+	}
+	return erasures, nil
 }
 
 // dropsOf returns the writes that drop those of some trees of which no log has told. They were only named, and may not exist.
@@ -136,7 +176,7 @@ func (s *Store) dropsOf(names []replica.Name) (drops []write, err error) {
 		if err != nil {
 			return nil, damagedIfUnknown(err)
 		}
-		if at := tip.manifest.Position; at.Version == 0 && at.Noticed == 0 {
+		if at := tip.manifest.Position; at.Unlogged() && at.Noticed == 0 {
 			drops = append(drops, write{tip: tip, manifest: tip.manifest, dropped: true})
 		}
 	}
@@ -159,12 +199,20 @@ func (s *Store) rewrite(next *catalog, progress replica.Progress, trees []chain.
 	}
 	g := s.newGeneration(snapshot)
 	g.catalog = next
+	erased := map[common.Address]bool{}
+	for _, w := range writes {
+		if w.erased {
+			erased[w.tip.identity.Contract] = true
+		}
+	}
 	for _, identity := range trees {
 		name := replica.NameOf(identity)
-		if _, err := g.tip(name, chain.Block{}); err == nil {
-			continue
-		} else if !errors.Is(err, ErrUnknownTree) {
+		exists, err := g.readManifest(g.site(name))
+		if err != nil {
 			return err
+		}
+		if exists && !erased[name.Address] {
+			continue
 		}
 		tip, err := g.newTree(name, replica.ShapeOf(identity))
 		if err != nil {

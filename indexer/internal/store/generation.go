@@ -81,6 +81,9 @@ func decodeManifest(value []byte) (m manifest, err error) {
 	if at := &m.Position; m.Format < 3 && at.Confirmed < at.Version {
 		at.Seen = chain.Block{} // it was the tip's block then
 	}
+	if at := &m.Position; m.Format < 3 && at.HasDiverged() {
+		at.Diverged.Index = at.Size // it was not recorded, and the known ways to diverge are inserts
+	}
 	return m, err
 }
 

@@ -2,6 +2,7 @@ package store
 
 import (
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -49,43 +50,60 @@ func readBucket(snapshot *kv.Snapshot, bucket uint32) ([]entry, error) {
 
 // IndexOf returns the lowest index that holds leaf, or ErrUnknownLeaf.
 func (v *View) IndexOf(leaf field.Element) (uint64, error) {
-	if leaf == v.tree.Shape().Zero(0) {
+	index, err := v.lowestHolding(leaf, v.state.Size, nil, func(index uint64) (field.Element, error) { return tree.Leaf(v.tree, index) })
+	if err != nil {
+		return 0, v.noted(err)
+	}
+	if index == v.state.Size {
 		return 0, fmt.Errorf("leaf %s: %w", leaf, ErrUnknownLeaf)
 	}
-	if first, err := v.Leaves(0, int(v.unindexed)); err != nil {
-		return 0, err
-	} else if at := slices.Index(first, leaf); at >= 0 {
-		return uint64(at), nil
+	return index, nil
+}
+
+// lowestHolding returns the lowest slot below size in which leafAt finds a live leaf, or else size.
+// It tries those that hold the leaf in this view, and some others.
+func (v *View) lowestHolding(leaf field.Element, size uint64, others []uint64, leafAt func(uint64) (field.Element, error)) (lowest uint64, err error) {
+	if leaf == v.identity.ZeroValue {
+		return size, nil
+	}
+	lowest = size
+	try := func(index uint64) {
+		if index >= lowest || err != nil {
+			return
+		}
+		held, failure := leafAt(index)
+		if failure == nil && held == leaf {
+			lowest = index
+		} else if !errors.Is(failure, tree.ErrRemoved) {
+			err = failure
+		}
+	}
+	unindexed, err := v.Leaves(0, int(v.unindexed))
+	for index, held := range unindexed {
+		if held == leaf {
+			try(uint64(index))
+		}
+	}
+	for _, index := range others {
+		try(index)
 	}
 	// The index is of the stored state, so it lacks what this view has restored.
-	found := v.state.Size
 	for index, restored := range v.restored {
 		if restored == leaf {
-			found = min(found, index)
+			try(index)
 		}
 	}
-	for first := uint64(0); first < found && found > v.unindexed; first += segmentSlots {
+	for first := uint64(0); max(first, v.unindexed) < lowest && err == nil; first += segmentSlots {
 		bucket, want := locate(first, leaf)
-		entries, err := readBucket(v.snapshot, bucket)
-		if err != nil {
-			return 0, v.noted(err)
-		}
+		var entries []entry
+		entries, err = readBucket(v.snapshot, bucket)
 		for _, e := range entries {
-			if index := first + uint64(e>>16); uint16(e) == uint16(want) && index < found {
-				var held [1]field.Element
-				if err := v.tree.Nodes(0, index, held[:]); err != nil {
-					return 0, v.noted(err)
-				}
-				if held[0] == leaf {
-					found = index
-				}
+			if uint16(e) == uint16(want) {
+				try(first + uint64(e>>16))
 			}
 		}
 	}
-	if found == v.state.Size {
-		return 0, fmt.Errorf("leaf %s: %w", leaf, ErrUnknownLeaf)
-	}
-	return found, nil
+	return lowest, err
 }
 
 type bucketEdit struct{ added, dropped []entry }

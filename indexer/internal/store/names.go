@@ -51,7 +51,7 @@ func (g *generation) scanNames(after *replica.Name, limit int, show func(replica
 	return names[:min(len(names), max(limit, 0))], nil
 }
 
-// storedNames lists up to limit of the trees that a contract with many has stored, from a key on.
+// storedNames lists up to limit of the trees that a contract has stored, from a key on.
 func (g *generation) storedNames(contract *listed, start []byte, limit int, show func(replica.Name, []byte)) (names []replica.Name, err error) {
 	place := uint16(g.catalog.places[contract.Address])
 	first, end := binary.BigEndian.AppendUint16(nil, place), binary.BigEndian.AppendUint16(nil, place+1)

@@ -1,10 +1,13 @@
 package store
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"sort"
 
 	"github.com/treeline/treeline/indexer/chain"
+	"github.com/treeline/treeline/indexer/internal/replica"
 	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 )
@@ -63,6 +66,30 @@ func (v *View) AtRoot(root field.Element) (*View, error) {
 		return nil, fmt.Errorf("%w: none of versions %d to %d has root %s", ErrUnknownState, v.oldest(), v.state.Version, root)
 	}
 	return v.At(version)
+}
+
+// History returns a tip, for its AfterBlock.
+func (s *Store) History(name replica.Name) (replica.History, error) { return s.tip(name) }
+
+// AfterBlock implements replica.History.
+func (v *View) AfterBlock(block uint64) (_ chain.State, nextSlot uint64, err error) {
+	nextSlot = v.state.Size
+	earlier := sort.Search(int(v.state.Version-v.Base()), func(i int) bool {
+		r, failure := v.record(v.Base() + uint64(i) + 1)
+		err = cmp.Or(err, failure)
+		if r.block.Number > block {
+			nextSlot = r.index
+		}
+		return r.block.Number > block
+	})
+	if err != nil {
+		return chain.State{}, 0, v.noted(err)
+	}
+	past, _, err := v.undoUnchecked(v.Base() + uint64(earlier))
+	if err != nil {
+		return chain.State{}, 0, v.noted(err)
+	}
+	return past.state, nextSlot, nil
 }
 
 // undo is undoUnchecked, and returns errWrongPast unless that gives the root of the version's event.

@@ -7,7 +7,6 @@ import (
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/replica"
-	"github.com/treeline/treeline/tree"
 )
 
 // errWrongPast means that undoing the change log did not give a version's stored root. One of the
@@ -75,10 +74,10 @@ func (v *View) replacements(changes []chain.Change, suspect uint64) ([]record, e
 	if err != nil {
 		return nil, err
 	}
-	draft, records := tree.NewDraft(start.tree), make([]record, len(changes))
+	replay, records := start.Replay(), make([]record, len(changes))
 	for i := range changes {
 		change := &changes[i]
-		if err := draftChange(draft, change, v.identity.ZeroValue); err != nil {
+		if err := replay.Apply(change); err != nil {
 			return nil, err
 		}
 		if change.Version == v.state.Version {
@@ -88,10 +87,10 @@ func (v *View) replacements(changes []chain.Change, suspect uint64) ([]record, e
 		if err != nil {
 			return nil, err
 		}
-		records[i] = recordOf(change, draft.Size())
+		records[i] = recordOf(change, replay.draft.Size())
 		records[i].inBlock = stored.inBlock
 		if last := i == len(changes)-1; last || change.Version == suspect {
-			switch _, root, err := hashDraft(draft); {
+			switch _, root, err := hashDraft(replay.draft); {
 			case err != nil:
 				return nil, err
 			case root != change.Root && !change.Root.IsZero(), last && root != end.state.Root:

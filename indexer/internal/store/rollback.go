@@ -79,7 +79,7 @@ func (s *Store) RollBack(rollback replica.Rollback, progress replica.Progress) (
 		}
 		before, after := tip.manifest.Position, w.manifest.Position
 		named := slices.Contains(s.latest.catalog.contract(name.Address).named(), name)
-		w.dropped = rollback.Trees == nil && after.Version == 0 && before.Noticed > rollback.After && !named
+		w.dropped = rollback.Trees == nil && after.Unlogged() && before.Noticed > rollback.After && !named
 		if after != before {
 			u.writes = append(u.writes, w)
 		}

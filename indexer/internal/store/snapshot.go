@@ -16,6 +16,7 @@ import (
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/internal/replica"
 	"github.com/treeline/treeline/indexer/protocol"
+	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 )
 
@@ -28,10 +29,10 @@ import (
 //	SHA-256 of all the above
 //
 // Format 2 is for any tree that format 1 cannot describe. Between the header and its
-// checksum, it has a length(2) and that many bytes of JSON: a snapshotExtra.
+// checksum, it has a length(2) and that many bytes of JSON: a snapshotExtra. Format 3 is the same, for any hash but Poseidon.
 const (
 	snapshotMagic        = "TREELINE"
-	newestSnapshotFormat = 2
+	newestSnapshotFormat = 3
 )
 
 type snapshotExtra struct {
@@ -39,15 +40,19 @@ type snapshotExtra struct {
 	Kind string `json:"kind,omitempty"`
 	Tree string `json:"tree,omitempty"`
 	// InBlock counts the tree's changes in the anchor's block, where events have no version.
-	InBlock uint64 `json:"inBlock,omitempty"`
+	InBlock uint64    `json:"inBlock,omitempty"`
+	Hash    tree.Hash `json:"hash,omitempty"`
 }
 
 // snapshotStart returns all that comes before the first checksum.
 func (v *View) snapshotStart(last record) []byte {
 	id := v.identity
-	preamble, extra := snapshotPreamble{[8]byte([]byte(snapshotMagic)), 1}, snapshotExtra{id.Lean, id.Kind, id.Tree, last.inBlock}
+	preamble, extra := snapshotPreamble{[8]byte([]byte(snapshotMagic)), 1}, snapshotExtra{id.Lean, id.Kind, id.Tree, last.inBlock, id.Hash}
 	if extra != (snapshotExtra{}) {
 		preamble.Format = 2
+	}
+	if id.Hash != tree.Poseidon {
+		preamble.Format = 3
 	}
 	start, _ := binary.Append(nil, binary.BigEndian, struct { // both have a fixed size
 		snapshotPreamble
@@ -164,7 +169,10 @@ func (s *SnapshotReader) readHeader() error {
 	}
 	zero, zeroErr := field.FromBytes(h.ZeroValue)
 	root, rootErr := field.FromBytes(h.Root)
-	identity := chain.Identity{ChainID: h.ChainID, Contract: h.Contract, Depth: int(h.Depth), ZeroValue: zero, Lean: extra.Lean, Kind: extra.Kind, Tree: extra.Tree}
+	identity := chain.Identity{
+		ChainID: h.ChainID, Contract: h.Contract, Kind: extra.Kind, Tree: extra.Tree,
+		Depth: int(h.Depth), ZeroValue: zero, Lean: extra.Lean, Hash: extra.Hash,
+	}
 	shape, shapeErr := identity.Shape()
 	if errors.Join(zeroErr, rootErr, shapeErr) != nil || h.Size > shape.Capacity() ||
 		(h.Version == 0) != (h.Size == 0) || h.Anchor.Number > h.Cursor.Number {

@@ -151,8 +151,8 @@ type write struct {
 	records []record
 	// undone are the changes to delete.
 	undone []chain.Mark
-	// created means that tip is not on disk yet, and dropped that the tree is to go.
-	created, dropped bool
+	// created means that tip is not on disk yet, and dropped that the tree is to go. If it is erased, so are all its records.
+	created, dropped, erased bool
 }
 
 // commit makes an update in one synced write, and publishes it. Memory thus never runs ahead of the disk.
@@ -235,6 +235,11 @@ func (s *Store) flush() (snapshot *kv.Snapshot, err error) {
 func (w write) stage(batch *kv.Batch) error {
 	tip, after := w.tip, w.manifest.Position
 	batch.Within(tip.prefix)
+	if w.erased {
+		if err := tip.snapshot.Scan(nil, nil, deletingIn(batch)); err != nil {
+			return err
+		}
+	}
 	if w.delta != nil {
 		if err := tip.stageDelta(batch, w.delta); err != nil {
 			return err
@@ -265,6 +270,14 @@ func (w write) stage(batch *kv.Batch) error {
 	batch.Put(tip.manifestKey, encode(w.manifest))
 	batch.Put(blockKey(after.LastBlock(), tip.key), nil)
 	return nil
+}
+
+// deletingIn returns the visit of a scan that deletes what it finds.
+func deletingIn(batch *kv.Batch) func(key, value []byte) error {
+	return func(key, _ []byte) error {
+		batch.Delete(key)
+		return nil
+	}
 }
 
 // stageDelta does the nodes and the lookup index side by side, since no other core has work while a commit is made.

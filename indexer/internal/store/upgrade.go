@@ -85,10 +85,7 @@ func (s *Store) upgrade() error {
 			s.batch.Put(site.manifestKey, encode(site.manifest))
 		}
 	}
-	err = g.snapshot.Scan([]byte{oldMarkPrefix}, []byte{oldMarkPrefix + 1}, func(key, _ []byte) error {
-		s.batch.Delete(key)
-		return nil
-	})
+	err = g.snapshot.Scan([]byte{oldMarkPrefix}, []byte{oldMarkPrefix + 1}, deletingIn(&s.batch))
 	if err != nil {
 		return s.noted(err)
 	}
