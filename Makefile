@@ -45,7 +45,7 @@ test-go: bin/anvil bin/forge bin/apidiff $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(HAR
 	$(GO_TEST) -race -skip Simulation $$(go list ./... | grep -vxF "$$(go list $(HEAVY))")
 	$(GO_TEST) -race -run Simulation ./indexer ./indexer/peer ./bindings/registry -seeds 10
 	$(GO_TEST) -race -run 'ScansShare|AnyScan|Senders|NoSpeedUp' ./internal/logs ./bindings/registry
-	go test -tags purego ./tree/poseidon
+	go test -tags purego ./tree/internal/hasher ./tree/poseidon
 	GOARCH=arm64 go vet ./tree/...
 
 # Run it on an idle machine. BENCH picks parts by name; each SHRINK halves the trees. The parts whose names start with

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/treeline/treeline/internal/test/reference"
 	"github.com/treeline/treeline/tree/field"
+	"github.com/treeline/treeline/tree/internal/hasher"
 	"github.com/treeline/treeline/tree/poseidon"
 )
 
@@ -27,22 +27,14 @@ const (
 )
 
 var hashes = [...]struct {
-	name  string
-	level func(parents, children []field.Element)
+	name   string
+	hasher *hasher.Hasher
 }{
-	Poseidon:       {"poseidon", func(parents, children []field.Element) { poseidon.HashLevel(parents, children, 2) }},
-	Poseidon2Noir:  {"poseidon2-noir", oneByOne(reference.Poseidon2Noir)},
-	Poseidon2World: {"poseidon2-world", oneByOne(reference.Poseidon2World)},
-	MiMCSponge:     {"mimc-sponge", oneByOne(reference.MiMCSponge)},
-	MiMC7:          {"mimc7", oneByOne(reference.MiMC7)},
-}
-
-func oneByOne(node func(left, right field.Element) field.Element) func(parents, children []field.Element) {
-	return func(parents, children []field.Element) {
-		for i := range parents {
-			parents[i] = node(children[2*i], children[2*i+1])
-		}
-	}
+	Poseidon:       {"poseidon", hasher.Poseidon[2]},
+	Poseidon2Noir:  {"poseidon2-noir", hasher.Poseidon2Noir},
+	Poseidon2World: {"poseidon2-world", hasher.Poseidon2World},
+	MiMCSponge:     {"mimc-sponge", hasher.MiMCSponge},
+	MiMC7:          {"mimc7", hasher.MiMC7},
 }
 
 // Hashes returns all that there are.
@@ -86,14 +78,13 @@ func (h *Hash) UnmarshalText(name []byte) (err error) {
 
 // Node returns the parent of two nodes.
 func (h Hash) Node(left, right field.Element) field.Element {
-	var parent [1]field.Element
-	h.Level(parent[:], []field.Element{left, right})
-	return parent[0]
+	return hashes[h].hasher.Hash(left, right)
 }
 
 // Level sets each parent to the Node of its two children, which is several times faster than one by one.
-// It panics unless there are twice as many children. The slices must not overlap.
-func (h Hash) Level(parents, children []field.Element) { hashes[h].level(parents, children) }
+// A large level is spread over all cores. It panics unless there are twice as many children.
+// The slices must not overlap.
+func (h Hash) Level(parents, children []field.Element) { hashes[h].hasher.Level(parents, children) }
 
 // parent is Node for any number of children that the hash takes.
 func (h Hash) parent(children []field.Element) field.Element {

@@ -25,12 +25,33 @@ func (a affine) plus(factor fr.Element, b affine) affine {
 	var product fr.Element
 	sum.constant.Add(&a.constant, product.Mul(&factor, &b.constant))
 	for i := range b.weights {
-		sum.weights[i].Add(&sum.weights[i], product.Mul(&factor, &b.weights[i]))
+		if !b.weights[i].IsZero() {
+			sum.weights[i].Add(&sum.weights[i], product.Mul(&factor, &b.weights[i]))
+		}
 	}
 	return sum
 }
 
+func (a affine) add(b affine) affine { return a.plus(fr.One(), b) }
+
+// shifted returns a + constant.
+func (a affine) shifted(constant fr.Element) affine {
+	a.constant.Add(&a.constant, &constant)
+	return a
+}
+
 func (a affine) times(factor fr.Element) affine { return affine{}.plus(factor, a) }
+
+// mix returns the product of a matrix and a state.
+func mix(matrix [][]fr.Element, state []affine) []affine {
+	mixed := make([]affine, len(state))
+	for i, row := range matrix {
+		for j, factor := range row {
+			mixed[i] = mixed[i].plus(factor, state[j])
+		}
+	}
+	return mixed
+}
 
 // leading returns the first unknown that a depends on, or -1 if a is constant.
 func (a affine) leading() int {

@@ -28,7 +28,7 @@ func (s Schedule) run(inputs ...field.Element) string {
 func TestKnownAnswers(t *testing.T) {
 	for want, got := range map[string]string{
 		"7853200120776062878684798364095072458815029376092732009249414926327459813530": TwoInputs().run(reference.Sequence(1, 2)...),
-		"6183221330272524995739186171720101788151706631170188140075976616310159254464": Derive(5, 60).run(reference.Sequence(1, 5)...),
+		"6183221330272524995739186171720101788151706631170188140075976616310159254464": Poseidon(5, 60).run(reference.Sequence(1, 5)...),
 	} {
 		if got != want {
 			t.Errorf("got %s, want %s", got, want)

@@ -1,4 +1,4 @@
-// Command kernels writes the amd64 assembly of package poseidon. Each kernel runs
+// Command kernels writes the amd64 assembly of tree/internal/hasher. Each kernel runs
 // a program that is laid out as that package's kernel.encode says.
 package main
 
@@ -26,7 +26,7 @@ func main() {
 // radix is how numbers are split. Arithmetic is Montgomery's, with R = 2^(limbs*bits).
 type radix struct{ limbs, bits int }
 
-func (r radix) base() *big.Int { return new(big.Int).Lsh(big.NewInt(1), uint(r.bits)) }
+func (r radix) base() *big.Int { return powerOfTwo(r.bits) }
 
 func (r radix) split(n *big.Int) (limbs []*big.Int) {
 	for i := range r.limbs {
@@ -42,6 +42,19 @@ func (r radix) negatedInverse() *big.Int {
 	return inverse.Sub(r.base(), inverse)
 }
 
+// A small sum is trimmed by an estimate of how many moduli it holds, which is never too large:
+// its bits from trimBit up, times trimFactor, over 2^trimShift. Adding that many complements
+// subtracts as many moduli, but for what goes beyond R.
+const trimBit, trimShift = 240, 32
+
+func powerOfTwo(exponent int) *big.Int { return new(big.Int).Lsh(big.NewInt(1), uint(exponent)) }
+
+var trimFactor = new(big.Int).Div(powerOfTwo(trimBit+trimShift), modulus)
+
+func (r radix) complement() []*big.Int {
+	return r.split(new(big.Int).Sub(powerOfTwo(r.limbs*r.bits), modulus))
+}
+
 func data(name string, words ...*big.Int) operand.Mem {
 	address := build.GLOBL(name, build.RODATA|build.NOPTR)
 	for i, word := range words {
@@ -55,7 +68,8 @@ const (
 	termsWord = iota
 	xWord
 	addendWord
-	partialWord
+	powerWord
+	smallWord
 	constantWord
 )
 
@@ -80,23 +94,48 @@ func (m machine) slot(named operand.Mem) operand.Mem {
 }
 
 // eachTerm emits a loop over the step's terms, and returns what then points at the next step.
-func (m machine) eachTerm(r radix, label string, body func(slot, coefficient operand.Mem)) reg.Register {
+func (m machine) eachTerm(r radix, coefficientWords int, label string, body func(slot, coefficient operand.Mem)) reg.Register {
 	count, term := build.GP64(), build.GP64()
 	build.MOVQ(word(m.program, termsWord), count)
 	build.LEAQ(word(m.program, constantWord+r.limbs), term)
 	build.Label(label)
 	body(m.slot(word(term, 0)), word(term, 1))
-	build.ADDQ(operand.U32(wordBytes*(1+r.limbs)), term)
+	build.ADDQ(operand.U32(wordBytes*(1+coefficientWords)), term)
 	repeat(count, label)
 	return term
 }
 
-// unlessPartial emits code that a step skips if the next one goes on with its sum.
-func (m machine) unlessPartial(body func()) {
-	build.CMPQ(word(m.program, partialWord), operand.U8(0))
-	build.JNE(operand.LabelRef("next"))
+// either emits the two ways to compute x.
+func (m machine) either(products, smallSum func()) {
+	m.skipIf(smallWord, 1, "small", func() {
+		products()
+		build.JMP(operand.LabelRef("summed"))
+	})
+	smallSum()
+	build.Label("summed")
+}
+
+// raise emits y = x^5 or x^7, if the step has a power. Both functions work on y, which first stands for x.
+func (m machine) raise(square, timesX func()) {
+	m.skipIf(powerWord, 0, "next", func() {
+		build.Comment("y = x^2")
+		square()
+		m.skipIf(powerWord, 5, "half", func() {
+			build.Comment("y = x^3")
+			timesX()
+		})
+		build.Comment("y = y^2 * x")
+		square()
+		timesX()
+	})
+}
+
+// skipIf emits code that a step skips if one of its words has a value. The label comes after it.
+func (m machine) skipIf(index int, value operand.U8, label string, body func()) {
+	build.CMPQ(word(m.program, index), value)
+	build.JEQ(operand.LabelRef(label))
 	body()
-	build.Label("next")
+	build.Label(label)
 }
 
 func repeat(count operand.Op, label string) {

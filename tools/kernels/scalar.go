@@ -14,20 +14,34 @@ import (
 // sum needs just one limb more: the multiplicands and the modulus add up to less than R.
 type scalar struct {
 	radix
-	modulus, inverse, doubled, zero operand.Mem
+	modulus, inverse, doubled, complement, zero operand.Mem
 }
 
 func (s *scalar) emit(name string) {
 	s.modulus, s.inverse = data(name+"Modulus", s.split(modulus)...), data(name+"Inverse", s.negatedInverse())
 	s.doubled, s.zero = data(name+"Doubled", s.split(new(big.Int).Lsh(modulus, 1))...), data(name+"Zero", new(big.Int))
+	s.complement = data(name+"Complement", s.radix.complement()...)
 	m := begin(name)
 	steps, next := build.AllocLocal(wordBytes), build.AllocLocal(wordBytes) // registers are scarce
 	build.MOVQ(m.steps, steps)
 
 	build.Label("step")
+	m.either(func() { s.products(m, next) }, func() { s.smallSum(m, next) })
+	x := m.slot(word(m.program, xWord))
+	y, base := x.Offset(wordBytes*s.limbs), x
+	m.raise(func() {
+		s.multiply(y, base, base)
+		base = y
+	}, func() { s.multiply(y, x, y) })
+	build.MOVQ(next, m.program)
+	repeat(steps, "step")
+	build.RET()
+}
+
+func (s *scalar) products(m machine, next operand.Mem) {
 	build.Comment("x, with one reduction for all terms")
 	value := s.montgomery(s.load(word(m.program, constantWord)), func(sum []reg.Register, limb int) {
-		build.MOVQ(m.eachTerm(s.radix, fmt.Sprint("term", limb), func(slot, coefficient operand.Mem) {
+		build.MOVQ(m.eachTerm(s.radix, s.limbs, fmt.Sprint("term", limb), func(slot, coefficient operand.Mem) {
 			build.MOVQ(slot.Offset(wordBytes*limb), reg.RDX)
 			s.addRow(sum, coefficient)
 		}), next)
@@ -41,17 +55,22 @@ func (s *scalar) emit(name string) {
 		build.CMOVQCS(x.Offset(wordBytes*i), limb)
 	}
 	s.store(value, x)
+}
 
-	m.unlessPartial(func() {
-		build.Comment("y = x^5")
-		y := x.Offset(wordBytes * s.limbs)
-		s.multiply(y, x, x)
-		s.multiply(y, y, y)
-		s.multiply(y, x, y)
-	})
-	build.MOVQ(next, m.program)
-	repeat(steps, "step")
-	build.RET()
+func (s *scalar) smallSum(m machine, next operand.Mem) {
+	build.Comment("x, of small multiples")
+	sum := append(s.load(word(m.program, constantWord)), zeroWords(1)...)
+	build.MOVQ(m.eachTerm(s.radix, 1, "multiple", func(slot, coefficient operand.Mem) {
+		build.MOVQ(coefficient, reg.RDX)
+		s.addRow(sum, slot)
+	}), next)
+	build.Comment("Trim it.")
+	build.MOVQ(sum[s.limbs-1], reg.RDX)
+	build.SHRQ(operand.U8(trimBit%s.bits), sum[s.limbs], reg.RDX)
+	build.IMUL3Q(operand.U32(trimFactor.Uint64()), reg.RDX, reg.RDX)
+	build.SHRQ(operand.U8(trimShift), reg.RDX)
+	s.addRow(sum, s.complement)
+	s.store(sum[:s.limbs], m.slot(word(m.program, xWord)))
 }
 
 func (s *scalar) multiply(product, a, b operand.Mem) {

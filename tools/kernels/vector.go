@@ -23,45 +23,80 @@ type vector struct {
 	ifma bool
 
 	modulus, inverse, mask operand.Mem
+	trimFactor, complement operand.Mem
 	zero                   reg.VecVirtual // to copy: avo takes a register's XOR with itself for a read of it
 }
 
 func (v *vector) emit(name string) {
 	v.modulus, v.inverse = data(name+"Modulus", v.split(modulus)...), data(name+"Inverse", v.negatedInverse())
 	v.mask = data(name+"Mask", new(big.Int).Sub(v.base(), big.NewInt(1)))
+	v.trimFactor, v.complement = data(name+"TrimFactor", trimFactor), data(name+"Complement", v.radix.complement()...)
 	m := begin(name)
 	v.zero = build.ZMM()
 	build.VPBROADCASTQ(m.steps, v.zero)
 	build.VPXORQ(v.zero, v.zero, v.zero)
 
 	build.Label("step")
-	build.Comment("x, with one reduction for all terms")
-	sum := v.zeros(2 * v.limbs)
-	for i, limb := range sum[:v.limbs] {
-		build.VPBROADCASTQ(word(m.program, constantWord+i), limb)
-	}
-	next := m.eachTerm(v.radix, "term", func(slot, coefficient operand.Mem) {
-		v.addProducts(sum, v.load(slot), func(limb int) operand.Op { return broadcast{coefficient.Offset(wordBytes * limb)} })
-	})
-	value, addend, x := v.reduce(sum), m.slot(word(m.program, addendWord)), m.slot(word(m.program, xWord))
-	for i, limb := range value {
-		build.VPADDQ(addend.Offset(vectorBytes*i), limb, limb)
-	}
-	v.store(v.carried(value), x)
-
-	m.unlessPartial(func() {
-		build.Comment("x^4")
-		value = v.square(v.square(value))
-		build.Comment("y = x^5")
-		sum = v.zeros(2 * v.limbs)
-		v.addProducts(sum, value, func(limb int) operand.Op { return x.Offset(vectorBytes * limb) })
-		v.store(v.carried(v.reduce(sum)), x.Offset(vectorBytes*v.limbs))
-	})
+	value, next := v.zeros(v.limbs), build.GP64()
+	m.either(func() { v.move(v.products(m, next), value) }, func() { v.move(v.smallSum(m, next), value) })
+	x := m.slot(word(m.program, xWord))
+	v.store(value, x)
+	m.raise(func() { v.move(v.square(value), value) }, func() { v.move(v.multiply(value, x), value) })
+	v.store(value, x.Offset(vectorBytes*v.limbs))
 	build.MOVQ(next, m.program)
 	repeat(m.steps, "step")
 
 	build.VZEROUPPER()
 	build.RET()
+}
+
+// constant returns the step's constant, as the start of a sum of some length.
+func (v *vector) constant(m machine, limbs int) number {
+	sum := make(number, v.limbs)
+	for i := range sum {
+		sum[i] = build.ZMM()
+		build.VPBROADCASTQ(word(m.program, constantWord+i), sum[i])
+	}
+	return append(sum, v.zeros(limbs-v.limbs)...)
+}
+
+func (v *vector) products(m machine, next reg.Register) number {
+	build.Comment("x, with one reduction for all terms")
+	sum := v.constant(m, 2*v.limbs)
+	build.MOVQ(m.eachTerm(v.radix, v.limbs, "term", func(slot, coefficient operand.Mem) {
+		v.addProducts(sum, v.load(slot), func(limb int) operand.Op { return broadcast{coefficient.Offset(wordBytes * limb)} })
+	}), next)
+	value, addend := v.reduce(sum), m.slot(word(m.program, addendWord))
+	for i, limb := range value {
+		build.VPADDQ(addend.Offset(vectorBytes*i), limb, limb)
+	}
+	return v.carried(value)
+}
+
+// smallSum needs a sum below R. The limb beyond that is only for IFMA to write to.
+func (v *vector) smallSum(m machine, next reg.Register) number {
+	build.Comment("x, of small multiples")
+	sum := v.constant(m, v.limbs+1)
+	build.MOVQ(m.eachTerm(v.radix, 1, "multiple", func(slot, coefficient operand.Mem) {
+		for i, limb := range v.load(slot) {
+			v.addProduct(sum[i:], limb, broadcast{coefficient})
+		}
+	}), next)
+	build.Comment("Trim it.")
+	top, moduli := v.limbs-1, build.ZMM()
+	build.VPSRLQ(operand.U8(trimBit-top*v.bits), sum[top], moduli)
+	build.VPMULUDQ_BCST(v.trimFactor, moduli, moduli)
+	build.VPSRLQ(operand.U8(trimShift), moduli, moduli)
+	v.addRow(sum, moduli, v.complement)
+	value := v.carried(sum[:v.limbs])
+	build.VPANDQ_BCST(v.mask, value[top], value[top])
+	return value
+}
+
+func (v *vector) move(from, to number) {
+	for i := range from {
+		build.VMOVDQA64(from[i], to[i])
+	}
 }
 
 func (v *vector) zeros(limbs int) number {
@@ -113,6 +148,19 @@ func (v *vector) addProducts(sum, a number, b func(limb int) operand.Op) {
 	}
 }
 
+// addRow adds one limb times a constant to sum.
+func (v *vector) addRow(sum number, limb reg.VecVirtual, constant operand.Mem) {
+	for j := range v.limbs {
+		v.addProduct(sum[j:], limb, broadcast{constant.Offset(wordBytes * j)})
+	}
+}
+
+func (v *vector) multiply(a number, b operand.Mem) number {
+	sum := v.zeros(2 * v.limbs)
+	v.addProducts(sum, a, func(limb int) operand.Op { return b.Offset(vectorBytes * limb) })
+	return v.carried(v.reduce(sum))
+}
+
 func (v *vector) square(a number) number {
 	sum := v.zeros(2 * v.limbs)
 	for i := range v.limbs {
@@ -141,9 +189,7 @@ func (v *vector) reduce(sum number) number {
 			build.VPMULUDQ_BCST(v.inverse, sum[i], quotient)
 			build.VPANDQ_BCST(v.mask, quotient, quotient)
 		}
-		for j := range v.limbs {
-			v.addProduct(sum[i+j:], quotient, broadcast{v.modulus.Offset(wordBytes * j)})
-		}
+		v.addRow(sum[i:], quotient, v.modulus)
 		v.carry(sum[i:])
 	}
 	return sum[v.limbs:]

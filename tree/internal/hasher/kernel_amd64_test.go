@@ -1,6 +1,6 @@
 //go:build !purego
 
-package poseidon
+package hasher
 
 import (
 	"fmt"
@@ -24,8 +24,8 @@ func init() {
 // assembly of each step on those values.
 func TestKernelsCannotOverflow(t *testing.T) {
 	for _, k := range kernels {
-		for arity := minArity; arity <= maxArity; arity++ {
-			t.Run(fmt.Sprint(k.name, "/", arity), func(t *testing.T) { followBounds(t, k, arity) })
+		for _, s := range subjects {
+			t.Run(fmt.Sprint(k.name, "/", s.name), func(t *testing.T) { followBounds(t, k, s.Hasher) })
 		}
 	}
 }
@@ -47,7 +47,8 @@ func TestColumnsCannotOverflow(t *testing.T) {
 type decodedStep struct {
 	words        []uint64
 	x, addend    int
-	partial      bool
+	power        int
+	small        bool
 	constant     *big.Int
 	slots        []int
 	coefficients []*big.Int
@@ -59,9 +60,17 @@ func (k *kernel) decode(words []uint64) (steps []decodedStep) {
 	for len(words) > 0 {
 		s := decodedStep{words: words}
 		terms := next(1)[0]
-		s.x, s.addend, s.partial, s.constant = slot(), slot(), next(1)[0] != 0, k.number(next(k.limbs), 1)
+		s.x, s.addend = slot(), slot()
+		s.power = int(next(1)[0])
+		s.small = next(1)[0] != 0
+		s.constant = k.number(next(k.limbs), 1)
 		for range terms {
-			s.slots, s.coefficients = append(s.slots, slot()), append(s.coefficients, k.number(next(k.limbs), 1))
+			s.slots = append(s.slots, slot())
+			if s.small {
+				s.coefficients = append(s.coefficients, new(big.Int).SetUint64(next(1)[0]))
+			} else {
+				s.coefficients = append(s.coefficients, k.number(next(k.limbs), 1))
+			}
 		}
 		steps = append(steps, s)
 	}
@@ -84,7 +93,7 @@ func (s decodedStep) sum(values map[int]*big.Int) *big.Int {
 	return sum
 }
 
-func followBounds(t *testing.T, k *kernel, arity int) {
+func followBounds(t *testing.T, k *kernel, h *Hasher) {
 	p, rBits := field.Modulus(), uint(k.limbs*k.bits)
 	twoP := new(big.Int).Lsh(p, 1)
 	fit := func(terms ...*big.Int) *big.Int {
@@ -104,16 +113,21 @@ func followBounds(t *testing.T, k *kernel, arity int) {
 	}
 
 	largest := map[int]*big.Int{zeroSlot: new(big.Int)}
-	for i := range arity {
+	for i := range h.inputs {
 		largest[inputSlot+i] = p
 	}
 	var x *big.Int
-	for _, s := range k.decode(k.program(arity).words) {
+	for _, s := range k.decode(k.program(h).words) {
 		if len(s.slots) < 1 || len(s.slots) > k.mostTerms {
 			t.Fatalf("a step has %d terms", len(s.slots))
 		}
-		fit(p, fit(s.coefficients...))
-		if x = fit(reduce(s.sum(largest)), largest[s.addend]); k.lanes == 1 && x.Cmp(twoP) >= 0 {
+		if s.small {
+			x = trimmed(t, s.sum(largest))
+		} else {
+			fit(p, fit(s.coefficients...))
+			x = fit(reduce(s.sum(largest)), largest[s.addend])
+		}
+		if k.lanes == 1 && x.Cmp(twoP) >= 0 {
 			if x.Sub(x, twoP); x.Cmp(twoP) < 0 {
 				x.Sub(twoP, big.NewInt(1)) // a smaller x is left alone
 			}
@@ -122,14 +136,29 @@ func followBounds(t *testing.T, k *kernel, arity int) {
 			requireStep(t, k, s, largest, x)
 			requireStep(t, k, s, withFullLimbs(k, largest), x)
 		}
-		if largest[s.x] = x; !s.partial {
-			square := times(x, x)
-			largest[s.x+1] = times(x, times(square, square))
+		largest[s.x] = x
+		delete(largest, s.x+1)
+		if s.power != 0 {
+			y := times(x, x)
+			if s.power == 7 {
+				y = times(x, y)
+			}
+			largest[s.x+1] = times(x, times(y, y))
 		}
 	}
 	if x.Cmp(twoP) >= 0 {
 		t.Error("one subtraction does not reduce the hash")
 	}
+}
+
+// trimmed bounds what is left of a small sum. The estimate of its moduli misses the bits below 2^240,
+// their carries, and less than 2^-32 for each unit of the 20 bits above. That is under a thousandth of a modulus.
+func trimmed(t *testing.T, sum *big.Int) *big.Int {
+	if sum.BitLen() > 260 {
+		t.Fatalf("%x does not fit IFMA's limbs", sum)
+	}
+	p := field.Modulus()
+	return p.Add(p, new(big.Int).Div(p, big.NewInt(1000)))
 }
 
 // withFullLimbs lowers each value until all its limbs but the top one are full, which is the worst for carries.
@@ -158,10 +187,14 @@ func requireStep(t *testing.T, k *kernel, s decodedStep, values map[int]*big.Int
 
 	p, rBits := field.Modulus(), uint(k.limbs*k.bits)
 	congruent := func(a, b *big.Int) bool { return new(big.Int).Mod(new(big.Int).Sub(a, b), p).Sign() == 0 }
-	if added := new(big.Int).Sub(x, values[s.addend]); x.Cmp(bound) > 0 || !congruent(added.Lsh(added, rBits), s.sum(values)) {
+	sum := new(big.Int).Sub(x, values[s.addend])
+	if !s.small {
+		sum.Lsh(sum, rBits)
+	}
+	if x.Cmp(bound) > 0 || !congruent(sum, s.sum(values)) {
 		t.Fatalf("x is %x for slots %x", x, values)
 	}
-	if !s.partial && !congruent(new(big.Int).Lsh(y, 4*rBits), new(big.Int).Exp(x, big.NewInt(5), p)) {
+	if s.power != 0 && !congruent(new(big.Int).Lsh(y, uint(s.power-1)*rBits), new(big.Int).Exp(x, big.NewInt(int64(s.power)), p)) {
 		t.Fatalf("y is %x for x %x", y, x)
 	}
 }

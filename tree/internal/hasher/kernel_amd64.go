@@ -1,10 +1,11 @@
 //go:build !purego
 
-package poseidon
+package hasher
 
 import (
 	"math/big"
 	"math/bits"
+	"slices"
 	"sync"
 	"unsafe"
 
@@ -14,14 +15,15 @@ import (
 	"github.com/treeline/treeline/tree/field"
 )
 
-//go:generate go run -C ../../tools/kernels . -pkg poseidon -out ../../tree/poseidon/run_amd64.s -stubs ../../tree/poseidon/run_amd64.go
+//go:generate go run -C ../../../tools/kernels . -pkg hasher -out ../../tree/internal/hasher/run_amd64.s -stubs ../../tree/internal/hasher/run_amd64.go
 
 const maxLanes, maxLimbs, scalarLimbs = 8, 9, 4
 
 // kernel runs a program in assembly, on one hash a lane. A slot lists its limbs,
 // each for all lanes, in Montgomery form with R = 2^(limbs*bits). Nothing is fully
-// reduced until the end. Only the scalar kernel, whose R is small, takes twice the
-// modulus off each x when it can. TestKernelsCannotOverflow checks the bounds.
+// reduced until the end. A sum with small coefficients is trimmed to about the modulus.
+// After any other, only the scalar kernel, whose R is small, takes twice the modulus
+// off x when it can. TestKernelsCannotOverflow checks the bounds.
 type kernel struct {
 	name               string
 	lanes, limbs, bits int
@@ -30,9 +32,10 @@ type kernel struct {
 	fewest int
 	// mostTerms is how many products it can add up before it must reduce.
 	mostTerms int
-
-	programs [maxArity + 1]encoded
 }
+
+// assembly has a hasher's program for each of the kernels.
+type assembly [len(kernels)]encoded
 
 // encoded is a program as the assembly reads it.
 type encoded struct {
@@ -42,27 +45,27 @@ type encoded struct {
 }
 
 // kernels lists the fastest first.
-var kernels = []*kernel{
+var kernels = [...]*kernel{
 	{name: "ifma", lanes: 8, limbs: 5, bits: 52, fewest: 2, mostTerms: 10, supported: cpu.X86.HasAVX512F && cpu.X86.HasAVX512IFMA},
 	{name: "avx512", lanes: 8, limbs: 9, bits: 29, fewest: 5, mostTerms: 6, supported: cpu.X86.HasAVX512F},
 	{name: "adx", lanes: 1, limbs: scalarLimbs, bits: 64, mostTerms: 5, supported: cpu.X86.HasADX && cpu.X86.HasBMI2},
 }
 
-func hashGroups(parents, children []field.Element, arity int) {
+func (h *Hasher) onOneCore(parents, children []field.Element) {
 	for _, k := range kernels {
 		count := len(parents)
 		if count%k.lanes < k.fewest {
 			count -= count % k.lanes
 		}
 		if k.supported && count > 0 {
-			k.hash(parents[:count], children, arity)
-			parents, children = parents[count:], children[arity*count:]
+			k.hash(h, parents[:count], children)
+			parents, children = parents[count:], children[h.inputs*count:]
 		}
 	}
-	hashGroupsPortably(parents, children, arity)
+	h.portably(parents, children)
 }
 
-func (k *kernel) hash(parents, children []field.Element, arity int) {
+func (k *kernel) hash(h *Hasher, parents, children []field.Element) {
 	var slots []uint64
 	if k.lanes == 1 { // one hash should not pay for clearing the vectors' space
 		slots = make([]uint64, slotCount*scalarLimbs)
@@ -70,11 +73,11 @@ func (k *kernel) hash(parents, children []field.Element, arity int) {
 		var space [(slotCount*maxLimbs + 1) * maxLanes]uint64
 		slots = space[-uintptr(unsafe.Pointer(&space))/8%maxLanes:] // a vector across two cache lines is slow
 	}
-	p := k.program(arity)
+	p := k.program(h)
 	for first := 0; first < len(parents); first += k.lanes {
 		count := min(k.lanes, len(parents)-first)
 		for lane := range count {
-			for i, child := range children[arity*(first+lane):][:arity] {
+			for i, child := range children[h.inputs*(first+lane):][:h.inputs] {
 				k.split(slots[k.start(inputSlot+i)+lane:], k.lanes, child.Limbs())
 			}
 		}
@@ -99,18 +102,17 @@ func (k *kernel) run(slots, words []uint64, steps int) {
 // start returns the first word of a slot.
 func (k *kernel) start(slot int) int { return slot * k.limbs * k.lanes }
 
-func (k *kernel) program(arity int) *encoded {
-	p := &k.programs[arity]
-	p.once.Do(func() { k.encode(p, program(arity)) })
+func (k *kernel) program(h *Hasher) *encoded {
+	p := &h.assembly[slices.Index(kernels[:], k)]
+	p.once.Do(func() { k.encode(p, h.program()) })
 	return p
 }
 
 // encode lays steps out for the assembly, with slots as byte offsets:
 //
-//	step: terms, x, addend, partial, constant's limbs, then for each term: slot, coefficient's limbs
+//	step: terms, x, addend, power, small, constant's limbs, then for each term: slot, coefficient's limbs
 //
-// A sum of more than mostTerms becomes several steps, each the addend of the next.
-// All but the last are partial, which means that they skip the fifth power.
+// A small step's coefficients are one plain word each.
 //
 // The inputs' coefficients take them into Montgomery form, and the last step's take the hash out of it.
 func (k *kernel) encode(p *encoded, steps []step) {
@@ -124,25 +126,45 @@ func (k *kernel) encode(p *encoded, steps []step) {
 		p.words = append(p.words, make([]uint64, k.limbs)...)
 		k.split(p.words[len(p.words)-k.limbs:], 1, value.Bits())
 	}
-	for i, s := range steps {
+	for i, whole := range steps {
 		times := 1
 		if i == len(steps)-1 {
-			times, p.hashSlot = 0, s.x
+			times = 0
+			p.hashSlot = whole.x
 		}
-		for parts := (len(s.terms) + k.mostTerms - 1) / k.mostTerms; parts > 0; parts-- {
-			count := len(s.terms) / parts // even parts keep the sums small
-			p.words = append(p.words, uint64(count), offset(s.x), offset(s.addend), uint64(min(parts-1, 1)))
-			appendTimesR(s.constant, times+1) // it is added before the reduction
-			for _, t := range s.terms[:count] {
-				if p.words = append(p.words, offset(t.slot)); t.slot >= inputSlot {
-					times = 2
-				}
-				appendTimesR(t.coefficient, times)
-			}
-			s = step{x: s.x, addend: s.x, terms: s.terms[count:]}
+		for _, s := range k.parts(whole) {
 			p.steps++
+			p.words = append(p.words, uint64(len(s.terms)), offset(s.x), offset(s.addend), uint64(s.power))
+			if s.small {
+				p.words = append(p.words, 1)
+				appendTimesR(s.constant, 1)
+			} else {
+				p.words = append(p.words, 0)
+				appendTimesR(s.constant, times+1) // it is added before the reduction
+			}
+			for _, t := range s.terms {
+				p.words = append(p.words, offset(t.slot))
+				switch {
+				case s.small:
+					p.words = append(p.words, t.small)
+				case t.slot >= inputSlot:
+					appendTimesR(t.coefficient, 2)
+				default:
+					appendTimesR(t.coefficient, times)
+				}
+			}
 		}
 	}
+}
+
+// parts splits a sum of more than mostTerms into steps, each the addend of the next. Only the last has the power.
+func (k *kernel) parts(s step) (parts []step) {
+	for left := (len(s.terms) + k.mostTerms - 1) / k.mostTerms; left > 1 && !s.small; left-- {
+		count := len(s.terms) / left // even parts keep the sums small
+		parts = append(parts, step{x: s.x, addend: s.addend, constant: s.constant, terms: s.terms[:count]})
+		s = step{x: s.x, addend: s.x, terms: s.terms[count:], power: s.power}
+	}
+	return append(parts, s)
 }
 
 // split writes a number's limbs to every stride-th word of dst.
