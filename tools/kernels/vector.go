@@ -22,16 +22,31 @@ type vector struct {
 	radix
 	ifma bool
 
-	modulus, inverse, mask operand.Mem
-	trimFactor, complement operand.Mem
-	zero                   reg.VecVirtual // to copy: avo takes a register's XOR with itself for a read of it
+	modulus, inverse, mask, overBase, trimFactor, complement operand.Mem
+
+	zero reg.VecVirtual // to copy: avo takes a register's XOR with itself for a read of it
+}
+
+// constants puts them in one table. An offset from a register is shorter than an address, and decoding is what limits some processors.
+func (v *vector) constants(name string) {
+	var words []*big.Int
+	table := build.GP64()
+	add := func(limbs ...*big.Int) operand.Mem {
+		words = append(words, limbs...)
+		return word(table, len(words)-len(limbs))
+	}
+	v.modulus = add(v.split(modulus)...)
+	v.inverse = add(v.negatedInverse())
+	v.mask = add(new(big.Int).Sub(v.base(), big.NewInt(1)))
+	v.overBase = add(v.split(new(big.Int).ModInverse(v.base(), modulus))...)
+	v.trimFactor = add(trimFactor)
+	v.complement = add(v.radix.complement()...)
+	build.LEAQ(data(name+"Constants", words...), table)
 }
 
 func (v *vector) emit(name string) {
-	v.modulus, v.inverse = data(name+"Modulus", v.split(modulus)...), data(name+"Inverse", v.negatedInverse())
-	v.mask = data(name+"Mask", new(big.Int).Sub(v.base(), big.NewInt(1)))
-	v.trimFactor, v.complement = data(name+"TrimFactor", trimFactor), data(name+"Complement", v.radix.complement()...)
 	m := begin(name)
+	v.constants(name)
 	v.zero = build.ZMM()
 	build.VPBROADCASTQ(m.steps, v.zero)
 	build.VPXORQ(v.zero, v.zero, v.zero)
@@ -123,6 +138,23 @@ func (v *vector) store(n number, to operand.Mem) {
 	}
 }
 
+// accumulate adds a value to the lowest limb of sum, where nil stands for 0. It may keep the register.
+func accumulate(sum number, value reg.VecVirtual) {
+	if sum[0] == nil {
+		sum[0] = value
+		return
+	}
+	build.VPADDQ(value, sum[0], sum[0])
+}
+
+// emptySum returns a double-length 0. Only IFMA needs registers for that, as it cannot multiply without adding.
+func (v *vector) emptySum() number {
+	if v.ifma {
+		return v.zeros(2 * v.limbs)
+	}
+	return make(number, 2*v.limbs)
+}
+
 // addProduct adds a times b to sum, at its lowest limb. IFMA splits the product over two limbs.
 func (v *vector) addProduct(sum number, a reg.VecVirtual, b operand.Op) {
 	low, high, multiply := build.VPMADD52LUQ, build.VPMADD52HUQ, build.VPMULUDQ
@@ -136,7 +168,7 @@ func (v *vector) addProduct(sum number, a reg.VecVirtual, b operand.Op) {
 	}
 	product := build.ZMM()
 	multiply(b, a, product)
-	build.VPADDQ(product, sum[0], sum[0])
+	accumulate(sum, product)
 }
 
 // addProducts adds a times the number whose limbs b returns to the double-length sum.
@@ -156,20 +188,28 @@ func (v *vector) addRow(sum number, limb reg.VecVirtual, constant operand.Mem) {
 }
 
 func (v *vector) multiply(a number, b operand.Mem) number {
-	sum := v.zeros(2 * v.limbs)
+	sum := v.emptySum()
 	v.addProducts(sum, a, func(limb int) operand.Op { return b.Offset(vectorBytes * limb) })
 	return v.carried(v.reduce(sum))
 }
 
+// square computes each product of two different limbs once. IFMA has no room to double a limb, so it doubles their sum.
 func (v *vector) square(a number) number {
-	sum := v.zeros(2 * v.limbs)
-	for i := range v.limbs {
+	sum := v.emptySum()
+	for i := range v.limbs - 1 {
+		factor := a[i]
+		if !v.ifma {
+			factor = build.ZMM()
+			build.VPADDQ(a[i], a[i], factor)
+		}
 		for j := i + 1; j < v.limbs; j++ {
-			v.addProduct(sum[i+j:], a[i], a[j])
+			v.addProduct(sum[i+j:], factor, a[j])
 		}
 	}
-	for _, limb := range sum[1 : len(sum)-1] {
-		build.VPADDQ(limb, limb, limb)
+	if v.ifma {
+		for _, limb := range sum[1 : len(sum)-1] {
+			build.VPADDQ(limb, limb, limb)
+		}
 	}
 	for i := range v.limbs {
 		v.addProduct(sum[2*i:], a[i], a[i])
@@ -177,20 +217,29 @@ func (v *vector) square(a number) number {
 	return v.carried(v.reduce(sum))
 }
 
-// reduce divides a double-length sum by R. The result is below sum/R plus the modulus.
+// reduce divides a double-length sum by R, a limb at a time. The result is below sum/R plus the modulus.
+//
+// Montgomery's quotient is a multiplication that the next must wait for. So without IFMA, all limbs
+// but the last are multiplied by 1/base instead, which adds up to half a modulus more.
 func (v *vector) reduce(sum number) number {
 	for i := range v.limbs {
-		var quotient reg.VecVirtual
-		if v.ifma {
-			quotient = v.zeros(1)[0]
+		switch {
+		case v.ifma:
+			quotient := v.zeros(1)[0]
 			build.VPMADD52LUQ_BCST(v.inverse, sum[i], quotient)
-		} else {
-			quotient = build.ZMM()
+			v.addRow(sum[i:], quotient, v.modulus)
+			v.carry(sum[i:])
+		case i < v.limbs-1:
+			v.carry(sum[i:])
+			build.VPANDQ_BCST(v.mask, sum[i], sum[i])
+			v.addRow(sum[i+1:], sum[i], v.overBase)
+		default:
+			quotient := build.ZMM()
 			build.VPMULUDQ_BCST(v.inverse, sum[i], quotient)
 			build.VPANDQ_BCST(v.mask, quotient, quotient)
+			v.addRow(sum[i:], quotient, v.modulus)
+			v.carry(sum[i:])
 		}
-		v.addRow(sum[i:], quotient, v.modulus)
-		v.carry(sum[i:])
 	}
 	return sum[v.limbs:]
 }
@@ -207,5 +256,5 @@ func (v *vector) carried(n number) number {
 func (v *vector) carry(n number) {
 	excess := build.ZMM()
 	build.VPSRLQ(operand.U8(v.bits), n[0], excess)
-	build.VPADDQ(excess, n[1], n[1])
+	accumulate(n[1:], excess)
 }

@@ -170,11 +170,15 @@ func (k *kernel) parts(s step) (parts []step) {
 // split writes a number's limbs to every stride-th word of dst.
 func (k *kernel) split(dst []uint64, stride int, words [4]uint64) {
 	wide := [5]uint64{words[0], words[1], words[2], words[3]}
+	width, mask := uint(k.bits), uint64(1)<<k.bits-1
 	for limb := range k.limbs {
-		word, shift := limb*k.bits/64, uint(limb*k.bits%64)
-		dst[limb*stride] = (wide[word]>>shift | wide[word+1]<<(64-shift)) & (1<<k.bits - 1)
+		word, shift := place(uint(limb) * width)
+		dst[limb*stride] = (wide[word]>>shift | wide[word+1]<<1<<(63-shift)) & mask
 	}
 }
+
+// place finds a bit among four words. Both results have bounds that the compiler can see, and so need not check.
+func place(bit uint) (word, shift uint) { return bit / 64 % 4, bit % 64 }
 
 var modulusWords = fr.Modulus().Bits()
 
@@ -182,9 +186,9 @@ var modulusWords = fr.Modulus().Bits()
 func (k *kernel) join(src []uint64) field.Element {
 	var wide [5]uint64
 	for limb := range k.limbs {
-		word, shift := limb*k.bits/64, uint(limb*k.bits%64)
+		word, shift := place(uint(limb * k.bits))
 		wide[word] |= src[limb*k.lanes] << shift
-		wide[word+1] |= src[limb*k.lanes] >> (64 - shift)
+		wide[word+1] |= src[limb*k.lanes] >> 1 >> (63 - shift)
 	}
 	var reduced [4]uint64
 	var borrow uint64

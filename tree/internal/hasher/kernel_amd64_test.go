@@ -21,7 +21,7 @@ func init() {
 
 // Random inputs never come near the worst case, so this follows the largest
 // value that each slot can have through the encoded program. It also runs the
-// assembly of each step on those values.
+// assembly of each step on those values, in the simulator if the processor cannot.
 func TestKernelsCannotOverflow(t *testing.T) {
 	for _, k := range kernels {
 		for _, s := range subjects {
@@ -106,7 +106,11 @@ func followBounds(t *testing.T, k *kernel, h *Hasher) {
 		}
 		return sum
 	}
-	reduce := func(sum *big.Int) *big.Int { return fit(new(big.Int).Rsh(sum, rBits), p) }
+	reductionAdds := field.Modulus()
+	if k.name == "avx512" {
+		reductionAdds.Add(p, new(big.Int).Rsh(p, 1))
+	}
+	reduce := func(sum *big.Int) *big.Int { return fit(new(big.Int).Rsh(sum, rBits), reductionAdds) }
 	times := func(a, b *big.Int) *big.Int {
 		fit(a, p)
 		return reduce(new(big.Int).Mul(a, b))
@@ -132,7 +136,7 @@ func followBounds(t *testing.T, k *kernel, h *Hasher) {
 				x.Sub(twoP, big.NewInt(1)) // a smaller x is left alone
 			}
 		}
-		if k.supported {
+		if k.supported || simulators[k.name] != nil {
 			requireStep(t, k, s, largest, x)
 			requireStep(t, k, s, withFullLimbs(k, largest), x)
 		}
@@ -182,7 +186,11 @@ func requireStep(t *testing.T, k *kernel, s decodedStep, values map[int]*big.Int
 			slots[k.start(slot)+limb*k.lanes] = new(big.Int).Rsh(value, uint(limb*k.bits)).Uint64() & (1<<k.bits - 1)
 		}
 	}
-	k.run(slots, s.words, 1)
+	if k.supported {
+		k.run(slots, s.words, 1)
+	} else {
+		simulators[k.name].run(slots, s.words, 1)
+	}
 	x, y := k.number(slots[k.start(s.x):], k.lanes), k.number(slots[k.start(s.x+1):], k.lanes)
 
 	p, rBits := field.Modulus(), uint(k.limbs*k.bits)
