@@ -7,10 +7,15 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
+	"github.com/consensys/gnark-crypto/ecc/bn254/fr/poseidon2"
+	"github.com/iden3/go-iden3-crypto/mimc7"
 	iden3 "github.com/iden3/go-iden3-crypto/poseidon"
 	"golang.org/x/sys/cpu"
 
 	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/reference"
+	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 	"github.com/treeline/treeline/tree/poseidon"
 )
@@ -47,16 +52,58 @@ func compareHashes(arity int) {
 		})
 	}
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	var reference, one, level []float64
+	var theirs, one, level []float64
 	for range turns {
-		reference = append(reference, each(func(first int) { must.Get(iden3.Hash(numbers[first:][:arity])) }))
+		theirs = append(theirs, each(func(first int) { must.Get(iden3.Hash(numbers[first:][:arity])) }))
 		one = append(one, each(func(first int) { poseidon.Hash(children[first:][:arity]...) }))
 		level = append(level, rate(count, func() { poseidon.HashLevel(parents, children, arity) }))
 	}
-	middle := func(rates []float64) float64 { return slices.Sorted(slices.Values(rates))[turns/2] }
 	row := func(work string, rates []float64) {
-		compare(fmt.Sprintf(work, arity), "hashes", middle(rates), "go-iden3-crypto", middle(reference))
+		compare(fmt.Sprintf(work, arity), "hashes", middleRate(rates), "go-iden3-crypto", middleRate(theirs))
 	}
 	row("one hash of %d inputs", one)
 	row("a level of hashes of %d inputs, on one core", level)
 }
+
+// Each peer gets its inputs in its own form, and keeps its result in that form.
+func BenchmarkOtherHashes(*testing.B) {
+	// A turn takes milliseconds, as some processors slow their clock for AVX-512 and need that long to recover.
+	const count, turns = 512, 101
+	children, parents := randomLeaves(2*count), make([]field.Element, count)
+	numbers, words := make([]*big.Int, len(children)), make([]fr.Element, len(children))
+	for i, child := range children {
+		numbers[i] = child.Big()
+		words[i].SetBigInt(numbers[i])
+	}
+	gnark := func(width int) func(first int) {
+		permutation, state := poseidon2.NewPermutation(width, 8, 56), make([]fr.Element, width)
+		return func(first int) {
+			copy(state, words[first:][:2])
+			must.Do(permutation.Permutation(state))
+		}
+	}
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	for _, c := range []struct {
+		hash tree.Hash
+		name string
+		peer func(first int)
+	}{
+		{tree.Poseidon2Noir, "gnark-crypto, width 4", gnark(4)},
+		{tree.Poseidon2World, "gnark-crypto, width 2", gnark(2)},
+		{tree.MiMCSponge, "plain Go on gnark-crypto's field", func(first int) { reference.MiMCSponge(children[first], children[first+1]) }},
+		{tree.MiMC7, "go-iden3-crypto", func(first int) { must.Get(mimc7.Hash(numbers[first:][:2], nil)) }},
+	} {
+		var ours, theirs []float64
+		for range turns {
+			ours = append(ours, rate(count, func() { c.hash.Level(parents, children) }))
+			theirs = append(theirs, rate(count, func() {
+				for i := range count {
+					c.peer(2 * i)
+				}
+			}))
+		}
+		compare(fmt.Sprintf("a level of `%s`, on one core", c.hash), "hashes", middleRate(ours), c.name, middleRate(theirs))
+	}
+}
+
+func middleRate(rates []float64) float64 { return slices.Sorted(slices.Values(rates))[len(rates)/2] }
