@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/urfave/cli/v2"
+
+	"github.com/treeline/treeline/indexer/protocol/known"
 )
 
 // completeWord is the first argument with which the shells' scripts ask for candidates.
@@ -19,7 +21,7 @@ var completionScripts embed.FS
 var choices = map[string][]string{
 	"--format":   {"treeline", "zk-kit", "circom", "privacy-pool", "rln", "railgun", "zk-kit-circom", "zk-kit-noir", "prover-toml"},
 	"--follow":   {"latest", "safe", "finalized"},
-	"--kind":     kindNames(),
+	"--kind":     known.Kinds(),
 	"--contract": deploymentNames(),
 	"grant":      roleNames,
 	"revoke":     roleNames,

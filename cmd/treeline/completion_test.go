@@ -17,7 +17,7 @@ func TestBashCompletion(t *testing.T) {
 		"snapshot export f --d":           "--datadir",
 		"build leaves.txt --co":           "--column",
 		"proof 3 --format ":               "treeline zk-kit circom privacy-pool rln railgun zk-kit-circom zk-kit-noir prover-toml",
-		"serve --kind pri":                "privacy-pool",
+		"serve --kind mix":                "mixer",
 		"serve --contract privacy-pool-e": "privacy-pool-eth",
 		"insert --file ":                  "",
 		"completion z":                    "zsh",

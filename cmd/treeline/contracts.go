@@ -16,14 +16,7 @@ import (
 )
 
 func kindFlag() cli.Flag {
-	return stringFlag("kind", "", "the contract's `KIND`: "+strings.Join(kindNames(), ", ")+" (default: found from its views)")
-}
-
-func kindNames() (names []string) {
-	for _, p := range known.Protocols() {
-		names = append(names, p.Kind())
-	}
-	return names
+	return stringFlag("kind", "", "the contract's `KIND`: "+strings.Join(known.Kinds(), ", ")+" (default: found from its views)")
 }
 
 func deploymentNames() (names []string) {

@@ -141,7 +141,7 @@ func artifact(t *testing.T, name string) solidity.Artifact {
 		build := solidity.Compile(t, semaphoreSources+"Semaphore.sol", semaphoreSources+"base/SemaphoreVerifier.sol", "test/protocols/testdata", copyV3(t))
 		compiled.artifacts = map[string]solidity.Artifact{}
 		for _, name := range []string{
-			"Semaphore", "SemaphoreVerifier", "Groups", "Pool", "PoolV2",
+			"Semaphore", "SemaphoreVerifier", "Groups", "Pool",
 			"SemaphoreV3", "IncrementalBinaryTree", "HasherV3", "RlnStandIn", "RailgunStandIn",
 		} {
 			compiled.artifacts[name] = build.Artifact(name)

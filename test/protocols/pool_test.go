@@ -6,37 +6,15 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
-	"strings"
 	"testing"
 
-	"github.com/treeline/treeline/indexer"
 	"github.com/treeline/treeline/indexer/protocol/privacypool"
-	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/test/anvil"
 	"github.com/treeline/treeline/internal/test/binary"
 	"github.com/treeline/treeline/internal/test/checkout"
 	"github.com/treeline/treeline/internal/test/must"
-	"github.com/treeline/treeline/internal/test/naive"
 	"github.com/treeline/treeline/tree/field"
 )
-
-func TestVersion2OfThePoolIsRefused(t *testing.T) {
-	t.Parallel()
-	node := anvil.Start(t)
-	// The small leaf could pass for a size.
-	for _, leaf := range []field.Element{naive.Hash(naive.Sequence(1, 2)...), field.FromUint64(1)} {
-		pool := artifact(t, "PoolV2").Link(hasher(node)).Deploy(t, node)
-		pool.Send("insert", numbers([]field.Element{leaf}))
-		ix := follow(t, t.TempDir(), node.URL, source.Contract{Address: pool.Address})
-		status := ix.awaitStatus(t, "", "the fault", func(s indexer.Status) bool {
-			return strings.Contains(fmt.Sprint(s.Fault), "version 2 of Privacy Pools")
-		})
-		if status.Ready || status.Size != 0 {
-			t.Errorf("it serves %s", status.State)
-		}
-		ix.stop()
-	}
-}
 
 func TestAPoolsProofIsServedPadded(t *testing.T) {
 	t.Parallel()

@@ -17,21 +17,30 @@ import (
 	"github.com/treeline/treeline/indexer/protocol/treeline"
 )
 
-// Protocols returns them in the order in which a contract is tried against them.
+// Protocols returns those that a contract's views give away, in the order in which it is tried against them.
 func Protocols() []protocol.Protocol {
 	return []protocol.Protocol{treeline.Protocol, semaphore.Protocol, privacypool.Protocol, semaphorev3.Protocol, rln.Protocol, railgun.Protocol}
 }
 
+// all also has those that must be asked for, since other contracts have the same views.
+func all() []protocol.Protocol { return append(Protocols(), mixer, maciV3, worldIDV4, privacyPoolV2) }
+
+// Kinds returns the names of all kinds.
+func Kinds() (names []string) {
+	for _, p := range all() {
+		names = append(names, p.Kind())
+	}
+	return names
+}
+
 // Kind returns the protocol of a kind.
 func Kind(kind string) (protocol.Protocol, error) {
-	var kinds []string
-	for _, p := range Protocols() {
+	for _, p := range all() {
 		if p.Kind() == kind {
 			return p, nil
 		}
-		kinds = append(kinds, p.Kind())
 	}
-	return nil, fmt.Errorf("unknown kind %.40q: choose %s", kind, strings.Join(kinds, ", "))
+	return nil, fmt.Errorf("unknown kind %.40q: choose %s", kind, strings.Join(Kinds(), ", "))
 }
 
 // Deployment is a contract as its authors have published it. None was compared with a live chain.

@@ -7,11 +7,12 @@ import {InternalLeanIMT, LeanIMTData} from "@zk-kit/lean-imt.sol/InternalLeanIMT
 contract Pool {
     LeanIMTData internal tree;
 
-    event LeafInserted(uint256 first, uint256 second, uint256 third);
+    event LeafInserted(uint256 size, uint256 leaf, uint256 root);
 
     function insert(uint256[] calldata leaves) external {
         for (uint256 i; i < leaves.length; ++i) {
-            _log(leaves[i], InternalLeanIMT._insert(tree, leaves[i]));
+            uint256 root = InternalLeanIMT._insert(tree, leaves[i]);
+            emit LeafInserted(tree.size, leaves[i], root);
         }
     }
 
@@ -21,16 +22,5 @@ contract Pool {
 
     function currentTreeSize() external view returns (uint256) {
         return tree.size;
-    }
-
-    function _log(uint256 leaf, uint256 root) internal virtual {
-        emit LeafInserted(tree.size, leaf, root);
-    }
-}
-
-/// Logs the same topic in the order of version 2.
-contract PoolV2 is Pool {
-    function _log(uint256 leaf, uint256 root) internal override {
-        emit LeafInserted(leaf, root, tree.size - 1);
     }
 }
