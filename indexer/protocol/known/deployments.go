@@ -21,6 +21,8 @@ const (
 	bnb             = 56
 	gnosis          = 100
 	polygon         = 137
+	worldChain      = 480
+	citrea          = 4114
 	base            = 8453
 	gnosisChiado    = 10200
 	arbitrum        = 42161
@@ -57,18 +59,38 @@ var deployments = slices.Concat(
 		polygonAmoy: 9636193,
 	}),
 
-	// From the configuration of the Privacy Pools website. Its block for Sepolia is after the first leaf, so this is an earlier one.
-	published(privacypool.Protocol, "privacy-pool-eth", "0x644d5A2554d36e27509254F32ccfeBe8cd58861f", starts{sepolia: 8461455}),
+	// From the configuration of the Privacy Pools website, and the project's page of deployments.
 	published(privacypool.Protocol, "privacy-pool-eth", "0xF241d57C6DebAe225c0F2e6eA1529373C9A9C9fB", starts{ethereum: 22153707}),
-	published(privacypool.Protocol, "privacy-pool-eth", "0x4626A182030D9e98b13f690FFF3C443191a918ff", starts{optimism: 144288142, base: 38694925}),
+	published(privacypool.Protocol, "privacy-pool-eth", "0x4626A182030D9e98b13f690FFF3C443191a918ff", starts{optimism: 144288142, base: 38694925, arbitrum: 404391814}),
+	published(privacypool.Protocol, "privacy-pool-eth", "0x644d5A2554d36e27509254F32ccfeBe8cd58861f", starts{sepolia: 8461454}),
+	published(privacypool.Protocol, "privacy-pool-eth", "0x9fa2c482313b75e5bc2297cc0d666ddec19d641e", starts{optimismSepolia: 32854678}),
+	published(privacypool.Protocol, "privacy-pool-weth", "0x6d79e6062c193f6ac31ca06d98d86dc370eedda6", starts{optimismSepolia: 32900681}),
 	published(privacypool.Protocol, "privacy-pool-bnb", "0x4626A182030D9e98b13f690FFF3C443191a918ff", starts{bnb: 69568985}),
 	published(privacypool.Protocol, "privacy-pool-usdc", "0xb419c2867aB3CBc78921660cB95150d95A94ce86", starts{ethereum: 22988431}),
+	published(privacypool.Protocol, "privacy-pool-usdc", "0x3706e38af05bf0158bcdbb46239f8289980b093f", starts{arbitrum: 411197154}),
+	published(privacypool.Protocol, "privacy-pool-usdc", "0xe4410f6827fa04ce096975d07a9924abb65316e3", starts{optimism: 145160973}),
+	published(privacypool.Protocol, "privacy-pool-usdc", "0x0b062fe33c4f1592d8ea63f9a0177fca44374c0f", starts{sepolia: 8587064}),
 	published(privacypool.Protocol, "privacy-pool-usdt", "0xe859C0bD25f260BaEE534Fb52e307D3b64D24572", starts{ethereum: 22988421}),
+	published(privacypool.Protocol, "privacy-pool-usdt", "0x2ad9802Dc8b9b4022aDED1C6c8A7261970D84855", starts{bnb: 76430320}),
+	published(privacypool.Protocol, "privacy-pool-usdt", "0x6709277e170dee3e54101cdb73a450e392adff54", starts{sepolia: 8587114}),
 	published(privacypool.Protocol, "privacy-pool-dai", "0x1c31C03B8CB2EE674D0F11De77135536db828257", starts{ethereum: 22946646}),
 	published(privacypool.Protocol, "privacy-pool-usds", "0x05e4DBD71B56861eeD2Aaa12d00A797F04B5D3c0", starts{ethereum: 22917987}),
 	published(privacypool.Protocol, "privacy-pool-susds", "0xBBdA2173CDFEA1c3bD7F2908798F1265301d750c", starts{ethereum: 22941225}),
 	published(privacypool.Protocol, "privacy-pool-wsteth", "0x1A604E9DFa0EFDC7FFda378AF16Cb81243b61633", starts{ethereum: 23039970}),
 	published(privacypool.Protocol, "privacy-pool-wbtc", "0xF973f4B180A568157Cd7A0E6006449139E6Bfc32", starts{ethereum: 23039980}),
+	published(privacypool.Protocol, "privacy-pool-usde", "0xe6d36b33b00a7c0cb0c2a8d39d07e7db0c526abc", starts{ethereum: 23090290}),
+	published(privacypool.Protocol, "privacy-pool-usd1", "0xc0a8bc0f4f982b4d4f1ffae8f4fccb58c9b29c98", starts{ethereum: 23090298}),
+	published(privacypool.Protocol, "privacy-pool-frxusd", "0xc6c769fac7aabeadd31a03fae5ca0ec5b4c50f84", starts{ethereum: 23090335}),
+	published(privacypool.Protocol, "privacy-pool-woeth", "0x7d2959bcfb936a84531518e8391ddba844e03ebe", starts{ethereum: 23239091}),
+	published(privacypool.Protocol, "privacy-pool-fxusd", "0xd14f4b36e1d1d98c218db782c49149876042bc56", starts{ethereum: 23988640}),
+	published(privacypool.Protocol, "privacy-pool-bold", "0xb4b5fd38fd4788071d7287e3cb52948e0d10b23e", starts{ethereum: 24433029}),
+	published(privacypool.Protocol, "privacy-pool-yusnd", "0xa63e0bdc3a193d1e6e7c9be72cb502be4b7fc244", starts{arbitrum: 411197625}),
+
+	// One vault holds every asset. The blocks are those that the provider of its association set gives.
+	published(privacyPoolV2, "privacy-pool-v2", "0x0Eb42804BF897662aF851370eaeAdcDBEC1b97ed", starts{ethereum: 25884228, bnb: 119401440, citrea: 12093842}),
+
+	// From the repository worldcoin/world-id-protocol, which gives no block.
+	published(worldIDV4, "world-id-v4", "0x0000000000aE079eB8a274cD51c0f44a9E4d67d4", starts{worldChain: 0}),
 
 	published(semaphorev3.Protocol, "semaphore-v3", "0xc60E0Ee1a2770d5F619858C641f14FC4a6401520", starts{arbitrum: 77278430}),
 	published(semaphorev3.Protocol, "semaphore-v3", "0x3889927F0B5Eb1a02C6E2C20b39a1Bd4EAd76131", starts{sepolia: 3231111}),
@@ -81,6 +103,7 @@ var deployments = slices.Concat(
 	published(railgun.Protocol, "railgun", "0x590162bf4b50f6576a459b75309ee21d92178a10", starts{bnb: 17633701}),
 	published(railgun.Protocol, "railgun", "0x19b620929f97b7b990801496c3b361ca5def8c71", starts{polygon: 28083766}),
 	published(railgun.Protocol, "railgun", "0xeCFCf3b4eC647c4Ca6D49108b311b7a7C9543fea", starts{sepolia: 5784866}),
+	published(railgun.Protocol, "railgun", "0xD1aC80208735C7f963Da560C42d6BD82A8b175B5", starts{polygonAmoy: 6666136}),
 )
 
 // starts has a contract's first block on each chain.

@@ -17,7 +17,7 @@ func TestEachDeploymentIsFoundByNameAndHasAKnownKind(t *testing.T) {
 }
 
 func TestAMissSaysWhatThereIs(t *testing.T) {
-	_, chainErr := Named("privacy-pool-usdc", sepolia)
+	_, chainErr := Named("privacy-pool-dai", sepolia)
 	_, nameErr := Named("semafore", ethereum)
 	_, kindErr := Kind("semafore")
 	for want, err := range map[string]error{"only on chains [1]": chainErr, "neither an address nor": nameErr, "treeline, semaphore": kindErr} {
