@@ -5,7 +5,9 @@ import (
 	"math/big"
 	"runtime"
 	"slices"
+	"syscall"
 	"testing"
+	"time"
 
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr/poseidon2"
@@ -52,23 +54,25 @@ func compareHashes(arity int) {
 		})
 	}
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	var theirs, one, level []float64
+	var reference, one, level []float64
 	for range turns {
-		theirs = append(theirs, each(func(first int) { must.Get(iden3.Hash(numbers[first:][:arity])) }))
+		reference = append(reference, each(func(first int) { must.Get(iden3.Hash(numbers[first:][:arity])) }))
 		one = append(one, each(func(first int) { poseidon.Hash(children[first:][:arity]...) }))
 		level = append(level, rate(count, func() { poseidon.HashLevel(parents, children, arity) }))
 	}
+	middle := func(rates []float64) float64 { return slices.Sorted(slices.Values(rates))[turns/2] }
 	row := func(work string, rates []float64) {
-		compare(fmt.Sprintf(work, arity), "hashes", middleRate(rates), "go-iden3-crypto", middleRate(theirs))
+		compare(fmt.Sprintf(work, arity), "hashes", middle(rates), "go-iden3-crypto", middle(reference))
 	}
 	row("one hash of %d inputs", one)
 	row("a level of hashes of %d inputs, on one core", level)
 }
 
-// Each peer gets its inputs in its own form, and keeps its result in that form.
+// Each peer gets its inputs in its own form, and keeps its result in that form. The fastest turn
+// counts, as other work on the machine slows the peers more than it does the vector unit.
 func BenchmarkOtherHashes(*testing.B) {
 	// A turn takes milliseconds, as some processors slow their clock for AVX-512 and need that long to recover.
-	const count, turns = 512, 101
+	const count, turns = 256, 201
 	children, parents := randomLeaves(2*count), make([]field.Element, count)
 	numbers, words := make([]*big.Int, len(children)), make([]fr.Element, len(children))
 	for i, child := range children {
@@ -95,15 +99,25 @@ func BenchmarkOtherHashes(*testing.B) {
 	} {
 		var ours, theirs []float64
 		for range turns {
-			ours = append(ours, rate(count, func() { c.hash.Level(parents, children) }))
-			theirs = append(theirs, rate(count, func() {
+			ours = append(ours, processorRate(count, func() { c.hash.Level(parents, children) }))
+			theirs = append(theirs, processorRate(count, func() {
 				for i := range count {
 					c.peer(2 * i)
 				}
 			}))
 		}
-		compare(fmt.Sprintf("a level of `%s`, on one core", c.hash), "hashes", middleRate(ours), c.name, middleRate(theirs))
+		compare(fmt.Sprintf("a level of `%s`, on one core", c.hash), "hashes", slices.Max(ours), c.name, slices.Max(theirs))
 	}
 }
 
-func middleRate(rates []float64) float64 { return slices.Sorted(slices.Values(rates))[len(rates)/2] }
+// processorRate is rate by the processor time of this process, which leaves out waiting for a core.
+func processorRate(count uint64, work func()) float64 {
+	used := func() time.Duration {
+		var usage syscall.Rusage
+		must.Do(syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
+		return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+	}
+	start := used()
+	work()
+	return float64(count) / (used() - start).Seconds()
+}
