@@ -64,10 +64,12 @@ func express(target affine, values []affine) affine {
 	// A row says that sum equals recipe, a function of the values.
 	type row struct{ sum, recipe affine }
 	eliminate := func(r, pivot row) row {
-		var factor fr.Element
-		if at := pivot.sum.leading(); at < len(r.sum.weights) {
-			factor.Neg(factor.Div(&r.sum.weights[at], &pivot.sum.weights[at]))
+		at := pivot.sum.leading()
+		if at >= len(r.sum.weights) || r.sum.weights[at].IsZero() {
+			return r
 		}
+		var factor fr.Element
+		factor.Neg(factor.Div(&r.sum.weights[at], &pivot.sum.weights[at]))
 		return row{r.sum.plus(factor, pivot.sum), r.recipe.plus(factor, pivot.recipe)}
 	}
 	var pivots []row
