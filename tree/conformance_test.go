@@ -35,16 +35,20 @@ func TestRandomHistoriesMatchNaiveTree(t *testing.T) {
 	for _, depth := range []int{1, 2, 3, 4, 5, 8, 9, 32, 32, 32} {
 		shapes = append(shapes, must.Get(tree.NewLeanShape(depth)))
 	}
-	for _, hash := range tree.Hashes()[1:] { // small trees, as their references are slow
+	for _, hash := range tree.Hashes()[1:] {
 		shapes = append(shapes, must.Get(must.Get(tree.NewShape(4, 2, n(7))).WithHash(hash)))
 		shapes = append(shapes, must.Get(must.Get(tree.NewLeanShape(3)).WithHash(hash)))
 	}
 	for seed, shape := range shapes {
+		commits := 60
+		if shape.Hash() != tree.Poseidon { // only its reference remembers answers
+			commits = 10
+		}
 		t.Run(shape.String(), func(t *testing.T) {
 			onEveryStore(t, shape, func(t *testing.T, store tree.Store) {
 				random := rand.New(rand.NewPCG(uint64(seed), 0))
 				want := naive.Of(shape)
-				for range 60 {
+				for range commits {
 					draft := tree.NewDraft(store)
 					for range random.IntN(6) {
 						editBoth(random, draft, want, shape.Capacity())

@@ -144,7 +144,7 @@ func TestVectorKernelsInTheSimulator(t *testing.T) {
 	for _, k := range kernels[:len(simulators)] {
 		for _, s := range subjects {
 			p, slots := k.program(s.Hasher), make([]uint64, k.start(slotCount))
-			children := append(reference.EdgeValues()[:2*s.inputs], randomElements(1, 2*s.inputs)...)
+			children := slices.Concat(reference.EdgeValues()[:2*s.inputs], randomElements(1, 2*s.inputs))
 			for inputs := range slices.Chunk(children, s.inputs) {
 				for i, input := range inputs {
 					k.split(slots[k.start(inputSlot+i):], k.lanes, input.Limbs())
