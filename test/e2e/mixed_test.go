@@ -19,7 +19,7 @@ import (
 func inBothModes(t *testing.T, depth int, test func(*testing.T, *anvil.Node, *registry.Writer)) {
 	forBothModes(t, depth, func(t *testing.T, params registry.Params) {
 		node := anvil.Start(t)
-		test(t, node, node.Deploy(params))
+		test(t, node, node.QuickWriter(node.Deploy(params).Address()))
 	})
 }
 

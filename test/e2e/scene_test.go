@@ -60,7 +60,7 @@ func eagerScene(t *testing.T, anvilFlags ...string) *scene {
 	params := registry.DefaultParams()
 	params.Depth = sceneDepth
 	node := anvil.Start(t, anvilFlags...)
-	return newScene(t, node, node.Deploy(params))
+	return newScene(t, node, node.QuickWriter(node.Deploy(params).Address()))
 }
 
 func (s *scene) noteState() {

@@ -39,7 +39,7 @@ type osakaChain struct {
 }
 
 func newOsakaChain(t *testing.T) *osakaChain {
-	node := anvil.Start(t, "--hardfork", "osaka")
+	node := anvil.Start(t, "--hardfork", "osaka", "--prune-history") // or it copies each state, and writes it to disk
 	node.Call(nil, "anvil_setBlockTimestampInterval", blockTime)
 	client := must.Get(ethclient.DialContext(t.Context(), node.URL))
 	t.Cleanup(client.Close)
