@@ -107,7 +107,8 @@ func (s *scene) fork() (orphan func()) {
 }
 
 func (s *scene) serve(rpcURL string, flags ...string) {
-	s.indexer = binary.Serve(s.t, rpcURL, s.writer.Address(), s.dir, flags...)
+	// It polls often, so that it meets many faults, and the chain in the middle of its changes.
+	s.indexer = binary.Serve(s.t, rpcURL, s.writer.Address(), s.dir, append(flags, "--poll", "10ms")...)
 	s.readers.client.Store(s.indexer.Client)
 }
 
@@ -137,8 +138,11 @@ func (s *scene) await(what string, holds func() bool) {
 func (s *scene) awaitState(want treeState) {
 	s.t.Helper()
 	s.await("the indexer to catch up", func() bool {
+		if !s.readers.proved(want) {
+			return false
+		}
 		status, err := s.indexer.Status(s.t.Context())
-		return err == nil && status.Ready && treeState{status.Version, status.Root} == want && s.readers.proved(want)
+		return err == nil && status.Ready && treeState{status.Version, status.Root} == want
 	})
 }
 

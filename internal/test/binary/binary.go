@@ -24,9 +24,6 @@ import (
 // Patience is long because it only bounds a failure.
 const Patience = time.Minute
 
-// Without debug information, it links in half the time.
-const linkFlags = "-ldflags=-s -w"
-
 var binaryDir string
 
 // Main runs a package's tests with no TREELINE_ variable set, and then deletes the binary. Call it from TestMain.
@@ -46,7 +43,8 @@ func Main(m *testing.M) {
 
 var build = sync.OnceValues(func() (string, error) {
 	path := filepath.Join(binaryDir, "treeline")
-	output, err := exec.Command("go", "build", linkFlags, "-o", path, "github.com/treeline/treeline/cmd/treeline").CombinedOutput()
+	// Unlike `go build`, `go run` keeps what it links in Go's cache, where each package's tests find it. Here cp runs in its place.
+	output, err := exec.Command("go", "run", "-exec", "cp", "github.com/treeline/treeline/cmd/treeline", path).CombinedOutput()
 	if err != nil {
 		return "", fmt.Errorf("build treeline: %w\n%s", err, output)
 	}
@@ -168,7 +166,7 @@ func Serve(t testing.TB, rpcURL string, contract common.Address, dir string, fla
 func (program Program) Serve(t testing.TB, rpcURL string, contract common.Address, dir string, flags ...string) *Indexer {
 	t.Helper()
 	var announced struct{ Indexer string }
-	args := []string{"serve", "--rpc", rpcURL, "--contract", contract.Hex(), "--datadir", dir, "--listen", "127.0.0.1:0", "--poll", "10ms"}
+	args := []string{"serve", "--rpc", rpcURL, "--contract", contract.Hex(), "--datadir", dir, "--listen", "127.0.0.1:0", "--poll", "50ms"}
 	process := program.Start(t, &announced, append(args, flags...)...)
 	proofs, err := client.New(announced.Indexer)
 	if err != nil {
@@ -180,7 +178,7 @@ func (program Program) Serve(t testing.TB, rpcURL string, contract common.Addres
 // AwaitVersion returns the indexer's status once it serves version.
 func (ix *Indexer) AwaitVersion(t testing.TB, version uint64) api.Status {
 	t.Helper()
-	for deadline := time.Now().Add(Patience); ; time.Sleep(5 * time.Millisecond) {
+	for deadline := time.Now().Add(Patience); ; time.Sleep(10 * time.Millisecond) {
 		status, err := ix.Status(t.Context())
 		if err == nil && status.Version == version {
 			return status

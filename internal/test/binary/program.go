@@ -29,6 +29,7 @@ func OfCommit(t testing.TB, commit string) Program {
 	archive := filepath.Join(source, "source.tar")
 	checkout.Run(t, checkout.Path("."), "git", "archive", "--output", archive, commit)
 	checkout.Run(t, source, "tar", "-xf", archive)
-	checkout.Run(t, source, "go", "build", linkFlags, "-buildvcs=false", "-o", path, "./cmd/treeline")
+	// Without debug information, it links in half the time.
+	checkout.Run(t, source, "go", "build", "-ldflags=-s -w", "-buildvcs=false", "-o", path, "./cmd/treeline")
 	return Program(path)
 }
