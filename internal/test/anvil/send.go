@@ -3,7 +3,6 @@ package anvil
 import (
 	"os"
 	"regexp"
-	"time"
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
@@ -26,19 +25,11 @@ func (n *Node) Send(to *common.Address, data []byte) Receipt { return n.SendAs(0
 // SendAs is Send from another funded account.
 func (n *Node) SendAs(account int, to *common.Address, data []byte) Receipt {
 	n.t.Helper()
-	var hash common.Hash
-	n.Call(&hash, "eth_sendTransaction", map[string]any{
+	var receipt Receipt
+	n.Call(&receipt, "eth_sendTransactionSync", map[string]any{
 		"from": Signer(account).Address(), "to": to, "data": hexutil.Bytes(data), "gas": hexutil.Uint64(params.MaxTxGas),
 	})
-	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(time.Millisecond) {
-		var receipt *Receipt
-		n.Call(&receipt, "eth_getTransactionReceipt", hash)
-		if receipt != nil {
-			return *receipt
-		}
-	}
-	n.t.Fatalf("transaction %s was not mined", hash)
-	return Receipt{}
+	return receipt
 }
 
 // PoseidonSolidity returns the creation code of PoseidonT3, as the poseidon-solidity package publishes it.
