@@ -89,6 +89,8 @@ func (c *evmChain) store(account common.Address, slot int, value common.Hash) {
 	c.state.Finalise(c.fork.rules().Rules(common.Big0, true, 0))
 }
 
+func (c *evmChain) fresh() chain { return newEVMChain(c.fork) }
+
 // checkedChain also mines each transaction on go-ethereum's simulated chain, whose receipt must be the same.
 type checkedChain struct {
 	*evmChain

@@ -23,6 +23,8 @@ type chain interface {
 	// call dry-runs a transaction, and returns its output.
 	call(to common.Address, data []byte) ([]byte, error)
 	store(account common.Address, slot int, value common.Hash)
+	// fresh returns an empty chain with the same rules.
+	fresh() chain
 }
 
 type receipt struct {
@@ -63,3 +65,5 @@ func (c *osakaChain) call(to common.Address, data []byte) ([]byte, error) {
 func (c *osakaChain) store(account common.Address, slot int, value common.Hash) {
 	c.node.Call(nil, "anvil_setStorageAt", account, hexutil.Uint64(slot), value)
 }
+
+func (c *osakaChain) fresh() chain { return newOsakaChain(c.t) }

@@ -136,7 +136,9 @@ func (b *bench) worstRemoval(tree *contract) int {
 
 // worstSearch returns the gas of looking through a whole ring for a root that is not there. The depth plays no part.
 func (b *bench) worstSearch(historySize uint16) int {
-	tree, leaves := b.registry(1, historySize), bigs(b.draw(int(historySize)+1))
+	// It gets a chain of its own, since anvil hashes all of a chain's state for each block.
+	tree := newBench(b.t, b.hasher.chain.fresh()).registry(1, historySize)
+	leaves := bigs(b.draw(int(historySize) + 1))
 	tree.gas("insert", leaves[0])
 	for i, leaf := range leaves[1:] {
 		tree.gas("update", new(big.Int), leaves[i], leaf, []*big.Int{})
