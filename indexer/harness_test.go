@@ -14,6 +14,8 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/ethereum/go-ethereum/common"
+
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/indexer/protocol/rln"
@@ -127,9 +129,10 @@ func (r *rig) followed() map[string]*simchain.Version {
 	}
 	trees := r.Chain.Trees(r.behind())
 	maps.DeleteFunc(trees, func(name string, _ *simchain.Version) bool {
-		address, id, _ := strings.Cut(name, ":")
+		text, id, _ := strings.Cut(name, ":")
+		address := common.HexToAddress(text)
 		return !slices.ContainsFunc(r.contracts, func(c source.Contract) bool {
-			return c.Address.Hex() == address && (c.Trees == nil || slices.Contains(c.Trees, protocol.ID(id)))
+			return c.Address == address && (c.Trees == nil || slices.Contains(c.Trees, protocol.ID(id)))
 		})
 	})
 	return trees

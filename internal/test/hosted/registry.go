@@ -5,6 +5,7 @@ import (
 	"math/big"
 	"math/rand/v2"
 	"slices"
+	"sync"
 
 	"github.com/treeline/treeline/bindings"
 	"github.com/treeline/treeline/indexer/chain"
@@ -38,11 +39,23 @@ func newRegistry(plan Plan, random *rand.Rand) *contract {
 	for _, block := range blocks {
 		index := f.Size()
 		must.Do(f.Append(leafAt(index)))
-		root := f.Root()
+		root := rootOf(f)
 		c.trees[0].append(block, root)
 		emit(block, "LeavesInserted", index+1, index, []*big.Int{leafAt(index).Big()}, root.Big())
 	}
 	return c
+}
+
+// roots has the root of each size. Every plan's tree has the same leaves.
+var roots sync.Map
+
+func rootOf(f *frontier.Frontier) field.Element {
+	root, known := roots.Load(f.Size())
+	if !known {
+		root = f.Root()
+		roots.Store(f.Size(), root)
+	}
+	return root.(field.Element)
 }
 
 func registryView(input []byte, state chain.State) []byte {
