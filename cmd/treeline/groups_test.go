@@ -171,6 +171,7 @@ func TestSendingToOneOfSeveralTrees(t *testing.T) {
 	s := newStack(t, "--depth 2")
 	first, second := s.contract.Address().Hex(), s.deploy("--lean").Hex()
 	s.serve("--datadir", t.TempDir(), "--contract", first, "--contract", second)
+	s.await("status", "trees     2")
 	s.fails("insert 1", "follows 2 trees: name one with --contract")
 	s.ok("insert 1 2 3 4 5 --contract "+second, "")
 	s.ok("remove 1 --contract "+second, "removed 2")

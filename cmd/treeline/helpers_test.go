@@ -98,14 +98,15 @@ func (s *stack) ok(line, want string) string {
 func (s *stack) fails(line, want string) string {
 	s.t.Helper()
 	stdout, stderr, status := s.run(s.t.Context(), line)
-	stderr = progressLine.ReplaceAllString(stderr, "") // a slow machine shows some
+	stderr = slowLine.ReplaceAllString(stderr, "")
 	if status != exitFailure || strings.Count(stderr, "\n") != 1 || !strings.Contains(stderr, want) {
 		s.t.Errorf("%s: status %d, stderr %q; want one line with %q", line, status, stderr, want)
 	}
 	return stdout
 }
 
-var progressLine = regexp.MustCompile(`(?m)^[a-z ]+: \d+%.*\n`)
+// slowLine matches what a command says only on a slow machine.
+var slowLine = regexp.MustCompile(`(?m)^([a-z ]+: \d+%|.* msg="waiting to be mined").*\n`)
 
 func (s *stack) wantLeaves(leaves ...uint64) {
 	s.t.Helper()

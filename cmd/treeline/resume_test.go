@@ -33,14 +33,17 @@ func (s *stack) says(line, want string) {
 	}
 }
 
-// signalled runs the real binary, and signals it at its first call of method, which then fails.
+// signalled runs the real binary, and signals it at its first call of method. That call hangs until the process has ended.
 func (s *stack) signalled(line, method string, signal syscall.Signal) {
 	s.t.Helper()
 	started := make(chan *os.Process, 1)
+	ended := make(chan struct{})
+	defer close(ended)
 	endpoint := s.node.Proxy(method, func(call int) error {
 		if call == 1 {
 			_ = (<-started).Signal(signal)
 		}
+		<-ended // or the process might go on, and send a transaction before it has handled the signal
 		return errors.New("outage")
 	})
 	command := exec.Command(binary.Path(s.t), strings.Fields(line+" --rpc "+endpoint)...)

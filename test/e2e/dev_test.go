@@ -14,6 +14,7 @@ func TestMain(m *testing.M) { binary.Main(m) }
 func TestTheCommandsThatDevPrintsRun(t *testing.T) {
 	var printed struct{ Commands []string }
 	dev := binary.Start(t, &printed, "dev", "--listen", "127.0.0.1:0", "--rpc-listen", "127.0.0.1:0")
+	t.Setenv("TREELINE_WAIT", binary.Patience.String())
 	dir := t.TempDir()
 	shell := func(line string) (string, error) {
 		command := exec.CommandContext(t.Context(), "sh", "-c", line)

@@ -45,9 +45,10 @@ func TestReorgsAndAnOutageBehindAFlakyEndpoint(t *testing.T) {
 		checkServes(s, orphaned)
 		s.proxy.Set(unreliable)
 		s.converge()
-		if status, body := s.get("/readyz"); status != http.StatusOK {
-			t.Errorf("after the outage: %d %s", status, body)
-		}
+		s.await("/readyz to pass again", func() bool { // a run of faults can fail it at any one moment
+			status, _ := s.get("/readyz")
+			return status == http.StatusOK
+		})
 
 		for _, fault := range flaky.All {
 			for s.proxy.Injected(fault) == 0 { // only a backlog has several logs in one reply

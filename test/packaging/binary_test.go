@@ -94,7 +94,8 @@ func tryDev(t *testing.T, binary string) {
 	if err := json.NewDecoder(stdout).Decode(&suggested); err != nil {
 		t.Fatalf("dev announced nothing: %v", err)
 	}
-	if printed := checkout.Run(t, dev.Dir, "sh", "-ec", strings.Join(suggested.Commands, "\n")); !strings.Contains(printed, "removed 123456789") {
+	printed := checkout.Run(t, dev.Dir, "env", "TREELINE_WAIT=1m", "sh", "-ec", strings.Join(suggested.Commands, "\n"))
+	if !strings.Contains(printed, "removed 123456789") {
 		t.Errorf("%q printed %q", suggested.Commands, printed)
 	}
 }
