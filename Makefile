@@ -27,7 +27,11 @@ DIST ?= dist
 dist:
 	test/packaging/dist.sh '$(DIST)' '$(VERSION)' $(PLATFORMS)
 
-test: lint check-generated test-contracts test-go
+# An install or a linter keeps about one core busy. The other checks rewrite files that the linters read, so they come after.
+test:
+	$(MAKE) -j 2 tools
+	$(MAKE) -j 2 lint
+	$(MAKE) check-generated test-contracts test-go
 
 # `forge lint` leaves artifacts without bytecode, and `forge test` skips those tests in silence. Hence --force here,
 # and a cache of its own for the linter.
@@ -35,7 +39,8 @@ test-contracts: bin/forge
 	bin/forge test --force
 
 # Go's test cache cannot see the files that subprocesses read, hence -count. Many tests wait for a node, hence -p.
-GO_TEST := go test -count 1 -p 3 -parallel 8 -timeout 20m
+# golangci-lint has run vet already. GOGC trades memory for time, in the compiler and the linker too.
+GO_TEST := GOGC=400 go test -vet off -count 1 -p 3 -parallel 8 -timeout 20m
 # The race detector makes these packages many times slower. Of them it gets only the tests that stress their
 # goroutines, and of each simulation a few seeds. The suites in test/ drive other processes, which it cannot see.
 HEAVY := ./test/... ./indexer ./internal/logs ./bindings/registry ./cmd/treeline/internal/leaffile
@@ -73,7 +78,7 @@ fuzz:
 lint: lint-go lint-contracts lint-sdk
 
 lint-go: bin/golangci-lint
-	bin/golangci-lint run ./...
+	GOGC=400 bin/golangci-lint run ./...
 	cd tools/kernels && ../../bin/golangci-lint run ./...
 
 lint-contracts: bin/forge $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(SDK_STAMP)
