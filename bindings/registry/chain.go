@@ -36,6 +36,8 @@ type Config struct {
 	// Header is sent to the first endpoint only, such as for a key. No error or log line shows its values.
 	// It is a pointer so that a Config can be compared.
 	Header *http.Header
+	// HideHosts is for URLs whose hosts are secret too. Errors and log lines then name an endpoint by its number.
+	HideHosts bool
 	// CallTimeout bounds each JSON-RPC call.
 	CallTimeout time.Duration
 	// ReceiptTimeout bounds the wait for a transaction to be mined, and that for gas to get cheap enough.
@@ -77,7 +79,8 @@ func Dial(ctx context.Context, config Config) (*Chain, error) {
 	config.Logger = cmp.Or(config.Logger, slog.New(slog.DiscardHandler))
 	config.Header = cmp.Or(config.Header, new(http.Header))
 	pool, err := rpc.New(rpc.Config{
-		URLs: []string{config.URL}, Header: *config.Header, Timeout: config.CallTimeout, Transport: config.Transport, Logger: config.Logger,
+		URLs: []string{config.URL}, Header: *config.Header, HideHosts: config.HideHosts,
+		Timeout: config.CallTimeout, Transport: config.Transport, Logger: config.Logger,
 	})
 	if err != nil {
 		return nil, err

@@ -39,6 +39,8 @@ var (
 	ErrNoContract = remote.ErrNoContract
 	// ErrMissingLogs means that the endpoint left out logs, also when asked again.
 	ErrMissingLogs = remote.ErrMissingLogs
+	// ErrUndescribed means that the contract is of no known kind, and was given no Protocol.
+	ErrUndescribed = remote.ErrUndescribed
 	// ErrPruned means that the endpoint has dropped the history that is needed.
 	ErrPruned = remote.ErrPruned
 )
@@ -49,6 +51,8 @@ type Config struct {
 	URLs []string
 	// Header is sent to the first of them only, such as for a key. No error or log line shows its values.
 	Header http.Header
+	// HideHosts is for URLs whose hosts are secret too. Errors and log lines then name an endpoint by its number.
+	HideHosts bool
 	// Contract is one of Treeline's own.
 	Contract common.Address
 	// Contracts, if not empty, takes the place of Contract and FromBlock. It is for other kinds, and for many trees.
@@ -95,7 +99,7 @@ func New(config Config) (*Source, error) {
 	log := cmp.Or(config.Logger, slog.Default())
 	pool, err := rpc.New(rpc.Config{
 		URLs: config.URLs, Timeout: cmp.Or(config.Timeout, DefaultTimeout), MaxRate: config.MaxRate, MaxInFlight: config.MaxInFlight,
-		Header: config.Header, Transport: config.Transport, Logger: log,
+		Header: config.Header, HideHosts: config.HideHosts, Transport: config.Transport, Logger: log,
 	})
 	if err != nil {
 		return nil, err

@@ -66,7 +66,12 @@ func newEndpoint(pool *Pool, raw string, header http.Header) (*Endpoint, error) 
 }
 
 // String returns the scheme and the host, which are all that may be shown.
-func (e *Endpoint) String() string { return redact.URL(e.raw) }
+func (e *Endpoint) String() string {
+	if e.pool.config.HideHosts {
+		return fmt.Sprint("endpoint ", slices.Index(e.pool.endpoints, e)+1)
+	}
+	return redact.URL(e.raw)
+}
 
 // Call makes a call, and repeats it for a little over a second while it fails, or for longer while a quota is spent.
 // A null result is ErrNull, unless result is Nullable.
@@ -119,6 +124,9 @@ func (e *Endpoint) attempt(ctx context.Context, r request) error {
 		err = fmt.Errorf("%w: %w", ErrUnreachable, err)
 	}
 	secrets := slices.Concat(slices.Collect(maps.Values(e.header))...)
+	if e.pool.config.HideHosts {
+		secrets = append(secrets, e.url.Host)
+	}
 	err = &worded{fmt.Sprintf("%s at %s: %s", r.method, e, oneLine(redact.Text(err.Error(), e.raw, secrets...))), err}
 	if ctx.Err() == nil {
 		e.pool.failures.Add(1)

@@ -47,6 +47,8 @@ type Config struct {
 	URLs []string
 	// Header is sent to the first endpoint only. Its values are never shown.
 	Header http.Header
+	// HideHosts means that even the hosts are secret. An endpoint then goes by its number.
+	HideHosts bool
 	// Timeout bounds one attempt at a call.
 	Timeout time.Duration
 	// MaxRate caps the calls a second to each endpoint, unless it is 0. MaxInFlight caps those that it has at once.

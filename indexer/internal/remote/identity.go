@@ -36,9 +36,9 @@ func Twice[T comparable](read func() (T, error)) (T, error) {
 
 // Detect makes sure that a contract answers as its protocol says. If it has none, it gets the first that it answers as.
 func (n *Node) Detect(ctx context.Context, c *Contract) error {
-	candidates, what := []protocol.Protocol{c.Protocol}, ""
+	candidates := []protocol.Protocol{c.Protocol}
 	if c.Protocol == nil {
-		candidates, what = known.Protocols(), ", nor do those of any other known kind"
+		candidates = known.Protocols()
 	}
 	var paused, unanswered error
 	for _, p := range candidates {
@@ -57,10 +57,13 @@ func (n *Node) Detect(ctx context.Context, c *Contract) error {
 	if paused != nil {
 		return fmt.Errorf("the views of the contract at %s do not answer: %w", c.Address, paused)
 	}
-	if c.Described() {
-		what = ": " + unanswered.Error()
+	cause := errors.New("its views do not answer")
+	if c.Protocol == nil {
+		cause = fmt.Errorf("%w, nor do those of any other known kind, so %w", cause, ErrUndescribed)
+	} else if c.Described() {
+		cause = fmt.Errorf("%w: %s", cause, unanswered.Error())
 	}
-	return cmp.Or(n.checkCode(ctx, c.Address), notA(c.Address, candidates[0], errors.New("its views do not answer"+what)))
+	return cmp.Or(n.checkCode(ctx, c.Address), notA(c.Address, candidates[0], cause))
 }
 
 // sampleID returns that of a tree to ask a protocol about.

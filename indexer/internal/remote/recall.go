@@ -35,7 +35,7 @@ func protocolOf(saved replica.Contract) (protocol.Protocol, error) {
 		return known.Kind(saved.Kind)
 	}
 	if saved.Description == "" {
-		return nil, errors.New("its contract needs a description, since whoever names the root view controls the check: give yours")
+		return nil, fmt.Errorf("it does not say which view checks its contract, so %w", ErrUndescribed)
 	}
 	var trees []description.Tree
 	if err := json.Unmarshal([]byte(saved.Description), &trees); err != nil {

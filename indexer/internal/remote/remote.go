@@ -17,6 +17,7 @@ var (
 	ErrNoBlock     = errors.New("no such block")
 	ErrNoContract  = errors.New("no contract")
 	ErrMissingLogs = errors.New("logs are missing")
+	ErrUndescribed = errors.New("it needs a description")
 	ErrPruned      = logs.ErrPruned
 )
 
