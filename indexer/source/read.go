@@ -110,6 +110,15 @@ func (s *Source) State(ctx context.Context, block uint64) (chain.State, error) {
 	})
 }
 
+// Knows reports whether the contract vouches for the root of a tree that is not empty, at the end of a block.
+// Where its views only confirm a root, that need not be the latest.
+func (s *Source) Knows(ctx context.Context, root field.Element, block uint64) (bool, error) {
+	return about(ctx, s, func(node *remote.Node, t remote.Tree) (bool, error) {
+		state, err := node.State(ctx, t, chain.State{Size: 1, Root: root}, remote.At(block))
+		return err == nil && !root.IsZero() && state.Root == root, err
+	})
+}
+
 // Peaks returns the contract's frontier() at the end of a block. Like State, it
 // needs an archive node unless the block is recent.
 func (s *Source) Peaks(ctx context.Context, block uint64) ([]field.Element, error) {
