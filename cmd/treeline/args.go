@@ -15,6 +15,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/treeline/treeline/cmd/treeline/internal/leaffile"
+	"github.com/treeline/treeline/cmd/treeline/internal/naming"
 	"github.com/treeline/treeline/indexer/api"
 	"github.com/treeline/treeline/tree/field"
 )
@@ -71,10 +72,9 @@ func looksRemote(arg string) bool {
 }
 
 func takesValue(command *cli.Command, arg string) bool {
-	return slices.ContainsFunc(command.Flags, func(flag cli.Flag) bool {
-		_, isBool := flag.(*cli.BoolFlag)
-		return !isBool && slices.Contains(flag.Names(), strings.TrimLeft(arg, "-"))
-	})
+	flag := flagOf(command, strings.TrimLeft(arg, "-"))
+	_, isBool := flag.(*cli.BoolFlag)
+	return flag != nil && !isBool
 }
 
 func wantArgs(c *cli.Context, count int) error {
@@ -136,14 +136,10 @@ func addressOf(c *cli.Context, flag string) (common.Address, error) {
 	return parseAddress("--"+flag, c.String(flag))
 }
 
-// parseAddress checks the EIP-55 checksum if there is one.
 func parseAddress(what, text string) (common.Address, error) {
-	if !common.IsHexAddress(text) {
-		return common.Address{}, fmt.Errorf("%s: malformed address %q: want 0x and 40 hex digits", what, text)
-	}
-	address, digits := common.HexToAddress(text), text[len(text)-2*common.AddressLength:]
-	if digits != strings.ToLower(digits) && digits != strings.ToUpper(digits) && "0x"+digits != address.Hex() {
-		return common.Address{}, fmt.Errorf("%s: malformed address %q: its checksum is wrong, so it may hold a typo", what, text)
+	address, err := naming.ParseAddress(text)
+	if err != nil {
+		return address, fmt.Errorf("%s: %w", what, err)
 	}
 	return address, nil
 }

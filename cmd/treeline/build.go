@@ -29,10 +29,12 @@ func buildCommand() *cli.Command {
 			"treeline build leaves.txt",
 			"treeline build members.csv --column commitment",
 			"treeline build leaves.txt --depth 10 --arity 5 --proof 3 > proof.json",
+			"treeline build leaves.txt --hash poseidon2-noir",
 			"treeline build leaves.txt --depth 30 --datadir ./tree"),
 		Flags: []cli.Flag{
 			intFlag("depth", 20, "the tree has `N` levels above the leaves"),
 			intFlag("arity", 2, "each node has `N` children, from 2 to 16"),
+			hashFlag("the nodes", "poseidon, which alone takes an arity above 2"),
 			stringFlag("zero", "0", "the `VALUE` of an empty slot"),
 			boolFlag("lean", "build a LeanIMT, as Semaphore v4 has; --depth is then the most that it may grow to (default: 32)"),
 			stringFlag("datadir", "", "build in LevelDB in a new `DIR` (default: in memory)"),
@@ -88,6 +90,18 @@ func build(c *cli.Context) error {
 }
 
 func shapeOf(c *cli.Context) (*tree.Shape, error) {
+	hash, err := hashOf(c)
+	if err != nil {
+		return nil, err
+	}
+	shape, err := poseidonShapeOf(c)
+	if err != nil {
+		return nil, err
+	}
+	return shape.WithHash(hash)
+}
+
+func poseidonShapeOf(c *cli.Context) (*tree.Shape, error) {
 	zero, err := parseElement("--zero", c.String("zero"))
 	switch {
 	case err != nil:

@@ -8,6 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/treeline/treeline/cmd/treeline/internal/naming"
 	"github.com/treeline/treeline/indexer/protocol/known"
 )
 
@@ -22,7 +23,8 @@ var choices = map[string][]string{
 	"--format":   {"treeline", "zk-kit", "circom", "privacy-pool", "rln", "railgun", "zk-kit-circom", "zk-kit-noir", "prover-toml"},
 	"--follow":   {"latest", "safe", "finalized"},
 	"--kind":     known.Kinds(),
-	"--contract": deploymentNames(),
+	"--contract": naming.Published(),
+	"--hash":     hashNames(),
 	"grant":      roleNames,
 	"revoke":     roleNames,
 	"completion": {"bash", "zsh", "fish"},

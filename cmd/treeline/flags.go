@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -8,6 +10,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/treeline/treeline/bindings/registry"
+	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/proofjson"
 )
 
@@ -30,12 +33,12 @@ func boolFlag(name, usage string) *cli.BoolFlag {
 	return &cli.BoolFlag{Name: name, Usage: usage, EnvVars: envOf(name)}
 }
 
-func intFlag(name string, value int, usage string) *cli.IntFlag {
-	return &cli.IntFlag{Name: name, Value: value, Usage: usage, EnvVars: envOf(name), Base: 10}
+func intFlag(name string, value int, usage string) intValueFlag {
+	return intValueFlag{&cli.IntFlag{Name: name, Value: value, Usage: usage, EnvVars: envOf(name), Base: 10}}
 }
 
-func uintFlag(name, defaultText, usage string) *cli.Uint64Flag {
-	return &cli.Uint64Flag{Name: name, DefaultText: defaultText, Usage: usage, EnvVars: envOf(name), Base: 10}
+func uintFlag(name, defaultText, usage string) uintValueFlag {
+	return uintValueFlag{&cli.Uint64Flag{Name: name, DefaultText: defaultText, Usage: usage, EnvVars: envOf(name), Base: 10}}
 }
 
 func listFlag(name, usage string, defaults ...string) *cli.StringSliceFlag {
@@ -44,6 +47,11 @@ func listFlag(name, usage string, defaults ...string) *cli.StringSliceFlag {
 
 func durationFlag(name string, value time.Duration, usage string) *cli.GenericFlag {
 	return &cli.GenericFlag{Name: name, Value: new(duration(value)), Usage: usage, EnvVars: envOf(name)}
+}
+
+// commonFlags are those of every command.
+func commonFlags() []cli.Flag {
+	return []cli.Flag{boolFlag("json", "print the result as JSON, on one line"), boolFlag("verbose", "log details to stderr")}
 }
 
 func rpcFlag(defaults ...string) cli.Flag {
@@ -68,6 +76,26 @@ func padToFlag() cli.Flag {
 	return flag
 }
 
+func hashFlag(of, fallback string) cli.Flag {
+	return stringFlag("hash", "", "the `HASH` of "+of+": "+strings.Join(hashNames(), ", ")+" (default: "+fallback+")")
+}
+
+func hashNames() (names []string) {
+	for _, hash := range tree.Hashes() {
+		names = append(names, hash.String())
+	}
+	return names
+}
+
+// hashOf returns Poseidon without --hash.
+func hashOf(c *cli.Context) (tree.Hash, error) {
+	hash, err := tree.ParseHash(cmp.Or(c.String("hash"), tree.Poseidon.String()))
+	if err != nil {
+		return hash, fmt.Errorf("--hash: %w", err)
+	}
+	return hash, nil
+}
+
 func columnFlag() cli.Flag {
 	return stringFlag("column", "", "the leaves are in the column or JSON key with this `NAME|NUMBER` (default: the one called leaf or commitment, or the only one that could hold leaves)")
 }
@@ -86,7 +114,7 @@ func minBlockFlag() cli.Flag {
 
 // targetFlags name a tree: see openTarget.
 func targetFlags() []cli.Flag {
-	return []cli.Flag{rpcFlag(defaultRPC), rpcHeaderFlag(), stringFlag("contract", "", "the tree's `ADDRESS` (default: the one the indexer follows)"), indexerFlag()}
+	return []cli.Flag{rpcFlag(defaultRPC), rpcHeaderFlag(), stringFlag("contract", "", "the tree's `ADDRESS` (default: the file's, or the one the indexer follows)"), indexerFlag()}
 }
 
 func signingFlags() []cli.Flag {

@@ -24,7 +24,7 @@ func endpointFlags(defaults ...string) []cli.Flag {
 	}
 }
 
-// followFlags are read by followingOf.
+// followFlags are read by followingOf and withContractFlags.
 func followFlags(contract, tree cli.Flag) []cli.Flag {
 	maxHeadAge := durationFlag("max-head-age", 0, "count the state as fresh only while the latest block is at most this old")
 	maxHeadAge.DefaultText = "what the chain's pace explains"
@@ -43,7 +43,7 @@ func followFlags(contract, tree cli.Flag) []cli.Flag {
 func endpointsOf(c *cli.Context) (source.Config, error) {
 	config := source.Config{
 		URLs: c.StringSlice("rpc"), Timeout: c.Duration("rpc-timeout"), MaxRate: c.Float64("max-rate"), MaxInFlight: c.Int("max-in-flight"),
-		Header: rpcHeaderOf(c), Logger: loggerOf(c),
+		Header: rpcHeaderOf(c), HideHosts: fileOf(c).hidesHosts(), Logger: loggerOf(c),
 	}
 	switch {
 	case config.Timeout <= 0:
@@ -62,12 +62,10 @@ type following struct {
 	poll, maxHeadAge time.Duration
 }
 
+// followingOf also returns a configuration that has no contract yet.
 func followingOf(c *cli.Context) (source.Config, following, error) {
 	how := following{source.Tag(c.String("follow")), c.Uint64("confirmations"), c.Duration("poll"), c.Duration("max-head-age")}
 	from, err := endpointsOf(c)
-	if err == nil {
-		from.Contracts, err = contractsOf(c)
-	}
 	switch {
 	case c.IsSet("poll") && how.poll <= 0:
 		err = errors.New("--poll must be longer than 0")

@@ -75,5 +75,7 @@ func kindOf(c *cli.Context, contract source.Contract) string {
 }
 
 func sourceOfOne(c *cli.Context, contract source.Contract) (*source.Source, error) {
-	return source.New(source.Config{URLs: c.StringSlice("rpc"), Header: rpcHeaderOf(c), Contracts: []source.Contract{contract}, Logger: loggerOf(c)})
+	return source.New(source.Config{
+		URLs: c.StringSlice("rpc"), Header: rpcHeaderOf(c), HideHosts: fileOf(c).hidesHosts(), Contracts: []source.Contract{contract}, Logger: loggerOf(c),
+	})
 }

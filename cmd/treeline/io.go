@@ -20,7 +20,7 @@ func report(c *cli.Context, value any, format string, args ...any) error {
 	if c.Bool("json") {
 		return json.NewEncoder(display(c.App.Writer)).Encode(value)
 	}
-	_, err := fmt.Fprintf(display(c.App.Writer), format+"\n", args...)
+	_, err := fmt.Fprintf(masked(c, c.App.Writer), format+"\n", args...)
 	return err
 }
 
@@ -35,7 +35,7 @@ func reportJSON(c *cli.Context, value any) error {
 
 // note tells the user something on stderr.
 func note(c *cli.Context, format string, args ...any) {
-	fmt.Fprintf(display(c.App.ErrWriter), format+"\n", args...)
+	fmt.Fprintf(masked(c, c.App.ErrWriter), format+"\n", args...)
 }
 
 func loggerOf(c *cli.Context) *slog.Logger {
@@ -43,7 +43,7 @@ func loggerOf(c *cli.Context) *slog.Logger {
 	if c.Bool("verbose") {
 		level = slog.LevelDebug
 	}
-	return slog.New(slog.NewTextHandler(display(c.App.ErrWriter), &slog.HandlerOptions{Level: level}))
+	return slog.New(slog.NewTextHandler(masked(c, c.App.ErrWriter), &slog.HandlerOptions{Level: level}))
 }
 
 // surviveBrokenPipes makes a write to stdout or stderr fail if its reader has gone. By default it would

@@ -1,14 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/treeline/treeline/bindings/registry"
-	"github.com/treeline/treeline/indexer/protocol/known"
-	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/tree"
 )
 
@@ -31,14 +30,24 @@ var verdictTexts = map[registry.Verdict]string{
 type finding struct {
 	verdict registry.Verdict
 	text    string
+	// mayBeNode means that the tree is lean and its size unknown, so an inner node would pass for a leaf.
+	mayBeNode bool
 }
 
-func found(verdict registry.Verdict) finding { return finding{verdict, verdictTexts[verdict]} }
+func found(verdict registry.Verdict) finding {
+	return finding{verdict: verdict, text: verdictTexts[verdict]}
+}
 
 // judge also settles the proof's position, if the chain shows it.
 func judge(c *cli.Context, proof *proofFile) (finding, error) {
 	if err := proof.Verify(); err != nil {
-		return found(registry.Invalid), err
+		hash, fits := proof.fittingHash()
+		if !fits {
+			return found(registry.Invalid), err
+		}
+		if c.Bool("offline") { // else the contract tells the hash
+			return found(registry.Invalid), fmt.Errorf("%w; it does with --hash %s", err, hash)
+		}
 	}
 	if c.Bool("offline") {
 		return found(unchecked), nil
@@ -50,6 +59,9 @@ func judge(c *cli.Context, proof *proofFile) (finding, error) {
 		return found(registry.Invalid), err
 	}
 	defer t.chain.Close()
+	if err := cmp.Or(proof.assumeHash(tree.Poseidon), proof.Verify()); err != nil {
+		return found(registry.Invalid), err
+	}
 	proof.assumeShape(t.registry.Params().Lean)
 	verdict, err := t.registry.Judge(c.Context, proof.Proof.Proof)
 	if verdict == registry.Current && proof.pathOnly {
@@ -58,44 +70,4 @@ func judge(c *cli.Context, proof *proofFile) (finding, error) {
 		}
 	}
 	return found(verdict), err
-}
-
-// judgeForeign is for contracts that have no function to verify a path. It compares the root with their views.
-func judgeForeign(c *cli.Context, foreign *foreignError, proof *proofFile) (finding, error) {
-	invalid := found(registry.Invalid)
-	if p, err := known.Kind(foreign.kind); err == nil && p.Traits().Many && len(foreign.contract.Trees) == 0 {
-		return invalid, fmt.Errorf("a contract of kind %s has many trees: name one with --tree", foreign.kind)
-	}
-	src, err := sourceOfOne(c, foreign.contract)
-	if err != nil {
-		return invalid, err
-	}
-	defer src.Close()
-	identity, err := src.Connect(c.Context, 0)
-	if err != nil {
-		return invalid, err
-	}
-	shape, err := identity.Shape()
-	if err != nil {
-		return invalid, err
-	}
-	proof.assumeShape(identity.Lean)
-	if err := shape.Verify(proof.Proof.Proof); err != nil {
-		return invalid, err
-	}
-	head, err := src.Head(c.Context, source.Latest)
-	if err != nil {
-		return invalid, err
-	}
-	state, err := src.State(c.Context, head.Number)
-	where := fmt.Sprintf("the root of %s tree %s in block %d", foreign.kind, identity.Name(), head.Number)
-	switch {
-	case err != nil:
-		return invalid, err
-	case state.Root != proof.Root:
-		return finding{unconfirmed, "its path leads to its own root, but that is not " + where + "; older roots were not looked up, so fetch a fresh proof"}, nil
-	case identity.Lean && !proof.place(state.Size): // an inner node would pass for a leaf
-		return invalid, fmt.Errorf("%w: its path is not that of its leaf in a lean tree of %d leaves", tree.ErrInvalidProof, state.Size)
-	}
-	return finding{registry.Current, "its path, checked here, leads to " + where}, nil
 }

@@ -1,4 +1,4 @@
-// Command treeline deploys, changes, indexes and proves a frontier-only Poseidon Merkle tree.
+// Command treeline deploys, changes, indexes and proves a frontier-only Poseidon Merkle tree. It also indexes and proves other teams' trees.
 package main
 
 import (
@@ -13,8 +13,8 @@ import (
 	"syscall"
 
 	"github.com/urfave/cli/v2"
-	"github.com/xrash/smetrics"
 
+	"github.com/treeline/treeline/cmd/treeline/internal/config"
 	"github.com/treeline/treeline/internal/redact"
 )
 
@@ -87,9 +87,11 @@ func addCommonBehaviour(commands []*cli.Command) {
 			addCommonBehaviour(command.Subcommands)
 			continue
 		}
-		command.Flags = append(command.Flags,
-			boolFlag("json", "print the result as JSON, on one line"),
-			boolFlag("verbose", "log details to stderr"))
+		if flagOf(command, "contract") != nil {
+			command.Flags = append(command.Flags, configFlag())
+			command.Action = withConfigFile(command.Action)
+		}
+		command.Flags = append(command.Flags, commonFlags()...)
 		if command.ArgsUsage == "" {
 			command.Before = func(c *cli.Context) error { return wantArgs(c, 0) }
 		}
@@ -114,18 +116,16 @@ func unknownCommand(c *cli.Context) error {
 var synonyms = map[string]string{"add": "insert", "append": "insert", "delete": "remove", "rm": "remove", "prove": "proof", "export": "snapshot", "import": "snapshot"}
 
 // nearestCommand returns "" if no name is close. The library's own suggestion always names one.
-func nearestCommand(parent *cli.Command, typed string) (nearest string) {
+func nearestCommand(parent *cli.Command, typed string) string {
 	typed = strings.ToLower(typed)
 	if parent.Command(synonyms[typed]) != nil {
 		return synonyms[typed]
 	}
-	best := 0.8
+	var names []string
 	for _, command := range parent.Subcommands {
-		if likeness := smetrics.JaroWinkler(command.Name, typed, 0.7, 4); likeness > best {
-			nearest, best = command.Name, likeness
-		}
+		names = append(names, command.Name)
 	}
-	return nearest
+	return config.Nearest(typed, names)
 }
 
 func usageError(c *cli.Context, err error, _ bool) error {

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/urfave/cli/v2"
+
 	"github.com/treeline/treeline/cmd/treeline/internal/progress"
 )
 
@@ -39,4 +41,21 @@ func printable(line string) string {
 		}
 	}
 	return text.String()
+}
+
+// masked is display without the values that the command's file took from the environment.
+func masked(c *cli.Context, output io.Writer) io.Writer {
+	return maskedWriter{fileOf(c), display(output)}
+}
+
+type maskedWriter struct {
+	file   *configFile
+	output io.Writer
+}
+
+func (m maskedWriter) Write(lines []byte) (int, error) {
+	if _, err := io.WriteString(m.output, m.file.mask(string(lines))); err != nil {
+		return 0, err
+	}
+	return len(lines), nil
 }

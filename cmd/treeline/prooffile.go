@@ -19,6 +19,9 @@ type proofFile struct {
 	pathOnly bool
 	// rootless means that the file has no root, so Root is whatever the path leads to.
 	rootless bool
+	// hashAssumed means that neither the file nor --hash names the hash, so text may have to be read with another.
+	hashAssumed bool
+	text        []byte
 }
 
 func readProof(c *cli.Context, path string) (proof proofFile, err error) {
@@ -29,16 +32,27 @@ func readProof(c *cli.Context, path string) (proof proofFile, err error) {
 	if holdsSeveral(text) {
 		return proof, fmt.Errorf("%s holds several JSON values: pass one proof, such as the last line that watch printed (tail -n 1)", inputName(path))
 	}
-	if proof.Proof.Proof, err = proofjson.Decode(text); err != nil {
+	hash, err := hashOf(c)
+	if err != nil {
+		return proof, err
+	}
+	if c.String("hash") == "" {
+		proof.Proof.Proof, err = proofjson.Decode(text)
+	} else {
+		proof.Proof.Proof, err = proofjson.DecodeWithHash(text, hash)
+	}
+	if err != nil {
 		return proof, fmt.Errorf("%s is not a proof: %w", inputName(path), err)
 	}
 	// Only Treeline's own format says when the proof was made, and that is only a hint.
 	var made struct{ Version, Block uint64 }
 	_ = json.Unmarshal(text, &made)
 	proof.Version, proof.Block = made.Version, made.Block
-	var has struct{ Root, Index, LeafIndex, PathIndices, IdentityPathIndex, Indices json.RawMessage }
+	var has struct{ Hash, Root, Index, LeafIndex, PathIndices, IdentityPathIndex, Indices json.RawMessage }
 	_ = json.Unmarshal(text, &has)
 	proof.rootless = has.Root == nil
+	proof.hashAssumed = has.Hash == nil && c.String("hash") == ""
+	proof.text = text
 	railgun := has.Indices != nil && !proof.rootless
 	fixedDepth := has.LeafIndex != nil || has.IdentityPathIndex != nil || railgun
 	proof.pathOnly = proof.Arity() == 2 && !fixedDepth && (has.Index == nil || has.PathIndices == nil)
@@ -49,6 +63,29 @@ func holdsSeveral(text []byte) bool {
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	var first map[string]json.RawMessage
 	return decoder.Decode(&first) == nil && bytes.HasPrefix(bytes.TrimSpace(text[decoder.InputOffset():]), []byte("{"))
+}
+
+// assumeHash settles what only Treeline's own format says. It fails if the proof is of another hash.
+func (p *proofFile) assumeHash(hash tree.Hash) (err error) {
+	switch {
+	case p.Hash == hash:
+	case p.hashAssumed:
+		p.Proof.Proof, err = proofjson.DecodeWithHash(p.text, hash)
+	default:
+		err = fmt.Errorf("%w: it is for a tree of the hash %s, not %s", tree.ErrInvalidProof, p.Hash, hash)
+	}
+	return err
+}
+
+// fittingHash looks for one with which the path leads to the root, if the proof's own was only assumed.
+func (p *proofFile) fittingHash() (_ tree.Hash, found bool) {
+	for _, hash := range tree.Hashes() {
+		tried := *p
+		if tried.assumeHash(hash) == nil && tried.Verify() == nil {
+			return hash, true
+		}
+	}
+	return 0, false
 }
 
 // assumeShape settles what the formats for circuits do not say.
@@ -66,6 +103,15 @@ func (p *proofFile) place(size uint64) bool {
 	}
 	p.Index, p.pathOnly = index, false
 	return true
+}
+
+// unplace takes back the position that a lean proof claims, where no size can show it.
+func (p *proofFile) unplace() {
+	p.pathOnly = true
+	p.Index = 0
+	for level, side := range p.PathIndices {
+		p.Index |= uint64(side) << level
+	}
 }
 
 // whereabouts says no more of the leaf's position than is known.

@@ -6,6 +6,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/treeline/treeline/cmd/treeline/internal/config"
+	"github.com/treeline/treeline/cmd/treeline/internal/naming"
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/indexer/source"
@@ -16,24 +18,35 @@ func savedTreeFlags(defaultURLs ...string) []cli.Flag {
 	return append(endpointFlags(defaultURLs...), stringFlag("contract", "", "refuse data that is not of the contract with this `ADDRESS` or published name"))
 }
 
-// connectTo returns a source of the contracts that saved data is of, unless --contract names another.
-// The indexer gives each the kind that the data records.
+// connectTo returns a source of the contracts that saved data is of, unless --contract or the file names only others.
+// The indexer gives each the kind that the data records, and refuses the data if the file says otherwise.
 func connectTo(c *cli.Context, saved []source.Contract) (*source.Source, error) {
-	config, err := endpointsOf(c)
+	from, err := endpointsOf(c)
 	if err != nil {
 		return nil, err
 	}
-	if text := c.String("contract"); text != "" {
-		wanted, err := parseContract("--contract", text)
-		if err != nil {
-			return nil, err
-		}
-		if !slices.ContainsFunc(saved, func(contract source.Contract) bool { return sameContract(contract, wanted) }) {
-			return nil, fmt.Errorf("--contract is %s, but the data is for %s", describeContracts([]source.Contract{wanted}), describeContracts(saved))
-		}
+	wanted, err := contractsOf(c)
+	if err != nil {
+		return nil, err
 	}
-	config.Contracts = saved
-	return source.New(config)
+	for _, contract := range saved {
+		described := fileOf(c).describe(contract)
+		if described.Unset != nil {
+			return nil, described.Unset
+		}
+		contract.Protocol = described.Protocol
+		from.Contracts = append(from.Contracts, contract)
+	}
+	isSaved := func(w config.Contract) bool {
+		return slices.ContainsFunc(saved, func(contract source.Contract) bool { return naming.Same(contract, w.Contract) })
+	}
+	switch {
+	case len(wanted) == 0 || slices.ContainsFunc(wanted, isSaved):
+		return source.New(from)
+	case c.String("contract") == "":
+		return nil, fmt.Errorf("the data is for %s, which %s does not have", describeContracts(saved), fileOf(c).Path)
+	}
+	return nil, fmt.Errorf("--contract is %s, but the data is for %s", describeContracts([]source.Contract{wanted[0].Contract}), describeContracts(saved))
 }
 
 // connectToTree is connectTo for data of one tree, which --tree must not contradict.

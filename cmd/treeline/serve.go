@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,6 +15,7 @@ import (
 	"github.com/urfave/cli/v2"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/treeline/treeline/cmd/treeline/internal/config"
 	"github.com/treeline/treeline/indexer"
 	"github.com/treeline/treeline/indexer/server"
 	"github.com/treeline/treeline/indexer/source"
@@ -30,12 +32,14 @@ func serveCommand() *cli.Command {
 	return &cli.Command{
 		Name:  "serve",
 		Usage: "mirror trees, and serve their proofs over HTTP",
-		Description: examples("It catches up, follows the chain, and resumes from --datadir after a restart.",
+		Description: examples("It catches up, follows the chain, and resumes from --datadir after a restart.\nA treeline.toml can hold any of these flags, and describe a contract of your own.",
+			"treeline serve --config treeline.toml",
+			"treeline serve --rpc https://rpc.example --contract 0x... --kind mixer --datadir ./mixer",
 			"treeline serve --rpc https://rpc.example --contract 0x... --datadir ./tree",
 			"treeline serve --rpc https://rpc.example --contract semaphore --datadir ./groups",
 			"treeline serve --rpc https://rpc.example --contract semaphore --tree 7 --tree 12 --datadir ./two-groups"),
 		Flags: append(followFlags(
-			listFlag("contract", "a contract's `ADDRESS`, or the name of a published one, such as semaphore; may be repeated (required)"),
+			listFlag("contract", "a contract's `ADDRESS`, or the name of a published one, such as semaphore; may be repeated (default: the file's, or those that --datadir follows)"),
 			listFlag("tree", "keep only the tree with this `ID`, or ADDRESS:ID among several contracts; may be repeated (default: every tree)")),
 			stringFlag("datadir", "", "keep the mirror in `DIR` (required)"), listenFlag(), corsFlag(),
 			intFlag("cache", levelstore.DefaultCacheSize>>20, "keep up to `MiB` of the tree in memory")),
@@ -45,19 +49,24 @@ func serveCommand() *cli.Command {
 
 func serve(c *cli.Context) error {
 	surviveBrokenPipes()
-	if err := needFlags(c, "contract", "datadir"); err != nil {
+	contracts, err := servedContracts(c)
+	if err != nil {
 		return err
 	}
 	from, how, err := followingOf(c)
 	if err != nil {
 		return err
 	}
-	if cache := c.Int("cache"); cache < 1 || cache > maxCacheMiB {
-		return fmt.Errorf("--cache must be from 1 to %d MiB, not %d", maxCacheMiB, cache)
+	if from.Contracts, err = withContractFlags(c, contracts); err != nil {
+		return err
+	}
+	cacheSize, err := cacheSizeOf(c)
+	if err != nil {
+		return err
 	}
 	mirror := indexer.Config{
 		Dir: c.String("datadir"), Follow: how.tag, Confirmations: how.confirmations, Poll: how.poll, MaxHeadAge: how.maxHeadAge, Logger: from.Logger,
-		CacheSize: c.Int("cache") << 20,
+		CacheSize: cacheSize,
 	}
 	listener, err := listen(c)
 	if err != nil {
@@ -66,7 +75,7 @@ func serve(c *cli.Context) error {
 	defer listener.Close()
 	return indexAndServe(c, from, mirror, listener, func(ctx context.Context, ix *indexer.Indexer) error {
 		url := urlOf(listener)
-		err := report(c, map[string]string{"indexer": url}, "serving proofs of %s at %s", describeContracts(from.Contracts), url)
+		err := report(c, map[string]string{"indexer": fileOf(c).mask(url)}, "serving proofs of %s at %s", describeContracts(from.Contracts), url)
 		if err != nil && !errors.Is(err, syscall.EPIPE) { // stdout often goes where the log does
 			return err
 		}
@@ -74,6 +83,35 @@ func serve(c *cli.Context) error {
 		showCatchUp(ctx, c, indexerStanding(ix))
 		return nil
 	})
+}
+
+// servedContracts are those that --datadir follows already, if none is given.
+func servedContracts(c *cli.Context) ([]config.Contract, error) {
+	contracts, err := contractsOf(c)
+	if err != nil || len(contracts) > 0 {
+		return contracts, cmp.Or(err, needFlags(c, "datadir"))
+	}
+	if c.String("datadir") == "" {
+		return nil, needContract(c)
+	}
+	database, err := indexer.OpenDatabase(c.String("datadir"))
+	if errors.Is(err, indexer.ErrNoDatabase) {
+		return nil, needContract(c)
+	} else if err != nil {
+		return nil, err
+	}
+	for _, contract := range database.Contracts() {
+		contracts = append(contracts, config.Contract{Contract: contract})
+	}
+	return contracts, database.Close()
+}
+
+func cacheSizeOf(c *cli.Context) (int, error) {
+	cache := c.Int("cache")
+	if cache < 1 || cache > maxCacheMiB {
+		return 0, fmt.Errorf("--cache must be from 1 to %d MiB, not %d", maxCacheMiB, cache)
+	}
+	return cache << 20, nil
 }
 
 var hintContent = regexp.MustCompile(`^http://[^/\s]+:\d+$`)
@@ -91,8 +129,13 @@ func leaveHint(dir, url string) (remove func()) {
 func listen(c *cli.Context) (net.Listener, error) {
 	listener, err := new(net.ListenConfig).Listen(c.Context, "tcp", c.String("listen"))
 	if err != nil {
-		return nil, fmt.Errorf("--listen: %w", err)
+		fits := "want a HOST:PORT of this machine"
+		if cause, ok := errors.AsType[syscall.Errno](err); ok {
+			fits = cause.Error()
+		}
+		return nil, fileOf(c).blame("listen", err, fits)
 	}
+	fileOf(c).hide("listen", listener.Addr().String())
 	return listener, nil
 }
 

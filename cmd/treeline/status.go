@@ -11,6 +11,7 @@ import (
 
 	"github.com/treeline/treeline/indexer/api"
 	"github.com/treeline/treeline/indexer/client"
+	"github.com/treeline/treeline/tree"
 )
 
 const defaultListed, maxListed = 20, 100
@@ -34,7 +35,7 @@ func statusCommand() *cli.Command {
 
 const statusText = `contract  %s%s
 chain     %d
-depth     %s
+depth     %s%s
 zero      %s
 version   %d
 size      %d
@@ -61,13 +62,17 @@ func printStatus(c *cli.Context) error {
 	if s.Lean {
 		depth = "lean, up to " + depth
 	}
+	hash := ""
+	if s.Hash != tree.Poseidon {
+		hash = "\nhash      " + s.Hash.String()
+	}
 	if refuseForeign(s) != nil {
 		which = "\nkind      " + printable(s.Kind)
 	}
 	if s.Tree != "" {
 		which += "\ntree      " + printable(s.Tree)
 	}
-	return report(c, s, statusText, s.Contract, which, s.ChainID, depth, s.ZeroValue, s.Version, s.Size, s.Root, s.Block, s.HeadBlock, readiness(s))
+	return report(c, s, statusText, s.Contract, which, s.ChainID, depth, hash, s.ZeroValue, s.Version, s.Size, s.Root, s.Block, s.HeadBlock, readiness(s))
 }
 
 // ofNoTree reports whether a status is of the indexer as a whole. Older indexers give no Name, so it goes by the depth.

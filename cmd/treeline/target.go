@@ -18,7 +18,6 @@ import (
 	"github.com/treeline/treeline/bindings/registry"
 	"github.com/treeline/treeline/indexer/api"
 	"github.com/treeline/treeline/indexer/client"
-	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/tree"
 )
 
@@ -41,7 +40,7 @@ type target struct {
 // refuses an indexer that follows another tree. Another kind of contract gives a *foreignError. The caller closes the chain.
 func openTarget(c *cli.Context, needsProofs bool) (_ *target, err error) {
 	var t target
-	contract, err := targetContractOf(c)
+	contract, err := oneContractOf(c)
 	if err != nil {
 		return nil, err
 	}
@@ -66,24 +65,6 @@ func openTarget(c *cli.Context, needsProofs bool) (_ *target, err error) {
 		return nil, err
 	}
 	return &t, nil
-}
-
-// targetContractOf returns nil if neither --contract nor --tree names one.
-func targetContractOf(c *cli.Context) (contract *source.Contract, err error) {
-	if text := c.String("contract"); text != "" {
-		contract = new(source.Contract)
-		*contract, err = parseContract("--contract", text)
-	} else if c.String("tree") != "" {
-		contract, _, err = parseTree(c.String("tree"))
-	}
-	if err != nil || contract == nil {
-		return nil, err
-	}
-	only := []source.Contract{*contract}
-	if only[0].Protocol, err = protocolOf(c); err == nil && c.String("tree") != "" {
-		err = keepTree(only, c.String("tree"))
-	}
-	return &only[0], err
 }
 
 func (t *target) attachIndexer(c *cli.Context, spare bool) (err error) {
@@ -157,6 +138,7 @@ func dial(c *cli.Context) (*registry.Chain, error) {
 		MaxPriorityFeePerGas: tip,
 		URL:                  strings.Join(c.StringSlice("rpc"), ","),
 		Header:               new(rpcHeaderOf(c)),
+		HideHosts:            fileOf(c).hidesHosts(),
 		ReceiptTimeout:       c.Duration("tx-timeout"),
 		RetryTimeout:         c.Duration("retry-for"),
 		Logger:               loggerOf(c),

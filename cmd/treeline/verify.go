@@ -18,11 +18,15 @@ func verifyCommand() *cli.Command {
 		ArgsUsage: "PROOF.json",
 		Description: examples("It reads every format of `treeline proof`.\nThe exit status is 0 if the contract confirms that the leaf is in the tree, under the current or a recent root.\n"+
 			"The verdict is current, recent, outdated (a recent root, but the leaf's peak has changed) or invalid.\n"+
-			"Other kinds of contract cannot check a path. It is then checked here, and its root compared with the current one: current or unconfirmed.",
+			"Other kinds of contract cannot check a path. It is then checked here, and its root compared with the current one: current or unconfirmed.\n"+
+			"A described contract is asked through the views that your own file names.",
 			"treeline verify proof.json",
 			"treeline proof 3 | treeline verify -",
+			"treeline verify proof.json --config treeline.toml",
+			"treeline verify input.json --offline --hash mimc-sponge",
 			"treeline verify proof.json --rpc https://rpc.example --contract semaphore --tree 7"),
 		Flags: append(targetFlags(), kindFlag(), treeFlag(),
+			hashFlag("a proof whose format names none", "the contract's, or with --offline poseidon"),
 			boolFlag("offline", "only check that the proof leads to its own root"),
 			boolFlag("allow-outdated", "accept any known root, as a ZK verifier does, though the leaf may be gone")),
 		Action: verify,
@@ -49,13 +53,14 @@ func verify(c *cli.Context) error {
 		finding.text += " (the root was computed from the path, so a leaf or a sibling may also be wrong)"
 	}
 	result := struct {
-		Valid   bool             `json:"valid"`
-		Verdict registry.Verdict `json:"verdict"`
-		Index   *uint64          `json:"index,omitempty"`
-		Path    *uint64          `json:"path,omitempty"`
-		Leaf    field.Element    `json:"leaf"`
-		Root    field.Element    `json:"root"`
-	}{Verdict: verdict, Leaf: proof.Leaf, Root: proof.Root}
+		Valid     bool             `json:"valid"`
+		Verdict   registry.Verdict `json:"verdict"`
+		Index     *uint64          `json:"index,omitempty"`
+		Path      *uint64          `json:"path,omitempty"`
+		Leaf      field.Element    `json:"leaf"`
+		Root      field.Element    `json:"root"`
+		MayBeNode bool             `json:"mayBeNode,omitempty"`
+	}{Verdict: verdict, Leaf: proof.Leaf, Root: proof.Root, MayBeNode: finding.mayBeNode}
 	result.Valid = verdict != registry.Invalid && verdict != unconfirmed && (verdict != registry.Outdated || c.Bool("allow-outdated"))
 	if proof.pathOnly {
 		result.Path = &proof.Index

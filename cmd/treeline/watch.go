@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"log/slog"
@@ -21,9 +22,10 @@ func watchCommand() *cli.Command {
 			"It replays every log, unless --from-frontier or --from-proof is given. Once --state exists, it resumes from there.",
 			"treeline watch --rpc https://rpc.example --contract 0x... --index 3 --state leaf.state",
 			"treeline watch --rpc https://rpc.example --contract 0x... --from-proof proof.json --state leaf.state",
+			"treeline watch --config treeline.toml --index 3 --state leaf.state",
 			"treeline watch --rpc https://rpc.example --contract privacy-pool-eth --index 3 --state leaf.state"),
 		Flags: append(followFlags(
-			stringFlag("contract", "", "the contract's `ADDRESS`, or the name of a published one (required)"),
+			stringFlag("contract", "", "the contract's `ADDRESS`, or the name of a published one (default: the file's)"),
 			stringFlag("tree", "", "the tree's `ID`, where the contract has many")),
 			stringFlag("index", "", "the `INDEX` of the leaf, which need not exist yet (required, unless --from-proof is given)"),
 			stringFlag("state", "", "keep the peer's state in `FILE` (required)"),
@@ -74,13 +76,18 @@ func watch(c *cli.Context) error {
 }
 
 func peerConfigOf(c *cli.Context) (from source.Config, config peer.Config, err error) {
-	if err := needFlags(c, "contract", "state"); err != nil {
+	contract, err := oneContractOf(c)
+	if err == nil && contract == nil {
+		err = needContract(c)
+	}
+	if err := cmp.Or(err, needFlags(c, "state")); err != nil {
 		return from, config, err
 	}
 	from, how, err := followingOf(c)
 	if err != nil {
 		return from, config, err
 	}
+	from.Contracts = []source.Contract{*contract}
 	config = peer.Config{
 		StateFile: c.String("state"), FromFrontier: c.Bool("from-frontier"),
 		Follow: how.tag, Confirmations: how.confirmations, Poll: how.poll, MaxHeadAge: how.maxHeadAge, Logger: from.Logger,
