@@ -177,14 +177,15 @@ func (r *rig) reachTree(name string, want *simchain.Version) {
 	if err := view.stored().Check(r.Context(), nil); err != nil {
 		r.Fatal(err)
 	}
-	doubts := view.Identity().Kind == rln.Protocol.Kind()
+	forgets := slices.ContainsFunc(r.contracts, func(c source.Contract) bool { return c.Protocol != nil && c.Protocol.Traits().Forgets })
+	uncertain := forgets || view.Identity().Kind == rln.Protocol.Kind()
 	// Every past version must be that of the chain's own branch.
-	for version := view.Base(); doubts && version < view.State().Version; version++ {
+	for version := view.Base(); uncertain && version < view.State().Version; version++ {
 		if past, err := view.At(version); err == nil && honest(r.Chain, past) != nil {
 			r.Fatal(honest(r.Chain, past))
 		}
 	}
-	for ; want != nil && !doubts && want.Version >= view.Base(); want = want.Previous {
+	for ; want != nil && !uncertain && want.Version >= view.Base(); want = want.Previous {
 		past, err := view.At(want.Version)
 		for began := time.Now(); errors.Is(err, ErrClosed) && time.Since(began) < r.patience; { // it is being fetched again
 			time.Sleep(time.Second)
@@ -240,7 +241,8 @@ func (r *rig) hadInItsBlock(view *View) bool {
 	name, block := view.Identity().Name(), view.Block()
 	state := counted(view.Identity().Kind, view.State())
 	unknowable := r.mayLackLastLog != nil && r.mayLackLastLog(name) || r.Misanswered(block)
-	return state.Size == 0 || block == r.forgedBlock && block.Number > 0 || unknowable || r.HadIn(name, state, block) || r.HadInHash(name, state, block)
+	unlogged := state.Size == 0 || view.Identity().Contract == simchain.Ledger && state.Version == 1 && block.Number == 0
+	return unlogged || block == r.forgedBlock && block.Number > 0 || unknowable || r.HadIn(name, state, block) || r.HadInHash(name, state, block)
 }
 
 // counted gives a state the version that the scripted chain has for it.

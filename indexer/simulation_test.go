@@ -85,6 +85,41 @@ func TestSimulationOfOtherKinds(t *testing.T) {
 	}
 }
 
+// TestSimulationOfDescriptions is the same for descriptions, which each seed gives less to go by in another way.
+func TestSimulationOfDescriptions(t *testing.T) {
+	for seed := range *seeds / 6 {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			address, described := simchain.Journal, simchain.DescribeJournal()
+			if seed&1 != 0 {
+				address, described = simchain.Ledger, simchain.DescribeLedger()
+			}
+			for i := range described.Events {
+				if seed&2 != 0 {
+					described.Events[i].Index = ""
+				}
+				if seed&4 != 0 {
+					described.Events[i].Root = ""
+				}
+			}
+			if seed&8 != 0 {
+				described.Root, described.Knows = "", simchain.KnowsView
+			}
+			if seed&16 != 0 && address == simchain.Journal {
+				described.Size = ""
+			}
+			withRig(t, simchain.Deployed(6, false), func(r *rig) {
+				r.describe(address, described)
+				r.mayLackLastLog = func(string) bool {
+					return described.Knows != "" && (described.Size == "" || address == simchain.Ledger)
+				}
+				r.DeployOthers(address)
+				simulate(r, seed)
+			})
+		})
+	}
+}
+
 const (
 	simulatedPace = 4 * time.Second
 	// The chain starts with enough final blocks for any lag, and for its pace to show.

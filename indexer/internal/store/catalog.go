@@ -51,10 +51,11 @@ type traits struct {
 	Many      bool `json:"many,omitempty"`
 	Versioned bool `json:"versioned,omitempty"`
 	Doubts    bool `json:"doubts,omitempty"`
+	Forgets   bool `json:"forgets,omitempty"`
 }
 
 func traitsOf(t protocol.Traits) traits {
-	return traits{Many: t.Many, Versioned: t.Versioned, Doubts: t.Doubts}
+	return traits{Many: t.Many, Versioned: t.Versioned, Doubts: t.Doubts, Forgets: t.Forgets}
 }
 
 // open reports whether trees that appear later are followed.

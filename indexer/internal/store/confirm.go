@@ -143,4 +143,6 @@ func (v *View) settleDoubts(slots map[uint64]field.Element) (write, error) {
 }
 
 // uncertain reports whether a version's leaves may not be those that the contract had.
-func (v *View) uncertain(r record) bool { return v.traits.Doubts && r.Root.IsZero() }
+func (v *View) uncertain(r record) bool {
+	return (v.traits.Doubts || v.traits.Forgets) && r.Root.IsZero() && r.block.Number > 0
+}

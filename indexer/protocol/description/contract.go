@@ -42,6 +42,8 @@ func compile(trees []Tree) (contract, *Error) {
 			return c, err
 		}
 	}
+	// Without a size, an insert and its removal can both go missing.
+	c.traits.Forgets = c.traits.Forgets || c.traits.Sizeless && !c.traits.AppendOnly
 	return c, nil
 }
 
@@ -117,6 +119,7 @@ func (c *contract) addEvent(id protocol.ID, e *event) *Error {
 	c.events[e.topic][id] = e
 	c.traits.AppendOnly = c.traits.AppendOnly && e.appends()
 	c.traits.Unindexed = c.traits.Unindexed || e.kind == protocol.Append
+	c.traits.Forgets = c.traits.Forgets || e.kind == protocol.Put || e.kind == protocol.Clear
 	return nil
 }
 
