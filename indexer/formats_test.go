@@ -1,16 +1,23 @@
 package indexer
 
 import (
+	"bytes"
+	"errors"
+	"os"
+	"path/filepath"
 	"slices"
 	"testing"
 	"time"
 
+	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/naive"
 	"github.com/treeline/treeline/internal/test/sample"
 	"github.com/treeline/treeline/internal/test/simchain"
 	"github.com/treeline/treeline/internal/test/simdisk"
+	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 )
 
@@ -88,6 +95,37 @@ func TestEveryFormatOpensWholeAndGoesOn(t *testing.T) {
 			sync(dir)
 			requireWhole(t, dir, r)
 		})
+	}
+}
+
+func TestSamplesOfADescribedTreeOfAnotherHashOpen(t *testing.T) {
+	r := &rig{Chain: simchain.Deployed(2, false)}
+	r.endpoint = r.Endpoint(simchain.Habits{})
+	pool := r.DescribePoolOf(naive.New(5, 2, n(9)).With(tree.Poseidon2Noir))
+	r.contracts = []source.Contract{pool}
+	for range 3 {
+		r.DepositTo(pool.Address)
+		r.Mine(1)
+	}
+	database := sample.Copy(t, "testdata/database3-described", func(dir string) { syncInto(t, dir, simchain.SourceOf(r.contracts, r.endpoint)) })
+	snapshot := sample.Copy(t, "testdata/snapshot3", func(dir string) {
+		opened, file := must.Get(OpenDatabase(database)), must.Get(os.Create(filepath.Join(dir, "tree.snapshot")))
+		must.Do(errors.Join(opened.View().WriteSnapshot(file), file.Close(), opened.Close()))
+	})
+	content, imported := must.Get(os.ReadFile(filepath.Join(snapshot, "tree.snapshot"))), t.TempDir()
+	if !bytes.HasPrefix(content, []byte("TREELINE\x00\x03")) {
+		t.Errorf("a release would take %q for a tree of Poseidon", content[:10])
+	}
+	must.Get(Import(t.Context(), imported, bytes.NewReader(content), func(chain.Identity) (*source.Source, error) {
+		return simchain.SourceOf(r.contracts, r.endpoint), nil
+	}))
+
+	r.endpoint.SetHabits(simchain.Habits{Tamper: withoutLogsUpTo(r.Height())})
+	r.DepositTo(pool.Address)
+	r.Mine(1)
+	for _, dir := range []string{database, imported} {
+		syncInto(t, dir, simchain.SourceOf([]source.Contract{{Address: pool.Address}}, r.endpoint))
+		requireWhole(t, dir, r)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/treeline/treeline/indexer/protocol/description"
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/simchain"
 )
@@ -30,6 +31,23 @@ func TestSimulationOfAPool(t *testing.T) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			withOther(t, simchain.Pool, seed%4, func(r *rig) { simulate(r, seed) })
+		})
+	}
+}
+
+func TestSimulationOfInsertsWithNoIndex(t *testing.T) {
+	for seed := range *seeds / 3 {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			withOther(t, simchain.Journal, seed%4, func(r *rig) {
+				described := simchain.DescribeJournal()
+				described.Events[0].Index = ""
+				if seed%3 > 0 {
+					described.Events[0].Root = ""
+				}
+				r.contracts[0].Protocol = must.Get(description.New(described))
+				simulate(r, seed)
+			})
 		})
 	}
 }

@@ -8,10 +8,13 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/test/killed"
 	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/naive"
 	"github.com/treeline/treeline/internal/test/sample"
 	"github.com/treeline/treeline/internal/test/simchain"
+	"github.com/treeline/treeline/tree"
 )
 
 func TestEveryFormatStillResumes(t *testing.T) {
@@ -31,6 +34,31 @@ func TestEveryFormatStillResumes(t *testing.T) {
 	}
 }
 
+func TestTheFormatOfAnotherHashStillResumes(t *testing.T) {
+	withRig(t, false, 0, func(r *rig) {
+		pool := r.DescribePoolOf(naive.NewLean(32).With(tree.MiMCSponge))
+		r.contracts = []source.Contract{pool}
+		deposit := func() {
+			r.DepositTo(pool.Address)
+			r.DepositTo(pool.Address)
+			r.Mine(1)
+		}
+		deposit()
+		dir := sample.Copy(r, "testdata/state3", func(dir string) {
+			r.config.StateFile = filepath.Join(dir, "leaf.state")
+			must.Do(r.open())
+			r.settle()
+		})
+		r.config.StateFile = filepath.Join(dir, "leaf.state")
+		must.Do(r.open())
+		deposit()
+		r.expect(Proved)
+		if format := must.Get(os.ReadFile(r.config.StateFile))[len(magic)]; format != 3 {
+			r.Errorf("a release would read format %d", format)
+		}
+	})
+}
+
 func TestAnUnfitStateFileIsLeftAlone(t *testing.T) {
 	withRig(t, false, 2, func(r *rig) {
 		must.Do(r.open())
@@ -48,7 +76,7 @@ func TestAnUnfitStateFileIsLeftAlone(t *testing.T) {
 		refuses([]byte(magic), "damaged")
 		refuses(good[:len(good)/2], "damaged")
 		refuses(bytes.Replace(good, []byte(`"index":2`), []byte(`"index":3`), 1), "damaged")
-		refuses(slices.Replace(slices.Clone(good), len(magic), len(magic)+1, 3), "has format 3")
+		refuses(slices.Replace(slices.Clone(good), len(magic), len(magic)+1, 3), "has format 4")
 		r.config.Index = 3
 		refuses(good, "for index 2, not 3")
 		r.config.Index = 2

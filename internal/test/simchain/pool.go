@@ -6,6 +6,9 @@ import (
 
 	"github.com/ethereum/go-ethereum/common"
 
+	"github.com/treeline/treeline/indexer/protocol/description"
+	"github.com/treeline/treeline/indexer/source"
+	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/naive"
 )
 
@@ -52,6 +55,16 @@ func (c *Chain) DeployPoolOf(tree *naive.Tree) common.Address {
 	c.pending.setTree(pool.Hex(), nil) // so that the count of versions starts anew
 	c.set(pool.Hex(), tree)
 	return pool
+}
+
+// DescribePoolOf is DeployPoolOf, and returns the contract with its description.
+func (c *Chain) DescribePoolOf(tree *naive.Tree) source.Contract {
+	inserted := description.Event{Signature: "LeafInserted(uint size, uint leaf, uint root)", Insert: []string{"leaf"}, Index: "size - 1", Root: "root"}
+	described := description.Tree{
+		Hash: tree.Hash.String(), Depth: tree.Depth, Lean: tree.Lean, Zero: tree.Zero.String(),
+		Size: "currentTreeSize()", Root: "currentRoot()", Events: []description.Event{inserted},
+	}
+	return source.Contract{Address: c.DeployPoolOf(tree), Protocol: must.Get(description.New(described))}
 }
 
 // Deposit adds a new leaf to the Pool.
