@@ -76,7 +76,7 @@ func TestAnUnfitStateFileIsLeftAlone(t *testing.T) {
 		refuses([]byte(magic), "damaged")
 		refuses(good[:len(good)/2], "damaged")
 		refuses(bytes.Replace(good, []byte(`"index":2`), []byte(`"index":3`), 1), "damaged")
-		refuses(slices.Replace(slices.Clone(good), len(magic), len(magic)+1, 3), "has format 4")
+		refuses(slices.Replace(slices.Clone(good), len(magic), len(magic)+1, 4), "has format 4")
 		r.config.Index = 3
 		refuses(good, "for index 2, not 3")
 		r.config.Index = 2

@@ -82,11 +82,11 @@ func (f *Follower) planForMarks(progress replica.Progress) (next time.Time, err 
 			continue
 		}
 		if a.sinceInquiry >= attemptsPerInquiry && !m.diverged && !has[*inquiry](f.worker) {
-			f.addRepair(f.newInquiry(t), a.inquiredOn)
-			a.sinceInquiry = 0
 			if err := f.planBisection(t, progress); err != nil {
 				return next, err
 			}
+			f.addRepair(f.newInquiry(t), a.inquiredOn)
+			a.sinceInquiry = 0
 		}
 		from := a.begin(t, progress)
 		f.log.Debug("rescanning", "tree", name, "fromBlock", from, "attempt", a.count, "error", m.reason())

@@ -94,7 +94,6 @@ func (b *bisection) commit(_ context.Context, r *round) (outcome, error) {
 		return finished, nil
 	}
 	marks.change(b.tree.Name(), func(m *mark) { m.stopped = b.stop })
-	b.tree.mark.lacksOldState = b.err != nil
 	if b.err != nil || b.stop.exact() {
 		return finished, nil
 	}

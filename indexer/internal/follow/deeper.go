@@ -23,7 +23,7 @@ type deeperSearch struct {
 func (r *round) planDeeperSearch(t markedTree) error {
 	f, first := r.follower, r.progress.FirstBlock
 	readAll := t.mark.attempts.complete >= len(f.source.Nodes())
-	if !t.mayLackFirstLog(t.tip) || !readAll || first <= 1 || has[*deeperSearch](f.worker) {
+	if !t.mayLackFirstLog(t.tip, first) || !readAll || first <= 1 || has[*deeperSearch](f.worker) {
 		return nil
 	}
 	oldest, _, err := r.replica.Position(t.Lowest().Name())
@@ -38,9 +38,11 @@ func (r *round) planDeeperSearch(t markedTree) error {
 	return nil
 }
 
-// mayLackFirstLog is true of a tip that has no log. Inserts with no index begin any tree, so there only old state rules it out.
-func (t markedTree) mayLackFirstLog(tip replica.Position) bool {
-	return tip.Unlogged() || t.Protocol.Traits().Unindexed && t.confirmed.Unlogged() && t.mark.lacksOldState
+// mayLackFirstLog is true of a tip that has no log. Inserts with no index begin
+// any tree, so those must have been seen to fit in one of the blocks that were read.
+func (t markedTree) mayLackFirstLog(tip replica.Position, firstBlock uint64) bool {
+	fitted := !t.confirmed.Unlogged() || t.mark.stopped.after >= firstBlock
+	return tip.Unlogged() || t.Protocol.Traits().Unindexed && !fitted
 }
 
 func (d *deeperSearch) fetch(ctx context.Context, s *step) {
@@ -54,7 +56,7 @@ func (d *deeperSearch) commit(_ context.Context, r *round) (outcome, error) {
 	switch {
 	case err != nil:
 		return tryLater, rpc.Final(err)
-	case !d.tree.mayLackFirstLog(at) || r.follower.marks.trees[d.tree.Name()] == nil:
+	case !d.tree.mayLackFirstLog(at, r.progress.FirstBlock) || r.follower.marks.trees[d.tree.Name()] == nil:
 		return finished, nil
 	case d.err != nil:
 		r.follower.marks.change(d.tree.Name(), func(m *mark) { m.fromInquiry = d.err })

@@ -32,9 +32,8 @@ type mark struct {
 	wantsRepair, repairing bool
 	// absentIn, unless it is 0, is a block in which the tree did not exist yet.
 	absentIn uint64
-	// differsIn is the goal of the last check that the tree has failed, and lacksOldState means that a bisection has found none.
-	differsIn     uint64
-	lacksOldState bool
+	// differsIn is the goal of the last check that the tree has failed.
+	differsIn uint64
 	// rescanned means that the last rescan has come to its end, and all its logs have fitted.
 	rescanned bool
 	// warned means that the operator has been told.

@@ -119,10 +119,10 @@ func TestTheStoredKeysAreFrozen(t *testing.T) {
 	progress := replica.Progress{FirstBlock: 2, NextBlock: 3, Cursors: []chain.Block{block}, Unread: map[common.Address]replica.Past{{1}: {Found: true, Block: 4}}}
 	for want, value := range map[string]any{
 		`{"version":2,"size":3,"root":"4","anchor":` + blockText + `,"inBlock":5,"rooted":true,"verified":6,"cursor":` + blockText +
-			`,"origin":7,"created":8,"behind":true,"diverged":{"version":9,"block":0,"loggedRoot":"0","computedRoot":"0"},"nextBlock":10,"searchFrom":11}`: replica.Lone{Position: position, NextBlock: 10, SearchFrom: 11},
+			`,"origin":7,"created":8,"behind":true,"diverged":{"version":9,"block":0,"index":0,"loggedRoot":"0","computedRoot":"0"},"nextBlock":10,"searchFrom":11}`: replica.Lone{Position: position, NextBlock: 10, SearchFrom: 11},
 		`{"firstBlock":2,"nextBlock":3,"cursors":[` + blockText + `],"unread":{` + address + `:{"found":true,"block":4}},"checked":` + blockText + `}`: summary{progress, block},
-		`{"address":` + address + `,"kind":"k","traits":{"many":true,"versioned":true,"doubts":true},"count":2,"bare":true,"leftOut":{}}`: listed{
-			Address: common.Address{1}, Kind: "k", Traits: traits{true, true, true}, Count: 2, Bare: true, LeftOut: &replica.Past{},
+		`{"address":` + address + `,"kind":"k","description":"d","traits":{"many":true,"versioned":true,"doubts":true,"forgets":true},"count":2,"bare":true,"leftOut":{}}`: listed{
+			Address: common.Address{1}, Kind: "k", Description: "d", Traits: traits{true, true, true, true}, Count: 2, Bare: true, LeftOut: &replica.Past{},
 		},
 	} {
 		if got := string(encode(value)); got != want {
