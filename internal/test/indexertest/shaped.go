@@ -3,9 +3,10 @@ package indexertest
 import (
 	"testing"
 
+	"github.com/ethereum/go-ethereum/common"
+
 	"github.com/treeline/treeline/indexer/chain"
-	"github.com/treeline/treeline/indexer/protocol"
-	"github.com/treeline/treeline/indexer/protocol/privacypool"
+	"github.com/treeline/treeline/indexer/protocol/description"
 	"github.com/treeline/treeline/indexer/server"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/test/must"
@@ -15,22 +16,49 @@ import (
 	"github.com/treeline/treeline/tree/field"
 )
 
-// Shaped starts a stack with a tree of each shape and of one size. It returns the trees by name, as package naive hashes them.
+// Shaped starts a stack with a described tree of each shape and of one size. It returns the trees by name, as package naive hashes them.
 func Shaped(t testing.TB, size int, shapes ...*tree.Shape) (*Stack, map[string]*naive.Tree) {
 	t.Helper()
 	chain := simchain.Deployed(1, false)
 	trees := map[string]*naive.Tree{}
 	var contracts []source.Contract
 	for _, shape := range shapes {
-		pool := chain.DeployPoolOf(naive.Of(shape))
+		pool := deployDescribed(chain, naive.Of(shape))
 		for range size {
-			chain.DepositTo(pool)
+			chain.DepositTo(pool.Address)
 		}
 		chain.Mine(1)
-		contracts = append(contracts, source.Contract{Address: pool, Protocol: shapedPool{privacypool.Protocol, shape}})
-		trees[pool.Hex()] = chain.Trees(0)[pool.Hex()].Tree
+		contracts = append(contracts, pool)
+		trees[pool.Address.Hex()] = chain.Trees(0)[pool.Address.Hex()].Tree
 	}
 	return start(t, chain, server.Config{CORSOrigins: []string{"*"}}, contracts), trees
+}
+
+// Preset starts a stack with one described tree, whose constructor has put in some leaves. DepositTo adds more.
+func Preset(t testing.TB, shape *tree.Shape, firstLeaves ...field.Element) (*Stack, common.Address) {
+	t.Helper()
+	chain := simchain.Deployed(1, false)
+	first := naive.Of(shape)
+	first.Leaves = firstLeaves
+	pool := deployDescribed(chain, first)
+	chain.Mine(1)
+	return start(t, chain, server.Config{CORSOrigins: []string{"*"}}, []source.Contract{pool}), pool.Address
+}
+
+func deployDescribed(chain *simchain.Chain, first *naive.Tree) source.Contract {
+	described := description.Tree{
+		Hash: first.Hash.String(), Depth: first.Depth, Lean: first.Lean, Size: "currentTreeSize()", Root: "currentRoot()",
+		Events: []description.Event{
+			{Signature: "LeafInserted(uint256 size, uint256 leaf, uint256 root)", Insert: []string{"leaf"}, Index: "size - 1", Root: "root"},
+		},
+	}
+	if !first.Lean {
+		described.Zero = first.Zero.String()
+	}
+	for _, leaf := range first.Leaves {
+		described.FirstLeaves = append(described.FirstLeaves, leaf.String())
+	}
+	return source.Contract{Address: chain.DeployPoolOf(first), Protocol: must.Get(description.New(described))}
 }
 
 // EveryHash returns a fixed and a lean shape of each hash.
@@ -43,21 +71,4 @@ func EveryHash(depth int) (shapes []*tree.Shape) {
 		}
 	}
 	return shapes
-}
-
-// shapedPool reads a pool's logs into a tree of any shape.
-type shapedPool struct {
-	protocol.Protocol
-	shape *tree.Shape
-}
-
-func (shapedPool) Kind() string { return "shaped" }
-
-func (shapedPool) Decode(log protocol.Log) (protocol.Event, error) {
-	word := func(i int) field.Element { return must.Get(field.FromBytes([field.Size]byte(log.Data[i*field.Size:]))) }
-	return protocol.Event{Change: chain.Change{Kind: chain.Insert, Index: word(0).Limbs()[0] - 1, Leaves: []field.Element{word(1)}, Root: word(2)}}, nil
-}
-
-func (p shapedPool) Shape(protocol.ID, protocol.Caller) (protocol.Shape, error) {
-	return protocol.Shape{Depth: p.shape.Depth(), Zero: p.shape.Zero(0), Lean: p.shape.Lean(), Hash: p.shape.Hash()}, nil
 }

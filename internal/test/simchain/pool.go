@@ -47,12 +47,14 @@ func (c *Chain) DeployPools(count int) []common.Address {
 	return addresses
 }
 
-// DeployPoolOf creates one more contract like Pool, with an empty tree of any shape.
+// DeployPoolOf creates one more contract like Pool, with a tree of any shape. If that has leaves, no log tells of them.
 func (c *Chain) DeployPoolOf(tree *naive.Tree) common.Address {
 	pool := c.DeployPools(1)[0]
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.pending.setTree(pool.Hex(), nil) // so that the count of versions starts anew
+	if len(tree.Leaves) == 0 {
+		c.pending.setTree(pool.Hex(), nil) // so that it is version 0
+	}
 	c.set(pool.Hex(), tree)
 	return pool
 }
