@@ -36,7 +36,9 @@ func (p project) npm(args ...string) string {
 // install has npm install the package, and returns the lines of foundry.toml for one that lands in folder.
 func (p project) install(from, folder string) (config string) {
 	// Overrides stand in for the registry. They install nothing that the package does not ask for.
-	for name, source := range map[string]string{"@openzeppelin/contracts": openZeppelin, "poseidon-lite": "sdk/node_modules/poseidon-lite"} {
+	for name, source := range map[string]string{
+		"@openzeppelin/contracts": openZeppelin, "poseidon-lite": "sdk/node_modules/poseidon-lite", "@noble/hashes": "sdk/node_modules/@noble/hashes",
+	} {
 		p.npm("pkg", "set", "overrides."+name+"=file:"+filepath.Join(p.dir, p.npm("pack", checkout.Path(source))))
 	}
 	p.npm("install", "--no-audit", from)

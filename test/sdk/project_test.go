@@ -10,7 +10,11 @@ import (
 	"github.com/treeline/treeline/internal/test/must"
 )
 
-const poseidonLite = "sdk/node_modules/poseidon-lite"
+// The SDK's dependencies.
+const (
+	poseidonLite = "sdk/node_modules/poseidon-lite"
+	nobleHashes  = "sdk/node_modules/@noble/hashes"
+)
 
 // newProject returns a dApp's folder, with the files of testdata/ and the packed SDK installed.
 func newProject(t *testing.T) string {
@@ -19,7 +23,7 @@ func newProject(t *testing.T) string {
 	checkout.Run(t, source, "node", checkout.Path("tools/sdk/build.js"), source)
 	must.Do(os.WriteFile(filepath.Join(source, "package.json"), must.Get(os.ReadFile(checkout.Path("sdk/package.json"))), 0o600))
 	must.Do(os.CopyFS(project, os.DirFS("testdata")))
-	npm(t, project, "install", pack(t, source), pack(t, checkout.Path(poseidonLite)))
+	npm(t, project, "install", pack(t, source), pack(t, checkout.Path(poseidonLite)), pack(t, checkout.Path(nobleHashes)))
 
 	must.Do(os.Mkdir(filepath.Join(project, "node_modules/@zk-kit"), 0o700))
 	for name, owner := range map[string]string{"viem": "examples/membership", "@zk-kit/imt": "contracts", "@zk-kit/lean-imt": "test/interop"} {
