@@ -2,22 +2,19 @@
 import { asFailure, refusal } from "./http.js";
 import { messages } from "./sse.js";
 import { backOff } from "./time.js";
-import { count, countArgument, element, list, malformed, parse, text } from "./values.js";
+import { count, countArgument, element, hex, listOf, malformed, parse, record } from "./values.js";
 function readChange(data) {
+    const { kind } = data;
     const common = {
-        block: count(data.block),
-        blockHash: text(data.blockHash),
-        index: count(data.index),
+        ...record(data, { block: count, blockHash: hex, index: count }),
         root: data.root === null ? null : element(data.root),
     };
-    switch (data.kind) {
-        case "insert":
-            return { ...common, kind: "insert", leaves: list(data.leaves, element) };
-        case "update":
-            return { ...common, kind: "update", oldLeaf: element(data.oldLeaf), newLeaf: element(data.newLeaf) };
-        case "remove":
-            return { ...common, kind: "remove", oldLeaf: element(data.oldLeaf) };
-    }
+    if (kind === "insert")
+        return { ...common, kind, leaves: listOf(element)(data.leaves) };
+    if (kind === "update")
+        return { ...common, kind, oldLeaf: element(data.oldLeaf), newLeaf: element(data.newLeaf) };
+    if (kind === "remove")
+        return { ...common, kind, oldLeaf: element(data.oldLeaf) };
     return malformed("an insert, an update or a removal");
 }
 export async function* changes(endpoint, options) {

@@ -2,13 +2,14 @@
 import { changes } from "./changes.js";
 import { endpointOf, parseName } from "./endpoint.js";
 import { TreelineError } from "./errors.js";
+import { loadHash } from "./hash.js";
 import { heightOf, prove } from "./prove.js";
 import { isKnownRoot } from "./roots.js";
 import { status } from "./status.js";
-import { knownOptions } from "./values.js";
+import { knownOptions, unsupported } from "./values.js";
 export async function connect(url, options = {}) {
-    knownOptions(options, ["tree", "hideAmong", "lean", "timeout", "fetch", "minBlock", "signal"]);
-    const { tree, lean, hideAmong } = options;
+    knownOptions(options, ["tree", "hideAmong", "lean", "hash", "timeout", "fetch", "minBlock", "signal"]);
+    const { tree, hideAmong } = options;
     const close = heightOf(hideAmong) !== undefined;
     const first = await status({ ...endpointOf(url, tree, options), close: true }, options);
     const asked = tree === undefined ? undefined : parseName(tree);
@@ -16,15 +17,17 @@ export async function connect(url, options = {}) {
     if (!found?.address || (asked?.address ?? found.address) !== found.address || (asked?.id ?? found.id) !== found.id) {
         throw new TreelineError("bad_reply", `the indexer answered for another tree: ${first.name}`);
     }
-    if ((lean ?? first.lean) !== first.lean) {
-        throw new TreelineError("unsupported", `the tree is ${first.lean ? "lean" : "not lean"}`);
+    for (const name of ["lean", "hash"]) {
+        if ((options[name] ?? first[name]) !== first[name])
+            unsupported(`the tree has ${name}: ${first[name]}`);
     }
+    const hash = await loadHash(first.hash);
     const fullName = found.id === undefined ? found.address : `${found.address}:${found.id}`;
     const endpoint = { ...endpointOf(url, asked?.address || asked?.alias ? tree : fullName, options), close };
     return {
         status: (options = {}) => status(endpoint, options),
-        proof: ((options) => prove(endpoint, first, options, hideAmong)),
+        proof: ((options) => prove(endpoint, first, hash, options, hideAmong)),
         changes: (options = {}) => changes(endpoint, options),
-        isKnownRoot: (client, { address, root }) => isKnownRoot(client, { kind: first.kind, address, id: asked?.id }, root),
+        isKnownRoot: (client, question) => isKnownRoot(client, question, first.kind, asked?.id),
     };
 }

@@ -11,7 +11,7 @@ export const asFailure = (cause) => cause instanceof TreelineError
     ? cause
     : new TreelineError("unreachable", "the indexer cannot be reached, or does not allow this origin", { cause });
 export async function open({ base, fetch, close }, route, query, signal) {
-    const given = Object.entries(query).flatMap(([name, value]) => (value === undefined ? [] : [[name, `${value}`]]));
+    const given = Object.entries(query).filter(([, value]) => value !== undefined);
     const url = given.length > 0 ? `${base}${route}?${new URLSearchParams(given)}` : base + route;
     const reply = await fetch(url, {
         signal,

@@ -4,8 +4,8 @@ import { TreelineError } from "./errors.js";
 import { formatter } from "./formats.js";
 import { get, getJson, requireBlock } from "./http.js";
 import { ancestor, invalid, readProof, verifyPath } from "./proof.js";
-import { Subtree } from "./subtree.js";
-import { countArgument, elementArgument, knownOptions } from "./values.js";
+import { proofIn } from "./subtree.js";
+import { badArgument, countArgument, elementArgument, knownOptions } from "./values.js";
 export const STATE_OPTIONS = ["version", "root", "minBlock", "signal"];
 export const MAX_HEIGHT = 32;
 export function heightOf(hideAmong) {
@@ -14,11 +14,11 @@ export function heightOf(hideAmong) {
     const height = hideAmong === "all" ? MAX_HEIGHT : Math.round(Math.log2(Number(hideAmong)));
     if (hideAmong === "all" || (2 ** height === hideAmong && height >= 1 && height <= MAX_HEIGHT))
         return height;
-    throw new TreelineError("bad_argument", 'hideAmong must be "all", or a number that is a power of two from 2 to 2^32');
+    badArgument('hideAmong must be "all", or a number that is a power of two from 2 to 2^32');
 }
 export function requestOf({ index, leaf, version, root, minBlock, signal }) {
     if (index === undefined && leaf === undefined)
-        throw new TreelineError("bad_argument", "give an index or a leaf");
+        badArgument("give an index or a leaf");
     return {
         index: countArgument("index", index),
         leaf: elementArgument("leaf", leaf),
@@ -32,7 +32,7 @@ function requireState(found, { state }) {
         invalid("it is of another state");
     }
 }
-export async function hiddenProof(endpoint, request, height, shape) {
+export async function hiddenProof(endpoint, request, height, hash, shape) {
     const { index, leaf, state } = request;
     const number = height === MAX_HEIGHT ? 0 : ancestor(index ?? 0, height);
     const set = await get({ ...endpoint, close: true }, `subtrees/${height}/${number}`, state, request, (body, headers) => {
@@ -40,15 +40,15 @@ export async function hiddenProof(endpoint, request, height, shape) {
         return download(body, { height, number, index, leaf }, shape);
     });
     requireState(set.header, request);
-    return new Subtree(set).proof(index === undefined);
+    return proofIn(set, hash, index === undefined);
 }
-async function plainProof(endpoint, request, shape) {
+async function plainProof(endpoint, request, hash, shape) {
     const { index, leaf, state } = request;
     const reply = index === undefined
         ? await getJson(endpoint, "proofs", { leaf, ...state }, request)
         : await getJson(endpoint, `proofs/${index}`, state, request);
     const proof = readProof(reply);
-    verifyPath(proof, shape);
+    verifyPath(proof, shape, hash);
     if (proof.leaf === shape.zeroValue)
         invalid("its slot is empty");
     if (index === undefined ? proof.leaf !== leaf : proof.index !== index)
@@ -58,7 +58,7 @@ async function plainProof(endpoint, request, shape) {
         requireBlock(proof.block, request);
     return proof;
 }
-export async function prove(endpoint, shape, options, byDefault) {
+export async function prove(endpoint, shape, hash, options, byDefault) {
     knownOptions(options, ["index", "leaf", "format", "padTo", "hideAmong", ...STATE_OPTIONS]);
     const { hideAmong = byDefault } = options;
     const request = requestOf(options);
@@ -68,8 +68,8 @@ export async function prove(endpoint, shape, options, byDefault) {
         throw new TreelineError("cannot_hide", 'finding a leaf by value would reveal it: give its index, or hideAmong: "all"');
     }
     const proof = height === undefined
-        ? await plainProof(endpoint, request, shape)
-        : await hiddenProof(endpoint, request, height, shape);
+        ? await plainProof(endpoint, request, hash, shape)
+        : await hiddenProof(endpoint, request, height, hash, shape);
     if ((request.leaf ?? proof.leaf) !== proof.leaf) {
         throw new TreelineError("unknown_leaf", "that slot holds another leaf");
     }

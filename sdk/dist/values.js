@@ -3,24 +3,30 @@ import { TreelineError } from "./errors.js";
 const MODULUS = 21888242871839275222246405745257275088548364400416034343698204186575808495617n;
 export const isElement = (value) => typeof value === "bigint" && value >= 0n && value < MODULUS;
 const isCount = (value) => Number.isSafeInteger(value) && value >= 0;
+export function unsupported(why) {
+    throw new TreelineError("unsupported", why);
+}
+export function badArgument(why) {
+    throw new TreelineError("bad_argument", why);
+}
 export function elementArgument(name, value) {
     if (value === undefined || isElement(value))
         return value;
-    throw new TreelineError("bad_argument", `${name} must be a bigint in the field`);
+    badArgument(`${name} must be a bigint in the field`);
 }
 export function countArgument(name, value) {
     const number = typeof value === "bigint" ? Number(value) : value;
     if (number === undefined || isCount(number))
         return number;
-    throw new TreelineError("bad_argument", `${name} must be a whole number, 0 or more`);
+    badArgument(`${name} must be a whole number, 0 or more`);
 }
 export function knownOptions(options, names) {
     if (typeof options !== "object" || options === null) {
-        throw new TreelineError("bad_argument", "the options must be an object");
+        badArgument("the options must be an object");
     }
     const unknown = Object.keys(options).find((key) => !names.includes(key));
     if (unknown !== undefined) {
-        throw new TreelineError("bad_argument", `there is no option ${unknown}, only ${names.join(", ")}`);
+        badArgument(`there is no option ${unknown}, only ${names.join(", ")}`);
     }
 }
 export function malformed(what) {
@@ -28,8 +34,11 @@ export function malformed(what) {
 }
 export const fields = (value) => typeof value === "object" && value !== null ? value : malformed("an object");
 export const text = (value) => (typeof value === "string" ? value : malformed("a string"));
+export const hex = text;
 export const count = (value) => (isCount(value) ? value : malformed("a whole number"));
-export const list = (value, read) => Array.isArray(value) ? value.map(read) : malformed("a list");
+export const flag = (value) => value === true;
+export const record = (value, readers) => Object.fromEntries(Object.entries(readers).map(([name, read]) => [name, read(fields(value)[name])]));
+export const listOf = (read) => (value) => Array.isArray(value) ? value.map(read) : malformed("a list");
 export function element(value) {
     const number = typeof value === "string" && /^\d{1,77}$/.test(value) ? BigInt(value) : undefined;
     return isElement(number) ? number : malformed("a field element");

@@ -2,11 +2,13 @@ import { changes, type StreamEvent, type StreamOptions } from "./changes.js";
 import { type EndpointOptions, endpointOf, parseName, type TreeName } from "./endpoint.js";
 import { TreelineError } from "./errors.js";
 import type { Format, Formatted } from "./formats.js";
+import { type HashName, loadHash } from "./hash.js";
 import type { ReadOptions } from "./http.js";
 import { type HideAmong, heightOf, type ProofOptions, prove } from "./prove.js";
-import { type ChainReader, isKnownRoot } from "./roots.js";
+import { isKnownRoot, type RootQuestion } from "./roots.js";
 import { type Status, status } from "./status.js";
-import { knownOptions } from "./values.js";
+import { knownOptions, unsupported } from "./values.js";
+import type { ChainReader } from "./view.js";
 
 export interface ConnectOptions<Lean extends boolean = boolean> extends ReadOptions, EndpointOptions {
   /** `CONTRACT`, `CONTRACT:ID` or `ID`. It may be left out while the indexer follows one tree. */
@@ -15,6 +17,8 @@ export interface ConnectOptions<Lean extends boolean = boolean> extends ReadOpti
   hideAmong?: HideAmong | undefined;
   /** Refuses a tree of the other shape, and so settles the type of its zk-kit proofs. */
   lean?: Lean | undefined;
+  /** Refuses a tree of another hash, before it loads any code for that. */
+  hash?: HashName | undefined;
 }
 
 export interface Tree<Lean extends boolean = boolean> {
@@ -23,8 +27,8 @@ export interface Tree<Lean extends boolean = boolean> {
   proof<F extends Format = "treeline">(options: ProofOptions<F>): Promise<Formatted<F, Lean>>;
   /** Yields changes and rollbacks. Once connected, it reconnects by itself and misses nothing. */
   changes(options?: StreamOptions): AsyncGenerator<StreamEvent, void>;
-  /** Asks the contract. The address is yours to give: an indexer could name a contract of its own. */
-  isKnownRoot(client: ChainReader, what: { address: `0x${string}`; root: bigint }): Promise<boolean>;
+  /** Asks the contract. */
+  isKnownRoot(client: ChainReader, question: RootQuestion): Promise<boolean>;
 }
 
 /** Reads the shape of one tree of the indexer at `url`, and stays with that tree. */
@@ -32,8 +36,8 @@ export async function connect<Lean extends boolean = boolean>(
   url: string | URL,
   options: ConnectOptions<Lean> = {},
 ): Promise<Tree<Lean>> {
-  knownOptions(options, ["tree", "hideAmong", "lean", "timeout", "fetch", "minBlock", "signal"]);
-  const { tree, lean, hideAmong } = options;
+  knownOptions(options, ["tree", "hideAmong", "lean", "hash", "timeout", "fetch", "minBlock", "signal"]);
+  const { tree, hideAmong } = options;
   const close = heightOf(hideAmong) !== undefined;
   const first = await status({ ...endpointOf(url, tree, options), close: true }, options);
   const asked = tree === undefined ? undefined : parseName(tree);
@@ -41,16 +45,18 @@ export async function connect<Lean extends boolean = boolean>(
   if (!found?.address || (asked?.address ?? found.address) !== found.address || (asked?.id ?? found.id) !== found.id) {
     throw new TreelineError("bad_reply", `the indexer answered for another tree: ${first.name}`);
   }
-  if ((lean ?? first.lean) !== first.lean) {
-    throw new TreelineError("unsupported", `the tree is ${first.lean ? "lean" : "not lean"}`);
+  for (const name of ["lean", "hash"] as const) {
+    if ((options[name] ?? first[name]) !== first[name]) unsupported(`the tree has ${name}: ${first[name]}`);
   }
+  // A page fetches the code, which can be seen. So that happens here, before any leaf is named.
+  const hash = await loadHash(first.hash);
   // The indexer could give each visitor a name of their own, so the caller's is used wherever it is complete.
   const fullName = found.id === undefined ? found.address : `${found.address}:${found.id}`;
   const endpoint = { ...endpointOf(url, asked?.address || asked?.alias ? tree : fullName, options), close };
   return {
     status: (options = {}) => status(endpoint, options),
-    proof: ((options) => prove(endpoint, first, options, hideAmong)) as Tree<Lean>["proof"],
+    proof: ((options) => prove(endpoint, first, hash, options, hideAmong)) as Tree<Lean>["proof"],
     changes: (options = {}) => changes(endpoint, options),
-    isKnownRoot: (client, { address, root }) => isKnownRoot(client, { kind: first.kind, address, id: asked?.id }, root),
+    isKnownRoot: (client, question) => isKnownRoot(client, question, first.kind, asked?.id),
   };
 }

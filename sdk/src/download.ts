@@ -1,11 +1,11 @@
-// Reads a reply of /v1/subtrees, which docs/api.md lays out. The indexer can see how fast that goes and where it stops.
+// Reads a reply of /v1/subtrees, which OpenAPI lays out. The indexer can see how fast that goes and where it stops.
 // So neither depends on the wanted slot, and no node is judged here.
 import type { Body } from "./body.js";
+import { HASH_NAMES } from "./hash.js";
 import { ancestor, invalid } from "./proof.js";
 import type { Shape } from "./status.js";
-import { count, malformed } from "./values.js";
+import { count, malformed, unsupported } from "./values.js";
 
-const FORMAT = 1;
 const HEADER = 96;
 const WORD = 32;
 /** The reply has every fourth level. */
@@ -35,12 +35,15 @@ async function take(body: Body, length: number): Promise<DataView> {
 }
 
 function readHeader(view: DataView) {
-  if (view.getUint8(0) !== FORMAT) malformed(`a subtree of format ${FORMAT}`);
+  const hash = HASH_NAMES[view.getUint8(4)];
+  // Poseidon has format 1, and the others 2, which a client that knows only Poseidon refuses.
+  if (!hash || view.getUint8(0) !== (hash === "poseidon" ? 1 : 2)) malformed("another subtree");
   const countAt = (offset: number) => count(Number(view.getBigUint64(offset)));
   return {
     lean: view.getUint8(1) === 1,
     depth: view.getUint8(2),
     height: view.getUint8(3),
+    hash,
     version: countAt(8),
     size: countAt(16),
     block: countAt(24),
@@ -51,25 +54,26 @@ function readHeader(view: DataView) {
 
 /** The lowest position of a value, or -1. It compares all of every node, so it takes as long for any value. */
 function find(piece: DataView, value: bigint): number {
-  const part = (i: number) => Number(BigInt.asIntN(32, value >> BigInt(224 - 32 * i)));
-  const [a, b, c, d, e, f, g, h] = [part(0), part(1), part(2), part(3), part(4), part(5), part(6), part(7)];
+  const parts = Int32Array.from({ length: WORD / 4 }, (_, i) =>
+    Number(BigInt.asIntN(32, value >> BigInt(224 - 32 * i))),
+  );
   let found = -1;
   for (let at = piece.byteLength - WORD; at >= 0; at -= WORD) {
-    let difference = (piece.getInt32(at) ^ a) | (piece.getInt32(at + 4) ^ b);
-    difference |= (piece.getInt32(at + 8) ^ c) | (piece.getInt32(at + 12) ^ d);
-    difference |= (piece.getInt32(at + 16) ^ e) | (piece.getInt32(at + 20) ^ f);
-    difference |= (piece.getInt32(at + 24) ^ g) | (piece.getInt32(at + 28) ^ h);
+    let difference = 0;
+    for (let i = 0; i < WORD / 4; i++) difference |= piece.getInt32(at + 4 * i) ^ (parts[i] as number);
     if (difference === 0) found = at / WORD;
   }
   return found;
 }
 
-/** Keeps what the paths of the first and the wanted slot need. Without a shape, any is taken. */
+/** Keeps what the paths of the first and the wanted slot need. Without a shape, any of Poseidon is taken. */
 export async function download(body: Body, wanted: Wanted, shape: Shape | undefined) {
   const header = readHeader(await take(body, HEADER));
-  const { lean, depth, height, size, zeroValue } = header;
+  const { lean, depth, height, size, zeroValue, hash } = header;
+  if (!shape && hash !== "poseidon") unsupported(`the tree has hash: ${hash}`);
   const treeHeight = !lean ? depth : size > 1 ? (size - 1).toString(2).length : 0;
-  const sameShape = !shape || (lean === shape.lean && depth === shape.depth && zeroValue === shape.zeroValue);
+  const sameShape =
+    !shape || (lean === shape.lean && depth === shape.depth && zeroValue === shape.zeroValue && hash === shape.hash);
   // A lean tree never hashes its zero value, so a false one would go unseen, and keep just that leaf from a proof.
   const possible = depth <= 32 && size <= 2 ** depth && (!lean || zeroValue === 0n);
   if (!sameShape || !possible || height !== Math.min(wanted.height, treeHeight)) invalid("it is of another tree");
@@ -89,12 +93,12 @@ export async function download(body: Body, wanted: Wanted, shape: Shape | undefi
     }
   }
 
-  /** The path from the subtree's root up. */
-  const above: { sibling: bigint; side: number }[] = [];
+  /** The siblings from the subtree's root up, by level. */
+  const above = new Map<number, bigint>();
   for (let level = height; level < treeHeight; level++) {
     const own = ancestor(first, level);
     if (lean && own % 2 === 0 && (own + 1) * 2 ** level >= size) continue;
-    above.push({ sibling: wordAt(await take(body, WORD), 0), side: own % 2 });
+    above.set(level, wordAt(await take(body, WORD), 0));
   }
   if ((await body.read(1)).length > 0) malformed("a shorter subtree");
 

@@ -1,4 +1,4 @@
-import { TreelineError } from "./errors.js";
+import { badArgument } from "./values.js";
 
 export interface EndpointOptions {
   /**
@@ -33,11 +33,11 @@ export function parseName(name: TreeName) {
 export function endpointOf(url: string | URL, name: TreeName | undefined, options: EndpointOptions): Endpoint {
   const { timeout = DEFAULT_TIMEOUT, fetch = globalThis.fetch } = options;
   if (name !== undefined && !parseName(name)) {
-    throw new TreelineError("bad_argument", "a tree is CONTRACT, CONTRACT:ID or ID, with a decimal ID");
+    badArgument("a tree is CONTRACT, CONTRACT:ID or ID, with a decimal ID");
   }
-  if (!(timeout > 0)) throw new TreelineError("bad_argument", "timeout must be more than 0");
+  if (!(timeout > 0)) badArgument("timeout must be more than 0");
   if (!/^(https?:\/\/[^?#]+|[./][^?#]*|)$/i.test(String(url))) {
-    throw new TreelineError("bad_argument", "the URL must start with http://, https:// or /, and have no ? or #");
+    badArgument("the URL must start with http://, https:// or /, and have no ? or #");
   }
   const v1 = `${String(url).replace(/\/+$/, "")}/v1/`;
   return { base: name === undefined ? v1 : `${v1}trees/${name}/`, fetch, timeout };

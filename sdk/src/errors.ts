@@ -22,7 +22,7 @@ export type ErrorCode =
   | "bad_reply"
   | "invalid_proof";
 
-/** Every failure but an abort, which throws the signal's reason. */
+/** Every failure but an abort, which throws the signal's reason, and a failed import of a hash. */
 export class TreelineError extends Error {
   override readonly name = "TreelineError";
 

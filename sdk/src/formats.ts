@@ -1,5 +1,5 @@
-import { TreelineError } from "./errors.js";
 import type { Proof } from "./proof.js";
+import { badArgument, unsupported } from "./values.js";
 
 /** As @zk-kit/imt has it. */
 export interface FixedKitProof {
@@ -35,14 +35,9 @@ const pad = <T>(list: T[], length: number, zero: T): T[] => Array.from({ length 
 function privacyPool(proof: Proof): LeanKitProof {
   // Its circuit takes 0 for padding, and would get another root.
   if (!proof.lean || proof.siblings.includes(0n)) {
-    throw new TreelineError("unsupported", "privacy-pool needs a lean tree, and a leaf whose sibling was not removed");
+    unsupported("privacy-pool needs a lean tree, and a leaf whose sibling was not removed");
   }
   return { ...leanKit(proof), siblings: pad(proof.siblings, POOL_DEPTH, 0n) };
-}
-
-function fixed(proof: Proof): Proof {
-  if (proof.lean) throw new TreelineError("unsupported", "that format is not for a lean tree");
-  return proof;
 }
 
 function rln({ root, leaf, siblings, pathIndices }: Proof) {
@@ -58,7 +53,7 @@ function railgun({ root, leaf, siblings, index }: Proof) {
 function kitCircom(proof: Proof, size: number) {
   const { leaf, index, siblings } = leanKit(proof);
   if (siblings.length > size) {
-    throw new TreelineError("unsupported", `the path has ${siblings.length} levels, and padTo is only ${size}`);
+    unsupported(`the path has ${siblings.length} levels, and padTo is only ${size}`);
   }
   return { leaf, depth: siblings.length, index, siblings: pad(siblings, size, 0n) };
 }
@@ -83,10 +78,14 @@ const formats = {
   "zk-kit": (proof: Proof) => (proof.lean ? leanKit(proof) : fixedKit(proof)),
   circom: ({ root, leaf, siblings, pathIndices }: Proof) => ({ root, leaf, pathElements: siblings, pathIndices }),
   "privacy-pool": privacyPool,
-  rln: (proof: Proof) => rln(fixed(proof)),
-  railgun: (proof: Proof) => railgun(fixed(proof)),
+  rln,
+  railgun,
   ...sized,
 };
+
+/** Their circuits have Poseidon built in. */
+const POSEIDON_ONLY = ["privacy-pool", "rln", "railgun", "zk-kit-circom"];
+const FIXED_ONLY = ["rln", "railgun"];
 
 export type Format = keyof typeof formats;
 
@@ -105,15 +104,19 @@ export interface FormatOptions<F extends Format = Format> {
 /** Checks the options at once, so that a mistake costs no request. */
 export function formatter({ format = "treeline", padTo }: FormatOptions): (proof: Proof) => Formatted<Format> {
   if (!Object.hasOwn(formats, format)) {
-    throw new TreelineError("bad_argument", `format must be one of ${Object.keys(formats).join(", ")}`);
+    badArgument(`format must be one of ${Object.keys(formats).join(", ")}`);
   }
   const size = padTo ?? 0;
   if (format in sized) {
     if (!Number.isInteger(size) || size < 1 || size > MAX_PAD_TO) {
-      throw new TreelineError("bad_argument", `${format} needs padTo, the circuit's size, from 1 to ${MAX_PAD_TO}`);
+      badArgument(`${format} needs padTo, the circuit's size, from 1 to ${MAX_PAD_TO}`);
     }
   } else if (padTo !== undefined) {
-    throw new TreelineError("bad_argument", `padTo is only for ${Object.keys(sized).join(", ")}`);
+    badArgument(`padTo is only for ${Object.keys(sized).join(", ")}`);
   }
-  return (proof) => formats[format](proof, size);
+  return (proof) => {
+    if (proof.hash !== "poseidon" && POSEIDON_ONLY.includes(format)) unsupported(`${format} is only for poseidon`);
+    if (proof.lean && FIXED_ONLY.includes(format)) unsupported(`${format} is not for a lean tree`);
+    return formats[format](proof, size);
+  };
 }

@@ -25,7 +25,7 @@ export const asFailure = (cause: unknown): TreelineError =>
 
 /** Returns a reply that is 2xx, and throws for any other. */
 export async function open({ base, fetch, close }: Endpoint, route: string, query: Query, signal: AbortSignal) {
-  const given = Object.entries(query).flatMap(([name, value]) => (value === undefined ? [] : [[name, `${value}`]]));
+  const given = Object.entries(query).filter(([, value]) => value !== undefined) as string[][];
   const url = given.length > 0 ? `${base}${route}?${new URLSearchParams(given)}` : base + route;
   const reply = await fetch(url, {
     signal,

@@ -1,10 +1,15 @@
-export * from "./abis.js";
 export type { Change, StreamEvent, StreamOptions } from "./changes.js";
 export { type ConnectOptions, connect, type Tree } from "./connect.js";
 export { type ErrorCode, TreelineError } from "./errors.js";
 export type { Format, Formatted } from "./formats.js";
+export type { HashName } from "./hash.js";
 export type { ReadOptions } from "./http.js";
 export type { Proof } from "./proof.js";
 export type { ProofOptions } from "./prove.js";
-export type { ChainReader } from "./roots.js";
+export type { RootQuestion } from "./roots.js";
 export type { Status } from "./status.js";
+export type { ChainReader } from "./view.js";
+
+// The ABIs come last. In the middle of a bundle they would part code that compresses better together.
+
+export * from "./abis.js";

@@ -1,7 +1,7 @@
-import { poseidon2 } from "poseidon-lite/poseidon2";
 import { TreelineError } from "./errors.js";
+import { type Hash, type HashName, hashName } from "./hash.js";
 import type { Shape } from "./status.js";
-import { count, element, type Fields, isElement, list } from "./values.js";
+import { count, element, type Fields, flag, isElement, listOf, record } from "./values.js";
 
 export interface Proof {
   version: number;
@@ -16,9 +16,8 @@ export interface Proof {
   /** 1 where the path is to the right of the sibling. */
   pathIndices: number[];
   lean: boolean;
+  hash: HashName;
 }
-
-export const hash = (left: bigint, right: bigint): bigint => poseidon2([left, right]);
 
 /** The position of a slot's ancestor in its level. Shifts would not do: they wrap at 32 bits. */
 export const ancestor = (index: number, level: number): number => Math.floor(index / 2 ** level);
@@ -27,16 +26,18 @@ export function invalid(why: string): never {
   throw new TreelineError("invalid_proof", `the indexer sent an invalid proof: ${why}`);
 }
 
-export const readProof = (reply: Fields): Proof => ({
-  version: count(reply.version),
-  block: count(reply.block),
-  root: element(reply.root),
-  index: count(reply.index),
-  leaf: element(reply.leaf),
-  siblings: list(reply.siblings, element),
-  pathIndices: list(reply.pathIndices, count),
-  lean: reply.lean === true,
-});
+export const readProof = (reply: Fields): Proof =>
+  record(reply, {
+    version: count,
+    block: count,
+    root: element,
+    index: count,
+    leaf: element,
+    siblings: listOf(element),
+    pathIndices: listOf(count),
+    lean: flag,
+    hash: hashName,
+  });
 
 /** A lean path follows the index's bits up to the tree's right edge. From there it has only the ones. */
 function pathFits({ index, pathIndices }: Proof, { depth, lean }: Shape): boolean {
@@ -48,11 +49,10 @@ function pathFits({ index, pathIndices }: Proof, { depth, lean }: Shape): boolea
 }
 
 /** Throws unless the proof leads from its leaf, at its index, to its root in a tree of this shape. */
-export function verifyPath(proof: Proof, shape: Shape): void {
+export function verifyPath(proof: Proof, shape: Shape, hash: Hash): void {
   const { leaf, siblings, pathIndices } = proof;
-  if (proof.lean !== shape.lean || siblings.length !== pathIndices.length || !pathFits(proof, shape)) {
-    invalid("its path does not fit its index");
-  }
+  if (proof.lean !== shape.lean || proof.hash !== shape.hash) invalid("it is of another tree");
+  if (siblings.length !== pathIndices.length || !pathFits(proof, shape)) invalid("its path does not fit its index");
   if (![leaf, ...siblings].every(isElement)) invalid("it has a value outside the field");
   const root = siblings.reduce(
     (node, sibling, i) => (pathIndices[i] ? hash(sibling, node) : hash(node, sibling)),

@@ -2,11 +2,12 @@ import { download } from "./download.js";
 import type { Endpoint } from "./endpoint.js";
 import { TreelineError } from "./errors.js";
 import { type Format, type FormatOptions, formatter } from "./formats.js";
+import type { Hash } from "./hash.js";
 import { get, getJson, type ReadOptions, requireBlock } from "./http.js";
 import { ancestor, invalid, type Proof, readProof, verifyPath } from "./proof.js";
 import type { Shape } from "./status.js";
-import { Subtree } from "./subtree.js";
-import { countArgument, elementArgument, knownOptions } from "./values.js";
+import { proofIn } from "./subtree.js";
+import { badArgument, countArgument, elementArgument, knownOptions } from "./values.js";
 
 /** The size of an aligned set of slots, which is a power of two. Without an index, it must be "all". */
 export type HideAmong = number | "all";
@@ -32,12 +33,12 @@ export function heightOf(hideAmong: HideAmong | undefined): number | undefined {
   if (hideAmong === undefined) return undefined;
   const height = hideAmong === "all" ? MAX_HEIGHT : Math.round(Math.log2(Number(hideAmong)));
   if (hideAmong === "all" || (2 ** height === hideAmong && height >= 1 && height <= MAX_HEIGHT)) return height;
-  throw new TreelineError("bad_argument", 'hideAmong must be "all", or a number that is a power of two from 2 to 2^32');
+  badArgument('hideAmong must be "all", or a number that is a power of two from 2 to 2^32');
 }
 
 /** The options that say which proof is wanted, checked. */
 export function requestOf({ index, leaf, version, root, minBlock, signal }: ProofOptions) {
-  if (index === undefined && leaf === undefined) throw new TreelineError("bad_argument", "give an index or a leaf");
+  if (index === undefined && leaf === undefined) badArgument("give an index or a leaf");
   return {
     index: countArgument("index", index),
     leaf: elementArgument("leaf", leaf),
@@ -56,7 +57,7 @@ function requireState(found: { version: number; root: bigint }, { state }: Reque
 }
 
 /** Makes one request. A second one after a failure would tell which part of the set was read. */
-export async function hiddenProof(endpoint: Endpoint, request: Request, height: number, shape?: Shape) {
+export async function hiddenProof(endpoint: Endpoint, request: Request, height: number, hash: Hash, shape?: Shape) {
   const { index, leaf, state } = request;
   const number = height === MAX_HEIGHT ? 0 : ancestor(index ?? 0, height);
   const set = await get(
@@ -71,17 +72,17 @@ export async function hiddenProof(endpoint: Endpoint, request: Request, height: 
     },
   );
   requireState(set.header, request);
-  return new Subtree(set).proof(index === undefined);
+  return proofIn(set, hash, index === undefined);
 }
 
-async function plainProof(endpoint: Endpoint, request: Request, shape: Shape): Promise<Proof> {
+async function plainProof(endpoint: Endpoint, request: Request, hash: Hash, shape: Shape): Promise<Proof> {
   const { index, leaf, state } = request;
   const reply =
     index === undefined
       ? await getJson(endpoint, "proofs", { leaf, ...state }, request)
       : await getJson(endpoint, `proofs/${index}`, state, request);
   const proof = readProof(reply);
-  verifyPath(proof, shape);
+  verifyPath(proof, shape, hash);
   if (proof.leaf === shape.zeroValue) invalid("its slot is empty");
   if (index === undefined ? proof.leaf !== leaf : proof.index !== index) invalid("it is of another leaf");
   requireState(proof, request);
@@ -89,7 +90,13 @@ async function plainProof(endpoint: Endpoint, request: Request, shape: Shape): P
   return proof;
 }
 
-export async function prove(endpoint: Endpoint, shape: Shape, options: ProofOptions, byDefault?: HideAmong) {
+export async function prove(
+  endpoint: Endpoint,
+  shape: Shape,
+  hash: Hash,
+  options: ProofOptions,
+  byDefault?: HideAmong,
+) {
   knownOptions(options, ["index", "leaf", "format", "padTo", "hideAmong", ...STATE_OPTIONS]);
   const { hideAmong = byDefault } = options;
   const request = requestOf(options);
@@ -103,8 +110,8 @@ export async function prove(endpoint: Endpoint, shape: Shape, options: ProofOpti
   }
   const proof =
     height === undefined
-      ? await plainProof(endpoint, request, shape)
-      : await hiddenProof(endpoint, request, height, shape);
+      ? await plainProof(endpoint, request, hash, shape)
+      : await hiddenProof(endpoint, request, height, hash, shape);
   if ((request.leaf ?? proof.leaf) !== proof.leaf) {
     throw new TreelineError("unknown_leaf", "that slot holds another leaf");
   }

@@ -1,8 +1,8 @@
 import { type EndpointOptions, endpointOf, type TreeName } from "./endpoint.js";
-import { TreelineError } from "./errors.js";
 import { type LeanKitProof, leanKit } from "./formats.js";
+import { poseidon } from "./hash.js";
 import { hiddenProof, MAX_HEIGHT, requestOf, STATE_OPTIONS, type StateOptions } from "./prove.js";
-import { knownOptions } from "./values.js";
+import { knownOptions, unsupported } from "./values.js";
 
 export interface GroupProofOptions extends StateOptions, EndpointOptions {}
 
@@ -20,7 +20,7 @@ export async function groupProof(
 ): Promise<LeanKitProof> {
   knownOptions(options, ["timeout", "fetch", ...STATE_OPTIONS]);
   const endpoint = endpointOf(url, groupId ?? "", options);
-  const proof = await hiddenProof(endpoint, requestOf({ ...options, leaf: commitment }), MAX_HEIGHT);
-  if (!proof.lean) throw new TreelineError("unsupported", "that tree is not lean, so it is no group of Semaphore v4");
+  const proof = await hiddenProof(endpoint, requestOf({ ...options, leaf: commitment }), MAX_HEIGHT, poseidon);
+  if (!proof.lean) unsupported("a group of Semaphore v4 must be lean");
   return leanKit(proof);
 }

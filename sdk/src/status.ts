@@ -1,13 +1,15 @@
 import type { Endpoint } from "./endpoint.js";
 import { TreelineError } from "./errors.js";
+import { type HashName, hashName } from "./hash.js";
 import { getJson, type ReadOptions, requireBlock } from "./http.js";
-import { count, element, fields, text } from "./values.js";
+import { count, element, flag, hex, record, text } from "./values.js";
 
 export interface Shape {
   /** For a lean tree, the most that it can grow to. */
   depth: number;
   zeroValue: bigint;
   lean: boolean;
+  hash: HashName;
 }
 
 export interface Status extends Shape {
@@ -30,15 +32,8 @@ export interface Status extends Shape {
   diverged?: { version: number; block: number; loggedRoot: bigint; computedRoot: bigint };
 }
 
-function divergence(value: unknown) {
-  const { version, block, loggedRoot, computedRoot } = fields(value);
-  return {
-    version: count(version),
-    block: count(block),
-    loggedRoot: element(loggedRoot),
-    computedRoot: element(computedRoot),
-  };
-}
+const divergence = (value: unknown) =>
+  record(value, { version: count, block: count, loggedRoot: element, computedRoot: element });
 
 export async function status(endpoint: Endpoint, options: ReadOptions): Promise<Status> {
   const reply = await getJson(endpoint, "status", {}, options);
@@ -47,20 +42,23 @@ export async function status(endpoint: Endpoint, options: ReadOptions): Promise<
   }
   requireBlock(count(reply.block), options);
   return {
-    name: text(reply.name),
-    kind: text(reply.kind),
-    chainId: count(reply.chainId),
-    contract: text(reply.contract) as `0x${string}`,
-    depth: count(reply.depth),
-    zeroValue: element(reply.zeroValue),
-    lean: reply.lean === true,
-    version: count(reply.version),
-    size: count(reply.size),
-    root: element(reply.root),
-    block: count(reply.block),
-    headBlock: count(reply.headBlock),
-    targetVersion: count(reply.targetVersion),
-    ready: reply.ready === true,
+    ...record(reply, {
+      name: text,
+      kind: text,
+      chainId: count,
+      contract: hex,
+      depth: count,
+      zeroValue: element,
+      lean: flag,
+      hash: hashName,
+      version: count,
+      size: count,
+      root: element,
+      block: count,
+      headBlock: count,
+      targetVersion: count,
+      ready: flag,
+    }),
     ...(reply.error !== undefined && { error: text(reply.error) }),
     ...(reply.diverged !== undefined && { diverged: divergence(reply.diverged) }),
   };

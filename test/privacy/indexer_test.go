@@ -62,7 +62,7 @@ func (s set) siblings(index uint64, from int) (siblings []field.Element) {
 	return siblings
 }
 
-// encode follows docs/api.md, and shares no code with the indexer.
+// encode follows OpenAPI, and shares no code with the indexer.
 func (s set) encode() []byte {
 	size, lean, treeHeight := uint64(len(s.levels[0])), byte(0), s.shape.Depth()
 	if s.shape.Lean() {
@@ -75,7 +75,8 @@ func (s set) encode() []byte {
 		nodes = append(nodes, s.levels[level][s.number*width:min((s.number+1)*width, (size-1)>>level+1)]...)
 	}
 	nodes = append(nodes, s.siblings(s.number<<height, height)...)
-	body := []byte{1, lean, byte(s.shape.Depth()), byte(height), 0, 0, 0, 0}
+	hash := byte(s.shape.Hash())
+	body := []byte{1 + min(hash, 1), lean, byte(s.shape.Depth()), byte(height), hash, 0, 0, 0}
 	body = must.Get(binary.Append(body, binary.BigEndian, []uint64{1, size, block}))
 	for _, node := range nodes {
 		word := node.Bytes()
@@ -155,7 +156,7 @@ func (ix *indexer) replyTo(request *http.Request) reply {
 	}
 	return reply{body: must.Get(json.Marshal(map[string]any{
 		"name": inRandomCase(treeName), "kind": "semaphore", "chainId": 1, "contract": contract,
-		"depth": ix.shape.Depth(), "zeroValue": ix.zeroValue, "lean": ix.shape.Lean(),
+		"depth": ix.shape.Depth(), "zeroValue": ix.zeroValue, "lean": ix.shape.Lean(), "hash": ix.shape.Hash(),
 		"version": 1, "size": 1, "root": "1", "block": block, "headBlock": block, "targetVersion": 1, "ready": true,
 	}))}
 }

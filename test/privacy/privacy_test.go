@@ -110,11 +110,23 @@ func aMemberAsTheZeroValue() lie {
 	return lie{name: "a member as the zero value", set: smallGroup, reply: reply{body: body}, slots: []uint64{0, 17}, codes: invalid, zeroValue: leafAt(17)}
 }
 
+func liesAboutTheHash() []lie {
+	world := newSet(must.Get(fixed.WithHash(tree.Poseidon2World)), 120, 6, 1)
+	body, slots := world.encode(), []uint64{0, 17}
+	underPoseidonsRoot := overwritten(body, -2, -1, smallSet.root.Bytes())
+	return []lie{
+		{name: "the truth about another hash", set: world, reply: reply{body: body}, slots: slots},
+		{name: "a slot is blanked under another hash", set: world, reply: reply{body: overwritten(body, 17, 18, fixed.Zero(0).Bytes())}, slots: slots, codes: invalid},
+		{name: "another hash than the status gives", set: smallSet, reply: reply{body: body}, slots: slots, codes: invalid},
+		{name: "another hash for the true root", set: world, reply: reply{body: underPoseidonsRoot}, slots: slots, codes: invalid},
+	}
+}
+
 var allLies = sync.OnceValue(func() []lie {
 	full, large := newSet(lean, 4096, 32, 0), newSet(lean, 9000, 32, 0)
 	largeFixed := newSet(fixed, 12345, 13, 1)
 	junk := field.FromUint64(1).Bytes()
-	return slices.Concat(liesAbout(smallSet), liesAbout(smallGroup), []lie{
+	return slices.Concat(liesAbout(smallSet), liesAbout(smallGroup), liesAboutTheHash(), []lie{
 		innerNodesAsLeaves(), smallGroupPosingAsLarge(), aMemberAsTheZeroValue(),
 		{name: "all but 16 of 4,096 are spoilt", set: full, reply: reply{body: overwritten(full.encode(), 16, 4096, junk)}, slots: []uint64{3, 4000}, codes: invalid},
 		{name: "the truth about a large set", set: large, reply: reply{body: large.encode()}, slots: []uint64{0, 4095, 4096, 8999}},

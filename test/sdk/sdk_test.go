@@ -16,8 +16,10 @@ import (
 	"github.com/treeline/treeline/internal/test/binary"
 	"github.com/treeline/treeline/internal/test/checkout"
 	"github.com/treeline/treeline/internal/test/chromium"
+	"github.com/treeline/treeline/internal/test/indexertest"
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/semaphore"
+	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 )
 
@@ -27,6 +29,7 @@ func TestThePackage(t *testing.T) {
 	project := newProject(t)
 	for name, test := range map[string]func(*testing.T, string){
 		"Node.js": inNode, "Chromium": inChromium, "Semaphore": onSemaphore, "manual": manualRuns, "types": typesFit, "size": isSmall,
+		"loading": loadsAHashOnlyToConnect,
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -44,12 +47,14 @@ func serve(t *testing.T, node *anvil.Node, address common.Address) served {
 	return served{binary.Serve(t, node.URL, address, t.TempDir(), "--cors", "*").URL, address}
 }
 
-// emptyTrees returns the argument of testdata/suite.js.
-func emptyTrees(t *testing.T) any {
+// suiteTrees returns the argument of testdata/suite.js.
+func suiteTrees(t *testing.T) any {
 	node, fixed, lean := anvil.Start(t), registry.DefaultParams(), registry.DefaultParams()
 	fixed.Depth, fixed.Zero, lean.Lean = 10, field.FromUint64(7), true
+	preset, _ := indexertest.Preset(t, must.Get(tree.NewLeanShape(4)), field.FromUint64(0), field.FromUint64(5))
 	return map[string]any{
 		"rpc": node.URL, "fixed": serve(t, node, node.Deploy(fixed).Address()), "lean": serve(t, node, node.Deploy(lean).Address()),
+		"everyHash": treesOfEveryHash(t), "preset": preset.URL,
 	}
 }
 
@@ -67,11 +72,11 @@ func wantAllPassed(t *testing.T, report string) {
 }
 
 func inNode(t *testing.T, project string) {
-	wantAllPassed(t, callInNode(t, project, "./suite.js", emptyTrees(t)))
+	wantAllPassed(t, callInNode(t, project, "./suite.js", suiteTrees(t)))
 }
 
 func inChromium(t *testing.T, project string) {
-	wantAllPassed(t, chromium.Call(t, project, "./suite.js", emptyTrees(t)))
+	wantAllPassed(t, chromium.Call(t, project, "./suite.js", suiteTrees(t)))
 }
 
 func onSemaphore(t *testing.T, project string) {

@@ -15,14 +15,21 @@ import (
 const (
 	maxGzipped       = 10_000
 	withoutConstants = "--external:./constants/2" // Poseidon's, in poseidon-lite
+	// otherHashes is what a dApp loads only for a tree that needs it.
+	otherHashes = "./hashes/index.js"
 )
 
 func isSmall(t *testing.T, project string) {
 	const everything = `export * from "treeline"; export * from "treeline/semaphore";`
-	size := gzippedSize(bundle(t, project, everything, withoutConstants))
-	t.Logf("%d bytes gzipped, and %d with Poseidon's constants", size, gzippedSize(bundle(t, project, everything)))
+	forPoseidon := bundle(t, project, everything, withoutConstants, "--external:"+otherHashes)
+	size := gzippedSize(forPoseidon)
+	t.Logf("%d bytes gzipped, %d with Poseidon's constants, and %d with the other hashes too", size,
+		gzippedSize(bundle(t, project, everything, "--external:"+otherHashes)), gzippedSize(bundle(t, project, everything)))
 	if size > maxGzipped {
 		t.Errorf("that is over %d bytes", maxGzipped)
+	}
+	if strings.Count(forPoseidon, otherHashes) != strings.Count(forPoseidon, `import("`+otherHashes) {
+		t.Error("the other hashes are imported at once, so they count too")
 	}
 
 	if strings.Contains(bundle(t, project, `export { connect } from "treeline";`), "MAX_HISTORY_SIZE") {

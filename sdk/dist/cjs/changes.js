@@ -7,20 +7,17 @@ const sse_js_1 = require("./sse.js");
 const time_js_1 = require("./time.js");
 const values_js_1 = require("./values.js");
 function readChange(data) {
+    const { kind } = data;
     const common = {
-        block: (0, values_js_1.count)(data.block),
-        blockHash: (0, values_js_1.text)(data.blockHash),
-        index: (0, values_js_1.count)(data.index),
+        ...(0, values_js_1.record)(data, { block: values_js_1.count, blockHash: values_js_1.hex, index: values_js_1.count }),
         root: data.root === null ? null : (0, values_js_1.element)(data.root),
     };
-    switch (data.kind) {
-        case "insert":
-            return { ...common, kind: "insert", leaves: (0, values_js_1.list)(data.leaves, values_js_1.element) };
-        case "update":
-            return { ...common, kind: "update", oldLeaf: (0, values_js_1.element)(data.oldLeaf), newLeaf: (0, values_js_1.element)(data.newLeaf) };
-        case "remove":
-            return { ...common, kind: "remove", oldLeaf: (0, values_js_1.element)(data.oldLeaf) };
-    }
+    if (kind === "insert")
+        return { ...common, kind, leaves: (0, values_js_1.listOf)(values_js_1.element)(data.leaves) };
+    if (kind === "update")
+        return { ...common, kind, oldLeaf: (0, values_js_1.element)(data.oldLeaf), newLeaf: (0, values_js_1.element)(data.newLeaf) };
+    if (kind === "remove")
+        return { ...common, kind, oldLeaf: (0, values_js_1.element)(data.oldLeaf) };
     return (0, values_js_1.malformed)("an insert, an update or a removal");
 }
 async function* changes(endpoint, options) {

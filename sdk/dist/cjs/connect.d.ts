@@ -2,10 +2,12 @@
 import { type StreamEvent, type StreamOptions } from "./changes.js";
 import { type EndpointOptions, type TreeName } from "./endpoint.js";
 import type { Format, Formatted } from "./formats.js";
+import { type HashName } from "./hash.js";
 import type { ReadOptions } from "./http.js";
 import { type HideAmong, type ProofOptions } from "./prove.js";
-import { type ChainReader } from "./roots.js";
+import { type RootQuestion } from "./roots.js";
 import { type Status } from "./status.js";
+import type { ChainReader } from "./view.js";
 export interface ConnectOptions<Lean extends boolean = boolean> extends ReadOptions, EndpointOptions {
     /** `CONTRACT`, `CONTRACT:ID` or `ID`. It may be left out while the indexer follows one tree. */
     tree?: TreeName | undefined;
@@ -13,6 +15,8 @@ export interface ConnectOptions<Lean extends boolean = boolean> extends ReadOpti
     hideAmong?: HideAmong | undefined;
     /** Refuses a tree of the other shape, and so settles the type of its zk-kit proofs. */
     lean?: Lean | undefined;
+    /** Refuses a tree of another hash, before it loads any code for that. */
+    hash?: HashName | undefined;
 }
 export interface Tree<Lean extends boolean = boolean> {
     status(options?: ReadOptions): Promise<Status>;
@@ -20,11 +24,8 @@ export interface Tree<Lean extends boolean = boolean> {
     proof<F extends Format = "treeline">(options: ProofOptions<F>): Promise<Formatted<F, Lean>>;
     /** Yields changes and rollbacks. Once connected, it reconnects by itself and misses nothing. */
     changes(options?: StreamOptions): AsyncGenerator<StreamEvent, void>;
-    /** Asks the contract. The address is yours to give: an indexer could name a contract of its own. */
-    isKnownRoot(client: ChainReader, what: {
-        address: `0x${string}`;
-        root: bigint;
-    }): Promise<boolean>;
+    /** Asks the contract. */
+    isKnownRoot(client: ChainReader, question: RootQuestion): Promise<boolean>;
 }
 /** Reads the shape of one tree of the indexer at `url`, and stays with that tree. */
 export declare function connect<Lean extends boolean = boolean>(url: string | URL, options?: ConnectOptions<Lean>): Promise<Tree<Lean>>;

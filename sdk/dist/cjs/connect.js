@@ -5,13 +5,14 @@ exports.connect = connect;
 const changes_js_1 = require("./changes.js");
 const endpoint_js_1 = require("./endpoint.js");
 const errors_js_1 = require("./errors.js");
+const hash_js_1 = require("./hash.js");
 const prove_js_1 = require("./prove.js");
 const roots_js_1 = require("./roots.js");
 const status_js_1 = require("./status.js");
 const values_js_1 = require("./values.js");
 async function connect(url, options = {}) {
-    (0, values_js_1.knownOptions)(options, ["tree", "hideAmong", "lean", "timeout", "fetch", "minBlock", "signal"]);
-    const { tree, lean, hideAmong } = options;
+    (0, values_js_1.knownOptions)(options, ["tree", "hideAmong", "lean", "hash", "timeout", "fetch", "minBlock", "signal"]);
+    const { tree, hideAmong } = options;
     const close = (0, prove_js_1.heightOf)(hideAmong) !== undefined;
     const first = await (0, status_js_1.status)({ ...(0, endpoint_js_1.endpointOf)(url, tree, options), close: true }, options);
     const asked = tree === undefined ? undefined : (0, endpoint_js_1.parseName)(tree);
@@ -19,15 +20,17 @@ async function connect(url, options = {}) {
     if (!found?.address || (asked?.address ?? found.address) !== found.address || (asked?.id ?? found.id) !== found.id) {
         throw new errors_js_1.TreelineError("bad_reply", `the indexer answered for another tree: ${first.name}`);
     }
-    if ((lean ?? first.lean) !== first.lean) {
-        throw new errors_js_1.TreelineError("unsupported", `the tree is ${first.lean ? "lean" : "not lean"}`);
+    for (const name of ["lean", "hash"]) {
+        if ((options[name] ?? first[name]) !== first[name])
+            (0, values_js_1.unsupported)(`the tree has ${name}: ${first[name]}`);
     }
+    const hash = await (0, hash_js_1.loadHash)(first.hash);
     const fullName = found.id === undefined ? found.address : `${found.address}:${found.id}`;
     const endpoint = { ...(0, endpoint_js_1.endpointOf)(url, asked?.address || asked?.alias ? tree : fullName, options), close };
     return {
         status: (options = {}) => (0, status_js_1.status)(endpoint, options),
-        proof: ((options) => (0, prove_js_1.prove)(endpoint, first, options, hideAmong)),
+        proof: ((options) => (0, prove_js_1.prove)(endpoint, first, hash, options, hideAmong)),
         changes: (options = {}) => (0, changes_js_1.changes)(endpoint, options),
-        isKnownRoot: (client, { address, root }) => (0, roots_js_1.isKnownRoot)(client, { kind: first.kind, address, id: asked?.id }, root),
+        isKnownRoot: (client, question) => (0, roots_js_1.isKnownRoot)(client, question, first.kind, asked?.id),
     };
 }

@@ -11,12 +11,13 @@ export interface Wanted {
     leaf: bigint | undefined;
 }
 export type Download = Awaited<ReturnType<typeof download>>;
-/** Keeps what the paths of the first and the wanted slot need. Without a shape, any is taken. */
+/** Keeps what the paths of the first and the wanted slot need. Without a shape, any of Poseidon is taken. */
 export declare function download(body: Body, wanted: Wanted, shape: Shape | undefined): Promise<{
     header: {
         lean: boolean;
         depth: number;
         height: number;
+        hash: "poseidon" | "poseidon2-noir" | "poseidon2-world" | "mimc-sponge" | "mimc7";
         version: number;
         size: number;
         block: number;
@@ -26,9 +27,6 @@ export declare function download(body: Body, wanted: Wanted, shape: Shape | unde
     first: number;
     filled: number;
     slot: number | undefined;
-    above: {
-        sibling: bigint;
-        side: number;
-    }[];
+    above: Map<number, bigint>;
     sent: (level: number, position: number) => bigint | undefined;
 }>;

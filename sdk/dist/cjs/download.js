@@ -3,9 +3,9 @@
 Object.defineProperty(exports, "__esModule", { value: true });
 exports.PIECE = void 0;
 exports.download = download;
+const hash_js_1 = require("./hash.js");
 const proof_js_1 = require("./proof.js");
 const values_js_1 = require("./values.js");
-const FORMAT = 1;
 const HEADER = 96;
 const WORD = 32;
 const STRIDE = 4;
@@ -21,13 +21,15 @@ async function take(body, length) {
     return bytes.length === length ? new DataView(bytes.buffer) : (0, values_js_1.malformed)("a longer subtree");
 }
 function readHeader(view) {
-    if (view.getUint8(0) !== FORMAT)
-        (0, values_js_1.malformed)(`a subtree of format ${FORMAT}`);
+    const hash = hash_js_1.HASH_NAMES[view.getUint8(4)];
+    if (!hash || view.getUint8(0) !== (hash === "poseidon" ? 1 : 2))
+        (0, values_js_1.malformed)("another subtree");
     const countAt = (offset) => (0, values_js_1.count)(Number(view.getBigUint64(offset)));
     return {
         lean: view.getUint8(1) === 1,
         depth: view.getUint8(2),
         height: view.getUint8(3),
+        hash,
         version: countAt(8),
         size: countAt(16),
         block: countAt(24),
@@ -36,14 +38,12 @@ function readHeader(view) {
     };
 }
 function find(piece, value) {
-    const part = (i) => Number(BigInt.asIntN(32, value >> BigInt(224 - 32 * i)));
-    const [a, b, c, d, e, f, g, h] = [part(0), part(1), part(2), part(3), part(4), part(5), part(6), part(7)];
+    const parts = Int32Array.from({ length: WORD / 4 }, (_, i) => Number(BigInt.asIntN(32, value >> BigInt(224 - 32 * i))));
     let found = -1;
     for (let at = piece.byteLength - WORD; at >= 0; at -= WORD) {
-        let difference = (piece.getInt32(at) ^ a) | (piece.getInt32(at + 4) ^ b);
-        difference |= (piece.getInt32(at + 8) ^ c) | (piece.getInt32(at + 12) ^ d);
-        difference |= (piece.getInt32(at + 16) ^ e) | (piece.getInt32(at + 20) ^ f);
-        difference |= (piece.getInt32(at + 24) ^ g) | (piece.getInt32(at + 28) ^ h);
+        let difference = 0;
+        for (let i = 0; i < WORD / 4; i++)
+            difference |= piece.getInt32(at + 4 * i) ^ parts[i];
         if (difference === 0)
             found = at / WORD;
     }
@@ -51,9 +51,11 @@ function find(piece, value) {
 }
 async function download(body, wanted, shape) {
     const header = readHeader(await take(body, HEADER));
-    const { lean, depth, height, size, zeroValue } = header;
+    const { lean, depth, height, size, zeroValue, hash } = header;
+    if (!shape && hash !== "poseidon")
+        (0, values_js_1.unsupported)(`the tree has hash: ${hash}`);
     const treeHeight = !lean ? depth : size > 1 ? (size - 1).toString(2).length : 0;
-    const sameShape = !shape || (lean === shape.lean && depth === shape.depth && zeroValue === shape.zeroValue);
+    const sameShape = !shape || (lean === shape.lean && depth === shape.depth && zeroValue === shape.zeroValue && hash === shape.hash);
     const possible = depth <= 32 && size <= 2 ** depth && (!lean || zeroValue === 0n);
     if (!sameShape || !possible || height !== Math.min(wanted.height, treeHeight))
         (0, proof_js_1.invalid)("it is of another tree");
@@ -73,12 +75,12 @@ async function download(body, wanted, shape) {
                 pieces.set(`${level}/${n}`, piece);
         }
     }
-    const above = [];
+    const above = new Map();
     for (let level = height; level < treeHeight; level++) {
         const own = (0, proof_js_1.ancestor)(first, level);
         if (lean && own % 2 === 0 && (own + 1) * 2 ** level >= size)
             continue;
-        above.push({ sibling: wordAt(await take(body, WORD), 0), side: own % 2 });
+        above.set(level, wordAt(await take(body, WORD), 0));
     }
     if ((await body.read(1)).length > 0)
         (0, values_js_1.malformed)("a shorter subtree");

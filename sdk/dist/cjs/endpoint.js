@@ -3,7 +3,7 @@
 Object.defineProperty(exports, "__esModule", { value: true });
 exports.parseName = parseName;
 exports.endpointOf = endpointOf;
-const errors_js_1 = require("./errors.js");
+const values_js_1 = require("./values.js");
 const DEFAULT_TIMEOUT = 120_000;
 function parseName(name) {
     const match = /^(?:(?:(0x[0-9a-f]{40})|([a-z][a-z0-9-]*))(?::(\d+))?|(\d+))$/i.exec(`${name}`);
@@ -13,12 +13,12 @@ function parseName(name) {
 function endpointOf(url, name, options) {
     const { timeout = DEFAULT_TIMEOUT, fetch = globalThis.fetch } = options;
     if (name !== undefined && !parseName(name)) {
-        throw new errors_js_1.TreelineError("bad_argument", "a tree is CONTRACT, CONTRACT:ID or ID, with a decimal ID");
+        (0, values_js_1.badArgument)("a tree is CONTRACT, CONTRACT:ID or ID, with a decimal ID");
     }
     if (!(timeout > 0))
-        throw new errors_js_1.TreelineError("bad_argument", "timeout must be more than 0");
+        (0, values_js_1.badArgument)("timeout must be more than 0");
     if (!/^(https?:\/\/[^?#]+|[./][^?#]*|)$/i.test(String(url))) {
-        throw new errors_js_1.TreelineError("bad_argument", "the URL must start with http://, https:// or /, and have no ? or #");
+        (0, values_js_1.badArgument)("the URL must start with http://, https:// or /, and have no ? or #");
     }
     const v1 = `${String(url).replace(/\/+$/, "")}/v1/`;
     return { base: name === undefined ? v1 : `${v1}trees/${name}/`, fetch, timeout };

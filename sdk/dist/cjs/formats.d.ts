@@ -18,6 +18,19 @@ export interface LeanKitProof {
 }
 export declare function leanKit({ root, leaf, siblings, pathIndices }: Proof): LeanKitProof;
 declare function privacyPool(proof: Proof): LeanKitProof;
+declare function rln({ root, leaf, siblings, pathIndices }: Proof): {
+    root: bigint;
+    leaf: bigint;
+    pathElements: bigint[];
+    identityPathIndex: number[];
+};
+/** Railgun's engine takes hex strings, not bigints. */
+declare function railgun({ root, leaf, siblings, index }: Proof): {
+    leaf: string;
+    elements: string[];
+    indices: string;
+    root: string;
+};
 declare function kitCircom(proof: Proof, size: number): {
     leaf: bigint;
     depth: number;
@@ -44,18 +57,8 @@ declare const formats: {
         pathIndices: number[];
     };
     "privacy-pool": typeof privacyPool;
-    rln: (proof: Proof) => {
-        root: bigint;
-        leaf: bigint;
-        pathElements: bigint[];
-        identityPathIndex: number[];
-    };
-    railgun: (proof: Proof) => {
-        leaf: string;
-        elements: string[];
-        indices: string;
-        root: string;
-    };
+    rln: typeof rln;
+    railgun: typeof railgun;
 };
 export type Format = keyof typeof formats;
 export type Formatted<F extends Format, Lean extends boolean = boolean> = F extends "zk-kit" ? Lean extends true ? LeanKitProof : FixedKitProof : ReturnType<(typeof formats)[F]>;

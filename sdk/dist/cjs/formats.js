@@ -3,7 +3,7 @@
 Object.defineProperty(exports, "__esModule", { value: true });
 exports.leanKit = leanKit;
 exports.formatter = formatter;
-const errors_js_1 = require("./errors.js");
+const values_js_1 = require("./values.js");
 const POOL_DEPTH = 32;
 const MAX_PAD_TO = 256;
 function fixedKit({ root, leaf, index, siblings, pathIndices }) {
@@ -15,14 +15,9 @@ function leanKit({ root, leaf, siblings, pathIndices }) {
 const pad = (list, length, zero) => Array.from({ length }, (_, i) => list[i] ?? zero);
 function privacyPool(proof) {
     if (!proof.lean || proof.siblings.includes(0n)) {
-        throw new errors_js_1.TreelineError("unsupported", "privacy-pool needs a lean tree, and a leaf whose sibling was not removed");
+        (0, values_js_1.unsupported)("privacy-pool needs a lean tree, and a leaf whose sibling was not removed");
     }
     return { ...leanKit(proof), siblings: pad(proof.siblings, POOL_DEPTH, 0n) };
-}
-function fixed(proof) {
-    if (proof.lean)
-        throw new errors_js_1.TreelineError("unsupported", "that format is not for a lean tree");
-    return proof;
 }
 function rln({ root, leaf, siblings, pathIndices }) {
     return { root, leaf, pathElements: siblings, identityPathIndex: pathIndices };
@@ -34,7 +29,7 @@ function railgun({ root, leaf, siblings, index }) {
 function kitCircom(proof, size) {
     const { leaf, index, siblings } = leanKit(proof);
     if (siblings.length > size) {
-        throw new errors_js_1.TreelineError("unsupported", `the path has ${siblings.length} levels, and padTo is only ${size}`);
+        (0, values_js_1.unsupported)(`the path has ${siblings.length} levels, and padTo is only ${size}`);
     }
     return { leaf, depth: siblings.length, index, siblings: pad(siblings, size, 0n) };
 }
@@ -51,22 +46,30 @@ const formats = {
     "zk-kit": (proof) => (proof.lean ? leanKit(proof) : fixedKit(proof)),
     circom: ({ root, leaf, siblings, pathIndices }) => ({ root, leaf, pathElements: siblings, pathIndices }),
     "privacy-pool": privacyPool,
-    rln: (proof) => rln(fixed(proof)),
-    railgun: (proof) => railgun(fixed(proof)),
+    rln,
+    railgun,
     ...sized,
 };
+const POSEIDON_ONLY = ["privacy-pool", "rln", "railgun", "zk-kit-circom"];
+const FIXED_ONLY = ["rln", "railgun"];
 function formatter({ format = "treeline", padTo }) {
     if (!Object.hasOwn(formats, format)) {
-        throw new errors_js_1.TreelineError("bad_argument", `format must be one of ${Object.keys(formats).join(", ")}`);
+        (0, values_js_1.badArgument)(`format must be one of ${Object.keys(formats).join(", ")}`);
     }
     const size = padTo ?? 0;
     if (format in sized) {
         if (!Number.isInteger(size) || size < 1 || size > MAX_PAD_TO) {
-            throw new errors_js_1.TreelineError("bad_argument", `${format} needs padTo, the circuit's size, from 1 to ${MAX_PAD_TO}`);
+            (0, values_js_1.badArgument)(`${format} needs padTo, the circuit's size, from 1 to ${MAX_PAD_TO}`);
         }
     }
     else if (padTo !== undefined) {
-        throw new errors_js_1.TreelineError("bad_argument", `padTo is only for ${Object.keys(sized).join(", ")}`);
+        (0, values_js_1.badArgument)(`padTo is only for ${Object.keys(sized).join(", ")}`);
     }
-    return (proof) => formats[format](proof, size);
+    return (proof) => {
+        if (proof.hash !== "poseidon" && POSEIDON_ONLY.includes(format))
+            (0, values_js_1.unsupported)(`${format} is only for poseidon`);
+        if (proof.lean && FIXED_ONLY.includes(format))
+            (0, values_js_1.unsupported)(`${format} is not for a lean tree`);
+        return formats[format](proof, size);
+    };
 }

@@ -19,7 +19,7 @@ const asFailure = (cause) => cause instanceof errors_js_1.TreelineError
     : new errors_js_1.TreelineError("unreachable", "the indexer cannot be reached, or does not allow this origin", { cause });
 exports.asFailure = asFailure;
 async function open({ base, fetch, close }, route, query, signal) {
-    const given = Object.entries(query).flatMap(([name, value]) => (value === undefined ? [] : [[name, `${value}`]]));
+    const given = Object.entries(query).filter(([, value]) => value !== undefined);
     const url = given.length > 0 ? `${base}${route}?${new URLSearchParams(given)}` : base + route;
     const reply = await fetch(url, {
         signal,

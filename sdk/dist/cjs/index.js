@@ -16,8 +16,8 @@ var __exportStar = (this && this.__exportStar) || function(m, exports) {
 };
 Object.defineProperty(exports, "__esModule", { value: true });
 exports.TreelineError = exports.connect = void 0;
-__exportStar(require("./abis.js"), exports);
 var connect_js_1 = require("./connect.js");
 Object.defineProperty(exports, "connect", { enumerable: true, get: function () { return connect_js_1.connect; } });
 var errors_js_1 = require("./errors.js");
 Object.defineProperty(exports, "TreelineError", { enumerable: true, get: function () { return errors_js_1.TreelineError; } });
+__exportStar(require("./abis.js"), exports);

@@ -21,11 +21,11 @@ function heightOf(hideAmong) {
     const height = hideAmong === "all" ? exports.MAX_HEIGHT : Math.round(Math.log2(Number(hideAmong)));
     if (hideAmong === "all" || (2 ** height === hideAmong && height >= 1 && height <= exports.MAX_HEIGHT))
         return height;
-    throw new errors_js_1.TreelineError("bad_argument", 'hideAmong must be "all", or a number that is a power of two from 2 to 2^32');
+    (0, values_js_1.badArgument)('hideAmong must be "all", or a number that is a power of two from 2 to 2^32');
 }
 function requestOf({ index, leaf, version, root, minBlock, signal }) {
     if (index === undefined && leaf === undefined)
-        throw new errors_js_1.TreelineError("bad_argument", "give an index or a leaf");
+        (0, values_js_1.badArgument)("give an index or a leaf");
     return {
         index: (0, values_js_1.countArgument)("index", index),
         leaf: (0, values_js_1.elementArgument)("leaf", leaf),
@@ -39,7 +39,7 @@ function requireState(found, { state }) {
         (0, proof_js_1.invalid)("it is of another state");
     }
 }
-async function hiddenProof(endpoint, request, height, shape) {
+async function hiddenProof(endpoint, request, height, hash, shape) {
     const { index, leaf, state } = request;
     const number = height === exports.MAX_HEIGHT ? 0 : (0, proof_js_1.ancestor)(index ?? 0, height);
     const set = await (0, http_js_1.get)({ ...endpoint, close: true }, `subtrees/${height}/${number}`, state, request, (body, headers) => {
@@ -47,15 +47,15 @@ async function hiddenProof(endpoint, request, height, shape) {
         return (0, download_js_1.download)(body, { height, number, index, leaf }, shape);
     });
     requireState(set.header, request);
-    return new subtree_js_1.Subtree(set).proof(index === undefined);
+    return (0, subtree_js_1.proofIn)(set, hash, index === undefined);
 }
-async function plainProof(endpoint, request, shape) {
+async function plainProof(endpoint, request, hash, shape) {
     const { index, leaf, state } = request;
     const reply = index === undefined
         ? await (0, http_js_1.getJson)(endpoint, "proofs", { leaf, ...state }, request)
         : await (0, http_js_1.getJson)(endpoint, `proofs/${index}`, state, request);
     const proof = (0, proof_js_1.readProof)(reply);
-    (0, proof_js_1.verifyPath)(proof, shape);
+    (0, proof_js_1.verifyPath)(proof, shape, hash);
     if (proof.leaf === shape.zeroValue)
         (0, proof_js_1.invalid)("its slot is empty");
     if (index === undefined ? proof.leaf !== leaf : proof.index !== index)
@@ -65,7 +65,7 @@ async function plainProof(endpoint, request, shape) {
         (0, http_js_1.requireBlock)(proof.block, request);
     return proof;
 }
-async function prove(endpoint, shape, options, byDefault) {
+async function prove(endpoint, shape, hash, options, byDefault) {
     (0, values_js_1.knownOptions)(options, ["index", "leaf", "format", "padTo", "hideAmong", ...exports.STATE_OPTIONS]);
     const { hideAmong = byDefault } = options;
     const request = requestOf(options);
@@ -75,8 +75,8 @@ async function prove(endpoint, shape, options, byDefault) {
         throw new errors_js_1.TreelineError("cannot_hide", 'finding a leaf by value would reveal it: give its index, or hideAmong: "all"');
     }
     const proof = height === undefined
-        ? await plainProof(endpoint, request, shape)
-        : await hiddenProof(endpoint, request, height, shape);
+        ? await plainProof(endpoint, request, hash, shape)
+        : await hiddenProof(endpoint, request, height, hash, shape);
     if ((request.leaf ?? proof.leaf) !== proof.leaf) {
         throw new errors_js_1.TreelineError("unknown_leaf", "that slot holds another leaf");
     }

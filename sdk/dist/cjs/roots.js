@@ -2,41 +2,29 @@
 "use strict";
 Object.defineProperty(exports, "__esModule", { value: true });
 exports.isKnownRoot = isKnownRoot;
-const errors_js_1 = require("./errors.js");
 const values_js_1 = require("./values.js");
-const view = (name, args, output) => ({
-    type: "function",
-    name,
-    stateMutability: "view",
-    inputs: args.map((arg) => ({ type: typeof arg === "bigint" ? "uint256" : "bytes32" })),
-    outputs: [{ type: output }],
-});
+const view_js_1 = require("./view.js");
+const SEMAPHORE = "getMerkleTreeRoot(uint256 tree)";
 const POOL_HISTORY = 64;
-function named(id) {
-    if (id === undefined)
-        throw new errors_js_1.TreelineError("bad_argument", "name the ID in `tree`, or the indexer picks it");
-    return id;
-}
-const semaphore = async (read, root, id) => (await read("uint256", "getMerkleTreeRoot", named(id))) === root;
-const checks = {
-    treeline: async (read, root) => (await read("bool", "isKnownRoot", root)) === true,
-    semaphore,
-    "semaphore-v3": semaphore,
-    rln: async (read, root) => (await read("uint256", "root")) === root,
-    railgun: async (read, root, id) => (await read("bool", "rootHistory", named(id), `0x${root.toString(16).padStart(64, "0")}`)) === true,
-    async "privacy-pool"(read, root) {
-        if ((await read("uint256", "currentRoot")) === root)
-            return true;
-        const ring = Array.from({ length: POOL_HISTORY }, (_, slot) => read("uint256", "roots", BigInt(slot)));
-        return (await Promise.all(ring)).includes(root);
-    },
+const viewsOfKinds = {
+    treeline: "isKnownRoot(uint256 root)",
+    semaphore: SEMAPHORE,
+    "semaphore-v3": SEMAPHORE,
+    rln: "root()",
+    railgun: "rootHistory(uint256 tree, bytes32 root)",
+    "privacy-pool": "currentRoot()",
 };
-async function isKnownRoot(client, { kind, address, id }, root) {
-    const check = Object.hasOwn(checks, kind) ? checks[kind] : undefined;
-    if (!check)
-        throw new errors_js_1.TreelineError("unsupported", `the roots of a ${kind} contract cannot be checked`);
+const viewOf = (kind) => Object.hasOwn(viewsOfKinds, kind)
+    ? viewsOfKinds[kind]
+    : (0, values_js_1.unsupported)(`a ${kind} contract needs \`view\`, such as "currentRoot()"`);
+async function isKnownRoot(client, { address, root, view }, kind, tree) {
+    const ask = (view) => (0, view_js_1.confirms)(client, view, { address, root, tree });
     if (!(0, values_js_1.elementArgument)("root", root))
         return false;
-    const read = (output, functionName, ...args) => client.readContract({ address, abi: [view(functionName, args, output)], functionName, args });
-    return check(read, root, id);
+    if (await ask(view ?? viewOf(kind)))
+        return true;
+    if (view !== undefined || kind !== "privacy-pool")
+        return false;
+    const ring = Array.from({ length: POOL_HISTORY }, (_, slot) => ask(`roots(uint256 ${slot})`));
+    return (await Promise.all(ring)).includes(true);
 }

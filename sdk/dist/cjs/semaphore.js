@@ -3,15 +3,15 @@
 Object.defineProperty(exports, "__esModule", { value: true });
 exports.groupProof = groupProof;
 const endpoint_js_1 = require("./endpoint.js");
-const errors_js_1 = require("./errors.js");
 const formats_js_1 = require("./formats.js");
+const hash_js_1 = require("./hash.js");
 const prove_js_1 = require("./prove.js");
 const values_js_1 = require("./values.js");
 async function groupProof(url, groupId, commitment, options = {}) {
     (0, values_js_1.knownOptions)(options, ["timeout", "fetch", ...prove_js_1.STATE_OPTIONS]);
     const endpoint = (0, endpoint_js_1.endpointOf)(url, groupId ?? "", options);
-    const proof = await (0, prove_js_1.hiddenProof)(endpoint, (0, prove_js_1.requestOf)({ ...options, leaf: commitment }), prove_js_1.MAX_HEIGHT);
+    const proof = await (0, prove_js_1.hiddenProof)(endpoint, (0, prove_js_1.requestOf)({ ...options, leaf: commitment }), prove_js_1.MAX_HEIGHT, hash_js_1.poseidon);
     if (!proof.lean)
-        throw new errors_js_1.TreelineError("unsupported", "that tree is not lean, so it is no group of Semaphore v4");
+        (0, values_js_1.unsupported)("a group of Semaphore v4 must be lean");
     return (0, formats_js_1.leanKit)(proof);
 }

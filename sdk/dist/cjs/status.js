@@ -3,17 +3,10 @@
 Object.defineProperty(exports, "__esModule", { value: true });
 exports.status = status;
 const errors_js_1 = require("./errors.js");
+const hash_js_1 = require("./hash.js");
 const http_js_1 = require("./http.js");
 const values_js_1 = require("./values.js");
-function divergence(value) {
-    const { version, block, loggedRoot, computedRoot } = (0, values_js_1.fields)(value);
-    return {
-        version: (0, values_js_1.count)(version),
-        block: (0, values_js_1.count)(block),
-        loggedRoot: (0, values_js_1.element)(loggedRoot),
-        computedRoot: (0, values_js_1.element)(computedRoot),
-    };
-}
+const divergence = (value) => (0, values_js_1.record)(value, { version: values_js_1.count, block: values_js_1.count, loggedRoot: values_js_1.element, computedRoot: values_js_1.element });
 async function status(endpoint, options) {
     const reply = await (0, http_js_1.getJson)(endpoint, "status", {}, options);
     if (reply.name === undefined) {
@@ -21,20 +14,23 @@ async function status(endpoint, options) {
     }
     (0, http_js_1.requireBlock)((0, values_js_1.count)(reply.block), options);
     return {
-        name: (0, values_js_1.text)(reply.name),
-        kind: (0, values_js_1.text)(reply.kind),
-        chainId: (0, values_js_1.count)(reply.chainId),
-        contract: (0, values_js_1.text)(reply.contract),
-        depth: (0, values_js_1.count)(reply.depth),
-        zeroValue: (0, values_js_1.element)(reply.zeroValue),
-        lean: reply.lean === true,
-        version: (0, values_js_1.count)(reply.version),
-        size: (0, values_js_1.count)(reply.size),
-        root: (0, values_js_1.element)(reply.root),
-        block: (0, values_js_1.count)(reply.block),
-        headBlock: (0, values_js_1.count)(reply.headBlock),
-        targetVersion: (0, values_js_1.count)(reply.targetVersion),
-        ready: reply.ready === true,
+        ...(0, values_js_1.record)(reply, {
+            name: values_js_1.text,
+            kind: values_js_1.text,
+            chainId: values_js_1.count,
+            contract: values_js_1.hex,
+            depth: values_js_1.count,
+            zeroValue: values_js_1.element,
+            lean: values_js_1.flag,
+            hash: hash_js_1.hashName,
+            version: values_js_1.count,
+            size: values_js_1.count,
+            root: values_js_1.element,
+            block: values_js_1.count,
+            headBlock: values_js_1.count,
+            targetVersion: values_js_1.count,
+            ready: values_js_1.flag,
+        }),
         ...(reply.error !== undefined && { error: (0, values_js_1.text)(reply.error) }),
         ...(reply.diverged !== undefined && { diverged: divergence(reply.diverged) }),
     };

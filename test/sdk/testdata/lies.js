@@ -41,6 +41,9 @@ export async function aChangedSubtreeIsRefused({ through }) {
   const changes = [
     ...[1, 2, 3, 63, 95, 127, 159, 1119, -1].map((offset) => ["invalid_proof", flip(offset)]),
     ["bad_reply", flip(0)],
+    ["bad_reply", flip(4)],
+    ["bad_reply", (bytes) => bytes.with(0, 2)],
+    ["bad_reply", (bytes) => bytes.with(0, 2).with(4, 5)],
     ["bad_reply", (bytes) => bytes.slice(0, -32)],
     ["bad_reply", (bytes) => bytes.slice(0, 50)],
     ["bad_reply", (bytes) => Uint8Array.of(...bytes, 0)],

@@ -1,5 +1,7 @@
 // Runs in Node.js and in a page. The checks of live.js change the tree, so they come last.
 import { report } from "./check.js";
+import * as firstLeaves from "./first-leaves.js";
+import * as hashes from "./hashes.js";
 import * as lies from "./lies.js";
 import * as live from "./live.js";
 import * as privacy from "./privacy.js";
@@ -7,8 +9,8 @@ import * as proofs from "./proofs.js";
 import * as roots from "./roots.js";
 import { fill } from "./scene.js";
 
-export default async function ({ rpc, fixed, lean }) {
-  let lines = "";
+export default async function ({ rpc, fixed, lean, everyHash, preset }) {
+  let lines = (await report(hashes, everyHash)) + (await report(firstLeaves, preset));
   for (const [shape, served] of Object.entries({ fixed, lean })) {
     const scene = await fill(rpc, served);
     for (const checks of [proofs, privacy, lies, roots, live]) {

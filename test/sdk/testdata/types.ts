@@ -12,8 +12,10 @@ const kit: IMTMerkleProof = await fixed.proof({ index: 1, format: "zk-kit" });
 const siblings: bigint[] = (await lean.proof({ leaf: 1n, format: "zk-kit" })).siblings;
 const toml: string = await lean.proof({ leaf: 1n, format: "prover-toml", padTo: 20 });
 const root: bigint = await client.readContract({ address, abi: registryAbi, functionName: "root" });
-const known: boolean = await fixed.isKnownRoot(client, { address, root });
+const known: boolean = await fixed.isKnownRoot(client, { address, root, view: "isKnownRoot(bytes32 root)" });
 
+// @ts-expect-error: there is no such hash
+await connect("", { hash: "keccak" });
 // @ts-expect-error: it names no leaf
 await fixed.proof({ hideAmong: "all" });
 // @ts-expect-error: the format has no index
