@@ -4,11 +4,11 @@
  * @typedef {{version: number, size: number, root: string, block: number}} State
  * @typedef {State & {peaks: string[]}} Frontier
  * @typedef {{chainId: number, block: number, headBlock: number, ready: boolean, error?: string, trees: number}} Overview
- * @typedef {{version: number, block: number, loggedRoot: string, computedRoot: string}} Divergence
+ * @typedef {{version: number, block: number, index: number, loggedRoot: string, computedRoot: string}} Divergence
  * @typedef {State & Overview & {name: string, kind: string, contract: string, tree?: string, depth: number,
- *   zeroValue: string, lean?: boolean, targetVersion: number, diverged?: Divergence}} Status
+ *   zeroValue: string, lean?: boolean, hash?: string, targetVersion: number, diverged?: Divergence}} Status
  * @typedef {{version: number, root: string, index: number, leaf: string, siblings: string[], pathIndices: number[],
- *   lean?: boolean}} Proof
+ *   lean?: boolean, hash?: string}} Proof
  * @typedef {{version: number, kind: "insert" | "update" | "remove", block: number, index: number,
  *   leaves?: string[], oldLeaf?: string, newLeaf?: string}} Change
  */

@@ -56,11 +56,12 @@ function addChange({ version, kind, block, index, leaves = [], oldLeaf, newLeaf 
   const verb = kind === "update" && oldLeaf === zeroValue ? "Refilled" : VERBS[kind];
   const link = html("a", { href: linkTo("index", index) }, range(index, leaves.length || 1));
   const value = shortened(newLeaf ?? oldLeaf ?? leaves[0]);
+  const source = block ? `block ${grouped(block)}` : "no event"; // a constructor may put in leaves without one
   add(html("li", { "data-version": version },
     html("span", {}, `${verb} `, link),
     html("span", { class: "quiet" }, `version ${grouped(version)}`),
     html("span", { class: "value" }, leaves.length > 1 ? `${grouped(leaves.length)} leaves` : value),
-    html("span", { class: "quiet" }, `block ${grouped(block)}`)));
+    html("span", { class: "quiet" }, source)));
 }
 
 /** @param {{version: number}} position */

@@ -13,21 +13,26 @@ let formats = {};
 let notes = {};
 
 const chosenFormat = () => /** @type {HTMLInputElement} */ (byId("formats").querySelector(":checked")).value;
+/** @param {string} format */
+const radioOf = (format) => /** @type {HTMLInputElement} */ (byId("formats").querySelector(`[value="${format}"]`));
+/** @param {string} format */
+const labelOf = (format) => /** @type {HTMLElement} */ (radioOf(format).parentElement);
 
 /** @type {Record<string, string>} */
-const OWN_FORMATS = { semaphore: "zk-kit", "privacy-pool": "privacy-pool" };
-let knownKind = "";
+const OWN_FORMATS = { semaphore: "zk-kit", "privacy-pool": "privacy-pool", mixer: "circom" };
+let chosenFor = "";
 
 /**
  * Starts on the format that a kind's own tools take. After that the choice is the reader's.
- * @param {string} kind
+ * @param {import("./api.js").Status} status
  */
-export function chooseFormatFor(kind) {
-  if (kind === knownKind) return;
-  knownKind = kind;
-  const radio = /** @type {HTMLInputElement} */ (byId("formats").querySelector(`[value="${OWN_FORMATS[kind] ?? "treeline"}"]`));
-  radio.checked = true;
-  /** @type {HTMLElement} */ (radio.parentElement).hidden = false;
+export function chooseFormatFor({ kind, hash }) {
+  if (`${kind} ${hash}` === chosenFor) return;
+  chosenFor = `${kind} ${hash}`;
+  const own = OWN_FORMATS[kind] ?? "treeline";
+  radioOf(own).checked = true;
+  labelOf(own).hidden = false;
+  labelOf("zk-kit-circom").hidden = Boolean(hash); // its circuit has Poseidon built in
 }
 
 /**
@@ -37,14 +42,16 @@ export function chooseFormatFor(kind) {
 export function offer(proofByFormat, noteByFormat) {
   [formats, notes] = [proofByFormat, noteByFormat];
   const format = chosenFormat();
+  const proof = /** @type {import("./api.js").Proof} */ (formats.treeline);
   const padded = CIRCUIT_FORMATS.includes(format);
   const { text, note } = padded
-    ? circuitInputs(/** @type {import("./api.js").Proof} */ (formats.treeline), format, padTo.valueAsNumber)
+    ? circuitInputs(proof, format, padTo.valueAsNumber)
     : { text: JSON.stringify(formats[format], null, 2), note: notes[format] ?? "" };
   byId("circuit").hidden = !padded;
   box.value = text;
   button.disabled = text === "";
-  say("format-note", note);
+  const omitsHash = proof.hash && format !== "treeline";
+  say("format-note", omitsHash ? `${note} Whatever takes this must hash with ${proof.hash}.` : note);
   say("copied", "");
 }
 

@@ -40,7 +40,7 @@ export async function lookUp({ by, text }, state, kind) {
       case "not_filled":
         return { reason: `Slot ${text} was never filled: the tree has ${counted(state.size, "filled slot")}.` };
       case "removed":
-        return { reason: `The leaf at index ${text} was removed.` };
+        return { reason: `The leaf at index ${text} was removed${kind === "treeline" ? "" : ", or has always been the zero value"}.` };
       case "unknown_leaf":
         return { reason: `No live leaf is ${shortened(text)}. It was never inserted, or has been updated or removed.` };
       case "diverged":

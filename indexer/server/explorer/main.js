@@ -53,13 +53,14 @@ function showOnly(part) {
  * The drawing and the proof are of one state.
  * @param {import("./api.js").Status} status
  */
-async function showState({ lean, kind, diverged }) {
+async function showState(status) {
+  const { lean, kind, diverged } = status;
   const [hash, query] = [location.hash, currentQuery()];
   /** @type {import("./api.js").Frontier} */
   const frontier = await get("frontier");
   const outcome = query && (await lookUp(query, frontier, kind));
-  showTree({ ...frontier, lean, kind }, outcome && "proof" in outcome ? outcome.proof.index : undefined);
-  chooseFormatFor(kind);
+  showTree({ ...frontier, lean, kind, hash: status.hash }, outcome && "proof" in outcome ? outcome.proof.index : undefined);
+  chooseFormatFor(status);
   showProof(outcome, frontier.size);
   shown = { subject: subjectOf(frontier, hash), diverged: Boolean(diverged), query: hash, outcome };
 }

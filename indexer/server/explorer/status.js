@@ -42,8 +42,8 @@ export function standing(status) {
 const fault = ({ error }) => (error ? `The last attempt to sync failed: ${error}` : "");
 
 /** @type {(event: import("./api.js").Divergence) => string} */
-const divergence = ({ version, block, loggedRoot, computedRoot }) =>
-  `This tree diverged at version ${grouped(version)}, in block ${grouped(block)}. The contract logged the root ` +
+const divergence = ({ version, block, index, loggedRoot, computedRoot }) =>
+  `This tree diverged at version ${grouped(version)}, in block ${grouped(block)} at leaf ${index}. The contract logged the root ` +
   `${shortened(loggedRoot)}, but its leaves give ${shortened(computedRoot)}. The page shows the tree as it was before that.`;
 
 /** @param {Refusal} refusal */

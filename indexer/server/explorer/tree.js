@@ -11,15 +11,15 @@ const canvas = byId("drawing");
 let drawn;
 
 /**
- * @param {import("./api.js").Frontier & {lean?: boolean, kind?: string}} frontier
+ * @param {import("./api.js").Frontier & {lean?: boolean, kind?: string, hash?: string}} frontier
  * @param {number} [index] the leaf whose path to draw
  */
-export function showTree({ size, peaks: values, lean, kind = "treeline" }, index) {
+export function showTree({ size, peaks: values, lean, kind = "treeline", hash = "poseidon" }, index) {
   const depth = values.length - 1;
   const peaks = peaksOf(size);
   const filling = size === 2 ** depth ? "full" : `${grouped(2 ** depth - size)} free`;
   const shape = lean ? `Lean, depth ${leanDepth(size)} of at most ${depth}` : `Depth ${depth}`;
-  say("shape", `${shape} · ${counted(size, "leaf", "leaves")} under ${counted(peaks.length, "peak")} · ${filling}`);
+  say("shape", `${shape} · ${counted(size, "leaf", "leaves")} under ${counted(peaks.length, "peak")} · ${filling} · hashed with ${hash}`);
   byId("legend-empty").hidden = Boolean(lean);
   byId("legend-lift").hidden = !lean;
   byId("peak-values").hidden = size === 0 || kind !== "treeline"; // they are what only its frontier() returns
