@@ -1,11 +1,10 @@
 // Prints the roots that testdata/noir computes for each leaf, from both of Noir's formats. Usage: LEAVES.json SCRATCH_DIR
-import { cpSync, writeFileSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
-import { Noir } from "@noir-lang/noir_js";
-import { compile, createFileManager } from "@noir-lang/noir_wasm";
 import { parse as parseToml } from "smol-toml";
 import { inputsOf } from "./circuit-inputs.js";
+import { compileNoir } from "./noir.js";
 
 /** Poseidon's constants as a Noir module. poseidon-lite has them in base64, in a file that it does not export. */
 function constantsModule() {
@@ -20,11 +19,9 @@ pub global MATRIX: [[Field; 3]; 3] = [${M.map(list)}];
 }
 
 const [file, dir] = process.argv.slice(2);
-cpSync(new URL("../testdata/noir", import.meta.url), dir, { recursive: true });
+mkdirSync(join(dir, "src"));
 writeFileSync(join(dir, "src/constants.nr"), constantsModule());
-globalThis.console = new console.Console(process.stderr); // the compiler logs, even if it is given a logger
-const { program } = await compile(createFileManager(dir));
-const circuit = new Noir(program);
+const circuit = await compileNoir("noir", dir);
 
 const fromJson = await inputsOf(file, "zk-kit-noir", JSON.parse);
 const fromToml = await inputsOf(file, "prover-toml", parseToml);
