@@ -1,4 +1,4 @@
-// Package subtree is the wire format of GET /v1/subtrees, which docs/api.md describes: a header,
+// Package subtree is the wire format of GET /v1/subtrees, which OpenAPI describes: a header,
 // every fourth level of an aligned subtree, and the siblings of that subtree's root.
 package subtree
 
