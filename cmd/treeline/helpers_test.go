@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"io"
@@ -30,6 +31,8 @@ type stack struct {
 	contract *registry.Registry
 	dir      string
 	stdin    string
+	// logs takes those of serve. By default the test's output does.
+	logs io.Writer
 }
 
 func newStack(t *testing.T, deployFlags string) *stack {
@@ -50,7 +53,7 @@ func (s *stack) serve(flags ...string) (stop func()) {
 	announcements, stdout := io.Pipe()
 	exited := make(chan int)
 	go func() {
-		status := run(ctx, append([]string{"treeline", "serve", "--json", "--poll=10ms"}, flags...), nil, stdout, t.Output())
+		status := run(ctx, append([]string{"treeline", "serve", "--json", "--poll=10ms"}, flags...), nil, stdout, cmp.Or(s.logs, t.Output()))
 		stdout.Close()
 		exited <- status
 	}()

@@ -35,12 +35,17 @@ func watchADeposit(t *testing.T, formatFlags ...string) {
 		chain.Deposit()
 	}
 	chain.Mine(1)
+	s.stdin = firstWatched(t, append(formatFlags, "--contract", simchain.Pool.Hex(), "--index", "4", "--state", filepath.Join(s.dir, "state"))...)
+	s.ok("verify - --contract "+simchain.Pool.Hex(), "at index 4: its path, checked here, leads to the root of privacy-pool tree")
+}
+
+// firstWatched runs watch until it prints a proof.
+func firstWatched(t *testing.T, flags ...string) string {
 	ctx, stop := context.WithCancel(t.Context())
 	proofs, stdout := io.Pipe()
 	exited := make(chan int)
 	go func() {
-		args := []string{"treeline", "watch", "--contract", simchain.Pool.Hex(), "--index", "4", "--state", filepath.Join(s.dir, "state")}
-		status := run(ctx, append(args, formatFlags...), nil, stdout, t.Output())
+		status := run(ctx, append([]string{"treeline", "watch"}, flags...), nil, stdout, t.Output())
 		stdout.Close()
 		exited <- status
 	}()
@@ -50,8 +55,7 @@ func watchADeposit(t *testing.T, formatFlags ...string) {
 	if status := <-exited; err != nil || status != 0 {
 		t.Fatalf("watch exited with status %d, and its proof gave %v", status, err)
 	}
-	s.stdin = string(proof)
-	s.ok("verify - --contract "+simchain.Pool.Hex(), "at index 4: its path, checked here, leads to the root of privacy-pool tree")
+	return string(proof)
 }
 
 func TestADivergedGroupIsToldApart(t *testing.T) {
