@@ -10,4 +10,6 @@
 //	<!-- run: retry -->    it is repeated until it does what the page shows, so it must change nothing
 //	<!-- run: server -->   it is one command, left running in a terminal of its own; the page goes on once
 //	                       its output includes the text block
+//
+// A block that follows <!-- save: NAME --> is written to the file of that name.
 package manual

@@ -13,10 +13,14 @@ type step struct {
 	line                 int
 	script               string
 	shown                string // empty if the page shows no output
+	saveAs               string
 	fails, retry, server bool
 }
 
-var directive = regexp.MustCompile(`^<!-- run: (.*) -->\n$`)
+var (
+	directive     = regexp.MustCompile(`^<!-- run: (.*) -->\n$`)
+	saveDirective = regexp.MustCompile(`^<!-- save: (\S+) -->\n$`)
+)
 
 func parse(page string) ([]step, error) {
 	var (
@@ -32,8 +36,11 @@ func parse(page string) ([]step, error) {
 		switch {
 		case fence != "" && trimmed != "```":
 			body += line
-		case fence == "```sh":
+		case fence == "```sh", fence != "" && next.saveAs != "":
 			next.script = body
+			if next.saveAs != "" {
+				next.script = fmt.Sprintf("cat > %s <<'END'\n%sEND\n", next.saveAs, body)
+			}
 			steps, next, fence, wantsOutput = append(steps, next), step{}, "", true
 		case fence != "":
 			if fence == "```text" && wantsOutput {
@@ -44,6 +51,8 @@ func parse(page string) ([]step, error) {
 			fence, body, next.line = trimmed, "", number
 		case strings.HasPrefix(line, "#"):
 			wantsOutput = false
+		case saveDirective.MatchString(line):
+			next.saveAs = saveDirective.FindStringSubmatch(line)[1]
 		case directive.MatchString(line):
 			name := directive.FindStringSubmatch(line)[1]
 			option, known := map[string]*bool{"fails": &next.fails, "retry": &next.retry, "server": &next.server}[name]
