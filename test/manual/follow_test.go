@@ -16,5 +16,5 @@ func TestFollowYourOwnContract(t *testing.T) {
 	for _, commitment := range []int64{11, 22, 33} {
 		pool.Send("join", big.NewInt(commitment))
 	}
-	runPage(t, "docs/follow.md", t.TempDir(), "RPC_URL="+node.URL)
+	runPage(t, "docs/follow.md", t.TempDir(), "RPC_URL="+node.URL, "TREELINE_RPC=") // that variable would win over the file
 }
