@@ -104,7 +104,8 @@ func withContractFlags(c *cli.Context, given []config.Contract) (contracts []sou
 		if g.Unset != nil {
 			return nil, g.Unset
 		}
-		if kind != nil && (g.Protocol == nil || !file.gave("kind") && g.Kind != kind.Kind()) {
+		overruled := kind != nil && !file.gave("kind") && g.Kind != kind.Kind()
+		if overruled || g.Protocol == nil {
 			g.Protocol = kind
 		}
 		hasBlock := g.FromBlock != nil || g.UnsetBlock != nil

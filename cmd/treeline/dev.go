@@ -9,9 +9,11 @@ import (
 	"strings"
 	"time"
 
+	"github.com/ethereum/go-ethereum/common"
 	"github.com/urfave/cli/v2"
 
 	"github.com/treeline/treeline/bindings/registry"
+	"github.com/treeline/treeline/cmd/treeline/internal/config"
 	"github.com/treeline/treeline/indexer"
 	"github.com/treeline/treeline/indexer/client"
 	"github.com/treeline/treeline/indexer/source"
@@ -151,7 +153,7 @@ func welcome(c *cli.Context, t *target, rpcURL, indexerURL string) error {
 		Commands []string `json:"commands"`
 	}{
 		rpcURL, t.chain.ID(), devSigner().Address().Hex(), t.registry.Address().Hex(), indexerURL,
-		devCommands(invocation(), rpcURL, indexerURL, c.Int("leaves")),
+		devCommands(invocation(), rpcURL, indexerURL, t.registry.Address(), c.Int("leaves")),
 	}
 	headline := "Treeline is running on a chain of its own. Nothing outlives it."
 	if c.IsSet("rpc") {
@@ -162,7 +164,7 @@ func welcome(c *cli.Context, t *target, rpcURL, indexerURL string) error {
 }
 
 // devCommands takes a leaf through its life at index, with only the flags that differ from the defaults.
-func devCommands(program, rpcURL, indexerURL string, index int) []string {
+func devCommands(program, rpcURL, indexerURL string, contract common.Address, index int) []string {
 	var indexerFlag, rpcFlag string
 	if indexerURL != defaultIndexer {
 		indexerFlag = " --indexer " + shellWord(indexerURL)
@@ -171,6 +173,9 @@ func devCommands(program, rpcURL, indexerURL string, index int) []string {
 		rpcFlag = " --rpc " + shellWord(rpcURL)
 	}
 	both := indexerFlag + rpcFlag
+	if _, err := os.Stat(config.DefaultPath); err == nil { // or they would send to the file's contract
+		both += " --contract " + contract.Hex()
+	}
 	return []string{
 		fmt.Sprintf("%s insert 123456789%s", program, both),
 		fmt.Sprintf("%s proof %d%s > proof.json", program, index, indexerFlag),

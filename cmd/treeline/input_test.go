@@ -2,6 +2,7 @@ package main
 
 import (
 	"net/http/httptest"
+	"os"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -13,6 +14,8 @@ import (
 	"github.com/ethereum/go-ethereum/crypto"
 
 	"github.com/treeline/treeline/internal/test/anvil"
+	"github.com/treeline/treeline/internal/test/must"
+	"github.com/treeline/treeline/internal/test/simchain"
 	"github.com/treeline/treeline/tree/field"
 )
 
@@ -124,11 +127,16 @@ func TestHelpHasExamplesAndNoSecrets(t *testing.T) {
 }
 
 func TestDevCommandsCarryOnlyTheFlagsTheyNeed(t *testing.T) {
-	if lines := strings.Join(devCommands("treeline", defaultRPC, defaultIndexer, 16), "\n"); strings.Contains(lines, "--") {
+	if lines := strings.Join(devCommands("treeline", defaultRPC, defaultIndexer, simchain.Pool, 16), "\n"); strings.Contains(lines, "--") {
 		t.Errorf("on the default ports:\n%s", lines)
 	}
-	if got := devCommands("treeline", "http://[::1]:1", defaultIndexer, 16)[3]; got != "treeline remove 16 --rpc 'http://[::1]:1'" {
+	if got := devCommands("treeline", "http://[::1]:1", defaultIndexer, simchain.Pool, 16)[3]; got != "treeline remove 16 --rpc 'http://[::1]:1'" {
 		t.Errorf("got %q", got)
+	}
+	t.Chdir(t.TempDir())
+	must.Do(os.WriteFile("treeline.toml", nil, 0o600))
+	if got := devCommands("treeline", defaultRPC, defaultIndexer, simchain.Pool, 16)[3]; got != "treeline remove 16 --contract "+simchain.Pool.Hex() {
+		t.Errorf("beside a file, got %q", got)
 	}
 }
 

@@ -5,6 +5,7 @@
 package config
 
 import (
+	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -65,7 +66,7 @@ func Parse(path string, text []byte, flags []Flag) (*File, error) {
 		f.Settings = append(f.Settings, setting)
 	}
 	if err := f.readContracts(root, keys); err != nil {
-		return nil, err
+		return nil, errors.New(f.Mask()(err.Error())) // a description's may name a tree
 	}
 	return f, nil
 }

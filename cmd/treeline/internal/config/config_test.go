@@ -117,6 +117,7 @@ func TestMistakes(t *testing.T) {
 	changed := func(from, to string) string { return strings.Replace(pool, from, to, 1) }
 	for text, want := range map[string]string{
 		"\ndata_dir = 'x'":               `2: data_dir: unknown key: did you mean "datadir"?`,
+		"\rcache =\u00a01":               "2: the line has a no-break space",
 		"zzz = 1":                        "1: zzz: unknown key: choose rpc, contract, datadir",
 		"\n[[contracts]]":                `2: contracts: unknown key: did you mean "contract"?`,
 		"[[event]]":                      "1: event: write it as [[contract.event]]",

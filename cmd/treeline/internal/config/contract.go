@@ -74,10 +74,10 @@ func (s schema) checkContract(table value) error {
 	return nil
 }
 
-// readEntry reads all but the description. The top of the file has defaults.
+// readEntry reads all but the description. The top of the file may give its kind.
 func (f *File) readEntry(table, root value) (e entry, err error) {
 	e.table = table
-	address, kind, block := table.get(addressKey), table.get(kindKey), table.get(fromBlockKey)
+	address, kind := table.get(addressKey), table.get(kindKey)
 	if !address.given() {
 		return e, address.mistake(`it is missing: give address = "0x...", or the name of a published deployment`)
 	}
@@ -85,28 +85,29 @@ func (f *File) readEntry(table, root value) (e entry, err error) {
 		kind = root.get(kindKey)
 	}
 	e.address = fmt.Sprint(address.data)
-	var unsetAddress, unsetKind, unsetTree error
-	var errs [4]error
-	unsetAddress, errs[0] = f.each(address, false, "want 0x and 40 hex digits with a right checksum, or a published name", e.setAddress)
-	unsetKind, errs[1] = f.each(kind, false, "choose "+listed(known.Kinds()), e.setKind)
-	e.UnsetBlock, errs[2] = f.each(block, false, errBlock.Error(), e.setBlock)
-	unsetTree, errs[3] = f.each(table.get(treeKey), true, "want a whole number below 2^256", e.addTree)
-	e.Unset = cmp.Or(unsetAddress, unsetKind, unsetTree)
-	return e, cmp.Or(errs[:]...)
-}
-
-// each gives the values of a key to take. It reads none if a variable is unset.
-func (f *File) each(v value, repeats bool, fits string, take func(string) error) (unset, err error) {
-	s, err := f.setting(v, Flag{Repeats: repeats})
-	if err != nil {
-		return nil, err
-	}
-	for _, text := range s.Values {
-		if err := take(strings.TrimSpace(text)); err != nil {
-			return nil, s.Mistake(err, fits)
+	for _, key := range []struct {
+		value
+		fits  string
+		take  func(string) error
+		unset *error
+	}{
+		{address, "want 0x and 40 hex digits with a right checksum, or a published name", e.setAddress, &e.Unset},
+		{kind, "choose " + listed(known.Kinds()), e.setKind, &e.Unset},
+		{table.get(fromBlockKey), errBlock.Error(), e.setBlock, &e.UnsetBlock},
+		{table.get(treeKey), "want a whole number below 2^256", e.addTree, &e.Unset},
+	} {
+		s, err := f.setting(key.value, Flag{Repeats: key.key == treeKey})
+		if err != nil {
+			return e, err
+		}
+		*key.unset = cmp.Or(*key.unset, s.Unset)
+		for _, text := range s.Values {
+			if err := key.take(strings.TrimSpace(text)); err != nil {
+				return e, s.Mistake(err, key.fits)
+			}
 		}
 	}
-	return s.Unset, nil
+	return e, nil
 }
 
 func (e *entry) setAddress(text string) (err error) {

@@ -30,9 +30,7 @@ func describe(group []entry) (protocol.Protocol, error) {
 			return nil, err
 		}
 		trees = append(trees, tree)
-		lacksKind := e.Unset != nil && e.Protocol == nil && len(tree.Events) == 0
-		lacksID := e.table.get(treeKey).given() && len(e.Trees) == 0
-		complete = complete && !lacksKind && (e.Unset == nil || !lacksID)
+		complete = complete && !e.awaitsVariable(tree)
 	}
 	if !complete {
 		return nil, nil
@@ -47,16 +45,18 @@ func describe(group []entry) (protocol.Protocol, error) {
 	return described, err
 }
 
+// awaitsVariable reports whether the entry's description cannot be checked, for want of its kind or its ID.
+func (e entry) awaitsVariable(tree description.Tree) bool {
+	lacksID := e.table.get(treeKey).given() && tree.ID == ""
+	return e.Unset != nil && (len(tree.Events) == 0 || lacksID)
+}
+
 func (e entry) locate(wrong *description.Error) error {
 	table := e.table
 	if events := table.get(eventKey).items(); wrong.Event >= 0 && wrong.Event < len(events) {
 		table = events[wrong.Event]
 	}
-	at := table.get(wrong.Key)
-	if written, _ := at.texts(true); len(variablesIn(written...)) > 0 { // only an ID can be
-		return at.mistake("entries that share an address need different IDs")
-	}
-	return at.mistake("%w", wrong.Err)
+	return table.get(wrong.Key).mistake("%w", wrong.Err)
 }
 
 // tree returns the description of the entry's kind, if any, with the entry's own keys over it.
@@ -92,9 +92,7 @@ func withoutRivals(tree description.Tree, table value) description.Tree {
 }
 
 // fieldKeys returns the keys of a description's table, which are the JSON names of its type's fields.
-func fieldKeys[T any]() []string { return keysOfType(reflect.TypeFor[T]()) }
-
-func keysOfType(table reflect.Type) (keys []string) {
+func fieldKeys(table reflect.Type) (keys []string) {
 	for field := range table.Fields() {
 		key, _, _ := strings.Cut(field.Tag.Get("json"), ",")
 		keys = append(keys, key)
@@ -104,7 +102,7 @@ func keysOfType(table reflect.Type) (keys []string) {
 
 // fill sets the fields of a description.Tree or a description.Event. The keys have been checked.
 func fill(table reflect.Value, values []value) error {
-	keys := keysOfType(table.Type())
+	keys := fieldKeys(table.Type())
 	for _, v := range values {
 		if err := set(table.Field(slices.Index(keys, v.key)).Addr().Interface(), v); err != nil {
 			return err

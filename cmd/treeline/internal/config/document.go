@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"math/big"
 	"regexp"
 	"strconv"
@@ -11,6 +12,8 @@ import (
 
 	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
+
+	"github.com/treeline/treeline/cmd/treeline/internal/textfile"
 )
 
 // document knows where each key of a file is, which the TOML library's decoder does not tell.
@@ -26,6 +29,7 @@ const maxPath = 200
 
 // parseDocument returns the top table.
 func parseDocument(name string, text []byte) (value, error) {
+	text, _ = io.ReadAll(textfile.UnixLines(bytes.NewReader(text))) // memory cannot fail to be read
 	d := &document{name: name, text: text, offsets: map[string]int{}}
 	if err := d.locate(); err != nil {
 		return value{}, err
@@ -134,6 +138,9 @@ func (d *document) explain(syntax *toml.DecodeError) error {
 	number, _ := syntax.Position()
 	line := string(bytes.Split(d.text, []byte("\n"))[number-1])
 	problem := strings.TrimPrefix(syntax.Error(), "toml: ")
+	if strings.Contains(line, "\u00a0") {
+		return fmt.Errorf("%s:%d: the line has a no-break space, as text from a web page may: type a plain one", d.name, number)
+	}
 	match := assignment.FindStringSubmatch(line)
 	switch {
 	case match == nil:

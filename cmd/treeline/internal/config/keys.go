@@ -1,6 +1,7 @@
 package config
 
 import (
+	"reflect"
 	"slices"
 	"strings"
 
@@ -41,8 +42,8 @@ func keysOf(flags []Flag) (s schema) {
 	for _, flag := range flags {
 		s[topLevel] = append(s[topLevel], flag.Name)
 	}
-	s[contractLevel] = append([]string{addressKey, kindKey, fromBlockKey}, fieldKeys[description.Tree]()...)
-	s[eventLevel] = fieldKeys[description.Event]()
+	s[contractLevel] = append([]string{addressKey, kindKey, fromBlockKey}, fieldKeys(reflect.TypeFor[description.Tree]())...)
+	s[eventLevel] = fieldKeys(reflect.TypeFor[description.Event]())
 	return s
 }
 

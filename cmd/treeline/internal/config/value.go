@@ -3,7 +3,6 @@ package config
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -35,7 +34,7 @@ func (v value) get(key string) value {
 // inOrder returns the keys of a table as the file has them.
 func (v value) inOrder() (values []value) {
 	table, _ := v.data.(map[string]any)
-	for key := range maps.Keys(table) {
+	for key := range table {
 		values = append(values, v.get(key))
 	}
 	slices.SortFunc(values, func(a, b value) int { return cmp.Compare(v.document.offset(a.path), v.document.offset(b.path)) })
