@@ -178,7 +178,7 @@ func (program Program) Serve(t testing.TB, rpcURL string, contract common.Addres
 // AwaitVersion returns the indexer's status once it serves version.
 func (ix *Indexer) AwaitVersion(t testing.TB, version uint64) api.Status {
 	t.Helper()
-	for deadline := time.Now().Add(Patience); ; time.Sleep(10 * time.Millisecond) {
+	for deadline := time.Now().Add(Patience); ; time.Sleep(5 * time.Millisecond) {
 		status, err := ix.Status(t.Context())
 		if err == nil && status.Version == version {
 			return status
