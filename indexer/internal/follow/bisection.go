@@ -27,8 +27,8 @@ func (s stop) String() string {
 	return fmt.Sprintf("its description or its logs first stop fitting in blocks %d to %d, at leaf %d or later", s.after+1, s.by, s.leaf)
 }
 
-// bisection narrows a stop with the contract's old states. It is for a described tree whose logs all follow on, and whose
-// views yet differ. Its author needs to know where, and the last check tells only of the head.
+// bisection narrows a stop with the contract's old states. The author of a description needs to know where it is wrong.
+// But the last check tells only of the head, and a log that does not fit may come long after the mistake.
 type bisection struct {
 	tree    markedTree
 	history replica.History
@@ -40,7 +40,8 @@ type bisection struct {
 func (f *Follower) planBisection(t markedTree, progress replica.Progress) error {
 	m := t.mark
 	narrowed := m.stopped != stop{} && m.stopped.exact()
-	if f.mirror == nil || !m.rescanned || narrowed || has[*bisection](f.worker) || !t.Described() {
+	readAllThatFit := m.rescanned || m.fromLogs != nil
+	if f.mirror == nil || !readAllThatFit || narrowed || has[*bisection](f.worker) || !t.Described() {
 		return nil
 	}
 	history, err := f.mirror.History(t.Name())

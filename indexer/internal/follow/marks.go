@@ -42,10 +42,11 @@ type mark struct {
 }
 
 func (m *mark) reason() error {
-	if cause := cmp.Or(m.fromInquiry, m.fromLogs); cause != nil || m.stopped == (stop{}) {
-		return cmp.Or(cause, m.fromCheck)
+	cause := cmp.Or(m.fromInquiry, m.fromLogs, m.fromCheck)
+	if m.stopped == (stop{}) {
+		return cause
 	}
-	return fmt.Errorf("%s: %w", m.stopped, m.fromCheck)
+	return fmt.Errorf("%s: %w", m.stopped, cause)
 }
 
 func (m *mark) awaitsBackfill() bool { return errors.Is(m.fromCheck, errBackfilling) }

@@ -106,7 +106,7 @@ func (s *rescan) apply(ctx context.Context, r *round) (replica.Misfits, error) {
 	s.next = s.batch.through + 1
 	s.pruned = cmp.Or(s.pruned, s.batch.pruned)
 	for _, t := range s.trees {
-		if nameless := s.batch.byName[replica.Name{Address: t.Address}]; nameless != nil && nameless.malformed != nil {
+		if nameless := s.batch.byName[replica.Name{Address: t.Address}]; t.ID != "" && nameless != nil && nameless.malformed != nil {
 			misfits[t.Name()] = nameless.malformed // it may be of any of the contract's trees
 		}
 	}
