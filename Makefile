@@ -12,6 +12,7 @@ INTEROP_STAMP := $(INTEROP)/node_modules/.package-lock.json
 HARDHAT_STAMP := test/hardhat/node_modules/.package-lock.json
 PONDER := test/bench/ponder
 PONDER_STAMP := $(PONDER)/node_modules/.package-lock.json
+PROJECTS_STAMP := test/protocols/node_modules/packages.txt
 SDK_STAMP := sdk/node_modules/.package-lock.json
 GO_TOOLS := bin/abigen bin/apidiff bin/golangci-lint
 SOLIDITY := contracts/src contracts/test indexer/protocol/internal/foreign $(EXAMPLE)/Club.sol test/packaging/testdata/consumer/test test/protocols/testdata treelinetest/testdata
@@ -44,7 +45,7 @@ GO_TEST := GOGC=400 go test -vet off -count 1 -p 3 -parallel 8 -timeout 20m
 # The race detector makes these packages many times slower. Of them it gets only the tests that stress their
 # goroutines, and of each simulation a few seeds. The suites in test/ drive other processes, which it cannot see.
 HEAVY := ./test/... ./indexer ./internal/logs ./bindings/registry ./cmd/treeline/internal/leaffile
-test-go: bin/anvil bin/forge bin/apidiff $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(HARDHAT_STAMP) $(SDK_STAMP)
+test-go: bin/anvil bin/forge bin/apidiff $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(HARDHAT_STAMP) $(SDK_STAMP) $(PROJECTS_STAMP)
 	$(GO_TEST) $(HEAVY)
 	$(GO_TEST) -run Simulation ./indexer/peer
 	$(GO_TEST) -race -skip Simulation $$(go list ./... | grep -vxF "$$(go list $(HEAVY))")
@@ -81,7 +82,7 @@ lint-go: bin/golangci-lint
 	GOGC=400 bin/golangci-lint run ./...
 	cd tools/kernels && ../../bin/golangci-lint run ./...
 
-lint-contracts: bin/forge $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(SDK_STAMP)
+lint-contracts: bin/forge $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(SDK_STAMP) $(PROJECTS_STAMP)
 	bin/forge fmt --check $(SOLIDITY)
 	FOUNDRY_OUT=contracts/out/lint FOUNDRY_CACHE_PATH=contracts/cache/lint bin/forge lint --deny warnings $(SOLIDITY)
 	$(NODE_MODULES)/.bin/tsc --project contracts
@@ -114,10 +115,19 @@ check-generated: bin/forge bin/abigen $(SDK_STAMP)
 	diff <(echo "$$before") <(echo "$$after") || { \
 		echo "These generated files were stale. They are now up to date: commit them." >&2; exit 1; }
 
-tools: bin/forge bin/anvil $(GO_TOOLS) $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(HARDHAT_STAMP) $(SDK_STAMP)
+tools: bin/forge bin/anvil $(GO_TOOLS) $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(HARDHAT_STAMP) $(SDK_STAMP) $(PROJECTS_STAMP)
 
 $(NPM_STAMP) $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(HARDHAT_STAMP) $(PONDER_STAMP) $(SDK_STAMP): %/node_modules/.package-lock.json: %/package-lock.json
 	cd $* && npm ci
+
+# The tests need only the contracts of these packages, which depend on Hardhat and hundreds more. So they are just unpacked.
+$(PROJECTS_STAMP): test/protocols/packages.txt
+	rm -rf $(@D)
+	while read -r name version integrity; do \
+		mkdir -p "$(@D)/$$name"; \
+		(cd "$(@D)/$$name"; npm pack --json "$$name@$$version" | grep -F "$$integrity"; tar -xzf *.tgz --strip-components 1; rm *.tgz); \
+	done < $<
+	cp $< $@
 
 # The wrappers in node_modules/.bin exit 0 when the tool fails, so link the native binaries.
 bin/forge bin/anvil: bin/%: | $(NPM_STAMP)
@@ -134,4 +144,4 @@ $(GO_TOOLS): bin/%: tools/pinned/go.mod tools/pinned/go.sum
 
 clean:
 	rm -rf bin dist contracts/out contracts/cache $(NODE_MODULES) $(EXAMPLE)/build $(EXAMPLE)/node_modules $(INTEROP)/node_modules $(PONDER)/node_modules
-	rm -rf sdk/node_modules test/hardhat/node_modules
+	rm -rf sdk/node_modules test/hardhat/node_modules test/protocols/node_modules

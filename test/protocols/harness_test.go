@@ -17,6 +17,7 @@ import (
 	"github.com/treeline/treeline/indexer"
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/protocol"
+	"github.com/treeline/treeline/indexer/protocol/known"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/test/anvil"
 	"github.com/treeline/treeline/internal/test/binary"
@@ -49,19 +50,42 @@ type scene struct {
 	many     bool
 	models   []*model
 	lastLeaf uint64
+	turn     int
+	// undetected is the contract's protocol, unless its views give that away.
+	undetected protocol.Protocol
 }
 
 func newScene(t *testing.T, k kind, node *anvil.Node) *scene {
-	return &scene{contract: k.deploy(t, node), node: node, many: k.protocol.Traits().Many}
+	s := &scene{contract: k.deploy(t, node), node: node, many: k.protocol.Traits().Many}
+	if !slices.Contains(known.Protocols(), k.protocol) {
+		s.undetected = k.protocol
+	}
+	for range s.trees {
+		s.next()
+	}
+	return s
 }
 
-// next returns a new tree, or the only one.
+// given returns the least that an operator must say of the contract.
+func (s *scene) given() source.Contract {
+	return source.Contract{Address: s.address, Protocol: s.undetected}
+}
+
+// next returns a new tree. Once the contract can have no more, it returns each in turn.
 func (s *scene) next() *model {
-	if s.many || len(s.models) == 0 {
-		id, empty := s.create(len(s.models))
-		s.models = append(s.models, &model{empty, id, []chain.State{{Root: empty.Root()}}})
+	if count := len(s.models); count > 0 && (!s.many || count == s.trees) {
+		s.turn++
+		return s.models[s.turn%count]
 	}
-	return s.models[len(s.models)-1]
+	id, created := s.create(len(s.models))
+	empty := created.Clone()
+	empty.Leaves = nil
+	m := &model{created, id, []chain.State{{Root: empty.Root()}}}
+	if len(m.Leaves) > 0 {
+		m.record(1)
+	}
+	s.models = append(s.models, m)
+	return m
 }
 
 // open returns the oldest tree that can still change.
@@ -79,8 +103,9 @@ func (s *scene) nth(n uint64) field.Element {
 	return field.FromUint64(n)
 }
 
+// fresh returns so many new leaves, or the fewest more that the contract takes.
 func (s *scene) fresh(count uint64) (leaves []field.Element) {
-	for range count {
+	for uint64(len(leaves)) < count || s.batches != nil && len(leaves)%slices.Min(s.batches) != 0 {
 		s.lastLeaf++
 		leaves = append(leaves, s.nth(s.lastLeaf))
 	}
@@ -88,8 +113,20 @@ func (s *scene) fresh(count uint64) (leaves []field.Element) {
 }
 
 func (s *scene) add(m *model, leaves []field.Element) {
+	if s.batches == nil {
+		s.addBatch(m, leaves)
+	}
+	for _, size := range s.batches {
+		for ; len(leaves) >= size; leaves = leaves[size:] {
+			s.addBatch(m, leaves[:size])
+		}
+	}
+}
+
+func (s *scene) addBatch(m *model, leaves []field.Element) {
 	s.insert(m, leaves)
-	if m.Leaves = append(m.Leaves, leaves...); s.logsEachLeaf {
+	m.Leaves = append(m.Leaves, leaves...)
+	if s.logsEachLeaf {
 		m.record(len(leaves))
 	} else {
 		m.record(1)
@@ -245,7 +282,7 @@ func (ix *mirror) awaitStatus(t *testing.T, name, what string, holds func(indexe
 			return status
 		}
 		if time.Now().After(deadline) {
-			t.Fatalf("%s never had %s: %#v, %v", name, what, status, err)
+			t.Fatalf("%s never had %s: %#v, with the fault %v: %v", name, what, status, status.Fault, err)
 		}
 	}
 }

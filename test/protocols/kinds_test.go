@@ -2,6 +2,7 @@ package protocols
 
 import (
 	"math/big"
+	"slices"
 	"sync"
 	"testing"
 
@@ -9,7 +10,6 @@ import (
 
 	"github.com/treeline/treeline/bindings/registry"
 	"github.com/treeline/treeline/indexer/protocol"
-	"github.com/treeline/treeline/indexer/protocol/privacypool"
 	"github.com/treeline/treeline/indexer/protocol/railgun"
 	"github.com/treeline/treeline/indexer/protocol/rln"
 	"github.com/treeline/treeline/indexer/protocol/semaphore"
@@ -27,10 +27,23 @@ var kinds = []kind{
 	{"treeline", treeline.Protocol, deployTreeline},
 	{"semaphore", semaphore.Protocol, deploySemaphore},
 	{"semaphore subclass", semaphore.Protocol, deployGroups},
-	{"privacy-pool", privacypool.Protocol, deployPool},
 	{"semaphore-v3", semaphorev3.Protocol, deployV3},
 	{"rln", rln.Protocol, deployRLN},
 	{"railgun", railgun.Protocol, deployRailgun},
+	project("mixer", deploySpongeMixer),
+	project("poseidon-mixer", deployPoseidonMixer),
+	project("nova", deployNova),
+	project("privacy-pool", deployPool),
+	project("privacy-pool-v2", deployPoolVault),
+	project("maci-v3", deployMACI),
+	project("maci-without-index", deployMACI),
+	project("enclave", deployEnclave),
+	project("self", deploySelf),
+	project("world-id-v4", deployWorldID),
+	project("noir-course", deployCourseMixer),
+	project("commbank", deployCommbank),
+	project("eip-8182", deployShieldedPool),
+	project("voting", deployVoting),
 }
 
 type kind struct {
@@ -39,15 +52,23 @@ type kind struct {
 	deploy   func(*testing.T, *anvil.Node) contract
 }
 
+func kindNamed(name string) kind {
+	return kinds[slices.IndexFunc(kinds, func(k kind) bool { return k.name == name })]
+}
+
 // contract sends a kind's transactions. Each function gets the tree as it is before the change.
 type contract struct {
 	address common.Address
-	// create makes the nth tree, counting from 0, and returns it empty. A kind with one tree is asked once.
+	// create makes the nth tree, counting from 0, and returns it with its first leaves, if any. A kind with one tree is asked once.
 	create func(n int) (protocol.ID, *naive.Tree)
 	insert func(m *model, leaves []field.Element)
 	// update and remove are nil where leaves never change.
 	update func(m *model, index uint64, leaf field.Element)
 	remove func(m *model, index uint64)
+	// trees, if not 0, is how many it has for good.
+	trees int
+	// batches, if set, are the numbers of leaves that one insert can take, the largest first.
+	batches []int
 	// logsEachLeaf means that an insert makes one version a leaf.
 	logsEachLeaf bool
 	// erasesFirst means that an update makes two versions.
@@ -143,6 +164,8 @@ func artifact(t *testing.T, name string) solidity.Artifact {
 		for _, name := range []string{
 			"Semaphore", "SemaphoreVerifier", "Groups", "Pool",
 			"SemaphoreV3", "IncrementalBinaryTree", "HasherV3", "RlnStandIn", "RailgunStandIn",
+			"Mixer", "Nova", "PoseidonHasher", "SpongeHasher", "OpenPolicy", "PoolVault", "Ciphernodes", "SelfRegistry", "Voting",
+			"WorldRegistry", "CourseMixer", "Commbank", "ShieldedPool",
 		} {
 			compiled.artifacts[name] = build.Artifact(name)
 		}

@@ -1,10 +1,8 @@
 package protocols
 
 import (
-	"context"
 	"math/big"
 	"path/filepath"
-	"reflect"
 	"slices"
 	"testing"
 
@@ -12,17 +10,14 @@ import (
 	"github.com/ethereum/go-ethereum/crypto"
 
 	"github.com/treeline/treeline/indexer"
-	"github.com/treeline/treeline/indexer/peer"
 	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/indexer/protocol/railgun"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/test/anvil"
-	"github.com/treeline/treeline/internal/test/binary"
 	"github.com/treeline/treeline/internal/test/flaky"
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/naive"
 	"github.com/treeline/treeline/internal/test/solidity"
-	"github.com/treeline/treeline/tree"
 	"github.com/treeline/treeline/tree/field"
 )
 
@@ -178,21 +173,7 @@ func TestALightPeerProvesInAClosedAndInTheCurrentRailgunTree(t *testing.T) {
 	s.churn(s.next())
 	s.churn(s.next())
 	for _, m := range s.models {
-		src := connect(t, s.node.URL, source.Contract{Address: s.address, Trees: []protocol.ID{m.id}})
-		ctx, stop := context.WithTimeout(t.Context(), binary.Patience)
-		p := must.Get(peer.Open(ctx, src, peer.Config{StateFile: filepath.Join(t.TempDir(), "state"), Index: 1, Logger: logger(t)}))
-		var got tree.Proof
-		err := p.Run(ctx, func(event peer.Event) error {
-			if event.Kind == peer.Proved {
-				got = event.Proof.Proof
-				stop()
-			}
-			return nil
-		})
-		stop()
-		if want := tree.Proof(m.Proof(1)); !reflect.DeepEqual(got, want) {
-			t.Errorf("tree %s has the proof %+v, want %+v: %v", m.id, got, want, err)
-		}
+		s.watch(t, filepath.Join(t.TempDir(), "state"), source.Contract{Address: s.address, Trees: []protocol.ID{m.id}}, m)
 	}
 }
 

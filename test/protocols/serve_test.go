@@ -43,8 +43,9 @@ func (s *scene) awaitServed(t *testing.T, served *binary.Indexer) {
 				t.Fatalf("group %s never had %s: %+v, %v", m.id, m.state(), status, err)
 			}
 		}
+		prove := m.Prover()
 		for _, index := range m.Live() {
-			if proof, err := group.Proof(t.Context(), index); err != nil || !reflect.DeepEqual(proof.Proof, tree.Proof(m.Proof(index))) {
+			if proof, err := group.Proof(t.Context(), index); err != nil || !reflect.DeepEqual(proof.Proof, tree.Proof(prove(index))) {
 				t.Fatalf("member %d of group %s has the proof %+v: %v", index, m.id, proof, err)
 			}
 		}
