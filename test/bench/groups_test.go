@@ -19,6 +19,8 @@ import (
 type groups struct {
 	*replay.Groups
 	url string
+	// flags are more for `treeline serve`.
+	flags []string
 }
 
 func serveGroups(b *testing.B, count, eventsPerGroup, membersPerEvent uint64) groups {
@@ -28,7 +30,7 @@ func serveGroups(b *testing.B, count, eventsPerGroup, membersPerEvent uint64) gr
 	})
 	server := httptest.NewServer(chain)
 	b.Cleanup(server.Close)
-	return groups{chain, server.URL}
+	return groups{Groups: chain, url: server.URL}
 }
 
 func (g groups) count() uint64 { return g.GroupsConfig.Groups }
@@ -50,7 +52,7 @@ func tinyGroups(b *testing.B) groups { return serveGroups(b, scaled(100_000), 1,
 
 // cost runs `treeline serve` until it is ready, by when it has compared every group with the contract.
 func (g groups) cost(b *testing.B, program binary.Program) cost {
-	flags, dir, last := []string{"--poll", "1s"}, b.TempDir(), g.count()-1
+	flags, dir, last := append([]string{"--poll", "1s"}, g.flags...), b.TempDir(), g.count()-1
 	if g.count() == 1 {
 		flags = append(flags, "--tree", "0")
 	}
