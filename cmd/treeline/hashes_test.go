@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"strings"
 	"testing"
 
 	"github.com/treeline/treeline/internal/test/must"
@@ -58,8 +59,16 @@ func TestVerifyAgainstAViewThatKnowsRoots(t *testing.T) {
 	s.fails("verify - --config "+s.file(fixed+removes), "the leaf may have been changed or removed since")
 	s.ok("verify - --allow-outdated --config "+s.file(fixed+removes), "valid proof")
 
+	two := fmt.Sprintf(entry, s.contract.Address(), "tree = 1\ndepth = 4") + inserts +
+		fmt.Sprintf(entry, s.contract.Address(), "tree = 2\ndepth = 3") + strings.Replace(inserts, "Added", "Joined", 1)
+	must.Do(os.Unsetenv("TREELINE_INDEXER")) // it follows another tree than those below
+	verify = "verify - --config " + s.file(two)
+	s.fails(verify, "has many trees: name one with --tree")
+	s.fails(verify+" --tree 1", "it is not for a tree of depth 4")
+	s.fails(verify+" --tree 3", "tree 3 is not described")
+	s.ok(verify+" --tree 2", "valid proof")
+
 	lean := s.deploy("--lean")
-	must.Do(os.Unsetenv("TREELINE_INDEXER")) // it follows the other tree
 	s.ok("insert 5 6 7 --contract "+lean.Hex(), "")
 	verify = "verify - --json --config " + s.file(fmt.Sprintf(entry, lean, "lean = true")+inserts)
 	s.stdin = s.ok(build+"--lean", "")
@@ -67,4 +76,5 @@ func TestVerifyAgainstAViewThatKnowsRoots(t *testing.T) {
 	s.ok(verify, `"mayBeNode":true`)
 	s.stdin = s.ok("build "+s.file("5")+" --lean --hash mimc7 --proof 0", "")
 	s.fails("verify - --contract "+lean.Hex(), "it is for a tree of the hash mimc7, not poseidon")
+	s.fails("verify - --contract "+s.contract.Params().Hasher.Hex(), "needs a description: pass --config")
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/treeline/treeline/bindings/registry"
+	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/tree"
 )
 
@@ -55,7 +56,11 @@ func judge(c *cli.Context, proof *proofFile) (finding, error) {
 	t, err := openTarget(c, false)
 	if foreign, ok := errors.AsType[*foreignError](err); ok {
 		return judgeForeign(c, foreign, proof)
-	} else if err != nil {
+	}
+	if errors.Is(err, registry.ErrNotTreeline) {
+		err = fmt.Errorf("%w; if it keeps another tree, %w", err, source.ErrUndescribed)
+	}
+	if err != nil {
 		return found(registry.Invalid), err
 	}
 	defer t.chain.Close()
