@@ -86,11 +86,13 @@ func readConfigFile(c *cli.Context) (*config.File, error) {
 
 // apply checks every setting, and sets those flags of the command that neither its line nor a variable has set.
 func (f *configFile) apply(c *cli.Context) error {
+	// The file's header is a key to the file's endpoint, and must reach no other.
+	otherEndpoint := slices.ContainsFunc(f.Settings, func(s config.Setting) bool { return s.Key == "rpc" && !wants(c, s) })
 	for _, s := range f.Settings {
 		if err := checkSetting(s); err != nil {
 			return err
 		}
-		if !wants(c, s) {
+		if !wants(c, s) || s.Key == "rpc-header" && otherEndpoint {
 			continue
 		}
 		if s.Unset != nil {

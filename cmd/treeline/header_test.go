@@ -9,6 +9,7 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/treeline/treeline/internal/test/must"
@@ -31,6 +32,27 @@ func TestEveryCommandSendsTheHeaders(t *testing.T) {
 	t.Setenv("TREELINE_RPC_HEADER", "X-Key: replaced by the flags")
 	s.serve("--datadir", t.TempDir(), "--contract", s.contract.Address().Hex(), "--rpc-header", "X-Key: a, b:c", "--rpc-header=X-Team: d")
 	s.ok("proof --leaf 5", "")
+}
+
+func TestAFilesHeaderGoesOnlyToItsOwnEndpoint(t *testing.T) {
+	s := newStack(t, "")
+	node := httputil.NewSingleHostReverseProxy(must.Get(url.Parse(s.node.URL)))
+	var sawKey atomic.Bool
+	gate := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		sawKey.Store(sawKey.Load() || r.Header.Get("X-Key") != "")
+		node.ServeHTTP(w, r)
+	}))
+	t.Cleanup(gate.Close)
+	insert := " --config " + s.file("rpc-header = 'X-Key: secret'\nrpc = '"+gate.URL+"'")
+	s.ok("insert 5 --rpc "+gate.URL+insert, "")
+	if sawKey.Load() {
+		t.Error("the flag's endpoint got the file's key")
+	}
+	t.Setenv("TREELINE_RPC", "")
+	s.ok("insert 6"+insert, "")
+	if !sawKey.Load() {
+		t.Error("the file's endpoint got no key")
+	}
 }
 
 func TestNoErrorOrHelpShowsAHeader(t *testing.T) {
