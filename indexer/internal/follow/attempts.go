@@ -49,6 +49,8 @@ type attempts struct {
 
 	// The rest is for inquiries.
 
+	// readAll means that the last attempt has read all the logs that fit, and was not cut short by its node.
+	readAll bool
 	// sinceInquiry counts the attempts since the last.
 	sinceInquiry int
 	// undone is how many blocks the last one has taken back.
@@ -147,6 +149,7 @@ func (a *attempts) begin(t markedTree, progress replica.Progress) (from uint64) 
 	a.lookBack = before(progress.NextBlock, from)
 	a.from = from
 	a.moved = 0
+	a.readAll = false
 	return from
 }
 
@@ -185,6 +188,7 @@ func (a *attempts) end(tip replica.Position, took time.Duration, nodes int) {
 
 // stoppedAt notes why the logs of an attempt have not fitted, or nil if they have.
 func (a *attempts) stoppedAt(misfit error) {
+	a.readAll = true
 	wrongRoot, isWrongRoot := errors.AsType[replica.WrongRoot](misfit)
 	if wrongRoot != a.wrongRoot {
 		a.wrongRoot = wrongRoot

@@ -40,8 +40,7 @@ type bisection struct {
 func (f *Follower) planBisection(t markedTree, progress replica.Progress) error {
 	m := t.mark
 	narrowed := m.stopped != stop{} && m.stopped.exact()
-	readAllThatFit := m.rescanned || m.fromLogs != nil
-	if f.mirror == nil || !readAllThatFit || narrowed || has[*bisection](f.worker) || !t.Described() {
+	if f.mirror == nil || !m.attempts.readAll || narrowed || has[*bisection](f.worker) || !t.Described() {
 		return nil
 	}
 	history, err := f.mirror.History(t.Name())
