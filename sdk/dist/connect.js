@@ -17,9 +17,10 @@ export async function connect(url, options = {}) {
     if (!found?.address || (asked?.address ?? found.address) !== found.address || (asked?.id ?? found.id) !== found.id) {
         throw new TreelineError("bad_reply", `the indexer answered for another tree: ${first.name}`);
     }
+    const has = { hash: "poseidon", ...first };
     for (const name of ["lean", "hash"]) {
-        if ((options[name] ?? first[name]) !== first[name])
-            unsupported(`the tree has ${name}: ${first[name]}`);
+        if ((options[name] ?? has[name]) !== has[name])
+            unsupported(`the tree has ${name}: ${has[name]}`);
     }
     const hash = await loadHash(first.hash);
     const fullName = found.id === undefined ? found.address : `${found.address}:${found.id}`;

@@ -62,7 +62,7 @@ export function formatter({ format = "treeline", padTo }) {
         badArgument(`padTo is only for ${Object.keys(sized).join(", ")}`);
     }
     return (proof) => {
-        if (proof.hash !== "poseidon" && POSEIDON_ONLY.includes(format))
+        if (proof.hash && POSEIDON_ONLY.includes(format))
             unsupported(`${format} is only for poseidon`);
         if (proof.lean && FIXED_ONLY.includes(format))
             unsupported(`${format} is not for a lean tree`);

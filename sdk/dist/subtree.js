@@ -39,7 +39,17 @@ function pathsOf({ header, first, filled, above, sent }, hash) {
             pathIndices.push(ancestor(index, level) % 2);
         }
         const leaf = node(0, slot);
-        const proof = { version, block, root, index, leaf, siblings, pathIndices, lean, hash: header.hash };
+        const proof = {
+            version,
+            block,
+            root,
+            index,
+            leaf,
+            siblings,
+            pathIndices,
+            lean,
+            ...(header.hash && { hash: header.hash }),
+        };
         verifyPath(proof, header, hash);
         return proof;
     };

@@ -37,7 +37,10 @@ export const text = (value) => (typeof value === "string" ? value : malformed("a
 export const hex = text;
 export const count = (value) => (isCount(value) ? value : malformed("a whole number"));
 export const flag = (value) => value === true;
-export const record = (value, readers) => Object.fromEntries(Object.entries(readers).map(([name, read]) => [name, read(fields(value)[name])]));
+export const record = (value, readers) => Object.fromEntries(Object.entries(readers)
+    .map(([name, read]) => [name, read(fields(value)[name])])
+    .filter(([, field]) => field !== undefined));
+export const optional = (read) => (value) => value === undefined ? value : read(value);
 export const listOf = (read) => (value) => Array.isArray(value) ? value.map(read) : malformed("a list");
 export function element(value) {
     const number = typeof value === "string" && /^\d{1,77}$/.test(value) ? BigInt(value) : undefined;

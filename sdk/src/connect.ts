@@ -45,8 +45,9 @@ export async function connect<Lean extends boolean = boolean>(
   if (!found?.address || (asked?.address ?? found.address) !== found.address || (asked?.id ?? found.id) !== found.id) {
     throw new TreelineError("bad_reply", `the indexer answered for another tree: ${first.name}`);
   }
+  const has = { hash: "poseidon", ...first };
   for (const name of ["lean", "hash"] as const) {
-    if ((options[name] ?? first[name]) !== first[name]) unsupported(`the tree has ${name}: ${first[name]}`);
+    if ((options[name] ?? has[name]) !== has[name]) unsupported(`the tree has ${name}: ${has[name]}`);
   }
   // A page fetches the code, which can be seen. So that happens here, before any leaf is named.
   const hash = await loadHash(first.hash);

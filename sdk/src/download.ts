@@ -1,7 +1,7 @@
 // Reads a reply of /v1/subtrees, which OpenAPI lays out. The indexer can see how fast that goes and where it stops.
 // So neither depends on the wanted slot, and no node is judged here.
 import type { Body } from "./body.js";
-import { HASH_NAMES } from "./hash.js";
+import { OTHER_HASHES } from "./hash.js";
 import { ancestor, invalid } from "./proof.js";
 import type { Shape } from "./status.js";
 import { count, malformed, unsupported } from "./values.js";
@@ -35,9 +35,9 @@ async function take(body: Body, length: number): Promise<DataView> {
 }
 
 function readHeader(view: DataView) {
-  const hash = HASH_NAMES[view.getUint8(4)];
+  const hash = OTHER_HASHES[view.getUint8(4)];
   // Poseidon has format 1, and the others 2, which a client that knows only Poseidon refuses.
-  if (!hash || view.getUint8(0) !== (hash === "poseidon" ? 1 : 2)) malformed("another subtree");
+  if (view.getUint8(0) !== (hash ? 2 : 1)) malformed("another subtree");
   const countAt = (offset: number) => count(Number(view.getBigUint64(offset)));
   return {
     lean: view.getUint8(1) === 1,
@@ -70,7 +70,7 @@ function find(piece: DataView, value: bigint): number {
 export async function download(body: Body, wanted: Wanted, shape: Shape | undefined) {
   const header = readHeader(await take(body, HEADER));
   const { lean, depth, height, size, zeroValue, hash } = header;
-  if (!shape && hash !== "poseidon") unsupported(`the tree has hash: ${hash}`);
+  if (!shape && hash) unsupported(`the tree has hash: ${hash}`);
   const treeHeight = !lean ? depth : size > 1 ? (size - 1).toString(2).length : 0;
   const sameShape =
     !shape || (lean === shape.lean && depth === shape.depth && zeroValue === shape.zeroValue && hash === shape.hash);

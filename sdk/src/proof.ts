@@ -1,7 +1,7 @@
 import { TreelineError } from "./errors.js";
-import { type Hash, type HashName, hashName } from "./hash.js";
+import { type Hash, type OtherHash, otherHash } from "./hash.js";
 import type { Shape } from "./status.js";
-import { count, element, type Fields, flag, isElement, listOf, record } from "./values.js";
+import { count, element, type Fields, flag, isElement, listOf, optional, record } from "./values.js";
 
 export interface Proof {
   version: number;
@@ -16,7 +16,8 @@ export interface Proof {
   /** 1 where the path is to the right of the sibling. */
   pathIndices: number[];
   lean: boolean;
-  hash: HashName;
+  /** It is absent for Poseidon. */
+  hash?: OtherHash;
 }
 
 /** The position of a slot's ancestor in its level. Shifts would not do: they wrap at 32 bits. */
@@ -27,7 +28,7 @@ export function invalid(why: string): never {
 }
 
 export const readProof = (reply: Fields): Proof =>
-  record(reply, {
+  record<Proof>(reply, {
     version: count,
     block: count,
     root: element,
@@ -36,7 +37,7 @@ export const readProof = (reply: Fields): Proof =>
     siblings: listOf(element),
     pathIndices: listOf(count),
     lean: flag,
-    hash: hashName,
+    hash: optional(otherHash),
   });
 
 /** A lean path follows the index's bits up to the tree's right edge. From there it has only the ones. */

@@ -1,15 +1,16 @@
 import type { Endpoint } from "./endpoint.js";
 import { TreelineError } from "./errors.js";
-import { type HashName, hashName } from "./hash.js";
+import { type OtherHash, otherHash } from "./hash.js";
 import { getJson, type ReadOptions, requireBlock } from "./http.js";
-import { count, element, flag, hex, record, text } from "./values.js";
+import { count, element, flag, hex, optional, record, text } from "./values.js";
 
 export interface Shape {
   /** For a lean tree, the most that it can grow to. */
   depth: number;
   zeroValue: bigint;
   lean: boolean;
-  hash: HashName;
+  /** It is absent for Poseidon. */
+  hash?: OtherHash | undefined;
 }
 
 export interface Status extends Shape {
@@ -41,25 +42,23 @@ export async function status(endpoint: Endpoint, options: ReadOptions): Promise<
     throw new TreelineError("tree_required", `the indexer follows ${count(reply.trees)} trees: name one with \`tree\``);
   }
   requireBlock(count(reply.block), options);
-  return {
-    ...record(reply, {
-      name: text,
-      kind: text,
-      chainId: count,
-      contract: hex,
-      depth: count,
-      zeroValue: element,
-      lean: flag,
-      hash: hashName,
-      version: count,
-      size: count,
-      root: element,
-      block: count,
-      headBlock: count,
-      targetVersion: count,
-      ready: flag,
-    }),
-    ...(reply.error !== undefined && { error: text(reply.error) }),
-    ...(reply.diverged !== undefined && { diverged: divergence(reply.diverged) }),
-  };
+  return record<Status>(reply, {
+    name: text,
+    kind: text,
+    chainId: count,
+    contract: hex,
+    depth: count,
+    zeroValue: element,
+    lean: flag,
+    hash: optional(otherHash),
+    version: count,
+    size: count,
+    root: element,
+    block: count,
+    headBlock: count,
+    targetVersion: count,
+    ready: flag,
+    error: optional(text),
+    diverged: optional(divergence),
+  });
 }

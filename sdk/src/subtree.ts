@@ -42,7 +42,17 @@ function pathsOf({ header, first, filled, above, sent }: Download, hash: Hash): 
       pathIndices.push(ancestor(index, level) % 2);
     }
     const leaf = node(0, slot) as bigint;
-    const proof = { version, block, root, index, leaf, siblings, pathIndices, lean, hash: header.hash };
+    const proof = {
+      version,
+      block,
+      root,
+      index,
+      leaf,
+      siblings,
+      pathIndices,
+      lean,
+      ...(header.hash && { hash: header.hash }),
+    };
     verifyPath(proof, header, hash);
     return proof;
   };

@@ -56,11 +56,18 @@ export const count = (value: unknown): number => (isCount(value) ? value : malfo
 
 export const flag = (value: unknown): boolean => value === true;
 
-/** Reads each field of an object in its own way, and drops the others. */
-export const record = <T>(value: unknown, readers: { [Name in keyof T]: (field: unknown) => T[Name] }) =>
+/** Reads each field of an object in its own way, and drops the others. An optional one that is absent stays so. */
+export const record = <T>(value: unknown, readers: { [Name in keyof T]-?: (field: unknown) => T[Name] | undefined }) =>
   Object.fromEntries(
-    Object.entries<(field: unknown) => unknown>(readers).map(([name, read]) => [name, read(fields(value)[name])]),
+    Object.entries<(field: unknown) => unknown>(readers)
+      .map(([name, read]) => [name, read(fields(value)[name])])
+      .filter(([, field]) => field !== undefined),
   ) as T;
+
+export const optional =
+  <T>(read: (field: unknown) => T) =>
+  (value: unknown): T | undefined =>
+    value === undefined ? value : read(value);
 
 export const listOf =
   <T>(read: (item: unknown) => T) =>

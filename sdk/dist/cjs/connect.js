@@ -20,9 +20,10 @@ async function connect(url, options = {}) {
     if (!found?.address || (asked?.address ?? found.address) !== found.address || (asked?.id ?? found.id) !== found.id) {
         throw new errors_js_1.TreelineError("bad_reply", `the indexer answered for another tree: ${first.name}`);
     }
+    const has = { hash: "poseidon", ...first };
     for (const name of ["lean", "hash"]) {
-        if ((options[name] ?? first[name]) !== first[name])
-            (0, values_js_1.unsupported)(`the tree has ${name}: ${first[name]}`);
+        if ((options[name] ?? has[name]) !== has[name])
+            (0, values_js_1.unsupported)(`the tree has ${name}: ${has[name]}`);
     }
     const hash = await (0, hash_js_1.loadHash)(first.hash);
     const fullName = found.id === undefined ? found.address : `${found.address}:${found.id}`;

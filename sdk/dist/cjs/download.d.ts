@@ -17,7 +17,7 @@ export declare function download(body: Body, wanted: Wanted, shape: Shape | unde
         lean: boolean;
         depth: number;
         height: number;
-        hash: "poseidon" | "poseidon2-noir" | "poseidon2-world" | "mimc-sponge" | "mimc7";
+        hash: "poseidon2-noir" | "poseidon2-world" | "mimc-sponge" | "mimc7" | undefined;
         version: number;
         size: number;
         block: number;

@@ -21,8 +21,8 @@ async function take(body, length) {
     return bytes.length === length ? new DataView(bytes.buffer) : (0, values_js_1.malformed)("a longer subtree");
 }
 function readHeader(view) {
-    const hash = hash_js_1.HASH_NAMES[view.getUint8(4)];
-    if (!hash || view.getUint8(0) !== (hash === "poseidon" ? 1 : 2))
+    const hash = hash_js_1.OTHER_HASHES[view.getUint8(4)];
+    if (view.getUint8(0) !== (hash ? 2 : 1))
         (0, values_js_1.malformed)("another subtree");
     const countAt = (offset) => (0, values_js_1.count)(Number(view.getBigUint64(offset)));
     return {
@@ -52,7 +52,7 @@ function find(piece, value) {
 async function download(body, wanted, shape) {
     const header = readHeader(await take(body, HEADER));
     const { lean, depth, height, size, zeroValue, hash } = header;
-    if (!shape && hash !== "poseidon")
+    if (!shape && hash)
         (0, values_js_1.unsupported)(`the tree has hash: ${hash}`);
     const treeHeight = !lean ? depth : size > 1 ? (size - 1).toString(2).length : 0;
     const sameShape = !shape || (lean === shape.lean && depth === shape.depth && zeroValue === shape.zeroValue && hash === shape.hash);

@@ -66,7 +66,7 @@ function formatter({ format = "treeline", padTo }) {
         (0, values_js_1.badArgument)(`padTo is only for ${Object.keys(sized).join(", ")}`);
     }
     return (proof) => {
-        if (proof.hash !== "poseidon" && POSEIDON_ONLY.includes(format))
+        if (proof.hash && POSEIDON_ONLY.includes(format))
             (0, values_js_1.unsupported)(`${format} is only for poseidon`);
         if (proof.lean && FIXED_ONLY.includes(format))
             (0, values_js_1.unsupported)(`${format} is not for a lean tree`);

@@ -34,17 +34,17 @@ var __importStar = (this && this.__importStar) || (function () {
     };
 })();
 Object.defineProperty(exports, "__esModule", { value: true });
-exports.hashName = exports.poseidon = exports.HASH_NAMES = void 0;
+exports.otherHash = exports.poseidon = exports.OTHER_HASHES = void 0;
 exports.loadHash = loadHash;
 const poseidon2_1 = require("poseidon-lite/poseidon2");
 const values_js_1 = require("./values.js");
-exports.HASH_NAMES = ["poseidon", "poseidon2-noir", "poseidon2-world", "mimc-sponge", "mimc7"];
+exports.OTHER_HASHES = [undefined, "poseidon2-noir", "poseidon2-world", "mimc-sponge", "mimc7"];
 const poseidon = (left, right) => (0, poseidon2_1.poseidon2)([left, right]);
 exports.poseidon = poseidon;
-const hashName = (value = "poseidon") => exports.HASH_NAMES.find((name) => name === value) ?? (0, values_js_1.unsupported)(`the tree has hash: ${value}`);
-exports.hashName = hashName;
+const otherHash = (value) => exports.OTHER_HASHES.find((name) => name === value) ?? (0, values_js_1.unsupported)(`the tree has hash: ${value}`);
+exports.otherHash = otherHash;
 async function loadHash(name) {
-    if (name === "poseidon")
+    if (!name)
         return exports.poseidon;
     const { hashes } = await Promise.resolve().then(() => __importStar(require("./hashes/index.js")));
     return hashes[name]();

@@ -13,25 +13,23 @@ async function status(endpoint, options) {
         throw new errors_js_1.TreelineError("tree_required", `the indexer follows ${(0, values_js_1.count)(reply.trees)} trees: name one with \`tree\``);
     }
     (0, http_js_1.requireBlock)((0, values_js_1.count)(reply.block), options);
-    return {
-        ...(0, values_js_1.record)(reply, {
-            name: values_js_1.text,
-            kind: values_js_1.text,
-            chainId: values_js_1.count,
-            contract: values_js_1.hex,
-            depth: values_js_1.count,
-            zeroValue: values_js_1.element,
-            lean: values_js_1.flag,
-            hash: hash_js_1.hashName,
-            version: values_js_1.count,
-            size: values_js_1.count,
-            root: values_js_1.element,
-            block: values_js_1.count,
-            headBlock: values_js_1.count,
-            targetVersion: values_js_1.count,
-            ready: values_js_1.flag,
-        }),
-        ...(reply.error !== undefined && { error: (0, values_js_1.text)(reply.error) }),
-        ...(reply.diverged !== undefined && { diverged: divergence(reply.diverged) }),
-    };
+    return (0, values_js_1.record)(reply, {
+        name: values_js_1.text,
+        kind: values_js_1.text,
+        chainId: values_js_1.count,
+        contract: values_js_1.hex,
+        depth: values_js_1.count,
+        zeroValue: values_js_1.element,
+        lean: values_js_1.flag,
+        hash: (0, values_js_1.optional)(hash_js_1.otherHash),
+        version: values_js_1.count,
+        size: values_js_1.count,
+        root: values_js_1.element,
+        block: values_js_1.count,
+        headBlock: values_js_1.count,
+        targetVersion: values_js_1.count,
+        ready: values_js_1.flag,
+        error: (0, values_js_1.optional)(values_js_1.text),
+        diverged: (0, values_js_1.optional)(divergence),
+    });
 }

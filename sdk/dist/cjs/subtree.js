@@ -42,7 +42,17 @@ function pathsOf({ header, first, filled, above, sent }, hash) {
             pathIndices.push((0, proof_js_1.ancestor)(index, level) % 2);
         }
         const leaf = node(0, slot);
-        const proof = { version, block, root, index, leaf, siblings, pathIndices, lean, hash: header.hash };
+        const proof = {
+            version,
+            block,
+            root,
+            index,
+            leaf,
+            siblings,
+            pathIndices,
+            lean,
+            ...(header.hash && { hash: header.hash }),
+        };
         (0, proof_js_1.verifyPath)(proof, header, hash);
         return proof;
     };

@@ -14,8 +14,9 @@ export declare const text: (value: unknown) => string;
 export declare const hex: (value: unknown) => `0x${string}`;
 export declare const count: (value: unknown) => number;
 export declare const flag: (value: unknown) => boolean;
-/** Reads each field of an object in its own way, and drops the others. */
-export declare const record: <T>(value: unknown, readers: { [Name in keyof T]: (field: unknown) => T[Name]; }) => T;
+/** Reads each field of an object in its own way, and drops the others. An optional one that is absent stays so. */
+export declare const record: <T>(value: unknown, readers: { [Name in keyof T]-?: (field: unknown) => T[Name] | undefined; }) => T;
+export declare const optional: <T>(read: (field: unknown) => T) => (value: unknown) => T | undefined;
 export declare const listOf: <T>(read: (item: unknown) => T) => (value: unknown) => T[];
 export declare function element(value: unknown): bigint;
 export declare function parse(json: string): Fields;

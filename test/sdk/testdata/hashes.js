@@ -6,11 +6,12 @@ import { equal, fails } from "./check.js";
 export async function proofsAreTheReferencesOwn({ url, trees }) {
   for (const { name, hash, proofs } of trees) {
     const tree = await connect(url, { tree: name, hash });
-    equal((await tree.status()).hash, hash);
+    const named = hash === "poseidon" ? undefined : hash;
+    equal((await tree.status()).hash, named);
     for (const { index, root, siblings } of proofs) {
       for (const hideAmong of [undefined, 2, "all"]) {
         const got = await tree.proof({ index, hideAmong });
-        equal([got.hash, got.root, got.siblings], [hash, BigInt(root), siblings.map(BigInt)], `${hash}, among ${hideAmong}:`);
+        equal([got.hash, got.root, got.siblings], [named, BigInt(root), siblings.map(BigInt)], `${hash}, among ${hideAmong}:`);
       }
     }
   }

@@ -18,7 +18,7 @@ export async function formatsAreTheServersOwn({ url, tree, lean }) {
     const text = await (await fetch(`${url}/v1/proofs/258?format=${format}`)).text();
     const served = JSON.parse(text, (_, value) => (typeof value === "string" && format !== "railgun" ? BigInt(value) : value));
     const got = await tree.proof({ leaf: leafAt(258), format });
-    equal(got, format === "treeline" ? { ...served, lean, hash: "poseidon", block: got.block } : served, format);
+    equal(got, format === "treeline" ? { ...served, lean, block: got.block } : served, format);
   }
   for (const format of lean ? ["rln", "railgun"] : []) await fails(tree.proof({ index: 0, format }), "unsupported");
 }
