@@ -9,9 +9,11 @@ import (
 	"github.com/ethereum/go-ethereum/common"
 
 	"github.com/treeline/treeline/indexer/protocol"
+	"github.com/treeline/treeline/indexer/protocol/description"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/simchain"
+	"github.com/treeline/treeline/tree/field"
 )
 
 // withOther follows a contract of another kind, which the peer must find out.
@@ -29,6 +31,18 @@ func (r *rig) deposit(count int) {
 		r.Deposit()
 	}
 	r.Mine(1)
+}
+
+func TestASlotThatIsFilledWithTheZeroValue(t *testing.T) {
+	withOther(t, simchain.Journal, 2, func(r *rig) {
+		r.contracts[0].Protocol = must.Get(description.New(simchain.DescribeJournal()))
+		must.Do(r.open())
+		for _, leaf := range []uint64{1, 0, 3, 0} {
+			r.Add(simchain.Journal, field.FromUint64(leaf))
+		}
+		r.Mine(1)
+		r.expect(Inserted, Proved)
+	})
 }
 
 func TestTheLifeOfADeposit(t *testing.T) {

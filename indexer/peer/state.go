@@ -91,7 +91,7 @@ func (c *checkpoint) apply(changes []chain.Change, tracked uint64) error {
 			inserted = append(inserted, change.Leaves...)
 			continue
 		}
-		if err := c.Frontier.Append(inserted...); err != nil {
+		if err := c.Frontier.AppendSlots(inserted...); err != nil {
 			return err
 		}
 		inserted = inserted[:0]
@@ -99,7 +99,7 @@ func (c *checkpoint) apply(changes []chain.Change, tracked uint64) error {
 			return err
 		}
 	}
-	return c.Frontier.Append(inserted...)
+	return c.Frontier.AppendSlots(inserted...)
 }
 
 func (c *checkpoint) replace(change *chain.Change) error {

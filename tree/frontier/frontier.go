@@ -147,11 +147,16 @@ func (f *Frontier) besideEdge(level int) field.Element {
 
 // Append fills the next slots with leaves, at about one hash a leaf.
 func (f *Frontier) Append(leaves ...field.Element) error {
+	if at := slices.Index(leaves, f.shape.Zero(0)); at >= 0 && uint64(len(leaves)) <= f.shape.Capacity()-f.size {
+		return fmt.Errorf("index %d: %w", f.size+uint64(at), tree.ErrZeroLeaf)
+	}
+	return f.AppendSlots(leaves...)
+}
+
+// AppendSlots is Append, and also takes the zero value, which fills a slot with no member.
+func (f *Frontier) AppendSlots(leaves ...field.Element) error {
 	if free := f.shape.Capacity() - f.size; uint64(len(leaves)) > free {
 		return fmt.Errorf("%w: %d leaves for %d free slots", tree.ErrFull, len(leaves), free)
-	}
-	if at := slices.Index(leaves, f.shape.Zero(0)); at >= 0 {
-		return fmt.Errorf("index %d: %w", f.size+uint64(at), tree.ErrZeroLeaf)
 	}
 	longest := min(len(leaves), chunkLeaves) + 1
 	row, parents := make([]field.Element, 0, longest), make([]field.Element, longest/arity)
