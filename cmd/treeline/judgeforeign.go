@@ -106,7 +106,7 @@ func viewsOf(p protocol.Protocol, id string) description.Tree {
 func knownRoot(p protocol.Protocol, where string) finding {
 	text := "its path, checked here, leads to a root that is known to " + where
 	if p.Traits().AppendOnly {
-		return finding{verdict: registry.Recent, text: text + ", and no leaf of that tree ever changes"}
+		return finding{verdict: registry.Recent, text: text + ", and no described event changes a leaf"}
 	}
 	return finding{verdict: registry.Outdated, text: text + ", but the leaf may have been changed or removed since"}
 }

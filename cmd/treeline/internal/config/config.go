@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strings"
 )
 
 // DefaultPath is the file that is read if none is named.
@@ -100,6 +101,9 @@ func (f *File) setting(v value, flag Flag) (s Setting, err error) {
 // folder makes a path relative to the file.
 func (f *File) folder(s Setting) (string, error) {
 	path := s.Values[0]
+	if strings.HasPrefix(s.Written[0], "~/") {
+		return "", s.at.mistake("only a shell reads ~: write ${HOME} in its place")
+	}
 	if !filepath.IsAbs(path) {
 		path = filepath.Join(filepath.Dir(f.Path), path)
 	}

@@ -43,6 +43,26 @@ func only(t *testing.T, text string) Contract {
 	return file.Contracts[0]
 }
 
+func TestWhatWouldPassForSomethingElse(t *testing.T) {
+	for text, want := range map[string]string{
+		pool + "from-block = 5":     "t.toml:9: from-block: this key belongs under [[contract]]",
+		pool + "root = 'root()'":    "t.toml:9: root: root() is a view",
+		pool + "index = ''":         "t.toml:9: index: it is empty",
+		"datadir = '~/db'\n" + pool: "t.toml:1: datadir: only a shell reads ~",
+	} {
+		if _, err := Parse("t.toml", []byte(text), append(flags, Flag{Name: "from-block"})); !strings.HasPrefix(fmt.Sprint(err), want) {
+			t.Errorf("%v, want %s", err, want)
+		}
+	}
+}
+
+func TestKeysOverrideThoseOfAPublishedNamesKind(t *testing.T) {
+	c := only(t, "[[contract]]\naddress = 'privacy-pool-v2'\nsize = 'size()'")
+	if got := description.Of(c.Protocol)[0]; got.Size != "size()" || got.Knows == "" || len(got.Events) != 1 {
+		t.Errorf("%+v", got)
+	}
+}
+
 func TestSettings(t *testing.T) {
 	t.Setenv("KEY", "k3y")
 	file := must.Get(parse("verbose = true\nrpc = ['http://a/${KEY}', 'http://b/$${KEY}$x']\ndatadir = 'tree'\ncache = 0x10\nkind = '${NO_SUCH}'"))
@@ -144,7 +164,7 @@ func TestMistakes(t *testing.T) {
 		changed("20", "20\nzero = '${Z}'"):      "4: zero: a description is stored and served",
 		changed("20", "20\nkind = 'semaphore'"): "3: depth: this kind is no description",
 		changed("20", "20\nkind = 'mixers'"):    `4: kind: unknown kind "mixers": choose treeline`,
-		changed(`root = "root()"`, ""):          "1: root: name the view",
+		changed(`root = "root()"`, ""):          "1: root: above the first event, name the view",
 		changed(`insert = "leaf"`, ""):          "6: insert: say what the event does",
 		changed(`"leaf"`, "true"):               "8: insert: it is no switch",
 

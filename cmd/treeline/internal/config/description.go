@@ -9,6 +9,7 @@ import (
 
 	"github.com/treeline/treeline/indexer/protocol"
 	"github.com/treeline/treeline/indexer/protocol/description"
+	"github.com/treeline/treeline/indexer/protocol/known"
 )
 
 // descriptionKeys returns those of the entry that say what its tree is, and not which one.
@@ -62,6 +63,7 @@ func (e entry) locate(wrong *description.Error) error {
 // tree returns the description of the entry's kind, if any, with the entry's own keys over it.
 func (e entry) tree() (tree description.Tree, err error) {
 	keys := e.descriptionKeys()
+	e.Protocol = e.kind()
 	if ofKind := description.Of(e.Protocol); len(ofKind) == 1 {
 		tree = withoutRivals(ofKind[0], e.table)
 	} else if e.Protocol != nil && len(keys) > 0 {
@@ -76,6 +78,16 @@ func (e entry) tree() (tree description.Tree, err error) {
 		tree.ID = string(e.Trees[0])
 	}
 	return tree, fill(reflect.ValueOf(&tree).Elem(), keys)
+}
+
+// kind returns the one that the entry names, by its key or by a published name. An entry with events of its own needs none.
+func (e entry) kind() protocol.Protocol {
+	deployments := known.Deployments()
+	at := slices.IndexFunc(deployments, func(d known.Deployment) bool { return d.Name == e.Name })
+	if e.Protocol != nil || at < 0 || e.table.get(eventKey).given() {
+		return e.Protocol
+	}
+	return deployments[at].Protocol
 }
 
 // withoutRivals drops what a kind says that cannot stand beside an entry's keys.
@@ -131,7 +143,11 @@ func set(field any, v value) error {
 	case *[]string:
 		*field = texts
 	case *string:
-		*field = strings.TrimSpace(texts[0])
+		text := strings.TrimSpace(texts[0])
+		if text == "" && *field == "" { // else it takes back what a kind says
+			return v.mistake("it is empty: give a value, or leave the key out")
+		}
+		*field = text
 	case *int:
 		if *field, err = strconv.Atoi(texts[0]); err != nil {
 			return v.mistake("want a whole number, such as 20")

@@ -56,7 +56,7 @@ func (s schema) check(table value, at level) error {
 		if v.key == eventKey && at == topLevel {
 			return v.mistake("write it as [[contract.event]], below its [[contract]]")
 		}
-		for other, keys := range s {
+		for other, keys := range slices.Backward(s[:]) { // the nearest table first
 			if slices.Contains(keys, v.key) {
 				return v.mistake("this key belongs %s", whereabouts[other])
 			}
