@@ -15,6 +15,7 @@ import (
 
 	"github.com/treeline/treeline/indexer/chain"
 	"github.com/treeline/treeline/indexer/protocol/description"
+	"github.com/treeline/treeline/indexer/protocol/privacypool"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/test/must"
 	"github.com/treeline/treeline/internal/test/simchain"
@@ -125,17 +126,82 @@ func TestInsertsWithNoIndexRecoverFromAnyWithheldLog(t *testing.T) {
 	}
 }
 
-func TestInsertsWithNoIndexRecoverFromALateStartWithNoOldState(t *testing.T) {
+func TestATreeThatAnyLogCanBeginRecoversFromALateStartWithNoOldState(t *testing.T) {
+	puts := simchain.DescribeLedger()
+	puts.Events[1].Old = ""
+	for name, tree := range map[string]description.Tree{"no index": terse(simchain.DescribeLedger()), "first leaves": simchain.DescribeLedger(), "put": puts} {
+		t.Run(name, func(t *testing.T) {
+			withLedgers(t, func(r *rig) {
+				for i := range tree.Events {
+					tree.Events[i].Root = ""
+				}
+				r.describe(simchain.Ledger, tree)
+				r.Change(0, n(1))
+				r.Mine(200)
+				r.contracts[0].FromBlock = new(r.Height())
+				r.add(simchain.Ledger, 3, 4)
+				r.Mine(200)
+				r.endpoint.SetHabits(simchain.Habits{StateDepth: 8})
+				r.start()
+				r.converge()
+			})
+		})
+	}
+}
+
+// With only knows and no old state, nothing shows that the first block was too late.
+func TestAnEarlierFromBlockIsHeeded(t *testing.T) {
 	withLedgers(t, func(r *rig) {
-		r.describe(simchain.Journal, terse(simchain.DescribeJournal()))
-		r.add(simchain.Journal, 1, 2)
-		r.Mine(200)
-		r.contracts[0].FromBlock = new(r.Height())
-		r.add(simchain.Journal, 3, 4)
+		tree := simchain.DescribeJournal()
+		tree.Size, tree.Root, tree.Knows = "", "", simchain.KnowsView
+		r.describe(simchain.Journal, tree)
+		r.add(simchain.Journal, 1)
 		r.Mine(200)
 		r.endpoint.SetHabits(simchain.Habits{StateDepth: 8})
+		r.contracts[0].FromBlock = new(uint64(100))
+		r.start()
+		time.Sleep(time.Minute)
+		r.contracts[0].FromBlock = new(uint64(5))
 		r.start()
 		r.converge()
+	})
+}
+
+func TestAWrongDescriptionCostsFewCalls(t *testing.T) {
+	withLedgers(t, func(r *rig) {
+		tree := terse(simchain.DescribeJournal())
+		tree.Hash = "mimc7"
+		r.describe(simchain.Journal, tree)
+		r.add(simchain.Journal, 1, 2)
+		r.Mine(2000)
+		r.endpoint.SetHabits(simchain.Habits{MaxRange: 10, Before: func(string) error {
+			time.Sleep(200 * time.Millisecond)
+			return nil
+		}})
+		r.start()
+		time.Sleep(20 * time.Minute)
+		r.endpoint.TakeCalls()
+		time.Sleep(20 * time.Minute)
+		const scan = 200
+		queries := r.endpoint.TakeCalls()["eth_getLogs"]
+		if queries > 20*scan || queries < scan {
+			r.Errorf("%d log queries in 20 minutes", queries)
+		}
+	})
+}
+
+func TestAKindThatIsSpeltOutKeepsItsData(t *testing.T) {
+	withLedgers(t, func(r *rig) {
+		r.DeployOthers(simchain.Pool)
+		r.Deposit()
+		r.Mine(1)
+		r.contracts = []source.Contract{{Address: simchain.Pool}}
+		r.start()
+		r.converge()
+		r.describe(simchain.Pool, description.Of(privacypool.Protocol)[0])
+		if err := r.open(); err != nil || r.Status().Version != 1 {
+			r.Errorf("it opens at %s: %v", r.Status().State, err)
+		}
 	})
 }
 
@@ -297,4 +363,42 @@ func TestASnapshotTakesItsDescriptionFromTheOperator(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestABisectionPassesTheBlocksBeforeAContractIsSetUp(t *testing.T) {
+	withLedgers(t, func(r *rig) {
+		tree := terse(simchain.DescribeLedger())
+		tree.Events = tree.Events[:1]
+		r.describe(simchain.Ledger, tree)
+		r.Pause(simchain.Ledger, "not initialised")
+		r.Mine(80)
+		r.Resume(simchain.Ledger)
+		r.add(simchain.Ledger, 1)
+		r.Change(0, n(2))
+		r.Mine(5)
+		r.start()
+		time.Sleep(time.Minute)
+		if fault := r.Status().Fault; !strings.Contains(fmt.Sprint(fault), "first stop fitting in block 103,") {
+			r.Error(fault)
+		}
+	})
+}
+
+// Views may revert for any ID that has no tree, so none is asked about before a log has named it.
+func TestTreesThatEventsNameAreAskedAboutOnlyOnceNamed(t *testing.T) {
+	withLedgers(t, func(r *rig) {
+		r.DeployOthers(simchain.Groups)
+		r.Pause(simchain.Groups, "no such group")
+		r.Mine(1)
+		r.describe(simchain.Groups, description.Tree{
+			Lean: true, Size: "getMerkleTreeSize(uint256 tree)", Root: "getMerkleTreeRoot(uint256 tree)",
+			Events: []description.Event{{Signature: "MembersAdded(uint indexed id, uint, uint[] members, uint)", Insert: []string{"members"}, Tree: "id"}},
+		})
+		r.start()
+		r.Resume(simchain.Groups)
+		r.AddMembers(0, 2)
+		r.AddMembers(r.CreateGroup(), 3)
+		r.Mine(1)
+		r.converge()
+	})
 }

@@ -52,8 +52,8 @@ type Traits struct {
 	Confirms bool `json:"confirms,omitempty"`
 	// Sizeless means that no view gives the size, so State has only one that the tree has at least. The logs are then always read.
 	Sizeless bool `json:"sizeless,omitempty"`
-	// Forgets means that the present state may not show that an earlier log was wrong or missing, as when a Put or a Clear
-	// has followed. Of past states whose event has no root, only those that were compared with the contract are then offered.
+	// Forgets means that the present state may not show that an earlier log was wrong or missing, as when a Put, a Clear or a
+	// Replace has followed. Of past states whose event has no root, only those that were compared with the contract are then offered.
 	Forgets bool `json:"forgets,omitempty"`
 	// Unindexed means that some events are of the kind Append.
 	Unindexed bool `json:"unindexed,omitempty"`

@@ -143,8 +143,8 @@ func (r *round) editOf(b *batch, logged *treeLogs, at replica.Position) (edit re
 			place.Version, gap.Block.Number, gap.Index, place.Size))
 	}
 	edit = replica.Edit{Name: logged.name, Noticed: logged.first, CreatedIn: logged.created, Changes: changes, Gap: misfit != nil}
+	edit.MayStartLate = !t.ShowsItsStart()
 	if t.Protocol.Traits().Unindexed {
-		edit.Unindexed = true
 		edit.InBlock = place.InBlock
 	}
 	if len(changes) > 0 {

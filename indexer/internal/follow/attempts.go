@@ -166,7 +166,8 @@ func (a *attempts) lengthenTurn(node *remote.Node) {
 
 // end notes an attempt that has brought the tree no further. The pause grows with the trouble's age.
 // Once each node has had its turn, it also lasts as long as the attempt did, which halves the calls of a hopeless one.
-func (a *attempts) end(tip replica.Position, took time.Duration, nodes int) {
+// If a description may be wrong, no node can help after a whole lap, and attempts then get a tenth of the time.
+func (a *attempts) end(tip replica.Position, took time.Duration, nodes int, described bool) {
 	age, longest := time.Since(a.since), longestPause
 	if tip.HasDiverged() {
 		longest = longestPauseIfDiverged
@@ -179,6 +180,9 @@ func (a *attempts) end(tip replica.Position, took time.Duration, nodes int) {
 	pause := max(min(age, longest), shortestPause)
 	if a.count%nodes == 0 {
 		pause = max(pause, took)
+	}
+	if described && a.complete > attemptsPerNode*nodes {
+		pause = max(pause, min(9*took, age, longestPauseIfDiverged))
 	}
 	a.notBefore = time.Now().Add(pause)
 	if age > longestPause { // so that trees which were marked at different times come to share their rescans

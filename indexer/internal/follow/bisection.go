@@ -75,8 +75,10 @@ func (b *bisection) halve(ctx context.Context, node *remote.Node) error {
 	if err != nil {
 		return err
 	}
-	switch found, err := node.State(ctx, b.tree.Tree, mirrored, remote.At(middle)); {
-	case errors.Is(err, remote.ErrNoContract), err == nil && found == mirrored:
+	found, err := node.State(ctx, b.tree.Tree, mirrored, remote.At(middle))
+	notSetUpYet := remote.ContractsFault(err) && mirrored.Version <= b.tree.PresetVersion()
+	switch {
+	case notSetUpYet, err == nil && found == mirrored:
 		b.stop.after = middle
 	case err == nil:
 		b.stop.by = middle

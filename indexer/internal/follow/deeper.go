@@ -38,11 +38,11 @@ func (r *round) planDeeperSearch(t markedTree) error {
 	return nil
 }
 
-// mayLackFirstLog is true of a tip that has no log. Inserts with no index begin
-// any tree, so those must have been seen to fit in one of the blocks that were read.
+// mayLackFirstLog is true of a tip that has no log. A tree that does not show its
+// start must also have been seen to fit, in one of the blocks that were read.
 func (t markedTree) mayLackFirstLog(tip replica.Position, firstBlock uint64) bool {
 	fitted := !t.confirmed.Unlogged() || t.mark.stopped.after >= firstBlock
-	return tip.Unlogged() || t.Protocol.Traits().Unindexed && !fitted
+	return tip.Unlogged() || !t.ShowsItsStart() && !fitted
 }
 
 func (d *deeperSearch) fetch(ctx context.Context, s *step) {

@@ -156,7 +156,7 @@ func (s *rescan) end(r *round, t markedTree, reason error) error {
 	tip, _, err := r.replica.Position(t.Name())
 	// Where inserts have no index, new logs fit any tip, so a later one shows nothing.
 	if tip.Version <= m.attempts.version || t.Protocol.Traits().Unindexed {
-		m.attempts.end(tip, time.Since(cmp.Or(s.started, time.Now())), len(f.source.Nodes()))
+		m.attempts.end(tip, time.Since(cmp.Or(s.started, time.Now())), len(f.source.Nodes()), t.Described())
 		return rpc.Final(err)
 	}
 	m.attempts = attempts{since: time.Now(), triedOn: s.node}

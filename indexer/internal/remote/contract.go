@@ -93,6 +93,13 @@ func (t Tree) FirstLeaves() []field.Element {
 // PresetVersion returns the tree's before its first event.
 func (t Tree) PresetVersion() uint64 { return uint64(min(len(t.FirstLeaves()), 1)) }
 
+// ShowsItsStart reports whether only the tree's first log can begin it. An insert with
+// no index can begin any tree, and so can a Put of slot 0 or a change of a first leaf.
+func (t Tree) ShowsItsStart() bool {
+	traits := t.Protocol.Traits()
+	return !traits.Unindexed && !traits.Forgets && (traits.AppendOnly || t.PresetVersion() == 0)
+}
+
 // Continue is Place.Continue. From version 0, it begins with the first leaves.
 func (t Tree) Continue(place *replica.Place, logged []chain.Change) (next []chain.Change, gap *chain.Change) {
 	first := t.FirstLeaves()
@@ -205,6 +212,13 @@ func (s *Source) Resolve(chainID uint64) error {
 func (c *Contract) checkOnly() error {
 	if c.Protocol != nil && len(c.Only) > 0 && !c.Protocol.Traits().Many {
 		return fmt.Errorf("contract %s is of kind %s, which has one tree and no IDs", c.Address, c.Protocol.Kind())
+	}
+	if lister, lists := c.Protocol.(protocol.Lister); lists && lister.Trees() != nil {
+		for _, id := range c.Only {
+			if !slices.Contains(lister.Trees(), id) {
+				return fmt.Errorf("contract %s has no tree %s, only %v", c.Address, id, lister.Trees())
+			}
+		}
 	}
 	return nil
 }

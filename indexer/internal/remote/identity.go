@@ -36,6 +36,12 @@ func Twice[T comparable](read func() (T, error)) (T, error) {
 
 // Detect makes sure that a contract answers as its protocol says. If it has none, it gets the first that it answers as.
 func (n *Node) Detect(ctx context.Context, c *Contract) error {
+	if err := c.checkOnly(); err != nil && c.Described() {
+		return rpc.Final(err)
+	}
+	if c.Described() && c.Open() { // no ID is known yet, and its views may revert for one that has no tree
+		return n.checkCode(ctx, c.Address)
+	}
 	candidates := []protocol.Protocol{c.Protocol}
 	if c.Protocol == nil {
 		candidates = known.Protocols()

@@ -22,6 +22,9 @@ func (c *Contract) Described() bool { return description.Of(c.Protocol) != nil }
 // Listing returns what a replica keeps of the contract.
 func (c *Contract) Listing(named []chain.Identity) replica.Contract {
 	listing := replica.Contract{Address: c.Address, Kind: c.Protocol.Kind(), Traits: c.Protocol.Traits(), Only: c.Only, Named: named}
+	if c.Described() {
+		listing.FromBlock = c.FromBlock
+	}
 	if listing.Kind == description.Kind {
 		text, _ := json.Marshal(description.Of(c.Protocol)) // nothing in it can fail to encode
 		listing.Description = string(text)
@@ -53,21 +56,28 @@ func (c *Contract) Recall(saved replica.Contract) error {
 		}
 		c.adopt(recorded)
 	}
-	mayChange := saved.Kind != treeline.Protocol.Kind() && (c.Described() || description.Of(recorded) != nil)
-	switch {
-	case c.Protocol.Kind() != saved.Kind:
-		err := fmt.Errorf("it has contract %s as of kind %s, not %s", c.Address, saved.Kind, c.Protocol.Kind())
-		if mayChange {
-			return fmt.Errorf("%w: %w", err, ErrRedescribed)
-		}
-		return err
-	case saved.Description == "":
-	case description.Same(recorded, c.Protocol):
+	if description.Same(recorded, c.Protocol) {
 		c.Protocol = recorded // so that its Listing is the saved one to the letter
-	default:
-		return fmt.Errorf("contract %s: %w", c.Address, ErrRedescribed)
+	}
+	if err := c.differsFrom(saved, recorded); err != nil {
+		return err
 	}
 	return c.checkOnly()
+}
+
+// differsFrom returns ErrRedescribed if a description is on either side of the difference. Two other kinds rather mean the wrong folder.
+func (c *Contract) differsFrom(saved replica.Contract, recorded protocol.Protocol) error {
+	if c.Protocol.Kind() == saved.Kind {
+		if saved.Description != "" && c.Protocol != recorded {
+			return fmt.Errorf("contract %s: %w", c.Address, ErrRedescribed)
+		}
+		return nil
+	}
+	err := fmt.Errorf("it has contract %s as of kind %s, not %s", c.Address, saved.Kind, c.Protocol.Kind())
+	if saved.Kind != treeline.Protocol.Kind() && (c.Described() || description.Of(recorded) != nil) {
+		return fmt.Errorf("%w: %w", err, ErrRedescribed)
+	}
+	return err
 }
 
 // RecallTree ties a source to the one tree that saved data is of, without asking an endpoint.

@@ -98,7 +98,7 @@ func (p Position) After(edit Edit, result Result) (Position, error) {
 func origin(known uint64, edit Edit) uint64 {
 	created := max(known, edit.CreatedIn)
 	logged := slices.IndexFunc(edit.Changes, func(change chain.Change) bool { return change.Block.Number > 0 })
-	if logged < 0 || edit.Unindexed {
+	if logged < 0 || edit.MayStartLate {
 		return created
 	}
 	first := edit.Changes[logged].Block.Number

@@ -61,6 +61,8 @@ type Contract struct {
 	// Description is what defines a kind that has no name of its own, as JSON.
 	Description string
 	Traits      protocol.Traits
+	// FromBlock, unless it is nil, is the one that was given with a description. Views may not show that it was too late.
+	FromBlock *uint64
 	// Only lists the trees that are followed, if the contract has many and not all are.
 	Only []protocol.ID
 	// Named has the identities of the trees that are followed by name: its one tree, or those in Only.
@@ -77,9 +79,10 @@ type Edit struct {
 	CreatedIn uint64
 	// Changes follow on from the tip. A replica takes as many of them as fit.
 	Changes []chain.Change
-	// Unindexed means that nothing shows whether one is missing before them. InBlock is then as in Place, after the last.
-	Unindexed bool
-	InBlock   uint64
+	// MayStartLate means that they may begin a tree although older ones are missing.
+	MayStartLate bool
+	// InBlock is as in Place, after the last. It is set only where inserts have no index.
+	InBlock uint64
 	// Gap means that a change is missing after them.
 	Gap bool
 	// Canonical means that the block of the tree's last change has matched a header. That change's root then confirms the tip.

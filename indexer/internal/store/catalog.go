@@ -36,6 +36,8 @@ type listed struct {
 	// Description defines the kind, if that has no name of its own.
 	Description string `json:"description,omitempty"`
 	Traits      traits `json:"traits"`
+	// FromBlock, unless it is nil, is the earliest that was given with a description.
+	FromBlock *uint64 `json:"fromBlock,omitempty"`
 	// Only lists the trees that are followed, if not all. Others may be stored from an earlier run.
 	Only []protocol.ID `json:"only,omitempty"`
 	// Count is how many trees are stored.

@@ -65,7 +65,8 @@ func (s *Store) Create(chainID uint64, contracts []replica.Contract) error {
 
 func listing(contract replica.Contract) listed {
 	return listed{
-		Address: contract.Address, Kind: contract.Kind, Description: contract.Description, Traits: traitsOf(contract.Traits), Only: sortedIDs(contract.Only),
+		Address: contract.Address, Kind: contract.Kind, Description: contract.Description, FromBlock: contract.FromBlock,
+		Traits: traitsOf(contract.Traits), Only: sortedIDs(contract.Only),
 	}
 }
 
@@ -117,7 +118,11 @@ func (s *Store) include(next *catalog, progress replica.Progress, contracts []re
 			redefined = append(redefined, contract.Address)
 			continue
 		}
-		if !covers(stored.Only, contract.Only) {
+		startsEarlier := contract.FromBlock != nil && stored.FromBlock != nil && *contract.FromBlock < *stored.FromBlock
+		if startsEarlier {
+			stored.FromBlock = contract.FromBlock
+		}
+		if startsEarlier || !covers(stored.Only, contract.Only) {
 			pasts[contract.Address] = replica.Past{}
 		} else if stored.LeftOut != nil {
 			pasts[contract.Address] = *stored.LeftOut

@@ -78,7 +78,7 @@ func (c *contract) add(t Tree, needsID bool) *Error {
 			err.Event = i
 			return err
 		}
-		fills = fills || e.appends() || e.kind == protocol.Put
+		fills = fills || e.appends() || e.put != nil && e.index != nil
 	}
 	if !fills {
 		return mistake("event", "no event fills a slot: add one with insert, or with put and index")
@@ -119,7 +119,7 @@ func (c *contract) addEvent(id protocol.ID, e *event) *Error {
 	c.events[e.topic][id] = e
 	c.traits.AppendOnly = c.traits.AppendOnly && e.appends()
 	c.traits.Unindexed = c.traits.Unindexed || e.kind == protocol.Append
-	c.traits.Forgets = c.traits.Forgets || e.kind == protocol.Put || e.kind == protocol.Clear
+	c.traits.Forgets = c.traits.Forgets || e.kind == protocol.Put || e.kind == protocol.Clear || e.kind == protocol.Replace
 	return nil
 }
 
@@ -171,7 +171,7 @@ func shapeOf(t Tree) (*tree.Shape, *Error) {
 
 func (r *treeRules) compileViews(t Tree, hasID bool) *Error {
 	if t.Root == "" && t.Knows == "" {
-		return mistake("root", `name the view that gives the root, as in root = "getLastRoot()", or that confirms one, as in knows = "isKnownRoot(bytes32 root)"`)
+		return mistake("root", `above the first event, name the view that gives the root, as in root = "getLastRoot()", or that confirms one, as in knows = "isKnownRoot(bytes32 root)"`)
 	}
 	if t.Root != "" && t.Knows != "" {
 		return mistake("knows", "it takes the place of root, which says more: leave it out")

@@ -104,6 +104,7 @@ func TestChanges(t *testing.T) {
 		{event: Event{Insert: []string{"1"}, Index: "at", Root: "0"}, want: chain.Change{Kind: chain.Insert, Index: 7, Leaves: []field.Element{n(1)}, ZeroRoot: true}},
 		{event: Event{Put: "type", Index: "at", Root: "$a"}, want: chain.Change{Kind: protocol.Put, Index: 7, NewLeaf: n(50), Root: n(51)}},
 		{event: Event{Put: "type", Old: "$a"}, want: chain.Change{Kind: protocol.Replace, OldLeaf: n(51), NewLeaf: n(50)}},
+		{event: Event{Put: "type", Index: "at", Old: "99"}, want: chain.Change{Kind: protocol.Put, Index: 7, OldLeaf: n(99), NewLeaf: n(50)}},
 		{event: Event{Remove: true, Index: "at"}, want: chain.Change{Kind: protocol.Clear, Index: 7, NewLeaf: n(99)}},
 		{event: Event{Remove: true, Index: "at", Old: "$a"}, want: chain.Change{Kind: chain.Update, Index: 7, OldLeaf: n(51), NewLeaf: n(99)}},
 		{event: Event{Insert: []string{"1"}, Index: "at - 8"}, fault: "Rich: 7 - 8 is below 0"},
@@ -193,7 +194,7 @@ func TestMistakes(t *testing.T) {
 		"-1 depth: give a depth from 1 to 32, or lean":       func(d *Tree) { d.Depth = 33 },
 		"-1 zero: a lean tree's zero value is 0":             func(d *Tree) { d.Lean = true },
 		"-1 first-leaves: there are 257, and the most is 25": func(d *Tree) { d.FirstLeaves = make([]string, 257) },
-		"-1 root: name the view":                             func(d *Tree) { d.Root = "" },
+		"-1 root: above the first event, name the view":      func(d *Tree) { d.Root = "" },
 		"-1 knows: it takes the place of root":               func(d *Tree) { d.Knows = "has(uint root)" },
 		"-1 knows: it must be given the root":                func(d *Tree) { d.Root, d.Knows = "", "has()" },
 		`-1 size: it ends where it should have "("`:          func(d *Tree) { d.Size = "nextIndex" },
@@ -224,6 +225,8 @@ func TestMistakes(t *testing.T) {
 		`1 insert: unknown hash "keccak256"`:                 inserting("keccak256(at)"),
 		"1 insert: a value is an argument's name":            inserting("at + 1"),
 		`1 insert: cannot read "at at"`:                      inserting("at at"),
+		"1 root: root() is a view":                           func(d *Tree) { d.Events[1].Root = "root()" },
+		"1 tree: here it names an argument":                  func(d *Tree) { d.Events[1].Tree = "1" },
 		"1 insert: 1.5 is not a decimal":                     inserting("1.5"),
 	} {
 		described := treeOf(Event{Signature: "First(uint leaf)", Insert: []string{"leaf"}}, Event{Signature: rich, Insert: []string{"at"}})

@@ -60,6 +60,9 @@ func compileEvent(described Event) (*event, *Error) {
 		}
 		*v.into = &parsed
 	}
+	if e.tree != nil && e.tree.form == number {
+		return nil, mistake("tree", "here it names an argument of the event: an entry's own ID goes above its first [[contract.event]]")
+	}
 	return e, nil
 }
 
@@ -135,6 +138,9 @@ func (e *event) changeIn(log protocol.Log, zero field.Element) (chain.Change, er
 	}
 	if e.old != nil {
 		change.OldLeaf = r.element(e.old)
+	}
+	if e.kind == chain.Update && e.put != nil && change.OldLeaf == zero { // the slot may be the next one
+		change.Kind = protocol.Put
 	}
 	if e.root != nil {
 		change.Root = r.element(e.root)

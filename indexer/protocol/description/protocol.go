@@ -3,7 +3,6 @@ package description
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -104,7 +103,13 @@ func (r *treeRules) stateIn(ofRoot, ofSize *words.Reader, mirrored chain.State) 
 	case !r.emptyRoots[state.Root]:
 		state.Size = 1 // at least
 	}
-	return state, errors.Join(ofRoot.Err(), ofSize.Err())
+	if err := ofRoot.Err(); err != nil {
+		return state, fmt.Errorf("%s, the view of the root: %w", cmp.Or(r.root, r.knows).signature, err)
+	}
+	if err := ofSize.Err(); err != nil {
+		return state, fmt.Errorf("%s, the view of the size: %w", r.size.signature, err)
+	}
+	return state, nil
 }
 
 // NameOf returns the signature of one of State's calls, for a message.

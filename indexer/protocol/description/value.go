@@ -128,6 +128,9 @@ func (s signature) hashOf(call *ast.CallExpr) (v value, err error) {
 	if !named || call.Ellipsis.IsValid() {
 		return v, errNoValue
 	}
+	if len(call.Args) == 0 {
+		return v, fmt.Errorf("%s() is a view, and no value of this event: a view goes above the entry's first [[contract.event]]", nameOf(function))
+	}
 	v.form = hashed
 	v.hash, err = tree.ParseHash(nameOf(function))
 	switch count := len(call.Args); {
