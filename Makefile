@@ -44,13 +44,14 @@ test-contracts: bin/forge
 GO_TEST := GOGC=400 go test -vet off -count 1 -p 3 -parallel 8 -timeout 20m
 # The race detector makes these packages many times slower. Of them it gets only the tests that stress their
 # goroutines, and of each simulation a few seeds. The suites in test/ drive other processes, which it cannot see.
-HEAVY := ./test/... ./indexer ./internal/logs ./bindings/registry ./cmd/treeline/internal/leaffile
+HEAVY := ./test/... ./indexer ./internal/logs ./bindings/registry ./cmd/treeline/internal/leaffile \
+	./tree ./tree/internal/hasher ./indexer/internal/subtree
 test-go: bin/anvil bin/forge bin/apidiff $(EXAMPLE_STAMP) $(INTEROP_STAMP) $(HARDHAT_STAMP) $(SDK_STAMP) $(PROJECTS_STAMP)
 	$(GO_TEST) $(HEAVY)
 	$(GO_TEST) -run Simulation ./indexer/peer
 	$(GO_TEST) -race -skip Simulation $$(go list ./... | grep -vxF "$$(go list $(HEAVY))")
 	$(GO_TEST) -race -run Simulation ./indexer ./indexer/peer ./bindings/registry -seeds 10
-	$(GO_TEST) -race -run 'ScansShare|AnyScan|Senders|NoSpeedUp' ./internal/logs ./bindings/registry
+	$(GO_TEST) -race -run 'ScansShare|AnyScan|Senders|NoSpeedUp|DuringWrites|AllCores' ./internal/logs ./bindings/registry ./tree ./tree/internal/hasher
 	go test -tags purego ./tree/internal/hasher ./tree/poseidon
 	GOARCH=arm64 go vet ./tree/...
 
