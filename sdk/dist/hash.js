@@ -3,7 +3,9 @@ import { poseidon2 } from "poseidon-lite/poseidon2";
 import { unsupported } from "./values.js";
 export const OTHER_HASHES = [undefined, "poseidon2-noir", "poseidon2-world", "mimc-sponge", "mimc7"];
 export const poseidon = (left, right) => poseidon2([left, right]);
-export const otherHash = (value) => OTHER_HASHES.find((name) => name === value) ?? unsupported(`the tree has hash: ${value}`);
+export const otherHash = (value = "poseidon") => value === "poseidon"
+    ? undefined
+    : (OTHER_HASHES.find((name) => name === value) ?? unsupported(`the tree has hash: ${value}`));
 export async function loadHash(name) {
     if (!name)
         return poseidon;

@@ -18,7 +18,7 @@ export async function status(endpoint, options) {
         depth: count,
         zeroValue: element,
         lean: flag,
-        hash: optional(otherHash),
+        hash: otherHash,
         version: count,
         size: count,
         root: element,

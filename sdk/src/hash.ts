@@ -13,8 +13,10 @@ export type HashName = "poseidon" | OtherHash;
 
 export const poseidon: Hash = (left, right) => poseidon2([left, right]);
 
-export const otherHash = (value: unknown): OtherHash =>
-  OTHER_HASHES.find((name) => name === value) ?? unsupported(`the tree has hash: ${value}`);
+export const otherHash = (value: unknown = "poseidon"): OtherHash | undefined =>
+  value === "poseidon"
+    ? undefined
+    : (OTHER_HASHES.find((name) => name === value) ?? unsupported(`the tree has hash: ${value}`));
 
 export async function loadHash(name: OtherHash | undefined): Promise<Hash> {
   if (!name) return poseidon;

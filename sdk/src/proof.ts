@@ -1,7 +1,7 @@
 import { TreelineError } from "./errors.js";
 import { type Hash, type OtherHash, otherHash } from "./hash.js";
 import type { Shape } from "./status.js";
-import { count, element, type Fields, flag, isElement, listOf, optional, record } from "./values.js";
+import { count, element, type Fields, flag, isElement, listOf, record } from "./values.js";
 
 export interface Proof {
   version: number;
@@ -37,7 +37,7 @@ export const readProof = (reply: Fields): Proof =>
     siblings: listOf(element),
     pathIndices: listOf(count),
     lean: flag,
-    hash: optional(otherHash),
+    hash: otherHash,
   });
 
 /** A lean path follows the index's bits up to the tree's right edge. From there it has only the ones. */

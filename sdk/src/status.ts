@@ -50,7 +50,7 @@ export async function status(endpoint: Endpoint, options: ReadOptions): Promise<
     depth: count,
     zeroValue: element,
     lean: flag,
-    hash: optional(otherHash),
+    hash: otherHash,
     version: count,
     size: count,
     root: element,

@@ -6,5 +6,5 @@ export declare const OTHER_HASHES: readonly [undefined, "poseidon2-noir", "posei
 export type OtherHash = NonNullable<(typeof OTHER_HASHES)[number]>;
 export type HashName = "poseidon" | OtherHash;
 export declare const poseidon: Hash;
-export declare const otherHash: (value: unknown) => OtherHash;
+export declare const otherHash: (value?: unknown) => OtherHash | undefined;
 export declare function loadHash(name: OtherHash | undefined): Promise<Hash>;

@@ -41,7 +41,9 @@ const values_js_1 = require("./values.js");
 exports.OTHER_HASHES = [undefined, "poseidon2-noir", "poseidon2-world", "mimc-sponge", "mimc7"];
 const poseidon = (left, right) => (0, poseidon2_1.poseidon2)([left, right]);
 exports.poseidon = poseidon;
-const otherHash = (value) => exports.OTHER_HASHES.find((name) => name === value) ?? (0, values_js_1.unsupported)(`the tree has hash: ${value}`);
+const otherHash = (value = "poseidon") => value === "poseidon"
+    ? undefined
+    : (exports.OTHER_HASHES.find((name) => name === value) ?? (0, values_js_1.unsupported)(`the tree has hash: ${value}`));
 exports.otherHash = otherHash;
 async function loadHash(name) {
     if (!name)

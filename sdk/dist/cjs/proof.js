@@ -21,7 +21,7 @@ const readProof = (reply) => (0, values_js_1.record)(reply, {
     siblings: (0, values_js_1.listOf)(values_js_1.element),
     pathIndices: (0, values_js_1.listOf)(values_js_1.count),
     lean: values_js_1.flag,
-    hash: (0, values_js_1.optional)(hash_js_1.otherHash),
+    hash: hash_js_1.otherHash,
 });
 exports.readProof = readProof;
 function pathFits({ index, pathIndices }, { depth, lean }) {

@@ -21,7 +21,7 @@ async function status(endpoint, options) {
         depth: values_js_1.count,
         zeroValue: values_js_1.element,
         lean: values_js_1.flag,
-        hash: (0, values_js_1.optional)(hash_js_1.otherHash),
+        hash: hash_js_1.otherHash,
         version: values_js_1.count,
         size: values_js_1.count,
         root: values_js_1.element,
