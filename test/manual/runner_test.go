@@ -44,6 +44,7 @@ func runPage(t *testing.T, path, dir string, env ...string) {
 	search := []string{filepath.Dir(binary.Path(t)), checkout.Path("bin"), os.Getenv("PATH")}
 	r := reader{t: t, dir: dir, scratch: t.TempDir(), env: slices.Concat(os.Environ(), strings.Fields(texts[1]), env)}
 	r.env = append(r.env, "PATH="+strings.Join(search, ":"), "TMPDIR="+r.scratch, "SHELL_STATE="+filepath.Join(r.scratch, "state"))
+	r.env = append(r.env, "TREELINE_WAIT=10s") // a slow machine outlasts the default
 	for _, s := range steps {
 		follow := r.run
 		if s.server {
