@@ -153,7 +153,7 @@ func TestAMalformedValueFromTheEnvironmentIsNotShown(t *testing.T) {
 		}
 	}
 	for _, key := range []string{"kind", "from-block", "tree", "hash", "zero", "root"} {
-		texts = append(texts, "[[contract]]\naddress = 'rln'\n"+key+" = '0x${SECRET}'")
+		texts = append(texts, "[[contract]]\naddress = 'privacy-pool-eth'\n"+key+" = '0x${SECRET}'")
 	}
 	for _, text := range texts {
 		_, stderr, _ := s.run(t.Context(), "verify - --offline --config "+s.file(text))
