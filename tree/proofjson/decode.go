@@ -48,12 +48,11 @@ func hashOf(data []byte, assumed tree.Hash) (tree.Hash, error) {
 	if len(data) > maxSize {
 		return 0, fmt.Errorf("it is longer than %d KiB", maxSize>>10)
 	}
-	file := struct{ Hash tree.Hash }{assumed}
-	if !json.Valid(data) {
+	var file struct{ Hash *tree.Hash }
+	if json.Unmarshal(data, &file) != nil || file.Hash == nil { // a file may use that key for something else
 		return assumed, nil
 	}
-	err := unmarshal(data, &file)
-	return file.Hash, err
+	return *file.Hash, nil
 }
 
 func decode(data []byte, hash tree.Hash) (tree.Proof, error) {

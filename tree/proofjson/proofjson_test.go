@@ -81,8 +81,6 @@ func TestDecodeNamesTheCause(t *testing.T) {
 		`{"siblings":[1,2],"pathElements":[1,2],` + rest:                                "mixes",
 		`{"siblings":[1,2],"index":18446744073709551616,` + rest:                        "too large",
 		`{"siblings":[1,2],"identityPathIndex":[0,0],` + rest:                           "mixes",
-		`{"siblings":[1,2],"hash":"sha256",` + rest:                                     "unknown hash",
-		`{"siblings":[1,2],"hash":1,` + rest:                                            "cannot be a JSON number",
 		`{"elements":["12"]}`:                                                           "64 hex digits",
 		`{"elements":[null]}`:                                                           "64 hex digits",
 		`{"elements":[` + two + `]}`:                                                    "lacks root",
@@ -163,6 +161,15 @@ func TestZeroSiblingsThatAreHashedAreNoPadding(t *testing.T) {
 	for want, proof := range map[string]tree.Proof{"sibling was removed": proof, "only for a lean tree": proofOfSeventh(2)} {
 		if err := proofjson.PrivacyPool.Check(proof); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestAKeyThatNamesNoHashIsIgnored(t *testing.T) {
+	for _, value := range []string{`"0xabc"`, "1", "null"} {
+		proof, err := proofjson.Decode([]byte(`{"root":"3","leaf":"1","siblings":["2"],"pathIndices":[0],"hash":` + value + "}"))
+		if err != nil || proof.Hash != tree.Poseidon {
+			t.Errorf("%s gives %s, %v", value, proof.Hash, err)
 		}
 	}
 }
