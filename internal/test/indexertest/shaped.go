@@ -6,7 +6,6 @@ import (
 	"github.com/ethereum/go-ethereum/common"
 
 	"github.com/treeline/treeline/indexer/chain"
-	"github.com/treeline/treeline/indexer/protocol/description"
 	"github.com/treeline/treeline/indexer/server"
 	"github.com/treeline/treeline/indexer/source"
 	"github.com/treeline/treeline/internal/test/must"
@@ -23,7 +22,7 @@ func Shaped(t testing.TB, size int, shapes ...*tree.Shape) (*Stack, map[string]*
 	trees := map[string]*naive.Tree{}
 	var contracts []source.Contract
 	for _, shape := range shapes {
-		pool := deployDescribed(chain, naive.Of(shape))
+		pool := chain.DescribePoolOf(naive.Of(shape))
 		for range size {
 			chain.DepositTo(pool.Address)
 		}
@@ -40,25 +39,9 @@ func Preset(t testing.TB, shape *tree.Shape, firstLeaves ...field.Element) (*Sta
 	chain := simchain.Deployed(1, false)
 	first := naive.Of(shape)
 	first.Leaves = firstLeaves
-	pool := deployDescribed(chain, first)
+	pool := chain.DescribePoolOf(first)
 	chain.Mine(1)
 	return start(t, chain, server.Config{CORSOrigins: []string{"*"}}, []source.Contract{pool}), pool.Address
-}
-
-func deployDescribed(chain *simchain.Chain, first *naive.Tree) source.Contract {
-	described := description.Tree{
-		Hash: first.Hash.String(), Depth: first.Depth, Lean: first.Lean, Size: "currentTreeSize()", Root: "currentRoot()",
-		Events: []description.Event{
-			{Signature: "LeafInserted(uint256 size, uint256 leaf, uint256 root)", Insert: []string{"leaf"}, Index: "size - 1", Root: "root"},
-		},
-	}
-	if !first.Lean {
-		described.Zero = first.Zero.String()
-	}
-	for _, leaf := range first.Leaves {
-		described.FirstLeaves = append(described.FirstLeaves, leaf.String())
-	}
-	return source.Contract{Address: chain.DeployPoolOf(first), Protocol: must.Get(description.New(described))}
 }
 
 // EveryHash returns a fixed and a lean shape of each hash.

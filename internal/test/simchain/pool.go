@@ -66,6 +66,9 @@ func (c *Chain) DescribePoolOf(tree *naive.Tree) source.Contract {
 		Hash: tree.Hash.String(), Depth: tree.Depth, Lean: tree.Lean, Zero: tree.Zero.String(),
 		Size: "currentTreeSize()", Root: "currentRoot()", Events: []description.Event{inserted},
 	}
+	for _, leaf := range tree.Leaves {
+		described.FirstLeaves = append(described.FirstLeaves, leaf.String())
+	}
 	return source.Contract{Address: c.DeployPoolOf(tree), Protocol: must.Get(description.New(described))}
 }
 
